@@ -1,0 +1,17 @@
+/** What a proposal does to one file. `null` is a file that does not exist on that side. */
+export interface FileChange {
+  /** Relative to the project, with `/`. */
+  path: string;
+  before: Buffer | null;
+  after: Buffer | null;
+  /** Set only where the executable bit changes. */
+  executable?: boolean;
+}
+
+/** A reason not to keep a change, whatever the KPIs say. */
+export interface Objection {
+  /** A stable snake_case name, recorded as the decision's `reason`. */
+  code: string;
+  /** One sentence that names the file and the evidence. */
+  text: string;
+}
