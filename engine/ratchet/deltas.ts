@@ -1,0 +1,45 @@
+import { amountAt, difference, gain, oriented, reaches, storable } from './arithmetic.js';
+import { pairedGains } from './evidence.js';
+import { column } from './kpis.js';
+import type { Direction, KpiDelta, Samples } from './records.js';
+import type { KpiRule } from './rules.js';
+import { estimate, median } from './statistics.js';
+
+export function plainDelta(before: number | undefined, after: number | undefined, direction: Direction): KpiDelta {
+  if (before === undefined || after === undefined) {
+    return { before: before ?? null, after: after ?? null, delta: null, direction: 'unchanged' };
+  }
+  return { before, after, delta: difference(before, after), direction };
+}
+
+/** The delta of a KPI that reads the same every time. A gain counts from `before`, a loss from `best`. */
+export function exactDelta(kpi: KpiRule, before?: number, after?: number, best = before): KpiDelta {
+  if (before === undefined || after === undefined || best === undefined) return plainDelta(before, after, 'unchanged');
+  const gained = gain(kpi, before, after);
+  if (reaches(gained, amountAt(kpi.epsilon, before))) return plainDelta(before, after, 'improved');
+  const tolerance = amountAt(kpi.tolerance, best);
+  // After an accepted trade-off the KPI stays below its best; a change that loses nothing is not to blame for that.
+  if (gained >= 0 || !reaches(-gain(kpi, best, after), tolerance)) return plainDelta(before, after, 'unchanged');
+  const delta = plainDelta(before, after, 'regressed');
+  return reaches(-gained, tolerance) ? delta : { ...delta, earlierLoss: -gain(kpi, best, before) };
+}
+
+/** The delta of a noisy KPI. `known` stands in for the old code when that was not sampled. */
+export function noisyDelta(kpi: KpiRule, samples: Samples, known: number | undefined, direction: Direction): KpiDelta {
+  const [before, after] = [samples.before, samples.after].map((side) => {
+    const values = column(side, kpi);
+    return values.length > 0 ? median(values) : undefined;
+  });
+  const deltas = pairedGains(kpi, samples).map((value) => oriented(kpi, value));
+  if (before === undefined || after === undefined || deltas.length < 2) {
+    return plainDelta(before ?? known, after, direction);
+  }
+  const { value, low, high } = estimate(deltas);
+  // The paired estimate is not quite the difference of the medians, and the three numbers should add up. The larger
+  // side gives way: after a hundredfold speed-up, its error would swamp the smaller one.
+  const ends =
+    Math.abs(after) <= Math.abs(before)
+      ? { before: storable(after - value), after }
+      : { before, after: storable(before + value) };
+  return { ...ends, delta: value, direction, interval: [low, high] };
+}

@@ -1,0 +1,65 @@
+import { amountAt, gain, range } from './arithmetic.js';
+import { column, read } from './kpis.js';
+import type { Samples, Standing } from './records.js';
+import type { KpiRule } from './rules.js';
+import { estimate, median } from './statistics.js';
+
+/** What the samples so far say about one noisy KPI. Amounts are in its unit. */
+export interface Evidence {
+  /** One for each pair. Differences within a pair cancel whatever drifts slowly. */
+  gains: number[];
+  /** The typical gain. */
+  gain: number;
+  epsilon: number;
+  tolerance: number;
+  spread: number;
+  /** What earlier keeps are estimated to have lost since the best. */
+  carried: number;
+  /** The part of `carried` that exceeds its own error. */
+  carriedSurely: number;
+}
+
+/** `open`: more pairs could tell. */
+export type Answer = 'yes' | 'no' | 'open';
+
+/** A way to answer the two questions about a noisy KPI. Neither stays open at the last pair. */
+export interface Test {
+  method: 'sequential' | 'weak';
+  improved(evidence: Evidence): Answer;
+  regressed(evidence: Evidence): Answer;
+}
+
+export function pairedGains(kpi: KpiRule, samples: Samples): number[] {
+  return samples.before.flatMap((sample, index) => {
+    const before = read(sample, kpi);
+    const after = read(samples.after[index] ?? {}, kpi);
+    return before === undefined || after === undefined ? [] : [gain(kpi, before, after)];
+  });
+}
+
+/** The widest disagreement between readings of the same code. `known` is an earlier reading of the old code. */
+export function disagreement(kpi: KpiRule, samples: Samples, known: number | undefined): number {
+  const before = column(samples.before, kpi);
+  return Math.max(range(known === undefined ? before : [known, ...before]), range(column(samples.after, kpi)));
+}
+
+export function weigh(kpi: KpiRule, standing: Standing, samples: Samples): Evidence {
+  const current = read(standing.current, kpi);
+  const before = column(samples.before, kpi);
+  const after = column(samples.after, kpi);
+  const level = before.length > 0 ? median(before) : (current ?? 0);
+  // A value that depends on the checkout's path differs in every pair, though the change did nothing to it.
+  const unmoved = after.length > 1 && range(before) === 0 && after.every((value) => value === current);
+  const paired = before.length > 0 ? pairedGains(kpi, samples) : after.map((value) => gain(kpi, level, value));
+  const gains = unmoved ? paired.map(() => 0) : paired;
+  const carried = Math.max(0, read(standing.carried, kpi) ?? 0);
+  return {
+    gains,
+    gain: estimate(gains).value,
+    epsilon: amountAt(kpi.epsilon, level),
+    tolerance: amountAt(kpi.tolerance, level),
+    spread: read(standing.spread, kpi) ?? disagreement(kpi, samples, current),
+    carried,
+    carriedSurely: Math.max(0, carried - (read(standing.carriedError, kpi) ?? 0)),
+  };
+}

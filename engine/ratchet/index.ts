@@ -1,0 +1,6 @@
+export { compare, compareEnds, holds } from './compare.js';
+export { formatNumber } from './format.js';
+export { judge, rank } from './judge.js';
+export type { Comparison, KpiDelta, Sampler, Standing, Verdict } from './records.js';
+export type { KpiRule, Rules, Threshold, Values } from './rules.js';
+export { settle, takeBaseline, targetReached } from './standing.js';

@@ -1,0 +1,51 @@
+import { amountAt, oriented, reaches } from './arithmetic.js';
+import { formatNumber } from './format.js';
+import { judged } from './kpis.js';
+import type { Comparison, KpiDelta } from './records.js';
+import type { KpiRule, Rules, Threshold } from './rules.js';
+
+/** A comparison in a sentence or two, for the decision record and the progress line. */
+export function explain(rules: Rules, comparison: Comparison): string {
+  const { deltas, missing, noisy, method, samples } = comparison;
+  if (missing.length > 0) return `The measurer gave no finite value for ${missing.join(', ')}.`;
+  const clauses = judged(rules).flatMap((kpi) => {
+    const delta = deltas[kpi.name];
+    return delta ? [describe(kpi, delta, noisy.includes(kpi.name))] : [];
+  });
+  if (clauses.length === 0) return 'No KPI decides, so nothing counts as a gain.';
+  const findings = `${clauses.join('; ')}.`;
+  if (method === 'exact') return findings;
+  const pairs = `${samples.before.length} ${samples.before.length === 1 ? 'pair' : 'pairs'} of samples`;
+  return method === 'sequential'
+    ? `${findings} The measurer is noisy; this rests on ${pairs}.`
+    : `${findings} This is weak evidence: the measurer is noisy and max_pairs is too small for a test, so ${pairs} had to clear the baseline's spread.`;
+}
+
+function describe(kpi: KpiRule, change: KpiDelta, noisy: boolean): string {
+  const { before, after, delta, direction, earlierLoss } = change;
+  if (before === null || after === null || delta === null) return `${kpi.name} has no value to compare`;
+  if (delta === 0 && direction === 'unchanged') return `${kpi.name} stayed at ${formatNumber(after)}`;
+  const move = `from ${formatNumber(before, after)} to ${formatNumber(after, before)} (${size(before, delta, change.interval)})`;
+  if (earlierLoss !== undefined) {
+    return `${kpi.name} regressed ${move}, which with ${formatNumber(earlierLoss)} lost since its best reaches the tolerance of ${threshold(kpi.tolerance)}`;
+  }
+  if (direction !== 'unchanged') return `${kpi.name} ${direction} ${move}`;
+  const gain = oriented(kpi, delta);
+  if (gain > 0 && !reaches(gain, amountAt(kpi.epsilon, before))) {
+    return `${kpi.name} went ${move}, less than the epsilon of ${threshold(kpi.epsilon)}`;
+  }
+  return `${kpi.name} went ${move}, ${noisy ? 'which may be noise' : `within the tolerance of ${threshold(kpi.tolerance)}`}`;
+}
+
+function size(before: number, delta: number, interval: [number, number] | undefined): string {
+  const relative = Number.isFinite((100 * delta) / before);
+  const show = (amount: number) => {
+    const shown = relative ? Number(((100 * amount) / Math.abs(before)).toPrecision(3)) : amount;
+    return `${shown > 0 ? '+' : ''}${formatNumber(shown)}${relative ? '%' : ''}`;
+  };
+  return interval ? `${show(delta)}, interval ${show(interval[0])} to ${show(interval[1])}` : show(delta);
+}
+
+function threshold({ kind, amount }: Threshold): string {
+  return kind === 'share' ? `${formatNumber(100 * amount)}%` : formatNumber(amount);
+}

@@ -1,0 +1,60 @@
+import { reaches } from './arithmetic.js';
+import type { Answer, Evidence, Test } from './evidence.js';
+import { signedRank } from './statistics.js';
+
+// The constants were set by simulation; the noise benchmark shows what they achieve.
+
+/** The chance of a false gain that one comparison may spend, over all its KPIs and all its looks at the data. */
+const FALSE_GAIN = 0.008;
+/** No KPI is given up on fewer pairs: one outlier would be enough to lose a real gain. */
+const FEWEST_PAIRS = 3;
+/** A gain is given up when z falls below a line that rises from minus this... */
+const HEAD_START = 1.25;
+/** ...by this much at the last pair, about what a gain needs to be proven. */
+const CLIMB = 3;
+/** A small `maxPairs` does not steepen that line. */
+const SHORTEST_CLIMB = 30;
+/** The level at which a gain is shown to be under epsilon, or a loss under the tolerance. */
+const TOO_SMALL = 0.02;
+/** A regression needs less proof than a gain: a false one costs an iteration, a missed one stays in the code. */
+const LOSS_EARLY = 0.005;
+const LOSS_AT_LAST = 0.03;
+
+/** The fewest pairs that can prove a gain, when any of `contenders` KPIs might show one by luck. */
+export function pairsForTest(contenders: number): number {
+  return Math.ceil(Math.log2(Math.max(1, contenders) / FALSE_GAIN));
+}
+
+/** A signed-rank test that is looked at after every pair. */
+export function sequentialTest(maxPairs: number, contenders: number): Test {
+  // Each look is another chance to be lucky, but looks share most of their data: the chances add up as a logarithm.
+  const looks = 1 + 2 * Math.log(maxPairs / pairsForTest(contenders));
+  const level = Math.max(FALSE_GAIN / Math.max(1, contenders) / looks, 2 ** -maxPairs);
+  return {
+    method: 'sequential',
+    improved: (evidence) => improved(evidence, level, maxPairs),
+    regressed: (evidence) => regressed(evidence, maxPairs),
+  };
+}
+
+function improved({ gains, gain, epsilon }: Evidence, level: number, maxPairs: number): Answer {
+  const { z, p } = signedRank(gains);
+  if (p <= level && reaches(gain, epsilon)) return 'yes';
+  if (gains.length >= maxPairs) return 'no';
+  if (gains.length < FEWEST_PAIRS) return 'open';
+  if (z < CLIMB * Math.sqrt(gains.length / Math.max(maxPairs, SHORTEST_CLIMB)) - HEAD_START) return 'no';
+  return signedRank(gains.map((value) => epsilon - value)).p <= TOO_SMALL ? 'no' : 'open';
+}
+
+function regressed({ gains, gain, tolerance, carried, carriedSurely }: Evidence, maxPairs: number): Answer {
+  const last = gains.length >= maxPairs;
+  if (reaches(carried - gain, tolerance) && gain < 0) {
+    const { p } = signedRank(gains.map((value) => carriedSurely - value));
+    if (p <= (last ? LOSS_AT_LAST : LOSS_EARLY)) return 'yes';
+  }
+  if (last) return 'no';
+  const room = Math.max(0, tolerance - carried);
+  // Without room, a tie is as good as a gain; the rank test would discard it and sample on to the end.
+  const slack = gains.map((value) => value + room || Number.MIN_VALUE);
+  return signedRank(slack).p <= TOO_SMALL ? 'no' : 'open';
+}
