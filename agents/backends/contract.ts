@@ -1,0 +1,64 @@
+import type { Reader } from '../../engine/workspace/reader.js';
+
+/** One question to a model, in a context of its own. */
+export interface ModelRequest {
+  /** The role's prompt. */
+  system: string;
+  /** The task's brief. */
+  prompt: string;
+  /** JSON Schema (draft-07, an object at the top) of the answer. The engine validates; a backend only passes it on. */
+  schema: Record<string, unknown>;
+  /** `sonnet`, `opus`, `haiku`, or the provider's own name for a model. */
+  model: string;
+  /** All that the model may read and search. */
+  reader: Reader;
+  /** What the whole call, with every step of it, may still spend. */
+  maxUsd?: number;
+  maxTokens?: number;
+  timeoutMs: number;
+  signal: AbortSignal;
+}
+
+export interface Usage {
+  model: string;
+  input_tokens: number;
+  output_tokens: number;
+  /** `null` where the price is unknown. */
+  cost_usd: number | null;
+}
+
+/** `usage` covers every step that was paid for, also when the call failed. `reason` never holds a key. */
+export type ModelReply = { usage: Usage } & (
+  | { outcome: 'answered'; answer: unknown }
+  /** The model replied, but with no usable answer: prose, broken JSON, or text that was cut off. */
+  | { outcome: 'malformed'; reason: string }
+  /** A rate or usage limit, which is worth waiting for. */
+  | { outcome: 'limited'; reason: string; retryAfterMs?: number }
+  /** A server error, a lost connection or the timeout. */
+  | { outcome: 'failed'; reason: string }
+  /** The next step would not have fitted into `maxUsd` or `maxTokens`. */
+  | { outcome: 'over_budget'; reason: string }
+  /** Trying again cannot help: a bad key, an unknown model, a missing program. */
+  | { outcome: 'fatal'; reason: string; fix: string }
+);
+
+/** US dollars for a million tokens. */
+export interface Price {
+  input: number;
+  output: number;
+}
+
+export interface BackendOptions {
+  baseUrl?: string;
+  /** By model name; adds to and overrides the built-in prices. */
+  prices?: Record<string, Price>;
+}
+
+export interface Backend {
+  /** What would make every call fail, found without spending anything. */
+  check(models: readonly string[]): Promise<{ reason: string; fix: string } | undefined>;
+  /** Whether calls to this model come with a cost in dollars. */
+  knowsPrice(model: string): boolean;
+  /** Makes one attempt and never retries. It rejects only when `signal` aborts. */
+  ask(request: ModelRequest): Promise<ModelReply>;
+}

@@ -1,0 +1,49 @@
+import { isUtf8 } from 'node:buffer';
+import { stripVTControlCharacters } from 'node:util';
+
+/** Windows-1252 where it differs from Latin-1, from 0x80 up. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function utf16Order(bytes: Buffer): 'le' | 'be' | undefined {
+  if (bytes.length < 2 || bytes.length % 2 !== 0) return undefined;
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'be';
+  if (bytes.length < 4) return undefined;
+  if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return 'le';
+  return !bytes[0] && bytes[1] && !bytes[2] && bytes[3] ? 'be' : undefined;
+}
+
+/** Reads text as people's editors save it: UTF-8 or UTF-16 with or without a BOM, or else Windows-1252. */
+export function decodeText(bytes: Buffer): string {
+  const order = utf16Order(bytes);
+  if (order) return (order === 'le' ? bytes : Buffer.from(bytes).swap16()).toString('utf16le').replace(/^\uFEFF/, '');
+  if (isUtf8(bytes)) return bytes.toString('utf8').replace(/^\uFEFF/, '');
+  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+}
+
+export const isBinary = (bytes: Buffer): boolean => bytes.subarray(0, 8000).includes(0) && !utf16Order(bytes);
+
+/** Text from a command or an agent, without anything that a terminal would act on. */
+export const plain = (text: string): string =>
+  stripVTControlCharacters(text)
+    .replace(/\r\n?/g, '\n')
+    .replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, '');
+
+export const clip = (text: string, max: number): string => (text.length > max ? `${text.slice(0, max - 1)}…` : text);
+
+export const oneLine = (text: string, max: number): string => clip(plain(text).replace(/\s+/g, ' ').trim(), max);
+
+export function lastLines(text: string, count: number): string {
+  const lines = plain(text.slice(-64_000)).split('\n');
+  return lines
+    .filter((line) => line.trim())
+    .slice(-count)
+    .map((line) => clip(line.trimEnd(), 240))
+    .join('\n');
+}
+
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Quotes a word for a POSIX shell, where it needs that. */
+export const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
