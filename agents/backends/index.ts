@@ -1,0 +1,14 @@
+import type { Backend, BackendOptions } from './contract.js';
+
+const BACKENDS = {
+  claude: async () => (await import('./claude.js')).claudeBackend,
+  anthropic: async () => (await import('./anthropic.js')).anthropicBackend,
+  openai: async () => (await import('./openai.js')).openaiBackend,
+};
+
+export type BackendName = keyof typeof BACKENDS;
+
+/** Loads the backend's libraries only now: a run without a model never pays for them. */
+export async function openBackend(name: BackendName, options: BackendOptions): Promise<Backend> {
+  return (await BACKENDS[name]())(options);
+}
