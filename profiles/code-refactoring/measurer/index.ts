@@ -1,0 +1,10 @@
+import type { BuiltinMeasurer } from '../../../engine/measure/contract.js';
+import { findSource } from './find-source.js';
+
+export const codeMetrics: BuiltinMeasurer = {
+  name: 'code-metrics',
+  version: 1,
+  kpis: ['cyclomatic_complexity', 'duplication_ratio', 'file_size_compliance', 'cognitive_complexity'],
+  findSource,
+  open: async () => (await import('./session.js')).openSession(),
+};

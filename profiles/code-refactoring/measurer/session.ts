@@ -1,0 +1,51 @@
+import type { BuiltinSession, Measurement } from '../../../engine/measure/contract.js';
+import { plural } from '../../../engine/system/text.js';
+import { FileCache, type Project } from './cache.js';
+import { findClones } from './duplication.js';
+import { LANGUAGE_NAMES } from './extensions.js';
+import { hotSpots } from './hot-spots.js';
+import { kpisOf, totalsOf } from './totals.js';
+
+const FILES_NAMED = 5;
+
+function warning(names: readonly string[], what: string): string[] {
+  if (names.length === 0) return [];
+  const more = names.length > FILES_NAMED ? ` and ${names.length - FILES_NAMED} more` : '';
+  return [`${plural(names.length, 'file')} ${what}: ${names.slice(0, FILES_NAMED).join(', ')}${more}.`];
+}
+
+function measurementOf({ files, skipped }: Project): Measurement {
+  const clones = findClones(files);
+  const totals = totalsOf(files, clones);
+  const unparsed = files.filter(({ facts }) => facts.errorLine !== undefined);
+  const warnings = [
+    ...(totals.codeLines === 0 ? [`The scope holds no source code. These are measured: ${LANGUAGE_NAMES}.`] : []),
+    ...warning(
+      unparsed.map(({ path, facts }) => `${path}:${facts.errorLine}`),
+      'could not be parsed, so complexity there is missed',
+    ),
+    ...warning(
+      skipped.map(({ file, reason }) => `${file} (${reason})`),
+      'left out',
+    ),
+  ];
+  const details = {
+    hot_spots: hotSpots(files, clones),
+    warnings,
+    unparsed: unparsed.map(({ path }) => path),
+    skipped,
+    files: totals.files,
+    oversized_files: totals.oversized,
+    functions: totals.functions,
+    code_lines: totals.codeLines,
+    duplicated_lines: totals.duplicatedLines,
+  };
+  return { kpis: kpisOf(totals), metadata: { details } };
+}
+
+export function openSession(): BuiltinSession {
+  const cache = new FileCache();
+  return {
+    measure: async (source, signal) => measurementOf(await cache.read(source, signal)),
+  };
+}
