@@ -1,0 +1,63 @@
+import { oneLine } from '../../engine/system/text.js';
+import type { ModelReply, Usage } from './contract.js';
+
+type WithoutUsage<Reply> = Reply extends unknown ? Omit<Reply, 'usage'> : never;
+export type Outcome = WithoutUsage<ModelReply>;
+
+export interface Problem {
+  reason: string;
+  fix: string;
+}
+
+/** An API's refusal, and how the user of this backend mends a bad key. */
+export interface Refusal {
+  status: number | undefined;
+  message: string;
+  retryAfterMs?: number;
+  keyFix: string;
+}
+
+const NO_CREDIT = /credit balance|insufficient_quota|exceeded your current quota|specified API usage limits/i;
+const NO_MODEL = /model_not_found|(invalid|unknown|not a valid) model/i;
+const TOO_LARGE = /request too large/i;
+
+export function refused({ status, message: reason, retryAfterMs, keyFix }: Refusal): Outcome {
+  // OpenAI reports an empty account as a 429, which no wait would end.
+  if (status === 402 || NO_CREDIT.test(reason)) {
+    return { outcome: 'fatal', reason, fix: 'Add credit or raise the spending limit of the account.' };
+  }
+  if (status === 401 || status === 403) return { outcome: 'fatal', reason, fix: keyFix };
+  if (status === 404 || NO_MODEL.test(reason)) {
+    return {
+      outcome: 'fatal',
+      reason,
+      fix: 'Pass --model with a model that you can use; check --base-url if you set it.',
+    };
+  }
+  const busy = status === 429 || status === 529 || (status === 503 && retryAfterMs !== undefined);
+  return busy && !TOO_LARGE.test(reason) ? { outcome: 'limited', reason, retryAfterMs } : { outcome: 'failed', reason };
+}
+
+export const timedOut = (ms: number): Outcome => ({
+  outcome: 'failed',
+  reason: `timed out after ${Number((ms / 1000).toFixed(1))} s without an answer`,
+});
+
+const SECRET_NAME = /^(ANTHROPIC|OPENAI|CLAUDE|AWS)_.*(KEY|TOKEN)/;
+/** Placeholders such as `x` are no secret, and blanking them would shred the message. */
+const MIN_SECRET_LENGTH = 8;
+
+/** Servers and proxies echo keys in their errors. */
+export function withoutKeys(text: string): string {
+  return Object.entries(process.env)
+    .flatMap(([name, value = '']) => (SECRET_NAME.test(name) ? [value.trim()] : []))
+    .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
+    .reduce((rest, secret) => rest.replaceAll(secret, '[key]'), text)
+    .replace(/\bsk-[\w*-]{8,}/g, '[key]')
+    .replace(/(?<=:\/\/)[^\s/@]+@/g, '');
+}
+
+export function replyOf(outcome: Outcome, usage: Usage): ModelReply {
+  if (outcome.outcome === 'answered') return { ...outcome, usage };
+  return { ...outcome, reason: oneLine(withoutKeys(outcome.reason), 400), usage };
+}

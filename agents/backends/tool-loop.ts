@@ -1,0 +1,120 @@
+import { APICallError, generateText, type LanguageModel, type ModelMessage, type ToolResultPart } from 'ai';
+import type { ModelRequest } from './contract.js';
+import { MAX_OUTPUT_TOKENS, type Meter, MIN_OUTPUT_TOKENS, mostTokens } from './meter.js';
+import type { Outcome } from './outcomes.js';
+import { answerInText } from './text-answer.js';
+import { ANSWER_TOOL, runTool, toolsFor } from './tools.js';
+
+const MAX_STEPS = 30;
+const MAX_CALLS_A_STEP = 12;
+/** Past this the model is told to answer, before a common context window of 200,000 tokens overflows. */
+const FULL_CONTEXT = 150_000;
+/** What a provider wraps around a request with tools, and around each later message. */
+const FRAMING_TOKENS = { first: 1000, later: 200 };
+const ANSWER_NOW = `There is no room for more reading. Call ${ANSWER_TOOL} now, with what you know.`;
+
+export interface Connection {
+  model: LanguageModel;
+  providerOptions?: Parameters<typeof generateText>[0]['providerOptions'];
+  /** Lower than usual where a model's own limit is. */
+  maxOutputTokens?: number;
+}
+
+type Step = Awaited<ReturnType<typeof generateText>>;
+
+// The library prints its warnings to the console, and stdout may be carrying JSON or MCP.
+globalThis.AI_SDK_LOG_WARNINGS = false;
+
+/** The step's outcome, or nothing if the model only asked to read. */
+function outcomeOf(step: Step): Outcome | undefined {
+  if (step.finishReason === 'length') {
+    return { outcome: 'malformed', reason: 'the answer was cut off at the output limit; give a shorter one' };
+  }
+  if (step.finishReason === 'content-filter') return { outcome: 'malformed', reason: 'the model declined to answer' };
+  const answer = step.toolCalls.find((call) => call.toolName === ANSWER_TOOL);
+  if (answer?.invalid) return { outcome: 'malformed', reason: 'the answer was not valid JSON' };
+  if (answer) return { outcome: 'answered', answer: answer.input };
+  return step.toolCalls.length === 0 ? answerInText(step.text) : undefined;
+}
+
+/** A server that reports no usage is charged the most that it can have used, or no limit would ever be reached. */
+function tokensOf({ usage, response }: Step, mostInput: number, mostOutput: number) {
+  return {
+    input: usage.inputTokens || mostInput,
+    output: usage.outputTokens || Math.min(mostOutput, mostTokens(response.messages)),
+    cacheRead: usage.inputTokenDetails.cacheReadTokens,
+    cacheWrite: usage.inputTokenDetails.cacheWriteTokens,
+  };
+}
+
+async function resultsOf(step: Step, { reader }: ModelRequest): Promise<ModelMessage> {
+  const content: ToolResultPart[] = [];
+  for (const { toolCallId, toolName, input } of step.toolCalls) {
+    const value =
+      content.length < MAX_CALLS_A_STEP ? await runTool(reader, toolName, input) : 'Error: too many calls at once.';
+    content.push({ type: 'tool-result', toolCallId, toolName, output: { type: 'text', value } });
+  }
+  return { role: 'tool', content };
+}
+
+async function loop(connection: Connection, request: ModelRequest, meter: Meter, useTools: boolean): Promise<Outcome> {
+  const { maxOutputTokens: ceiling = MAX_OUTPUT_TOKENS, ...settings } = connection;
+  const delivery = useTools
+    ? `Read what you need with the tools, then call ${ANSWER_TOOL} once.`
+    : `Reply with one JSON object and nothing else. Its schema: ${JSON.stringify(request.schema)}`;
+  const system = `${request.system}\n\n${delivery}`;
+  const tools = useTools ? toolsFor(request.schema) : undefined;
+  const messages: ModelMessage[] = [{ role: 'user', content: request.prompt }];
+  let mostInput = mostTokens([system, messages, tools]) + FRAMING_TOKENS.first;
+
+  for (let steps = 1; steps <= MAX_STEPS; steps++) {
+    const maxOutputTokens = meter.room(mostInput, ceiling);
+    if (maxOutputTokens < MIN_OUTPUT_TOKENS) return meter.overBudget;
+    const options = { system, messages, tools, maxOutputTokens, abortSignal: request.signal, maxRetries: 0 };
+    const step = await generateText({ ...settings, ...options });
+    const tokens = tokensOf(step, mostInput, maxOutputTokens);
+    meter.add(tokens);
+    // Asking again would meet an even lower cap.
+    if (step.finishReason === 'length' && maxOutputTokens < ceiling && tokens.output >= maxOutputTokens) {
+      return meter.overBudget;
+    }
+    const outcome = outcomeOf(step);
+    if (outcome) return outcome;
+
+    const results = await resultsOf(step, request);
+    messages.push(...step.response.messages.filter(({ role }) => role === 'assistant'), results);
+    mostInput = tokens.input + tokens.output + mostTokens(results) + FRAMING_TOKENS.later;
+    // The newest models refuse a forced tool call, so the last step is asked for in words.
+    const lastAffordable = meter.room(2 * mostInput) < 4 * MIN_OUTPUT_TOKENS;
+    if (steps >= MAX_STEPS - 2 || tokens.input > FULL_CONTEXT || lastAffordable) {
+      messages.push({ role: 'user', content: ANSWER_NOW });
+    }
+  }
+  return { outcome: 'malformed', reason: `there was no answer after ${MAX_STEPS} steps of reading` };
+}
+
+const LACKS_TOOLS = /does not support tools|enable-auto-tool-choice|tools param requires/i;
+const OUTPUT_CAP = /max_(completion_|output_)?tokens/;
+/** Within the limit of older and smaller models. */
+const MODEST_OUTPUT_TOKENS = 4096;
+
+/**
+ * Lets the model read until it answers; throws what the API throws. A small model's server may refuse the request's
+ * form, at no cost. It is then asked in a form that it takes.
+ */
+export async function converse(
+  connection: Connection,
+  request: ModelRequest,
+  meter: Meter,
+  useTools = true,
+): Promise<Outcome> {
+  try {
+    return await loop(connection, request, meter, useTools);
+  } catch (error) {
+    if (!APICallError.isInstance(error) || meter.usage.input_tokens > 0) throw error;
+    const said = `${error.message} ${error.responseBody}`;
+    if (useTools && LACKS_TOOLS.test(said)) return converse(connection, request, meter, false);
+    if (error.statusCode !== 400 || connection.maxOutputTokens || !OUTPUT_CAP.test(said)) throw error;
+    return converse({ ...connection, maxOutputTokens: MODEST_OUTPUT_TOKENS }, request, meter, useTools);
+  }
+}
