@@ -1,5 +1,6 @@
 // What every backend must do. `setUp(script, options)` gives `ask(overrides)` and the scripted API's `requests`.
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 
 const answer = { title: 'Cache the "lexer" ✓' };
 
@@ -22,6 +23,14 @@ export function testOutcomes(setUp, { readTool, keyName }) {
     expect(requests[1].toolResults[0]).toContain('text of a.txt');
     expect(reply).toMatchObject({ outcome: 'answered', usage: { input_tokens: 1100, output_tokens: 40 } });
     expect(reply.usage.cost_usd).toBeCloseTo((200 * 2 + 900 * 0.1 + 40 * 10) / 1e6, 9);
+  });
+
+  test('takes a draft-07 schema with optional fields and unions', async () => {
+    const edit = z.union([z.object({ content: z.string() }), z.object({ delete: z.literal(true) })]);
+    const proposal = z.object({ title: z.string().min(1).optional(), edits: z.array(edit).optional() });
+    const given = { edits: [{ delete: true }] };
+    const { ask } = await setUp(() => ({ answer: given }));
+    expect(await ask({ schema: z.toJSONSchema(proposal, { target: 'draft-7' }) })).toMatchObject({ answer: given });
   });
 
   test('takes an answer that was written as text', async () => {

@@ -1,7 +1,7 @@
 import { afterEach, vi } from 'vitest';
 import { KaizenError } from '../../engine/errors.js';
 
-export const SCHEMA = { type: 'object', properties: { title: { type: 'string' } }, required: ['title'] };
+const SCHEMA = { type: 'object', properties: { title: { type: 'string' } }, required: ['title'] };
 
 const reader = {
   folders: [],

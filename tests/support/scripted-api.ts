@@ -5,7 +5,7 @@ import { json } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { type Turn, WIRES } from './scripted-api-wires.js';
 
-export interface ScriptedRequest {
+interface ScriptedRequest {
   model: string;
   system: string;
   /** All the text of the user's messages. */
@@ -22,7 +22,7 @@ export interface ScriptedRequest {
 }
 
 /** `usage` defaults to 100 input and 20 output tokens; `cached` of the input tokens were read from the cache. */
-export type ScriptedReply = { usage?: Turn['usage'] } & (
+type ScriptedReply = { usage?: Turn['usage'] } & (
   | { answer: unknown }
   | { tool: string; input: unknown }
   | { text: string }
