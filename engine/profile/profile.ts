@@ -50,7 +50,7 @@ export interface Profile {
   mutation_targets: { defaults: string[]; immutable: string[] };
   workspace: { mode: 'worktree' | 'in-place'; setup?: string; link?: string[] };
   limits: { minutes?: number; usd?: number; tokens?: number; changed_lines?: number };
-  /** The text before the first phase heading. */
+  /** The text before the first phase heading, and any later section that names no phase. */
   mission: string;
   guidance: Partial<Record<GuidedPhase, string>>;
 }

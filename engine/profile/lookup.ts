@@ -1,0 +1,139 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join, relative, resolve } from 'node:path';
+import { KaizenError, messageOf } from '../errors.js';
+import { type Diagnostic, formatDiagnostic, isError, quoted } from './diagnostics.js';
+import { nearest } from './nearest.js';
+import { MOST_BYTES, parseProfile } from './parse.js';
+import type { Profile } from './profile.js';
+
+const FILE_NAME = 'PROFILE.md';
+
+export interface ProfilePlaces {
+  project: string;
+  /** The user's kaizen home, which holds `profiles/`. */
+  home: string;
+  /** The folder that holds `<name>/PROFILE.md`. */
+  bundled: string;
+  /** What a path is relative to. */
+  cwd: string;
+}
+
+export interface LoadedProfile {
+  profile: Profile;
+  /** Absolute. */
+  file: string;
+  origin: 'project' | 'user' | 'bundled' | 'path';
+  /** SHA-256 of the file's bytes, in hex. */
+  hash: string;
+  warnings: Diagnostic[];
+}
+
+type Location = Pick<LoadedProfile, 'file' | 'origin'>;
+
+export interface ListedProfile extends Location {
+  /** The name that finds it: its folder's. */
+  name: string;
+  description: string;
+  version: string;
+  valid: boolean;
+  /** One of the same name comes earlier in the look-up. */
+  shadowed: boolean;
+}
+
+/** For look-ups in which absent, unreadable and not a folder all mean the same. */
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+const isFile = (path: string): boolean => attempt(() => statSync(path).isFile()) ?? false;
+
+/** Every profile that has a name, in the order of look-up. */
+function installed({ project, home, bundled }: ProfilePlaces): (Location & { name: string })[] {
+  const shelves = [
+    { origin: 'project', folder: resolve(project, '.kaizen', 'profiles') },
+    { origin: 'user', folder: resolve(home, 'profiles') },
+    { origin: 'bundled', folder: resolve(bundled) },
+  ] as const;
+  return (
+    shelves
+      // Run from the home folder, the project's shelf is the user's.
+      .filter(({ folder }, index) => shelves.findLastIndex((shelf) => shelf.folder === folder) === index)
+      .flatMap(({ origin, folder }) =>
+        (attempt(() => readdirSync(folder)) ?? [])
+          .sort()
+          .map((name) => ({ name, origin, file: join(folder, name, FILE_NAME) })),
+      )
+      .filter(({ file }) => isFile(file))
+  );
+}
+
+export function locateProfile(nameOrPath: string, places: ProfilePlaces): Location {
+  const known = installed(places);
+  const named = known.find(({ name }) => name === nameOrPath);
+  if (named) return { file: named.file, origin: named.origin };
+
+  const path = resolve(
+    places.cwd,
+    nameOrPath.replace(/^~(?=\/)/, () => homedir()),
+  );
+  const file = nameOrPath ? [path, join(path, FILE_NAME)].find(isFile) : undefined;
+  if (file) return { file, origin: 'path' };
+  if (/[\\/]|\.md$|^\.+$/i.test(nameOrPath)) {
+    throw new KaizenError(
+      'profile',
+      `there is no profile at ${path}`,
+      `Give a ${FILE_NAME}, or the folder that holds one.`,
+    );
+  }
+  const names = [...new Set(known.map(({ name }) => name))].sort();
+  const meant = nearest(nameOrPath, names);
+  const choices = names.length > 0 ? `the known ones are ${names.join(', ')}` : 'none is installed';
+  throw new KaizenError(
+    'profile',
+    `there is no profile named ${quoted(nameOrPath)}; ${choices}`,
+    meant ? `Did you mean "${meant}"?` : `Name one of them, or write your own as .kaizen/profiles/NAME/${FILE_NAME}.`,
+  );
+}
+
+/** A file over the limit is not read: the parser refuses it by its size alone. */
+function readBytes(file: string): Buffer {
+  try {
+    return statSync(file).size > MOST_BYTES ? Buffer.alloc(MOST_BYTES + 1) : readFileSync(file);
+  } catch (cause) {
+    throw new KaizenError('profile', `cannot read ${file} (${messageOf(cause)})`, 'Give your user access to it.', {
+      cause,
+    });
+  }
+}
+
+export function loadProfile(nameOrPath: string, places: ProfilePlaces): LoadedProfile {
+  const { file, origin } = locateProfile(nameOrPath, places);
+  const bytes = readBytes(file);
+  const nearby = relative(places.cwd, file);
+  const { profile, diagnostics } = parseProfile(bytes, nearby.startsWith('..') || isAbsolute(nearby) ? file : nearby);
+  if (profile)
+    return { profile, file, origin, hash: createHash('sha256').update(bytes).digest('hex'), warnings: diagnostics };
+  // A misspelt key is often why a required one is missing.
+  const warnings = diagnostics.filter((each) => !isError(each)).map(formatDiagnostic);
+  const fix = warnings.length > 0 ? `These may be the cause:\n${warnings.join('\n')}` : undefined;
+  throw new KaizenError('profile', diagnostics.filter(isError).map(formatDiagnostic).join('\n'), fix);
+}
+
+export function listProfiles(places: ProfilePlaces): ListedProfile[] {
+  return installed(places).map((entry, index, all) => {
+    const profile = attempt(() => loadProfile(entry.file, places).profile);
+    return {
+      ...entry,
+      description: profile?.description ?? '',
+      version: profile?.version ?? '',
+      valid: profile !== undefined,
+      shadowed: all.findIndex(({ name }) => name === entry.name) < index,
+    };
+  });
+}

@@ -1,0 +1,70 @@
+import { decodeText } from '../system/text.js';
+import { type Diagnostic, isError, type Remark } from './diagnostics.js';
+import { isMapping } from './fields.js';
+import { readYaml } from './front-matter.js';
+import { readGuidance } from './guidance.js';
+import type { Profile } from './profile.js';
+import { resolveProfile } from './resolve.js';
+import { validate } from './validate.js';
+
+export const MOST_BYTES = 1024 * 1024;
+const MOST_FRONT_MATTER = 128 * 1024;
+const MOST_DIAGNOSTICS = 200;
+
+interface Reading {
+  profile?: Profile;
+  remarks: Remark[];
+}
+
+const refusal = (line: number, message: string): Reading => ({
+  remarks: [{ severity: 'error', line, column: 1, message }],
+});
+
+/** Reads a PROFILE.md. There is a profile unless a diagnostic is an error. `file` only labels the diagnostics. */
+export function parseProfile(source: Buffer | string, file: string): { profile?: Profile; diagnostics: Diagnostic[] } {
+  const { profile, remarks } = read(source);
+  const diagnostics = remarks
+    .slice(0, MOST_DIAGNOSTICS)
+    .map((remark) => ({ ...remark, file }))
+    .sort((a, b) => a.line - b.line || a.column - b.column);
+  return profile ? { profile, diagnostics } : { diagnostics };
+}
+
+function read(source: Buffer | string): Reading {
+  if (Buffer.byteLength(source) > MOST_BYTES) {
+    return refusal(1, 'the file is larger than 1 MB; move long guidance to references/*.md beside it');
+  }
+  const text = typeof source === 'string' ? source : decodeText(source);
+  if (text.includes('\0')) return refusal(1, 'this is not a text file; save it as UTF-8');
+  const lines = text.replace(/^\uFEFF+/, '').split(/\r{0,2}\n|\r/);
+  const first = lines.findIndex((line) => line.trim());
+  if (lines[first]?.trim() !== '---') {
+    return refusal(
+      Math.max(1, first + 1),
+      'there is no front matter; start the file with a line "---", then the settings, then "---" again',
+    );
+  }
+  const last = lines.findIndex((line, index) => index > first && /^(---|\.\.\.)\s*$/.test(line));
+  if (last < 0) return refusal(first + 1, 'the front matter never ends; add a line "---" after the settings');
+  // Text pasted from a web page is indented with no-break spaces.
+  const settings = lines
+    .slice(first + 1, last)
+    .map((line) => line.replace(/^[ \u00a0]+/, (indent) => ' '.repeat(indent.length)));
+  return readSettings(`${settings.join('\n')}\n`, first + 1, lines.slice(last + 1));
+}
+
+function readSettings(source: string, linesAbove: number, body: string[]): Reading {
+  if (source.length > MOST_FRONT_MATTER) {
+    return refusal(linesAbove, 'the front matter is larger than 128 KB; use globs for long lists of paths');
+  }
+  const { yaml, remarks } = readYaml(source, linesAbove);
+  if (!yaml) return { remarks };
+  const data = yaml.data ?? {};
+  if (!isMapping(data))
+    return refusal(linesAbove + 1, 'the front matter has no keys; write lines such as "name: parser-speed"');
+  const { values, findings } = validate(data);
+  for (const finding of findings.slice(0, MOST_DIAGNOSTICS))
+    remarks.push({ severity: finding.severity, ...yaml.locate(finding), message: finding.message });
+  if (!values || remarks.some(isError)) return { remarks };
+  return { profile: resolveProfile(values, readGuidance(body)), remarks };
+}

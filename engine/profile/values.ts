@@ -1,0 +1,50 @@
+import { KaizenError } from '../errors.js';
+import type { Threshold } from '../ratchet/index.js';
+import { quoted } from './diagnostics.js';
+import type { Autonomy } from './profile.js';
+
+export const AUTONOMY_FIX = 'write "supervised", "autonomous" or "hybrid(N)", where N iterations run before it asks';
+export const THRESHOLD_FIX = "write a number in the KPI's unit, such as 0.5, or a share of its value, such as 2%";
+
+export function readNumber(text: string): number | undefined {
+  const digits = text.trim().replace(/^\u2212/, '-');
+  const value = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(digits) ? Number(digits) : Number.NaN;
+  return Number.isFinite(value) ? value + 0 : undefined;
+}
+
+/** A comma marks thousands in one country and decimals in the next, so it is never guessed at. */
+export const numberFix = (value: unknown, fix: string): string =>
+  typeof value === 'string' && /\d,\d/.test(value)
+    ? 'a comma is ambiguous, so write decimals with a point and thousands with nothing'
+    : fix;
+
+export function readThreshold(text: string): Threshold | undefined {
+  const written = text.trim();
+  const share = written.endsWith('%');
+  const amount = readNumber(share ? written.slice(0, -1) : written);
+  if (amount === undefined || amount < 0) return undefined;
+  // 0.7 / 100 is 0.006999999999999999.
+  return share ? { kind: 'share', amount: Number((amount / 100).toPrecision(15)) } : { kind: 'absolute', amount };
+}
+
+export function readAutonomy(text: string): Autonomy | undefined {
+  const level = text.trim().toLowerCase();
+  if (level === 'supervised' || level === 'autonomous') return level;
+  const count = /^hybrid\s*\(\s*(\d{1,9})\s*\)$/.exec(level)?.[1];
+  return count === undefined ? undefined : `hybrid(${Number(count)})`;
+}
+
+export const sentence = (clause: string): string => `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;
+
+export function parseAutonomy(text: string): Autonomy {
+  const autonomy = readAutonomy(text);
+  if (autonomy) return autonomy;
+  throw new KaizenError('usage', `${quoted(text)} is not a level of autonomy`, sentence(AUTONOMY_FIX));
+}
+
+export function parseThreshold(text: string): Threshold {
+  const threshold = readThreshold(text);
+  if (threshold) return threshold;
+  const message = `${quoted(text)} is not a threshold of zero or more`;
+  throw new KaizenError('usage', message, sentence(numberFix(text, THRESHOLD_FIX)));
+}
