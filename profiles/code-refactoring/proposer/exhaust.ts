@@ -1,0 +1,31 @@
+import { refactor } from './refactor.js';
+import { readScript } from './script.js';
+import { isScript } from './syntax.js';
+
+export interface Exhausted {
+  text: string;
+  /** The rule of each rewrite that was made. */
+  rules: string[];
+}
+
+/** Applies every rule to every function of a file until nothing is left, as endless iterations would. For checks. */
+export async function exhaust(path: string, original: string): Promise<Exhausted> {
+  const rules: string[] = [];
+  let text = original;
+  for (let again = isScript(path); again; ) {
+    const script = readScript(path, text);
+    if (!script) break;
+    const done = rules.length;
+    // From the last function to the first, so that positions hold; one around a changed one waits for the next round.
+    let changedFrom = text.length;
+    for (const fn of script.candidates.toSorted((a, b) => b.start - a.start)) {
+      const refactoring = fn.end <= changedFrom ? await refactor(script, fn) : undefined;
+      if (!refactoring) continue;
+      text = text.slice(0, fn.start) + refactoring.text + text.slice(fn.end);
+      changedFrom = fn.start;
+      rules.push(...refactoring.steps.map(({ rule }) => rule.name));
+    }
+    again = rules.length > done;
+  }
+  return { text, rules };
+}

@@ -1,0 +1,86 @@
+import { type Complexity, complexityOf, gain } from './complexity.js';
+import type { Rewrite, Rule, Sites } from './rule.js';
+import { RULES } from './rules/index.js';
+import { disturbsDirective, isIntact } from './safeguards.js';
+import type { Candidate, Script } from './script.js';
+import { sitesIn } from './sites.js';
+import { Source } from './source.js';
+import { endOf, type FunctionNode, isFunction, parseScript, startOf, walk } from './syntax.js';
+
+export interface Refactoring {
+  /** What takes the place of the function's text. */
+  text: string;
+  steps: { rule: Rule; gain: number }[];
+}
+
+/** A function on its own, wrapped so that it parses: a step then costs the function's size and not the file's. */
+interface Draft {
+  source: Source;
+  fn: FunctionNode;
+  complexity: Complexity | undefined;
+}
+
+function wrapperFor(type: Candidate['type']): [string, string] {
+  if (type === 'ObjectMethod') return ['({', '})'];
+  return type.startsWith('Class') ? ['class Wrapper {', '}'] : ['(', ')'];
+}
+
+async function draftOf(script: Script, text: string): Promise<Draft | undefined> {
+  const tree = parseScript(text, script.dialect);
+  if (!tree) return undefined;
+  let fn: FunctionNode | undefined;
+  walk(tree.program, (node) => {
+    if (!fn && isFunction(node)) fn = node;
+    return !fn;
+  });
+  const source = new Source(text, tree, script.style, script.typed);
+  return fn && { source, fn, complexity: await complexityOf(script.path, text) };
+}
+
+/** Where the innermost statement around the rewrite starts: a directive above that one covers its `else` too. */
+function statementStart({ statements }: Sites, { start }: Rewrite): number {
+  const around = statements.findLast(({ node }) => startOf(node) <= start && start <= endOf(node));
+  return around ? startOf(around.node) : start;
+}
+
+/** The first rewrite that passes the safeguards and is worth its diff. */
+async function step(script: Script, draft: Draft, refused: Set<string>) {
+  const { source } = draft;
+  const sites = sitesIn(source, draft.fn);
+  for (const rule of RULES) {
+    for (const rewrite of rule.find(sites)) {
+      if (!rewrite || disturbsDirective(source, statementStart(sites, rewrite), rewrite)) continue;
+      const key = [rewrite.start, source.text.slice(rewrite.start, rewrite.end), rewrite.text].join('\0');
+      if (refused.has(key)) continue;
+      const text = source.text.slice(0, rewrite.start) + rewrite.text + source.text.slice(rewrite.end);
+      const next = await draftOf(script, text);
+      const gained = gain(draft.complexity, next?.complexity);
+      if (next && gained >= (rewrite.worth ?? 1) && isIntact(source, next.source)) return { next, rule, gain: gained };
+      refused.add(key);
+    }
+  }
+  return undefined;
+}
+
+/** Applies rules to one function until none is left. It ends, since every step lowers a whole number. */
+export async function refactor(script: Script, candidate: Candidate): Promise<Refactoring | undefined> {
+  const original = script.text.slice(candidate.start, candidate.end);
+  const lineEnd = original.includes('\r\n') ? '\r\n' : '\n';
+  const plain = original.replaceAll('\r\n', '\n');
+  if (/[\r\u2028\u2029]/.test(plain) || plain.replaceAll('\n', lineEnd) !== original) return undefined;
+
+  const firstLine = script.text.slice(script.text.lastIndexOf('\n', candidate.start) + 1, candidate.start);
+  const [open, close] = wrapperFor(candidate.type);
+  const prefix = `${open}\n${/^[ \t]*/.exec(firstLine)?.[0] ?? ''}`;
+  let draft = await draftOf(script, `${prefix}${plain}\n${close}`);
+  const steps: Refactoring['steps'] = [];
+  const refused = new Set<string>();
+  while (draft) {
+    const taken = await step(script, draft, refused);
+    if (!taken) break;
+    steps.push({ rule: taken.rule, gain: taken.gain });
+    draft = taken.next;
+  }
+  if (!draft || steps.length === 0) return undefined;
+  return { text: draft.source.text.slice(prefix.length, -close.length - 1).replaceAll('\n', lineEnd), steps };
+}

@@ -1,0 +1,117 @@
+import type { Statement } from '@babel/types';
+import { negated } from '../conditions.js';
+import { exits, isJump, isLoop, returnsValue } from '../flow.js';
+import { endsInComment, guard, header, indentUnit, lifted, stacked } from '../layout.js';
+import { type IfSite, type Rewrite, type Rule, replace } from '../rule.js';
+import { canLift } from '../scope.js';
+import { contains, endOf, lineCount, onlyStatement, startOf, statementsOf } from '../syntax.js';
+
+/** A guard clause moves many lines, so it has to take at least two constructs out of a level. */
+const WORTH = 2;
+/** A branch with more lines than this is a case of its own, not something to get out of the way. */
+const LONGEST_GUARD = 6;
+
+const invertedHeader = ({ source, node }: IfSite) => header(source, node, negated(source, node.test));
+
+/** `guardText`, and below it what was in `branch`. */
+function flattened(site: IfSite, guardText: string | undefined, branch: Statement): string | undefined {
+  if (guardText === undefined || !canLift(site, branch) || endsInComment(site.source, branch)) return undefined;
+  return stacked(site, guardText, lifted(site.source, branch, site.indent));
+}
+
+/** The jump that does the same as running off the end of this statement. */
+function impliedJump({ fn, owner, following }: IfSite): 'return' | 'continue' | undefined {
+  if (following.length > 0) return undefined;
+  if (isLoop(owner)) return 'continue';
+  // A bare `return` beside one with a value offends noImplicitReturns and consistent-return.
+  return owner === fn && !returnsValue(fn) ? 'return' : undefined;
+}
+
+/** One of a row of similar `if`s would stand out if it alone were turned round. */
+const isOneOfARow = ({ previous }: IfSite): boolean => previous?.type === 'IfStatement' && !exits(previous.consequent);
+
+/** `if (a) { … }` at the end of a function or loop. */
+function invertLast(site: IfSite, jump: string): Rewrite | undefined {
+  const { source, node } = site;
+  const head = node.alternate || isOneOfARow(site) ? undefined : invertedHeader(site);
+  const text = head && flattened(site, guard(site, head, jump + source.style.semicolon), node.consequent);
+  return text ? replace(node, node, text, WORTH) : undefined;
+}
+
+/** The branch's statements with a jump behind them, as a block. */
+function withJump(site: IfSite, branch: Statement, jump: string): string | undefined {
+  const { source, indent } = site;
+  const unit = indentUnit(site);
+  const body = unit && lifted(source, branch, indent + unit);
+  if (!body || branch.type !== 'BlockStatement' || exits(branch) || endsInComment(source, branch)) return undefined;
+  if (lineCount(branch) > LONGEST_GUARD || contains(branch, (node) => node.type === 'IfStatement')) return undefined;
+  return `{\n${indent}${unit}${body}\n${indent}${unit}${jump}${source.style.semicolon}\n${indent}}`;
+}
+
+/** `if (a) { short } else { long }`, either way round, at the end of a function or loop. */
+function leaveAfterShortBranch(site: IfSite, jump: string): Rewrite | undefined {
+  const { source, node } = site;
+  const { consequent, alternate } = node;
+  if (consequent.type !== 'BlockStatement' || alternate?.type !== 'BlockStatement') return undefined;
+  const swap = lineCount(consequent) > lineCount(alternate);
+  const [short, long] = swap ? [alternate, consequent] : [consequent, alternate];
+  if (lineCount(long) < 3 * lineCount(short)) return undefined;
+  const head = swap ? invertedHeader(site) : source.text.slice(startOf(node), startOf(consequent));
+  const block = head && withJump(site, short, jump);
+  const text = block && flattened(site, head + block, long);
+  return text ? replace(node, node, text, WORTH + 1) : undefined;
+}
+
+function leaveEarly(site: IfSite, jump: 'return' | 'continue'): Rewrite | undefined {
+  if (impliedJump(site) !== jump) return undefined;
+  return invertLast(site, jump) ?? leaveAfterShortBranch(site, jump);
+}
+
+/** `if (a) { long } else { throw … }` */
+function swapBranches(site: IfSite): Rewrite | undefined {
+  const { source, node } = site;
+  const { consequent, alternate } = node;
+  if (!alternate || alternate.type === 'IfStatement' || !exits(alternate)) return undefined;
+  if (lineCount(alternate) > LONGEST_GUARD || endsInComment(source, alternate)) return undefined;
+  if (lineCount(consequent) < lineCount(alternate) + (exits(consequent) ? 3 : 0)) return undefined;
+  const head = invertedHeader(site);
+  if (!head || !isJump(statementsOf(alternate).at(-1))) return undefined;
+  const keepsBraces = alternate.type === 'BlockStatement' && consequent.type === 'BlockStatement';
+  if (!keepsBraces && (alternate.type === 'BlockStatement' || lineCount(alternate) > 1)) return undefined;
+  const guardText = keepsBraces ? head + source.of(alternate) : guard(site, head, source.of(alternate));
+  const text = flattened(site, guardText, consequent);
+  return text ? replace(node, node, text, lineCount(consequent) > 30 ? WORTH : 1) : undefined;
+}
+
+/** `if (a) { long; return x } return y` */
+function hoistFallback(site: IfSite): Rewrite | undefined {
+  const { source, node, following } = site;
+  const [fallback] = following;
+  if (!fallback || following.length > 1 || !isJump(fallback) || lineCount(fallback) > 1) return undefined;
+  if (node.alternate || !exits(node.consequent) || onlyStatement(node.consequent)) return undefined;
+  if (site.previous?.type === 'IfStatement' && !onlyStatement(site.previous.consequent)) return undefined;
+  const head = source.after(endOf(fallback)).trim() ? undefined : invertedHeader(site);
+  const text = head && flattened(site, guard(site, head, source.of(fallback)), node.consequent);
+  return text ? replace(node, fallback, text, WORTH) : undefined;
+}
+
+export const exitFirst: Rule = {
+  name: 'exit-first',
+  title: 'handle the early exit first',
+  reason: 'The short way out now comes first, and the main path is no longer nested',
+  find: ({ ifs }) => ifs.map((site) => swapBranches(site) ?? hoistFallback(site)),
+};
+
+export const guardClause: Rule = {
+  name: 'guard-clause',
+  title: 'use a guard clause',
+  reason: 'An `if` wrapped the rest of the function; returning early saves that level',
+  find: ({ ifs }) => ifs.map((site) => leaveEarly(site, 'return')),
+};
+
+export const earlyContinue: Rule = {
+  name: 'early-continue',
+  title: 'continue early',
+  reason: 'An `if` wrapped the rest of a loop; continuing early saves that level',
+  find: ({ ifs }) => ifs.map((site) => leaveEarly(site, 'continue')),
+};

@@ -1,0 +1,94 @@
+import type { IfStatement, Statement } from '@babel/types';
+import { isInert, joined } from '../conditions.js';
+import { chainOf, exits, isJump } from '../flow.js';
+import { header, lifted, stacked } from '../layout.js';
+import { type IfSite, type Rewrite, type Rule, replace, type Site, type TernarySite } from '../rule.js';
+import { areInterchangeable } from '../sameness.js';
+import { blockScopedNames, canLift, namesIn, parametersOf } from '../scope.js';
+import type { Source } from '../source.js';
+import { bare, endOf, onlyStatement, startOf } from '../syntax.js';
+
+/** `first` and `second` as one `if`, which keeps the branch, and the `else`, of the second. */
+function either(source: Source, first: IfStatement, second: Statement | null | undefined): Rewrite | undefined {
+  if (second?.type !== 'IfStatement') return undefined;
+  if (!areInterchangeable(source, first.consequent, second.consequent, [first.test, second.test])) return undefined;
+  if (source.commentsIn(startOf(first), endOf(second.consequent)).length > 0) return undefined;
+  const test = joined(source, first.test, '||', second.test);
+  if (!test || !source.fits(startOf(second.test), endOf(second.test), test)) return undefined;
+  const head = header(source, first, test);
+  const gap = source.text.slice(endOf(second.test), startOf(second.consequent));
+  const opening = head?.slice(0, startOf(first.test) - startOf(first) + test.length);
+  return opening ? { start: startOf(first), end: startOf(second.consequent), text: opening + gap } : undefined;
+}
+
+function joinNeighbours({ source, node, following }: IfSite): (Rewrite | undefined)[] {
+  const inChain = chainOf(node).map((link) => either(source, link, link.alternate));
+  return !node.alternate && exits(node.consequent) ? [either(source, node, following[0])] : inChain;
+}
+
+/** Whether the test can go: it does nothing, and leaves no parameter unused. */
+function isIdle({ fn, node }: IfSite | TernarySite): boolean {
+  if (!isInert(node.test, parametersOf(fn))) return false;
+  const stillUsed = namesIn(fn.body, node.test);
+  return [...namesIn(node.test)].every((name) => stillUsed.has(name));
+}
+
+function dropIdleIf(site: IfSite): Rewrite | undefined {
+  const { source, node, indent } = site;
+  if (!node.alternate || !areInterchangeable(source, node.consequent, node.alternate, [node.test])) return undefined;
+  const text = isIdle(site) && canLift(site, node.consequent) && lifted(source, node.consequent, indent);
+  return text ? replace(node, node, text) : undefined;
+}
+
+function dropIdleTernary(site: TernarySite): Rewrite | undefined {
+  const { source, node, parent } = site;
+  if (!areInterchangeable(source, node.consequent, node.alternate, [node.test]) || !isIdle(site)) return undefined;
+  // In parentheses it may be called, where `a.b` would get a `this`; a function alone would get a name.
+  const isValue = /^(ReturnStatement|VariableDeclarator|AssignmentExpression|CallExpression)$/.test(parent.type);
+  if (!isValue || /Function|Class/.test(bare(node.consequent).type)) return undefined;
+  return replace(node, node, source.of(node.consequent));
+}
+
+/** `if (a) { x; z } else { z }` is `if (a) { x } z`. */
+function shareEnding(site: IfSite): Rewrite | undefined {
+  const { source, node, indent } = site;
+  const { consequent, alternate } = node;
+  if (consequent.type !== 'BlockStatement' || !alternate || alternate.type === 'IfStatement') return undefined;
+  const [kept, ending] = consequent.body.slice(-2);
+  const other = onlyStatement(alternate);
+  if (!kept || !ending || !other || (ending.type !== 'ExpressionStatement' && !isJump(ending))) return undefined;
+  if (!areInterchangeable(source, ending, other, [node.test]) || !source.startsLine(ending)) return undefined;
+  const isScoped = blockScopedNames(consequent.body).length > 0;
+  if (isScoped || source.commentsIn(endOf(kept), endOf(node)).length > 0) return undefined;
+  const shortened = source.of(node, kept) + source.text.slice(endOf(ending), endOf(consequent));
+  const text = stacked(site, shortened, lifted(source, alternate, indent));
+  return text ? replace(node, node, text) : undefined;
+}
+
+/** Neighbouring cases with one body share it. */
+function joinCases({ source, node }: Site): (Rewrite | undefined)[] {
+  if (node.type !== 'SwitchStatement') return [];
+  return node.cases.map((first, index) => {
+    const second = node.cases[index + 1];
+    const [start, last] = [first.consequent[0], first.consequent.at(-1)];
+    if (!start || !exits(last) || !first.test || !second?.test) return undefined;
+    const same = first.consequent.every((statement, at) => {
+      const other = second.consequent[at];
+      return other && areInterchangeable(source, statement, other, [node.discriminant]);
+    });
+    if (!same || first.consequent.length !== second.consequent.length || !source.startsLine(second)) return undefined;
+    const label = source.text.slice(startOf(first), startOf(start)).trimEnd();
+    return { start: startOf(first), end: startOf(second), text: `${label}\n${source.indentAt(startOf(second))}` };
+  });
+}
+
+export const identicalBranches: Rule = {
+  name: 'identical-branches',
+  title: 'merge identical branches',
+  reason: 'Two branches ran the same code, which is now there once',
+  find: ({ statements, ifs, ternaries }) => [
+    ...ifs.flatMap((site) => [dropIdleIf(site), ...joinNeighbours(site), shareEnding(site)]),
+    ...ternaries.map(dropIdleTernary),
+    ...statements.flatMap(joinCases),
+  ],
+};

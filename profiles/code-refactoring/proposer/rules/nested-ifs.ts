@@ -1,0 +1,76 @@
+import type { IfStatement, Statement } from '@babel/types';
+import { joined } from '../conditions.js';
+import { chainOf } from '../flow.js';
+import { header, indentUnit } from '../layout.js';
+import { type IfSite, type Rewrite, type Rule, replace } from '../rule.js';
+import { areInterchangeable } from '../sameness.js';
+import type { Source } from '../source.js';
+import { endOf, onlyStatement, startOf } from '../syntax.js';
+
+function onlyIf(branch: Statement): IfStatement | undefined {
+  const inner = onlyStatement(branch);
+  return inner?.type === 'IfStatement' ? inner : undefined;
+}
+
+/** The text of `inner` from `start` on, at the depth of the site. */
+const outdented = ({ source, indent }: IfSite, inner: IfStatement, start: number): string =>
+  source.shifted(start, endOf(inner), source.indentAt(startOf(inner)), indent);
+
+const hasBraces = (node: IfStatement): boolean => node.consequent.type === 'BlockStatement';
+
+/** Both have no `else`, or both have the same one. */
+function agreeOnElse(source: Source, outer: IfStatement, inner: IfStatement): boolean {
+  if (!outer.alternate || !inner.alternate) return !outer.alternate && !inner.alternate;
+  return areInterchangeable(source, outer.alternate, inner.alternate, [outer.test, inner.test]);
+}
+
+/** The branch of `inner` behind the header of `outer`. Where `outer` had braces they stay. */
+function mergedBranch(site: IfSite, outer: IfStatement, inner: IfStatement): string | undefined {
+  const { source, indent } = site;
+  if (hasBraces(inner) && hasBraces(outer)) return outdented(site, inner, startOf(inner.consequent));
+  if (inner.alternate || hasBraces(inner)) return undefined;
+  const unit = indentUnit(site);
+  const from = source.indentAt(startOf(inner.consequent));
+  if (!unit || !source.startsLine(inner)) return undefined;
+  const body = source.shifted(startOf(inner.consequent), endOf(inner), from, indent + unit);
+  return hasBraces(outer) ? `{\n${indent}${unit}${body}\n${indent}}` : body;
+}
+
+function merge(site: IfSite, outer: IfStatement): Rewrite | undefined {
+  const { source } = site;
+  const inner = onlyIf(outer.consequent);
+  if (!inner || !agreeOnElse(source, outer, inner)) return undefined;
+  const head = header(source, outer, joined(source, outer.test, '&&', inner.test));
+  const branch = head && mergedBranch(site, outer, inner);
+  return branch ? replace(outer, outer, head + branch) : undefined;
+}
+
+function joinElse(site: IfSite): Rewrite | undefined {
+  const { source } = site;
+  const last = chainOf(site.node).at(-1);
+  const block = last?.alternate;
+  const inner = block && onlyIf(block);
+  if (!last || !inner || !hasBraces(last) || !chainOf(inner).every(hasBraces)) return undefined;
+  // Where both branches hold just an if/else, the nesting is a table of two questions.
+  if (inner.alternate && onlyIf(last.consequent)?.alternate) return undefined;
+  const keyword = source.text.slice(endOf(last.consequent), startOf(block));
+  if (keyword.trim() !== 'else') return undefined;
+  const [firstLine = ''] = source.of(inner).split('\n');
+  const start = endOf(last.consequent) + keyword.trimEnd().length;
+  if (!source.fits(start, start + source.after(start).length, ` ${firstLine}`)) return undefined;
+  return { start, end: endOf(block), text: ` ${outdented(site, inner, startOf(inner))}` };
+}
+
+export const nestedIfs: Rule = {
+  name: 'nested-ifs',
+  title: 'merge nested ifs',
+  reason: 'An `if` held nothing but another `if`; one condition says the same',
+  find: ({ ifs }) => ifs.flatMap((site) => chainOf(site.node).map((link) => merge(site, link))),
+};
+
+export const lonelyIf: Rule = {
+  name: 'lonely-if',
+  title: 'use else if',
+  reason: 'An `else` held nothing but an `if`',
+  find: ({ ifs }) => ifs.map(joinElse),
+};
