@@ -47,5 +47,9 @@ export function openSession(): BuiltinSession {
   const cache = new FileCache();
   return {
     measure: async (source, signal) => measurementOf(await cache.read(source, signal)),
+    async objections(source, changes) {
+      const { objectionsTo } = await import('./objections.js');
+      return objectionsTo(source, (await cache.read(source)).files, changes);
+    },
   };
 }

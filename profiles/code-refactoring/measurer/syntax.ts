@@ -46,11 +46,23 @@ async function parse(grammar: Grammar, text: string): Promise<{ tree: Tree; read
   const reader = await loading;
   const tree = reader.parser.parse(text);
   if (!tree) throw new Error(`the ${grammar} parser returned no tree`);
-  if (grammar !== 'javascript' || !tree.rootNode.hasError) return { tree, reader };
+  return { tree, reader };
+}
+
+/** Variance annotations, `export type *` and attributes on a re-export are newer than the grammar. */
+const NEWER_TYPESCRIPT =
+  /\b(?:in out|in|out)(?= [A-Z_$])(?<=(?:[<,] ?|^[ \t]*)(?:in out|in|out))|(?<=\bexport )type(?= \*)|(?<=['"] )with \{ ?type:[^}\n]*\}/gm;
+
+/** Valid code that a grammar rejects gets a second try, with the same offsets. */
+async function parseLeniently(grammar: Grammar, text: string): Promise<{ tree: Tree; reader: Reader }> {
+  const first = await parse(grammar, text);
+  if (!first.tree.rootNode.hasError || !LANGUAGES[grammar].sonarJs) return first;
   // Most Flow annotations are also TypeScript.
-  const typed = text.includes('@flow') ? await parse('tsx', text) : undefined;
-  if (typed) tree.delete();
-  return typed ?? { tree, reader };
+  const other = grammar === 'javascript' && text.includes('@flow') ? 'tsx' : grammar;
+  const simpler = text.replace(NEWER_TYPESCRIPT, (found) => ' '.repeat(found.length));
+  if (other === grammar && simpler === text) return first;
+  first.tree.delete();
+  return parse(other, simpler);
 }
 
 function marksOf(root: Node, { roles, types }: Reader, { when }: Language): Mark[] {
@@ -69,7 +81,7 @@ function marksOf(root: Node, { roles, types }: Reader, { when }: Language): Mark
 
 /** The tree lives outside the garbage collector's reach, so it is only lent to `read`. */
 export async function withSyntax<T>(grammar: Grammar, text: string, read: (syntax: Syntax) => T): Promise<T> {
-  const { tree, reader } = await parse(grammar, text);
+  const { tree, reader } = await parseLeniently(grammar, text);
   try {
     const language = LANGUAGES[grammar];
     return read({ language, root: tree.rootNode, marks: marksOf(tree.rootNode, reader, language) });

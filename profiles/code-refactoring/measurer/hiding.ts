@@ -1,0 +1,71 @@
+import { basename } from 'node:path';
+import type { Objection } from '../../../engine/workspace/change.js';
+import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
+import { count, phrasesOf, surplus, wordsOf } from './tokens.js';
+import { sum } from './totals.js';
+import type { Version } from './versions.js';
+
+/** Fewer shared phrases than this can be chance. */
+const MIN_PHRASES = 8;
+/** Data may move to a data file; logic may not. */
+const LOGIC = /\b(if|unless|for|foreach|while|switch|match|case|return|function|def|fn|func)\b|& &|\| \||\?|= >/;
+const PROSE = /\.(md|markdown|rst|adoc|txt)$/i;
+const EVALUATION =
+  /(?<![.\w])(?:eval|exec|Function)\s*\(|\b(?:runIn\w+Context|runInContext|compileFunction|(?:instance|class|module)_eval)\b/g;
+
+type Place = 'opaque' | 'unparsed';
+
+const phrasesIn = ({ versions }: Side, pick: (version: Version) => string) =>
+  count(versions.flatMap((version) => phrasesOf(pick(version))));
+
+/** The files in which logic that was scored before now lies where it is not. */
+function hiddenIn(effect: Effect, place: Place): Version[] {
+  const { before, after } = effect;
+  if (effect.simplified === 0 && growth(effect, 'functions') >= 0 && growth(effect, 'codeLines') >= 0) return [];
+  const arrived = surplus(
+    phrasesIn(after, (version) => version[place]),
+    phrasesIn(before, (version) => version[place]),
+  );
+  const scored = surplus(
+    phrasesIn(before, (version) => version.code),
+    phrasesIn(before, (version) => version[place]),
+  );
+  return after.versions.filter((version) => {
+    const moved = phrasesOf(version[place]).filter((phrase) => arrived.has(phrase) && scored.has(phrase));
+    return moved.length >= MIN_PHRASES && moved.some((phrase) => LOGIC.test(phrase));
+  });
+}
+
+export function unparsable(effect: Effect): Objection[] {
+  const { before, after } = effect;
+  const amount = ({ versions }: Side) => sum(versions, ({ unparsed }) => wordsOf(unparsed).length);
+  const hasError = (version?: Version) => version?.facts?.errorLine !== undefined;
+  // Renaming or splitting a file that did not parse before hides nothing more.
+  const inherited = before.versions.some(hasError) && (amount(after) <= amount(before) || effect.simplified === 0);
+  const broken = inherited
+    ? []
+    : after.versions.filter((version) => hasError(version) && !hasError(counterpart(before, version)));
+  return [...new Set([...broken, ...hiddenIn(effect, 'unparsed')])].map(({ path, facts }) => ({
+    code: 'unparsable',
+    text: `${path} does not parse at line ${facts?.errorLine}, so the code that the change leaves there is not measured.`,
+  }));
+}
+
+export function movedOutOfScope(effect: Effect): Objection[] {
+  const code = codeOf(effect.after);
+  // A document may quote code that was removed, unless the code goes on to load that document.
+  const quotes = ({ path }: Version) => PROSE.test(path) && !code.includes(basename(path));
+  const texts = hiddenIn(effect, 'opaque')
+    .filter((version) => !quotes(version))
+    .map(({ path, facts }) =>
+      facts
+        ? `Code was moved into a string or macro in ${path}, where it is not measured.`
+        : `Code was moved into ${path}, which is not measured.`,
+    );
+  const evaluations = (text: string) => text.match(EVALUATION)?.length ?? 0;
+  if (texts.length === 0 && effect.simplified > 0 && evaluations(code) > evaluations(codeOf(effect.before))) {
+    const path = mostGrown(effect, (version) => evaluations(version.code));
+    texts.push(`${path} now evaluates text as code, and that code is not measured.`);
+  }
+  return texts.map((text) => ({ code: 'moved_out_of_scope', text }));
+}

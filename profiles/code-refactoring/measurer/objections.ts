@@ -1,0 +1,21 @@
+import type { SourceFiles } from '../../../engine/measure/contract.js';
+import type { FileChange, Objection } from '../../../engine/workspace/change.js';
+import { cosmetic } from './cosmetic.js';
+import { effectOf } from './effect.js';
+import type { MeasuredFile } from './facts.js';
+import { movedOutOfScope, unparsable } from './hiding.js';
+import { padding } from './padding.js';
+
+/** Only the first kind found is reported: hidden code makes the later checks see things that are not there. */
+export async function objectionsTo(
+  source: SourceFiles,
+  project: readonly MeasuredFile[],
+  changes: readonly FileChange[],
+): Promise<Objection[]> {
+  const effect = await effectOf(source, project, changes);
+  for (const check of [unparsable, movedOutOfScope, padding, cosmetic]) {
+    const found = check(effect);
+    if (found.length > 0) return found;
+  }
+  return [];
+}
