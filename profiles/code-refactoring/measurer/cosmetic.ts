@@ -12,7 +12,7 @@ const REFLOW_LINES = 5;
 /** So much squeezing of a long file is refused even before it reaches the limit, or it could be done in steps. */
 const MAX_SQUEEZE = 40;
 const COMMENTED_CODE =
-  /^\s*(?:\/\/|#|\/?\*)?\s*(?:.*[;{}]|[\w.[\]]+ ?[-+]?= .*|[\w.]+\(.*\)|(?:if|for|while|def|else|elif)\b.*:|return\b.*)\s*$/;
+  /^(?:\/\/|#|\/?\*)?\s*(?:.*[;{}]|[\w.[\]]+ ?[-+]?= .*|[\w.]+\(.*\)|(?:if|for|while|def|else|elif)\b.*:|return\b.*)$/;
 
 /** The line breaks between each two tokens, under a key that stays the same wherever the code around them goes. */
 function gapsOf({ text, code }: Version, withoutCommentedCode: boolean): { key: string; breaks: number }[] {
@@ -21,7 +21,9 @@ function gapsOf({ text, code }: Version, withoutCommentedCode: boolean): { key: 
   return Array.from({ length: tokens.length + 1 }, (_, index) => {
     const [left, right] = [words.slice(Math.max(0, index - CONTEXT), index), words.slice(index, index + CONTEXT)];
     const lines = text.slice(tokens[index - 1]?.start ?? 0, tokens[index]?.start).split('\n');
-    const dead = withoutCommentedCode ? lines.slice(1, -1).filter((line) => COMMENTED_CODE.test(line)).length : 0;
+    const dead = withoutCommentedCode
+      ? lines.slice(1, -1).filter((line) => COMMENTED_CODE.test(line.trim())).length
+      : 0;
     return { key: `${left.join(' ')}\n${right.join(' ')}`, breaks: lines.length - 1 - dead };
   });
 }
