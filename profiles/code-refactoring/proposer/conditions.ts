@@ -15,7 +15,7 @@ const OPPOSITES: Record<string, string> = {
   '||': '&&',
 };
 const COMPARISON = /^([=!]==?|[<>]=?|in|instanceof)$/;
-const TAKES_NOT = /^(Identifier|(Optional)?(Member|Call)Expression|(This|Await|TSNonNull)Expression)$/;
+const TAKES_NOT = /^(Identifier|(Optional)?(Member|Call)Expression|(This|TSNonNull)Expression)$/;
 const NEGATIVE_NAME = /(^|\.)_*(is|has)?([nN]ot?|[nN]on|[dD]ont)[A-Z_]\w*(\(.*\))?$/;
 
 const isNot = (node: Node): node is Node & { type: 'UnaryExpression' } =>
@@ -37,6 +37,9 @@ export function operandsOf(expression: Node): Node[] {
 const mixes = (node: Node, operator: string): boolean =>
   contains(node, (inner) => inner.type === 'LogicalExpression' && inner.operator !== operator);
 
+const needsParentheses = (node: Node): boolean =>
+  node.type === 'AwaitExpression' || (node.type === 'BinaryExpression' && /^in(stanceof)?$/.test(node.operator));
+
 /** Negates in place, so that a condition over several lines keeps its layout. False where no good form exists. */
 function invert(source: Source, edit: MagicString, offset: number, node: Node): boolean {
   const start = startOf(node) - offset;
@@ -45,14 +48,15 @@ function invert(source: Source, edit: MagicString, offset: number, node: Node): 
     edit.remove(start, startOf(node.argument) - offset);
     return true;
   }
+  if (needsParentheses(node)) {
+    edit.prependRight(start, '!(').appendLeft(endOf(node) - offset, ')');
+    return true;
+  }
   if (node.type !== 'BinaryExpression' && node.type !== 'LogicalExpression') {
     edit.prependRight(start, '!');
     return TAKES_NOT.test(node.type) && !NEGATIVE_NAME.test(source.of(node));
   }
-  if (node.operator === 'in' || node.operator === 'instanceof') {
-    edit.prependRight(start, '!(').appendLeft(endOf(node) - offset, ')');
-    return true;
-  }
+
   // `a >= b` is not the opposite of `a < b` when either is NaN or undefined, and `!(a < b)` is no improvement.
   const opposite = OPPOSITES[node.operator];
   if (!opposite) return false;
@@ -98,12 +102,13 @@ export const isPlain = (node: Node): boolean =>
     /^(Assignment|Conditional|Sequence|Yield|ArrowFunction|Function)Expression$/.test(type),
   );
 
-/** Two conditions as one, unless that would be long or mix `&&` with `||`. */
-export function joined(source: Source, left: Node, operator: '&&' | '||', right: Node): string | undefined {
+/** The operands of two conditions that become one, unless they would be many or mix `&&` with `||`. */
+export function joined(source: Source, left: Node, operator: '&&' | '||', right: Node): string[] | undefined {
   const sides = [bare(left), bare(right)];
-  if (sides.flatMap(operandsOf).length > MOST_OPERANDS) return undefined;
+  const operands = sides.flatMap(operandsOf).map((operand) => source.of(operand));
+  if (operands.length > MOST_OPERANDS || operands.some((text) => text.includes('\n'))) return undefined;
   if (sides.some((side) => mixes(side, operator) || !isPlain(side))) return undefined;
-  return sides.map((side) => source.of(side)).join(` ${operator} `);
+  return operands;
 }
 
 /** Whether evaluating it can neither throw nor run code, given names that are sure to be initialised. */

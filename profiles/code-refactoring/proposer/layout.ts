@@ -1,4 +1,5 @@
 import type { IfStatement, Statement } from '@babel/types';
+import { joined } from './conditions.js';
 import type { IfSite, Site } from './rule.js';
 import type { Source } from './source.js';
 import { widthOf } from './style.js';
@@ -23,6 +24,25 @@ export function header(source: Source, node: IfStatement, test: string | undefin
   if (grows && !test.includes('\n') && !source.fits(startOf(node.test), endOf(node.test), test)) return undefined;
   return source.text.slice(start, startOf(node.test)) + test + source.text.slice(endOf(node.test), end);
 }
+
+/** From `if` to `)`, for the conditions of two `if`s that become one. */
+export function joinedHeader(site: IfSite, first: IfStatement, operator: '&&' | '||', second: IfStatement) {
+  const { source, indent } = site;
+  const operands = joined(source, first.test, operator, second.test);
+  if (!operands || source.commentsIn(startOf(first), startOf(first.consequent)).length > 0) return undefined;
+  const opening = source.text.slice(startOf(first), startOf(first.test)).replace(/\n\s*/, '');
+  const line = `${opening}${operands.join(` ${operator} `)}${opening.endsWith(' ') ? ' )' : ')'}`;
+  const room = source.style.width - ' {'.length;
+  if (widthOf(source.before(startOf(first)) + line) <= room) return line;
+  const unit = indentUnit(site);
+  const canWrap = unit && source.style.wrapsConditions && first.consequent.type === 'BlockStatement';
+  if (!canWrap || operands.some((operand) => widthOf(indent + unit + operand) >= room)) return undefined;
+  return `if (\n${operands.map((operand) => indent + unit + operand).join(` ${operator}\n`)}\n${indent})`;
+}
+
+/** The space between an `if`'s closing parenthesis and its branch. */
+export const gapBeforeBranch = (source: Source, node: IfStatement): string =>
+  /\s*$/.exec(source.text.slice(endOf(node.test), startOf(node.consequent)))?.[0] ?? ' ';
 
 /** One level of indentation, as the branches of this `if` have it. */
 export function indentUnit({ source, node, indent }: IfSite): string | undefined {
@@ -50,7 +70,9 @@ export function guard(site: IfSite, head: string, statement: string): string | u
 /** Statements one below the other, with the gap that the file leaves under a guard clause. */
 export function stacked({ source, indent }: Site, ...parts: (string | undefined)[]): string | undefined {
   if (parts.includes(undefined)) return undefined;
-  const airy = source.style.blankAfterGuard && parts.some((part) => part?.includes('\n'));
+  const rest = parts.at(-1) ?? '';
+  const hasParagraphs = /^\/[/*]|\n\n/.test(rest);
+  const airy = hasParagraphs || (source.style.blankAfterGuard && parts.some((part) => part?.includes('\n')));
   return parts.join(`${airy ? '\n' : ''}\n${indent}`);
 }
 

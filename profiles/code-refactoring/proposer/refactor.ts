@@ -1,11 +1,14 @@
 import { type Complexity, complexityOf, gain } from './complexity.js';
-import type { Rewrite, Rule, Sites } from './rule.js';
+import type { Rewrite, Rule } from './rule.js';
 import { RULES } from './rules/index.js';
-import { disturbsDirective, isIntact } from './safeguards.js';
+import { isAllowed, isIntact } from './safeguards.js';
 import type { Candidate, Script } from './script.js';
 import { sitesIn } from './sites.js';
 import { Source } from './source.js';
-import { endOf, type FunctionNode, isFunction, parseScript, startOf, walk } from './syntax.js';
+import { type FunctionNode, isFunction, parseScript, walk } from './syntax.js';
+
+/** How many lines a rewrite may move for each point of complexity that it saves. */
+const LINES_PER_POINT = 20;
 
 export interface Refactoring {
   /** What takes the place of the function's text. */
@@ -37,10 +40,11 @@ async function draftOf(script: Script, text: string): Promise<Draft | undefined>
   return fn && { source, fn, complexity: await complexityOf(script.path, text) };
 }
 
-/** Where the innermost statement around the rewrite starts: a directive above that one covers its `else` too. */
-function statementStart({ statements }: Sites, { start }: Rewrite): number {
-  const around = statements.findLast(({ node }) => startOf(node) <= start && start <= endOf(node));
-  return around ? startOf(around.node) : start;
+/** The gain that pays for a rewrite's diff. */
+function worthOf(source: Source, rewrite: Rewrite): number {
+  const old = new Set(source.text.slice(rewrite.start, rewrite.end).split('\n'));
+  const changed = rewrite.text.split('\n').filter((line) => !old.has(line)).length;
+  return Math.max(rewrite.worth ?? 1, Math.ceil(changed / LINES_PER_POINT));
 }
 
 /** The first rewrite that passes the safeguards and is worth its diff. */
@@ -49,13 +53,14 @@ async function step(script: Script, draft: Draft, refused: Set<string>) {
   const sites = sitesIn(source, draft.fn);
   for (const rule of RULES) {
     for (const rewrite of rule.find(sites)) {
-      if (!rewrite || disturbsDirective(source, statementStart(sites, rewrite), rewrite)) continue;
+      if (!rewrite || !isAllowed(source, sites, rewrite)) continue;
       const key = [rewrite.start, source.text.slice(rewrite.start, rewrite.end), rewrite.text].join('\0');
       if (refused.has(key)) continue;
       const text = source.text.slice(0, rewrite.start) + rewrite.text + source.text.slice(rewrite.end);
       const next = await draftOf(script, text);
       const gained = gain(draft.complexity, next?.complexity);
-      if (next && gained >= (rewrite.worth ?? 1) && isIntact(source, next.source)) return { next, rule, gain: gained };
+      if (next && gained >= worthOf(source, rewrite) && isIntact(source, next.source))
+        return { next, rule, gain: gained };
       refused.add(key);
     }
   }

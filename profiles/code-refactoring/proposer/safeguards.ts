@@ -1,4 +1,4 @@
-import type { Rewrite } from './rule.js';
+import type { Rewrite, Sites } from './rule.js';
 import type { Source } from './source.js';
 import { endOf, startOf, walk } from './syntax.js';
 
@@ -7,7 +7,7 @@ const DIRECTIVE =
   /\b(eslint|[jt]s[hl]int|oxlint|deno-lint|biome|prettier|dprint|rome)[- :]|@ts-|\$Flow|\b(istanbul|[cv]8|node:coverage) (ignore|disable|enable)|NOSONAR|Stryker|#(end)?region|[#@](if|ifdef|else|endif)\b|falls? ?through/i;
 
 /** Whether a directive stands in, beside or just above what would be rewritten. */
-export function disturbsDirective(source: Source, from: number, rewrite: Rewrite): boolean {
+function disturbsDirective(source: Source, from: number, rewrite: Rewrite): boolean {
   const end = rewrite.end + source.after(rewrite.end).length;
   let start = from - source.before(from).length;
   const above = source.commentsIn(0, start);
@@ -16,6 +16,16 @@ export function disturbsDirective(source: Source, from: number, rewrite: Rewrite
     start = startOf(comment);
   }
   return source.commentsIn(start, end).some(({ value }) => DIRECTIVE.test(value));
+}
+
+/** What holds for every rule, and can be told before the rewrite is made. */
+export function isAllowed(source: Source, { statements }: Sites, rewrite: Rewrite): boolean {
+  const { start, text } = rewrite;
+  // `return!a ? false : true` must not become `returnBoolean(a)`.
+  if (/[\w$]$/.test(source.before(start)) && /^[^\s!(]/.test(text)) return false;
+  // A directive above a statement covers its `else` too.
+  const around = statements.findLast(({ node }) => startOf(node) <= start && start <= endOf(node));
+  return !disturbsDirective(source, around ? startOf(around.node) : start, rewrite);
 }
 
 const commentsOf = (source: Source): string =>

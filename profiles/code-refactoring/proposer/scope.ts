@@ -1,6 +1,6 @@
 import type { Node, Statement } from '@babel/types';
 import type { Site } from './rule.js';
-import { contains, type FunctionNode, isFunction, statementsOf, walk } from './syntax.js';
+import { contains, type FunctionNode, isFunction, statementsOf, walk, walkOwn } from './syntax.js';
 
 function isPropertyName(node: Node, parent: Node): boolean {
   if ('computed' in parent && parent.computed) return false;
@@ -40,7 +40,7 @@ function boundBy(pattern: Node | null | undefined): string[] {
   }
 }
 
-function declaredBy(node: Statement): string[] {
+function declaredBy(node: Node): string[] {
   if (node.type === 'VariableDeclaration') return node.declarations.flatMap(({ id }) => boundBy(id));
   return 'id' in node ? boundBy(node.id) : [];
 }
@@ -71,7 +71,16 @@ export function canLift(site: Site, branch: Statement): boolean {
 export const hoists = (root: Node): boolean =>
   contains(root, (node) => isVar(node) || node.type === 'FunctionDeclaration');
 
-export const parametersOf = (fn: FunctionNode): string[] => fn.params.flatMap(boundBy);
+const parametersOf = (fn: FunctionNode): string[] => fn.params.flatMap(boundBy);
+
+/** Names that can be read anywhere in the function without meeting a `let` that is not yet initialised. */
+export function unshadowedParameters(fn: FunctionNode): string[] {
+  const declared = new Set<string>();
+  walkOwn(fn, (node) => {
+    for (const name of declaredBy(node)) declared.add(name);
+  });
+  return parametersOf(fn).filter((name) => !declared.has(name));
+}
 
 /** Names that are variables everywhere in the function, so reading one runs no getter of the global object. */
 export const localsOf = (fn: FunctionNode): string[] => [

@@ -7,6 +7,8 @@ export interface Style {
   semicolon: '' | ';';
   guard: 'braces' | 'same-line' | 'next-line';
   blankAfterGuard: boolean;
+  /** Whether long conditions have an operand a line, between parentheses on lines of their own. */
+  wrapsConditions: boolean;
   /** The longest line that a rewrite may make. */
   width: number;
   toBoolean: 'Boolean' | '!!';
@@ -54,6 +56,7 @@ export function styleOf(text: string, tree: Tree): Style {
     semicolon: commonest(semicolons, ';'),
     guard: commonest(guards.map(guardForm), 'braces'),
     blankAfterGuard: commonest(blanks, true),
+    wrapsConditions: /\bif \(\r?\n.*(&&|\|\|)\r?\n/.test(text),
     width: lineLimit(text),
     toBoolean,
   };

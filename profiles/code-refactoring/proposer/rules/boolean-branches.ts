@@ -3,7 +3,7 @@ import { asBoolean } from '../conditions.js';
 import { exits } from '../flow.js';
 import { type IfSite, type Rewrite, type Rule, replace, type TernarySite } from '../rule.js';
 import type { Source } from '../source.js';
-import { bare, endOf, type FunctionNode, onlyStatement, startOf } from '../syntax.js';
+import { endOf, type FunctionNode, onlyStatement, startOf } from '../syntax.js';
 
 /** What is left of `test ? a : b` when they are `true` and `false`. */
 function collapsed(source: Source, test: Node, a: Node | null | undefined, b: Node | null | undefined) {
@@ -34,8 +34,8 @@ function simplifyTernary({ source, fn, node, parent }: TernarySite): Rewrite | u
   if (!text || !source.fits(startOf(node), endOf(node), text)) return undefined;
   const isResult = parent === fn || parent.type === 'ReturnStatement';
   if ((isResult && mayBecomePredicate(source, fn)) || parent.type === 'ExpressionStatement') return undefined;
-  // Without the `?`, `x ? true : false` beside a keyword or `=>` must still start as an operand.
-  return bare(node.test) === node.test || !/^(\{|function|class)/.test(text) ? replace(node, node, text) : undefined;
+  // Out of its parentheses, such a start could be read as a block or a declaration.
+  return /^(\{|function\b|class\b)/.test(text) ? undefined : replace(node, node, text);
 }
 
 /** The variable and value of a branch that only does `name = value`. */
@@ -58,7 +58,7 @@ function assignCondition({ source, node }: IfSite): Rewrite | undefined {
 
 export const booleanBranches: Rule = {
   name: 'boolean-branches',
-  title: 'use the condition as the value',
+  title: 'drop true/false branches',
   reason: 'Branches only turned a condition into `true` or `false`',
   find: ({ ifs, ternaries }) => [
     ...ifs.map((site) => returnCondition(site) ?? assignCondition(site)),

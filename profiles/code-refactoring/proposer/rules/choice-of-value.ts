@@ -31,7 +31,7 @@ function useOr({ source, fn, node, parent }: TernarySite): Rewrite | undefined {
 
 export const choiceOfValue: Rule = {
   name: 'choice-of-value',
-  title: 'choose a value in one expression',
+  title: 'choose a value inline',
   reason: 'Branches only chose between two short values',
   find: ({ ifs, ternaries }) => [...ternaries.map(useOr), ...ifs.map(assignOnce)],
 };

@@ -37,7 +37,8 @@ function dropEmptyBranch(site: IfSite): Rewrite | undefined {
   if (isEmpty(otherwise) || jumpsNowhere(site, otherwise)) {
     return { start: endOf(last.consequent), end: endOf(otherwise), text: '' };
   }
-  if (!isEmpty(last.consequent) || otherwise.type !== 'BlockStatement') return undefined;
+  // Further down a chain, an empty branch documents a case.
+  if (last !== site.node || !isEmpty(last.consequent) || otherwise.type !== 'BlockStatement') return undefined;
   if (source.commentsIn(startOf(last), startOf(otherwise)).length > 0) return undefined;
   const head = header(source, last, negated(source, last.test));
   return head ? replace(last, last, head + source.of(otherwise)) : undefined;
@@ -52,7 +53,7 @@ export const unreachableCode: Rule = {
 
 export const emptyBranch: Rule = {
   name: 'empty-branch',
-  title: 'remove a branch that does nothing',
+  title: 'remove an idle branch',
   reason: 'A branch was empty, or only jumped to where control goes anyway',
   find: ({ ifs }) => ifs.map(dropEmptyBranch),
 };

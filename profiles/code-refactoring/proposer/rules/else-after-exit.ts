@@ -3,7 +3,7 @@ import { chainOf, exits } from '../flow.js';
 import { commentsAtElse, lifted, stacked } from '../layout.js';
 import { type IfSite, type Rewrite, type Rule, replace } from '../rule.js';
 import { canLift } from '../scope.js';
-import { endOf, lineCount, startOf } from '../syntax.js';
+import { endOf, startOf } from '../syntax.js';
 
 /** A longer chain is a table of cases, and reads best as it is. */
 const LONGEST_CHAIN = 4;
@@ -25,7 +25,7 @@ function dropElse(site: IfSite): Rewrite | undefined {
     return comments(links[index - 1]).leading + text + comments(link).trailing;
   });
   const text = stacked(site, ...guards, comments(links.at(-1)).leading + body);
-  return text === undefined ? undefined : replace(node, node, text, lineCount(last) > 30 ? 2 : 1);
+  return text === undefined ? undefined : replace(node, node, text);
 }
 
 export const elseAfterExit: Rule = {

@@ -4,7 +4,7 @@ import { exits, isJump, isLoop, returnsValue } from '../flow.js';
 import { endsInComment, guard, header, indentUnit, lifted, stacked } from '../layout.js';
 import { type IfSite, type Rewrite, type Rule, replace } from '../rule.js';
 import { canLift } from '../scope.js';
-import { contains, endOf, lineCount, onlyStatement, startOf, statementsOf } from '../syntax.js';
+import { bare, contains, endOf, lineCount, onlyStatement, startOf, statementsOf } from '../syntax.js';
 
 /** A guard clause moves many lines, so it has to take at least two constructs out of a level. */
 const WORTH = 2;
@@ -12,6 +12,12 @@ const WORTH = 2;
 const LONGEST_GUARD = 6;
 
 const invertedHeader = ({ source, node }: IfSite) => header(source, node, negated(source, node.test));
+
+/** Turning `&&` into `||` lowers the score by one without making anything simpler, so that point does not count. */
+function unearned({ node }: IfSite): number {
+  const test = bare(node.test);
+  return test.type === 'LogicalExpression' && test.operator === '&&' ? 1 : 0;
+}
 
 /** `guardText`, and below it what was in `branch`. */
 function flattened(site: IfSite, guardText: string | undefined, branch: Statement): string | undefined {
@@ -33,9 +39,10 @@ const isOneOfARow = ({ previous }: IfSite): boolean => previous?.type === 'IfSta
 /** `if (a) { … }` at the end of a function or loop. */
 function invertLast(site: IfSite, jump: string): Rewrite | undefined {
   const { source, node } = site;
-  const head = node.alternate || isOneOfARow(site) ? undefined : invertedHeader(site);
+  const isGuardAlready = exits(node.consequent);
+  const head = node.alternate || isGuardAlready || isOneOfARow(site) ? undefined : invertedHeader(site);
   const text = head && flattened(site, guard(site, head, jump + source.style.semicolon), node.consequent);
-  return text ? replace(node, node, text, WORTH) : undefined;
+  return text ? replace(node, node, text, WORTH + unearned(site)) : undefined;
 }
 
 /** The branch's statements with a jump behind them, as a block. */
@@ -59,7 +66,7 @@ function leaveAfterShortBranch(site: IfSite, jump: string): Rewrite | undefined 
   const head = swap ? invertedHeader(site) : source.text.slice(startOf(node), startOf(consequent));
   const block = head && withJump(site, short, jump);
   const text = block && flattened(site, head + block, long);
-  return text ? replace(node, node, text, WORTH + 1) : undefined;
+  return text ? replace(node, node, text, WORTH + 1 + (swap ? unearned(site) : 0)) : undefined;
 }
 
 function leaveEarly(site: IfSite, jump: 'return' | 'continue'): Rewrite | undefined {
@@ -80,7 +87,7 @@ function swapBranches(site: IfSite): Rewrite | undefined {
   if (!keepsBraces && (alternate.type === 'BlockStatement' || lineCount(alternate) > 1)) return undefined;
   const guardText = keepsBraces ? head + source.of(alternate) : guard(site, head, source.of(alternate));
   const text = flattened(site, guardText, consequent);
-  return text ? replace(node, node, text, lineCount(consequent) > 30 ? WORTH : 1) : undefined;
+  return text ? replace(node, node, text, 1 + unearned(site)) : undefined;
 }
 
 /** `if (a) { long; return x } return y` */
@@ -92,12 +99,12 @@ function hoistFallback(site: IfSite): Rewrite | undefined {
   if (site.previous?.type === 'IfStatement' && !onlyStatement(site.previous.consequent)) return undefined;
   const head = source.after(endOf(fallback)).trim() ? undefined : invertedHeader(site);
   const text = head && flattened(site, guard(site, head, source.of(fallback)), node.consequent);
-  return text ? replace(node, fallback, text, WORTH) : undefined;
+  return text ? replace(node, fallback, text, WORTH + unearned(site)) : undefined;
 }
 
 export const exitFirst: Rule = {
   name: 'exit-first',
-  title: 'handle the early exit first',
+  title: 'put the early exit first',
   reason: 'The short way out now comes first, and the main path is no longer nested',
   find: ({ ifs }) => ifs.map((site) => swapBranches(site) ?? hoistFallback(site)),
 };

@@ -1,34 +1,37 @@
 import type { IfStatement, Statement } from '@babel/types';
-import { isInert, joined } from '../conditions.js';
+import { isInert } from '../conditions.js';
 import { chainOf, exits, isJump } from '../flow.js';
-import { header, lifted, stacked } from '../layout.js';
+import { gapBeforeBranch, joinedHeader, lifted, stacked } from '../layout.js';
 import { type IfSite, type Rewrite, type Rule, replace, type Site, type TernarySite } from '../rule.js';
 import { areInterchangeable } from '../sameness.js';
-import { blockScopedNames, canLift, namesIn, parametersOf } from '../scope.js';
-import type { Source } from '../source.js';
-import { bare, endOf, onlyStatement, startOf } from '../syntax.js';
+import { blockScopedNames, canLift, namesIn, unshadowedParameters } from '../scope.js';
+
+import { contains, endOf, onlyStatement, startOf } from '../syntax.js';
 
 /** `first` and `second` as one `if`, which keeps the branch, and the `else`, of the second. */
-function either(source: Source, first: IfStatement, second: Statement | null | undefined): Rewrite | undefined {
+function either(site: IfSite, first: IfStatement, second: Statement | null | undefined): Rewrite | undefined {
+  const { source } = site;
   if (second?.type !== 'IfStatement') return undefined;
   if (!areInterchangeable(source, first.consequent, second.consequent, [first.test, second.test])) return undefined;
-  if (source.commentsIn(startOf(first), endOf(second.consequent)).length > 0) return undefined;
-  const test = joined(source, first.test, '||', second.test);
-  if (!test || !source.fits(startOf(second.test), endOf(second.test), test)) return undefined;
-  const head = header(source, first, test);
-  const gap = source.text.slice(endOf(second.test), startOf(second.consequent));
-  const opening = head?.slice(0, startOf(first.test) - startOf(first) + test.length);
-  return opening ? { start: startOf(first), end: startOf(second.consequent), text: opening + gap } : undefined;
+  // With a comment or a blank line the author has marked them as separate concerns.
+  const isApart = source.text.slice(endOf(first), startOf(second)).includes('\n\n');
+  if (isApart || source.commentsIn(startOf(first), endOf(second.consequent)).length > 0) return undefined;
+  const head = joinedHeader(site, first, '||', second);
+  if (!head) return undefined;
+  const [start, end, text] = [startOf(first), startOf(second.consequent), head + gapBeforeBranch(source, second)];
+  const sharesLine = !source.startsLine(second.consequent) && source.after(end) !== '{';
+  return sharesLine && !source.fits(start, end, text) ? undefined : { start, end, text };
 }
 
-function joinNeighbours({ source, node, following }: IfSite): (Rewrite | undefined)[] {
-  const inChain = chainOf(node).map((link) => either(source, link, link.alternate));
-  return !node.alternate && exits(node.consequent) ? [either(source, node, following[0])] : inChain;
+function joinNeighbours(site: IfSite): (Rewrite | undefined)[] {
+  const { node, following } = site;
+  if (!node.alternate && exits(node.consequent)) return [either(site, node, following[0])];
+  return chainOf(node).map((link) => either(site, link, link.alternate));
 }
 
 /** Whether the test can go: it does nothing, and leaves no parameter unused. */
 function isIdle({ fn, node }: IfSite | TernarySite): boolean {
-  if (!isInert(node.test, parametersOf(fn))) return false;
+  if (!isInert(node.test, unshadowedParameters(fn))) return false;
   const stillUsed = namesIn(fn.body, node.test);
   return [...namesIn(node.test)].every((name) => stillUsed.has(name));
 }
@@ -45,7 +48,7 @@ function dropIdleTernary(site: TernarySite): Rewrite | undefined {
   if (!areInterchangeable(source, node.consequent, node.alternate, [node.test]) || !isIdle(site)) return undefined;
   // In parentheses it may be called, where `a.b` would get a `this`; a function alone would get a name.
   const isValue = /^(ReturnStatement|VariableDeclarator|AssignmentExpression|CallExpression)$/.test(parent.type);
-  if (!isValue || /Function|Class/.test(bare(node.consequent).type)) return undefined;
+  if (!isValue || contains(node.consequent, ({ type }) => /Function|Class/.test(type))) return undefined;
   return replace(node, node, source.of(node.consequent));
 }
 

@@ -1,11 +1,11 @@
 import type { IfStatement, Statement } from '@babel/types';
-import { joined } from '../conditions.js';
+
 import { chainOf } from '../flow.js';
-import { header, indentUnit } from '../layout.js';
+import { gapBeforeBranch, indentUnit, joinedHeader } from '../layout.js';
 import { type IfSite, type Rewrite, type Rule, replace } from '../rule.js';
 import { areInterchangeable } from '../sameness.js';
 import type { Source } from '../source.js';
-import { endOf, onlyStatement, startOf } from '../syntax.js';
+import { endOf, lineCount, onlyStatement, startOf } from '../syntax.js';
 
 function onlyIf(branch: Statement): IfStatement | undefined {
   const inner = onlyStatement(branch);
@@ -40,9 +40,12 @@ function merge(site: IfSite, outer: IfStatement): Rewrite | undefined {
   const { source } = site;
   const inner = onlyIf(outer.consequent);
   if (!inner || !agreeOnElse(source, outer, inner)) return undefined;
-  const head = header(source, outer, joined(source, outer.test, '&&', inner.test));
+  const head = joinedHeader(site, outer, '&&', inner);
   const branch = head && mergedBranch(site, outer, inner);
-  return branch ? replace(outer, outer, head + branch) : undefined;
+  if (!branch) return undefined;
+  const text = head + gapBeforeBranch(source, outer) + branch;
+  const isTooLong = lineCount(outer) === 1 && !source.fits(startOf(outer), endOf(outer), text);
+  return isTooLong ? undefined : replace(outer, outer, text);
 }
 
 function joinElse(site: IfSite): Rewrite | undefined {
@@ -51,8 +54,9 @@ function joinElse(site: IfSite): Rewrite | undefined {
   const block = last?.alternate;
   const inner = block && onlyIf(block);
   if (!last || !inner || !hasBraces(last) || !chainOf(inner).every(hasBraces)) return undefined;
-  // Where both branches hold just an if/else, the nesting is a table of two questions.
-  if (inner.alternate && onlyIf(last.consequent)?.alternate) return undefined;
+  // Where both branches hold just an `if` of the same form, the nesting is a table of two questions.
+  const twin = onlyIf(last.consequent);
+  if (twin && !twin.alternate === !inner.alternate) return undefined;
   const keyword = source.text.slice(endOf(last.consequent), startOf(block));
   if (keyword.trim() !== 'else') return undefined;
   const [firstLine = ''] = source.of(inner).split('\n');
