@@ -112,11 +112,9 @@ describe('leaves alone', () => {
     expectRefusal(
       `
       if (a) {
-        c = class{
-      }
-      ;
+        c = class{};
       } else {
-      c = b;
+        c = b;
       }`,
       'class{}',
       'd',

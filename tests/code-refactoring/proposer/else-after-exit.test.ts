@@ -113,14 +113,12 @@ describe('leaves alone', () => {
   it('a name that a shorthand property uses', () =>
     expectRefusal(
       `
-      x({v
-      }
-      );
+      x({v});
       if (a) {
-      return 1;
+        return 1;
       } else {
-      let v;
-      y(v);
+        let v;
+        y(v);
       }`,
       '{v}',
       '{v: 1}',
@@ -132,9 +130,7 @@ describe('leaves alone', () => {
       if (a) {
         return 1;
       } else {
-        const [{c
-      }
-      ] = x();
+        const [{c}] = x();
       }`,
       '{c}',
       '{d}',
@@ -162,9 +158,7 @@ describe('leaves alone', () => {
       if (a) {
         return 1;
       } else {
-        function g() {
-      }
-      }`,
+        function g() {} }`,
       'function g() {}',
       'g();',
     ));
