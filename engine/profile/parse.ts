@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { decodeText } from '../system/text.js';
 import { type Diagnostic, isError, type Remark } from './diagnostics.js';
 import { isMapping } from './fields.js';
@@ -46,11 +47,21 @@ function read(source: Buffer | string): Reading {
   }
   const last = lines.findIndex((line, index) => index > first && /^(---|\.\.\.)\s*$/.test(line));
   if (last < 0) return refusal(first + 1, 'the front matter never ends; add a line "---" after the settings');
-  // Text pasted from a web page is indented with no-break spaces.
+  // Text pasted from a web page has no-break spaces, which YAML does not take for spaces.
   const settings = lines
     .slice(first + 1, last)
-    .map((line) => line.replace(/^[ \u00a0]+/, (indent) => ' '.repeat(indent.length)));
-  return readSettings(`${settings.join('\n')}\n`, first + 1, lines.slice(last + 1));
+    .join('\n')
+    .replaceAll('\u00a0', ' ');
+  const { profile, remarks } = readSettings(`${settings}\n`, first + 1, lines.slice(last + 1));
+  return { profile, remarks: [...encodingDoubts(source, lines), ...remarks] };
+}
+
+/** What is not Unicode is read as Windows-1252. Another code page, or damaged UTF-8, then shows as runs of accents. */
+function encodingDoubts(source: Buffer | string, lines: string[]): Remark[] {
+  if (typeof source === 'string' || isUtf8(source) || source.includes(0)) return [];
+  const line = lines.findIndex((text) => /\P{ASCII}{3}|[ÂÃ][\u00a0-\u00bf]/u.test(text)) + 1;
+  const message = 'the file is not UTF-8, and this line looks garbled when read as Windows-1252; save it as UTF-8';
+  return line > 0 ? [{ severity: 'warning', line, column: 1, message }] : [];
 }
 
 function readSettings(source: string, linesAbove: number, body: string[]): Reading {

@@ -79,6 +79,11 @@ it.each([
   expect(messages(profileText(keys))[0]).toMatch(message);
 });
 
+it('warns of a code page that it cannot know', () => {
+  const cyrillic = Buffer.from(profileText({ description: '\xd1\xea\xee\xf0\xee' }), 'latin1');
+  expect(messages(cyrillic)).toEqual([expect.stringMatching(/:5:1: the file is not UTF-8/)]);
+});
+
 const levels = Array.from({ length: 9 }, (_, n) => `&a${n + 1} [${`*a${n}, `.repeat(9)}]`);
 
 it.each([
