@@ -4,3 +4,4 @@ export { judge, rank } from './judge.js';
 export type { Comparison, KpiDelta, Sampler, Standing, Verdict } from './records.js';
 export type { KpiRule, Rules, Threshold, Values } from './rules.js';
 export { settle, takeBaseline, targetReached } from './standing.js';
+export { median } from './statistics.js';

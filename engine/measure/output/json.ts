@@ -1,0 +1,54 @@
+import { benchmarkReadings, jsonBenchmarks } from './benchmarks.js';
+import { isObject, type JsonObject, jsonSpans } from './json-scanner.js';
+import { finite, type Reading, readValue, type Value } from './reading.js';
+
+const LONGEST_NAME = 200;
+
+export function jsonValue(value: unknown): Value {
+  if (typeof value === 'number') return finite(value);
+  if (typeof value === 'string') return readValue(value);
+  if (typeof value !== 'object' || value === null) return readValue(String(value));
+  return { fault: 'no_number', text: Array.isArray(value) ? '[…]' : '{…}' };
+}
+
+/** Nested keys are joined with dots, as in `total.lines.pct`. */
+function* entriesOf(object: JsonObject, offset: number, prefix = ''): Generator<Reading> {
+  for (const [key, value] of Object.entries(object)) {
+    const name = prefix + key;
+    if (name.length > LONGEST_NAME) continue;
+    yield { name, value: jsonValue(value), offset };
+    if (isObject(value)) yield* entriesOf(value, offset, `${name}.`);
+  }
+}
+
+function readingsOf(object: JsonObject, offset: number): Iterable<Reading> {
+  if (isObject(object.kpis)) return entriesOf(object.kpis, offset);
+  const benchmarks = jsonBenchmarks(object);
+  return benchmarks.length > 0 ? benchmarkReadings(benchmarks, offset) : entriesOf(object, offset);
+}
+
+export interface JsonOutput {
+  /** The output with its JSON blanked out, so that no other format reads it again. Offsets are unchanged. */
+  rest: string;
+  /** `metadata.details` of the last contract JSON. */
+  details?: unknown;
+  /** Where contract JSON stopped being JSON. */
+  brokenAt?: string;
+}
+
+export function readJson(text: string, found: (reading: Reading) => void): JsonOutput {
+  const output: Omit<JsonOutput, 'rest'> = {};
+  const pieces: string[] = [];
+  let copied = 0;
+  for (const { start, end, object } of jsonSpans(text)) {
+    if (object) {
+      for (const reading of readingsOf(object, start)) found(reading);
+      if (isObject(object.kpis) && isObject(object.metadata)) output.details = object.metadata.details;
+    } else if (/"kpis"\s*:/.test(text.slice(start, end))) {
+      output.brokenAt = text.slice(Math.max(start, end - 30), end + 20);
+    } else continue;
+    pieces.push(text.slice(copied, start), '\n'.repeat(end - start));
+    copied = end;
+  }
+  return { ...output, rest: pieces.join('') + text.slice(copied) };
+}

@@ -1,0 +1,36 @@
+/** A number, or why what was printed is not one. */
+export type Value = { number: number } | { fault: 'ambiguous' | 'not_finite' | 'no_number'; text: string };
+
+/** One value that the output gives for a name. */
+export interface Reading {
+  name: string;
+  value: Value;
+  /** Where in the output; the last one wins. */
+  offset: number;
+  /** Found in the middle of a line or without its name, so it counts only when nothing plainer does. */
+  loose?: boolean;
+  /** The printed values that it sums up. */
+  parts?: number[];
+}
+
+const NUMBER = /^([+-]?)[$€£¥]?((?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?)/i;
+const NOT_FINITE = /^[+-]?(∞|(nan|inf|infinity|null|none|undefined)\b)/i;
+/** What makes digits the start of something longer: 1,234, 1.2.3, 1'000, 1:30, 10-20, 0x1f, 1m 30s. */
+const GOES_ON = /^([,.'’_:-]|[a-z]+| ?(d|h|m|min) )\d/i;
+/** More than any number takes, and few enough to keep every search short. */
+export const LONGEST_VALUE = 400;
+
+/** Reads the number at the start of `text`. Quotes around it, and a unit behind, are fine. */
+export function readValue(text: string): Value {
+  const line = (text.slice(0, LONGEST_VALUE).split('\n', 1)[0] ?? '').trim();
+  const bare = line.replace(/^["']/, '').replace(/^\u2212/, '-');
+  const [whole, sign = '', digits = ''] = NUMBER.exec(bare) ?? [];
+  if (whole === undefined) return { fault: NOT_FINITE.test(bare) ? 'not_finite' : 'no_number', text: line };
+  const rest = bare.slice(whole.length);
+  const grouped = /^\d{1,3}$/.test(digits) && /^[^\S\t]\d{3}(?!\d)/.test(rest);
+  if (grouped || GOES_ON.test(rest)) return { fault: 'ambiguous', text: line };
+  return finite(Number(sign + digits));
+}
+
+export const finite = (number: number): Value =>
+  Number.isFinite(number) ? { number: number + 0 } : { fault: 'not_finite', text: String(number) };
