@@ -80,7 +80,7 @@ export async function refactor(script: Script, candidate: Candidate): Promise<Re
   let draft = await draftOf(script, `${prefix}${plain}\n${close}`);
   const steps: Refactoring['steps'] = [];
   const refused = new Set<string>();
-  while (draft) {
+  while (draft?.complexity) {
     const taken = await step(script, draft, refused);
     if (!taken) break;
     steps.push({ rule: taken.rule, gain: taken.gain });

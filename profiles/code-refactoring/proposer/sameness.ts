@@ -1,7 +1,8 @@
 import type { Node, Statement } from '@babel/types';
+import { operandsOf } from './conditions.js';
 import { namesIn } from './scope.js';
 import type { Source } from './source.js';
-import { contains, statementsOf } from './syntax.js';
+import { bare, contains, statementsOf } from './syntax.js';
 
 function subjectsOf(node: Node): Set<string> {
   const names = namesIn(node);
@@ -14,12 +15,15 @@ function isNarrowedBy(code: Node, tests: readonly Node[]): boolean {
   const used = subjectsOf(code);
   return tests.some((test) => {
     // `if (isText)` narrows whatever `isText` was computed from.
-    const isAlias = contains(test, (node) => node.type === 'Identifier') && !contains(test, isComparisonOrCall);
+    const isAlias = operandsOf(test).some(isVariable);
     return (isAlias && used.size > 0) || [...subjectsOf(test)].some((name) => used.has(name));
   });
 }
 
-const isComparisonOrCall = ({ type }: Node): boolean => type === 'BinaryExpression' || type === 'CallExpression';
+function isVariable(operand: Node): boolean {
+  const node = bare(operand);
+  return node.type === 'UnaryExpression' ? operandsOf(node.argument).some(isVariable) : node.type === 'Identifier';
+}
 
 /** Each tagged template has its own strings object, and of two functions in blocks the later one may win. */
 const hasIdentity = ({ type }: Node): boolean => type === 'TaggedTemplateExpression' || type === 'FunctionDeclaration';

@@ -76,6 +76,20 @@ describe('rewrites', () => {
 });
 
 describe('leaves alone', () => {
+  it('a check that a comment explains', () =>
+    expectRefusal(
+      `
+      // only about a
+      if (a) {
+        return 1;
+      }
+      if (b) {
+        return 1;
+      }`,
+      '// only about a',
+      '',
+    ));
+
   it('a test with effects', () =>
     expectRefusal(
       `

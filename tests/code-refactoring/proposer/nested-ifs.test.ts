@@ -96,6 +96,22 @@ describe('leaves alone', () => {
       '',
     ));
 
+  it('one of two links that look alike', () =>
+    expectRefusal(
+      `
+      if (a) {
+        if (b) {
+          x();
+        }
+      } else if (c) {
+        if (d) {
+          y();
+        }
+      }`,
+      'if (b)',
+      'while (b)',
+    ));
+
   it('an outer else', () =>
     expectRefusal(
       `

@@ -24,9 +24,11 @@ function either(site: IfSite, first: IfStatement, second: Statement | null | und
 }
 
 function joinNeighbours(site: IfSite): (Rewrite | undefined)[] {
-  const { node, following } = site;
-  if (!node.alternate && exits(node.consequent)) return [either(site, node, following[0])];
-  return chainOf(node).map((link) => either(site, link, link.alternate));
+  const { source, node, previous, following, holder } = site;
+  if (node.alternate || !exits(node.consequent)) return chainOf(node).map((link) => either(site, link, link.alternate));
+  // A comment above the first check would come to describe both.
+  const isExplained = source.commentsIn(previous ? endOf(previous) : startOf(holder), startOf(node)).length > 0;
+  return isExplained ? [] : [either(site, node, following[0])];
 }
 
 /** Whether the test can go: it does nothing, and leaves no parameter unused. */

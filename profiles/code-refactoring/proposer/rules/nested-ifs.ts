@@ -48,6 +48,14 @@ function merge(site: IfSite, outer: IfStatement): Rewrite | undefined {
   return isTooLong ? undefined : replace(outer, outer, text);
 }
 
+function mergeInChain(site: IfSite): (Rewrite | undefined)[] {
+  const links = chainOf(site.node);
+  // The last link should not come to differ from a twin above it.
+  const above = links.at(-2);
+  const twin = above && onlyIf(above.consequent);
+  return twin && !twin.alternate ? [] : links.map((link) => merge(site, link));
+}
+
 function joinElse(site: IfSite): Rewrite | undefined {
   const { source } = site;
   const last = chainOf(site.node).at(-1);
@@ -69,7 +77,7 @@ export const nestedIfs: Rule = {
   name: 'nested-ifs',
   title: 'merge nested ifs',
   reason: 'An `if` held nothing but another `if`; one condition says the same',
-  find: ({ ifs }) => ifs.flatMap((site) => chainOf(site.node).map((link) => merge(site, link))),
+  find: ({ ifs }) => ifs.flatMap(mergeInChain),
 };
 
 export const lonelyIf: Rule = {
