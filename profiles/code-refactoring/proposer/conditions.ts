@@ -22,7 +22,7 @@ const isNot = (node: Node): node is Node & { type: 'UnaryExpression' } =>
   node.type === 'UnaryExpression' && node.operator === '!';
 
 /** Whether the value is `true` or `false` whatever the operands are. */
-export function isBoolean(expression: Node): boolean {
+function isBoolean(expression: Node): boolean {
   const node = bare(expression);
   if (node.type === 'BinaryExpression') return COMPARISON.test(node.operator);
   if (node.type === 'LogicalExpression') return isBoolean(node.left) && isBoolean(node.right);

@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { exhaust } from '../../../profiles/code-refactoring/proposer/exhaust.js';
 
 /** A function around statements that are written flush left, or indented as a whole. */
-export function inFunction(body, head = 'function f(a, b, c)') {
+function inFunction(body, head = 'function f(a, b, c)') {
   const lines = body.replace(/^\n|\n *$/g, '').split('\n');
   const margin = /^ */.exec(lines[0])[0].length;
   return `${head} {\n${lines.map((line) => line && `  ${line.slice(margin)}`).join('\n')}\n}\n`;
