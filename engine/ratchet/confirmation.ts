@@ -6,20 +6,14 @@ export interface Quota {
   after: number;
 }
 
-/**
- * A measurer that flips between two values shows the better one twice in a row, after m agreeing samples, with a
- * chance of at most (2/(m+2))^2 * (m/(m+2))^m. That is 1.5% at m = 5, and 0.3% here.
- */
-const TRUSTED = 12;
-/** A rounded timing can agree for long and then drift over a step, so small moves earn trust later. */
+/** A rounded timing can agree for long and then slip over a step, so it takes this many agreeing samples to trust. */
 const TRUSTED_WITH_SMALL_MOVES = 30;
 const SMALL_MOVE_STEPS = 3;
 
-/** What it takes to believe a move of a KPI whose samples have agreed so far: the less was seen, the more. */
+/** What it takes to believe a move of a KPI whose samples have agreed so far: a second sample, or more if it is coarse. */
 export function quotaFor(agreed: number, from: number, to: number, maxPairs: number): Quota {
-  const small = isSmallMove(from, to);
-  if (agreed >= (small ? TRUSTED_WITH_SMALL_MOVES : TRUSTED)) return { before: small ? 1 : 0, after: 2 };
-  return maxPairs >= 3 ? { before: 2, after: 3 } : { before: 1, after: 2 };
+  if (!isSmallMove(from, to)) return { before: 0, after: 2 };
+  return agreed < TRUSTED_WITH_SMALL_MOVES && maxPairs >= 3 ? { before: 2, after: 3 } : { before: 1, after: 2 };
 }
 
 /** Whether both values lie on a grid on which they are only a few steps apart, as 12 and 11 do, or 0.3 and 0.25. */

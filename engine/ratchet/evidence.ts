@@ -48,10 +48,14 @@ export function weigh(kpi: KpiRule, standing: Standing, samples: Samples): Evide
   const before = column(samples.before, kpi);
   const after = column(samples.after, kpi);
   const level = before.length > 0 ? median(before) : (current ?? 0);
-  // A value that depends on the checkout's path differs in every pair, though the change did nothing to it.
-  const unmoved = after.length > 1 && range(before) === 0 && after.every((value) => value === current);
   const paired = before.length > 0 ? pairedGains(kpi, samples) : after.map((value) => gain(kpi, level, value));
-  const gains = unmoved ? paired.map(() => 0) : paired;
+  // A value that depends on the checkout's path differs alike in every pair, whatever the change did. So while each
+  // side repeats itself, a move counts only as far as the last known value bears it out.
+  const steady = after.length > 1 && range(before) === 0 && range(after) === 0;
+  const gains =
+    steady && current !== undefined
+      ? paired.map((value) => median([0, value, gain(kpi, current, after[0] ?? current)]))
+      : paired;
   const carried = Math.max(0, read(standing.carried, kpi) ?? 0);
   return {
     gains,

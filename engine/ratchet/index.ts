@@ -1,4 +1,5 @@
-export { compare, compareEnds, holds } from './compare.js';
+export { compare, holds } from './compare.js';
+export { compareEnds } from './ends.js';
 export { formatNumber } from './format.js';
 export { judge, rank } from './judge.js';
 export type { Comparison, KpiDelta, Sampler, Standing, Verdict } from './records.js';

@@ -15,6 +15,8 @@ export interface Standing {
   carried: Values;
   /** The standard error of `carried`. */
   carriedError: Values;
+  /** For a noisy KPI: how many changes were kept since its best. */
+  keepsSinceBest?: Values;
 }
 
 export type Direction = 'improved' | 'regressed' | 'unchanged';
@@ -44,12 +46,19 @@ export interface Comparison {
   missing: string[];
   /** KPIs seen to vary, here or earlier in the run. */
   noisy: string[];
+  /** Samples of the new code (`after`) against the code as it was so many keeps ago (`before`). */
+  againstEarlier?: { keeps: number; samples: Samples }[];
 }
 
 /** Measures the old and the new code. What it throws passes through. */
 export interface Sampler {
   before(): Promise<Values>;
   after(): Promise<Values>;
+  /**
+   * Measures the code as it was before the last `keeps` kept changes. Without it, a noisy KPI's loss since its best is
+   * only a sum of estimates, which runs low.
+   */
+  earlier?(keeps: number): Promise<Values>;
 }
 
 export interface Verdict {

@@ -5,24 +5,26 @@ import { signedRank } from './statistics.js';
 // The constants were set by simulation; the noise benchmark shows what they achieve.
 
 /** The chance of a false gain that one comparison may spend, over all its KPIs and all its looks at the data. */
-const FALSE_GAIN = 0.008;
+const FALSE_GAIN = 0.004;
+/** With few pairs the smallest chance that a rank test can show is 2^-pairs. Above this, there is no test. */
+const FALSE_GAIN_AT_MOST = 0.008;
 /** No KPI is given up on fewer pairs: one outlier would be enough to lose a real gain. */
 const FEWEST_PAIRS = 3;
 /** A gain is given up when z falls below a line that rises from minus this... */
-const HEAD_START = 1.25;
+const HEAD_START = 1.6;
 /** ...by this much at the last pair, about what a gain needs to be proven. */
-const CLIMB = 3;
+const CLIMB = 3.3;
 /** A small `maxPairs` does not steepen that line. */
 const SHORTEST_CLIMB = 30;
 /** The level at which a gain is shown to be under epsilon, or a loss under the tolerance. */
 const TOO_SMALL = 0.02;
 /** A regression needs less proof than a gain: a false one costs an iteration, a missed one stays in the code. */
 const LOSS_EARLY = 0.005;
-const LOSS_AT_LAST = 0.03;
+const LOSS_AT_LAST = 0.05;
 
 /** The fewest pairs that can prove a gain, when any of `contenders` KPIs might show one by luck. */
 export function pairsForTest(contenders: number): number {
-  return Math.ceil(Math.log2(Math.max(1, contenders) / FALSE_GAIN));
+  return Math.ceil(Math.log2(Math.max(1, contenders) / FALSE_GAIN_AT_MOST));
 }
 
 /** A signed-rank test that is looked at after every pair. */

@@ -1,11 +1,12 @@
 import { gain, oriented, range, storable } from './arithmetic.js';
 import { disagreement } from './evidence.js';
-import { column, deciding, names, pairLimit, read, tabulate } from './kpis.js';
+import { column, deciding, names, read, tabulate } from './kpis.js';
 import type { Comparison, KpiDelta, Standing } from './records.js';
 import type { KpiRule, Rules, Values } from './rules.js';
 import { missingFrom } from './sampling.js';
 import { median } from './statistics.js';
 
+/** Also where max_pairs is small: there, their spread is all that stands between noise and a keep. */
 const BASELINE_SAMPLES = 5;
 /** The width of a 95% interval, in standard errors. */
 const INTERVAL_WIDTH = 3.92;
@@ -16,7 +17,7 @@ export async function takeBaseline(
   sample: () => Promise<Values>,
   options: { exact: boolean },
 ): Promise<{ standing: Standing; samples: Values[] }> {
-  const wanted = options.exact ? 1 : Math.min(BASELINE_SAMPLES, pairLimit(rules) + 1);
+  const wanted = options.exact ? 1 : BASELINE_SAMPLES;
   const samples: Values[] = [];
   while (samples.length < wanted && missingFrom(rules, samples).length === 0) samples.push(await sample());
 
@@ -41,13 +42,15 @@ type Position = Partial<Record<Exclude<keyof Standing, 'noisy'>, number>>;
 
 /** The standing after a comparison. Even a reverted change teaches which KPIs vary and which can be trusted. */
 export function settle(rules: Rules, standing: Standing, comparison: Comparison, kept: boolean): Standing {
-  const noisy = rules.kpis.filter(({ name }) => standing.noisy.includes(name) || comparison.noisy.includes(name));
+  const noisy = rules.kpis.filter((kpi) => staysNoisy(kpi, standing, comparison, kept));
   const positions = new Map(
     rules.kpis.map((kpi) => {
       const learnt = learn(kpi, standing, comparison, noisy.includes(kpi));
       const delta = comparison.deltas[kpi.name];
       if (!kept || !delta) return [kpi, learnt];
-      return [kpi, noisy.includes(kpi) ? advanceNoisy(kpi, learnt, delta) : advanceExact(kpi, learnt, delta)];
+      if (!noisy.includes(kpi)) return [kpi, advanceExact(kpi, learnt, delta)];
+      const spread = narrowed(learnt.spread ?? 0, delta, column(comparison.samples.after, kpi));
+      return [kpi, advanceNoisy(kpi, { ...learnt, spread }, delta)];
     }),
   );
   const table = (field: keyof Position) => tabulate(rules.kpis, (kpi) => positions.get(kpi)?.[field]);
@@ -59,7 +62,22 @@ export function settle(rules: Rules, standing: Standing, comparison: Comparison,
     agreed: table('agreed'),
     carried: table('carried'),
     carriedError: table('carriedError'),
+    keepsSinceBest: table('keepsSinceBest'),
   };
+}
+
+/** Noise that a change brought with it leaves with it: the rest of the run should not pay for that in samples. */
+function staysNoisy(kpi: KpiRule, standing: Standing, { noisy, samples }: Comparison, kept: boolean): boolean {
+  if (standing.noisy.includes(kpi.name)) return true;
+  if (!noisy.includes(kpi.name)) return false;
+  const isKnown = (value: number) => range([value, read(standing.current, kpi) ?? value]) === 0;
+  return kept || !column(samples.before, kpi).every(isKnown) || column(samples.after, kpi).some(isKnown);
+}
+
+/** Noise tends to shrink with the value. After a tenfold speed-up, no gain could clear the baseline's own spread. */
+function narrowed(spread: number, { before, after }: KpiDelta, samples: number[]): number {
+  const scale = before && after && after / before > 0 ? after / before : 1;
+  return Math.min(spread, Math.max(spread * scale, range(samples)));
 }
 
 function learn(kpi: KpiRule, standing: Standing, { samples }: Comparison, noisy: boolean): Position {
@@ -72,9 +90,11 @@ function learn(kpi: KpiRule, standing: Standing, { samples }: Comparison, noisy:
       spread: read(standing.spread, kpi) ?? disagreement(kpi, samples, current),
       carried: read(standing.carried, kpi),
       carriedError: read(standing.carriedError, kpi),
+      keepsSinceBest: read(standing.keepsSinceBest ?? {}, kpi),
     };
   }
-  const after = column(samples.after, kpi);
+  const taken = column(samples.after, kpi);
+  const after = range(taken) === 0 ? taken : [];
   // The first sample of a new value has nothing to agree with.
   const repeats =
     column(samples.before, kpi).length + after.length - (after.length > 0 && after[0] !== current ? 1 : 0);
@@ -93,13 +113,20 @@ function advanceExact(kpi: KpiRule, position: Position, { after }: KpiDelta): Po
  */
 function advanceNoisy(kpi: KpiRule, position: Position, { after, delta, direction, interval }: KpiDelta): Position {
   if (after === null) return { ...position, current: undefined };
-  const { best = after, spread = 0, carried = 0, carriedError = 0 } = position;
+  const { best = after, spread = 0, carried = 0, carriedError = 0, keepsSinceBest = 0 } = position;
   // A proven loss that is kept all the same was accepted, and must not be held against every later change.
   if (direction === 'regressed') return { current: after, best, spread };
   const lost = storable(carried - oriented(kpi, delta ?? 0));
   if (direction === 'improved' && lost <= 0) return { current: after, best: after, spread };
   const error = interval ? (interval[1] - interval[0]) / INTERVAL_WIDTH : spread;
-  return { current: after, best, spread, carried: lost, carriedError: storable(Math.hypot(carriedError, error)) };
+  return {
+    current: after,
+    best,
+    spread,
+    carried: lost,
+    carriedError: storable(Math.hypot(carriedError, error)),
+    keepsSinceBest: keepsSinceBest + 1,
+  };
 }
 
 /** Whether at least one deciding KPI has a target, and all that have one meet it. */

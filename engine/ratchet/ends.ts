@@ -1,0 +1,54 @@
+import { exactDelta, noisyDelta } from './deltas.js';
+import { disagreement, pairedGains } from './evidence.js';
+import { column, pairLimit, read } from './kpis.js';
+import type { Comparison, KpiDelta, Sampler, Samples, Standing } from './records.js';
+import type { KpiRule, Rules } from './rules.js';
+import { isMet, missingFrom, noisyIn, sampleNext } from './sampling.js';
+import { estimate } from './statistics.js';
+
+const PAIRS_FOR_TOTAL = 20;
+/** With fewer, not even the range of the differences is a 95% interval. */
+const PAIRS_FOR_INTERVAL = 6;
+
+/**
+ * Compares the first commit with the last. The estimates behind the keeps run high, since luck helped to select them
+ * and to stop their sampling; these samples are fresh, and their number does not depend on the gain that they show.
+ * Where nothing is noisy, one pair does.
+ */
+export async function compareEnds(rules: Rules, standing: Standing, sampler: Sampler): Promise<Comparison> {
+  const samples: Samples = { before: [], after: [] };
+  const missing = () => missingFrom(rules, [...samples.before, ...samples.after]);
+  const sampleUpTo = async (pairs: number) => {
+    const quota = { before: pairs, after: pairs };
+    while (!isMet(samples, quota) && missing().length === 0) await sampleNext(samples, sampler, quota);
+  };
+  await sampleUpTo(1);
+  // `current` is a reading of the last commit, so the new sample of it has something to agree with.
+  const steady = noisyIn(rules, standing, { before: samples.after, after: [] }, standing.current).length === 0;
+  if (!steady) await sampleUpTo(Math.min(pairLimit(rules), PAIRS_FOR_TOTAL));
+
+  const noisy = noisyIn(rules, standing, samples, {});
+  const deltas = rules.kpis.map((kpi) => {
+    const delta = noisy.includes(kpi.name)
+      ? noisyTotal(kpi, standing, samples)
+      : exactDelta(kpi, column(samples.before, kpi)[0], column(samples.after, kpi)[0]);
+    return [kpi.name, kpi.observational ? { ...delta, observational: true } : delta];
+  });
+  const tested = samples.before.length < PAIRS_FOR_INTERVAL ? 'weak' : 'sequential';
+  return {
+    deltas: Object.fromEntries(deltas),
+    method: noisy.length > 0 ? tested : 'exact',
+    samples,
+    missing: missing(),
+    noisy,
+  };
+}
+
+function noisyTotal(kpi: KpiRule, standing: Standing, samples: Samples): KpiDelta {
+  const gains = pairedGains(kpi, samples);
+  const { value, low, high } = estimate(gains);
+  const spread = read(standing.spread, kpi) ?? disagreement(kpi, samples, undefined);
+  const clear = (low > 0 || high < 0) && (gains.length >= PAIRS_FOR_INTERVAL || Math.abs(value) > spread);
+  if (!clear) return noisyDelta(kpi, samples, undefined, 'unchanged');
+  return noisyDelta(kpi, samples, undefined, value > 0 ? 'improved' : 'regressed');
+}
