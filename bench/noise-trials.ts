@@ -39,7 +39,7 @@ export interface Tally {
 /** Plays one run of a scenario under some rule for deciding, and adds what happened to the tally. */
 export type Decider = (scenario: Scenario, measure: Measurer, tally: Tally) => Promise<void>;
 
-export function rulesFor({ scales, epsilon = 0.02, maxPairs = 30 }: Scenario): Rules {
+function rulesFor({ scales, epsilon = 0.02, maxPairs = 30 }: Scenario): Rules {
   const threshold = { kind: 'share', amount: epsilon } as const;
   return {
     kpis: scales.map((_, index) => ({
@@ -113,7 +113,7 @@ export function medianOf(count: number): Decider {
 export const emptyTally = (): Tally => ({ decisions: 0, kept: 0, samples: 0 });
 
 /** Each KPI has its own noise and drift, which is the worst case for false keeps. */
-export function simulatedMeasurer({ scales, model = TIMING, level }: Scenario, random: () => number): Measurer {
+function simulatedMeasurer({ scales, model = TIMING, level }: Scenario, random: () => number): Measurer {
   const truth = level?.(random) ?? 100;
   const meters = scales.map(() => meter(model, random));
   return async (version) =>

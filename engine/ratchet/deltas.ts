@@ -5,7 +5,7 @@ import type { Direction, KpiDelta, Samples } from './records.js';
 import type { KpiRule } from './rules.js';
 import { estimate, median } from './statistics.js';
 
-export function plainDelta(before: number | undefined, after: number | undefined, direction: Direction): KpiDelta {
+function plainDelta(before: number | undefined, after: number | undefined, direction: Direction): KpiDelta {
   if (before === undefined || after === undefined) {
     return { before: before ?? null, after: after ?? null, delta: null, direction: 'unchanged' };
   }
