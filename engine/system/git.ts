@@ -1,0 +1,92 @@
+import { KaizenError, messageOf } from '../errors.js';
+import { projectEnvironment } from './environment.js';
+import { lastLines } from './text.js';
+
+export interface GitOptions {
+  input?: string;
+  /** Run the user's hooks, as a command of their own would. */
+  hooks?: boolean;
+  env?: Record<string, string>;
+}
+
+export interface GitResult {
+  ok: boolean;
+  stdout: string;
+  stderr: string;
+}
+
+/** Upkeep in the background would outlive the run. */
+const QUIET = ['gc.auto=0', 'maintenance.auto=false', 'core.fsmonitor=false', 'core.quotePath=false'];
+const NO_HOOKS = ['core.hooksPath=/dev/null', 'submodule.recurse=false'];
+/** simple-git refuses variables that name a program for git to start; none of our commands needs one. */
+const UNNEEDED =
+  /^(GIT_(?!AUTHOR_|COMMITTER_|CONFIG_(NOSYSTEM|GLOBAL|SYSTEM)$|CEILING_).*|EDITOR|VISUAL|PAGER|PREFIX|SSH_ASKPASS)$/i;
+
+/** Runs git and reports how it went. */
+export async function tryGit(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
+  const { simpleGit } = await import('simple-git');
+  const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
+  const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
+  const config = options.hooks ? QUIET : [...QUIET, ...NO_HOOKS];
+  const result = { ok: false, stdout: '', stderr: '' };
+  try {
+    await simpleGit({
+      baseDir: cwd,
+      config,
+      allowConfig: config.map((setting) => setting.replace(/=.*/, '')),
+      allowEnvironment: Object.keys(env),
+      unsafe: { allowUnsafeHooksPath: true, allowUnsafeFsMonitor: true, allowUnsafeConfigPaths: true },
+      input: () => options.input,
+      // Left alone, simple-git takes a failure that prints nothing for a success.
+      errors: (_error, { exitCode, stdOut, stdErr }) => {
+        result.ok = exitCode === 0;
+        result.stdout = Buffer.concat(stdOut).toString();
+        result.stderr = Buffer.concat(stdErr).toString();
+        return undefined;
+      },
+    })
+      .env(env)
+      .raw([...args]);
+  } catch (error) {
+    return { ok: false, stdout: '', stderr: messageOf(error) };
+  }
+  return result;
+}
+
+/** Runs git and returns what it printed, without the last line end. */
+export async function git(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
+  const { ok, stdout, stderr } = await tryGit(cwd, args, options);
+  if (ok) return stdout.replace(/\n$/, '');
+  if (/No space left on device/i.test(stderr)) throw new Error(lastLines(stderr, 1));
+  const verb = args.find((arg) => !arg.startsWith('-'));
+  throw new KaizenError(
+    'git',
+    `git ${verb} failed in ${cwd}: ${lastLines(stderr || stdout, 6)}`,
+    'Mend that, and try again; `kaizen resume` continues a run.',
+  );
+}
+
+export const splitNul = (output: string): string[] => output.split('\0').filter(Boolean);
+
+/** The commit that a name stands for, if any. */
+export async function commitOf(cwd: string, name: string): Promise<string | undefined> {
+  const { ok, stdout } = await tryGit(cwd, ['rev-parse', '--verify', `${name}^{commit}`]);
+  return ok ? stdout.trim() : undefined;
+}
+
+/** `ancestor` is a full commit id. */
+export async function isAncestor(cwd: string, ancestor: string, commit: string): Promise<boolean> {
+  return (await tryGit(cwd, ['merge-base', ancestor, commit])).stdout.trim() === ancestor;
+}
+
+export const KAIZEN_IDENTITY = {
+  GIT_AUTHOR_NAME: 'kaizen',
+  GIT_AUTHOR_EMAIL: 'kaizen@localhost',
+  GIT_COMMITTER_NAME: 'kaizen',
+  GIT_COMMITTER_EMAIL: 'kaizen@localhost',
+};
+
+/** The variables that let git commit for a user who has not told it their name. */
+export async function identity(cwd: string): Promise<Record<string, string>> {
+  return (await tryGit(cwd, ['var', 'GIT_COMMITTER_IDENT'])).ok ? {} : KAIZEN_IDENTITY;
+}

@@ -1,0 +1,113 @@
+import {
+  closeSync,
+  fdatasyncSync,
+  fstatSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { KaizenError } from '../errors.js';
+import { entryAt, sha256, writeAtomic } from '../system/files.js';
+import { FORMAT_VERSION } from './records.js';
+
+const SEAL = /,"hash":"([0-9a-f]{16})"\}$/;
+
+const chained = (previous: string, line: string): string => sha256(previous + line).slice(0, 16);
+
+function readFrom(file: number, start: number, end = fstatSync(file).size): Buffer {
+  const bytes = Buffer.alloc(Math.max(0, end - start));
+  return bytes.subarray(0, readSync(file, bytes, 0, bytes.length, start));
+}
+
+/**
+ * `events.jsonl`: one event a line, each sealed with a hash that covers all before it. A last line without its line
+ * end was cut off by a kill or a full disk, and never happened.
+ */
+export class Journal<Event extends object> {
+  readonly path: string;
+  /** The first line whose seal does not match. */
+  alteredAt: number | undefined;
+  private offset = 0;
+  private lines = 0;
+  private seal = '';
+  private file: number | undefined;
+
+  constructor(folder: string) {
+    this.path = join(folder, 'events.jsonl');
+  }
+
+  /** The events that were added since the last call. */
+  *unread(): Generator<Event> {
+    if (this.file !== undefined || !entryAt(this.path)) return;
+    const file = openSync(this.path, 'r');
+    const bytes = readFrom(file, this.offset);
+    closeSync(file);
+    for (let start = 0, end = bytes.indexOf(10); end >= 0; start = end + 1, end = bytes.indexOf(10, start)) {
+      const event = this.parse(bytes.toString('utf8', start, end).trimEnd());
+      this.offset += end + 1 - start;
+      yield event;
+    }
+  }
+
+  /** For the run's owner, once it has read everything. The event is on the disk when this returns. */
+  append(event: Event): void {
+    const file = this.writable();
+    const body = JSON.stringify({ format_version: FORMAT_VERSION, ...event });
+    const seal = chained(this.seal, body);
+    const line = `${body.slice(0, -1)},"hash":"${seal}"}\n`;
+    writeFileSync(file, line);
+    fdatasyncSync(file);
+    this.offset += Buffer.byteLength(line);
+    this.lines++;
+    this.seal = seal;
+  }
+
+  /** Holds the file open, so that it can be put back if something deletes it. */
+  open(): void {
+    this.writable();
+  }
+
+  close(): void {
+    if (this.file !== undefined) closeSync(this.file);
+    this.file = undefined;
+  }
+
+  private writable(): number {
+    if (this.file !== undefined && entryAt(this.path)?.ino !== fstatSync(this.file).ino) {
+      writeAtomic(this.path, readFrom(this.file, 0, this.offset), { durable: true });
+      this.close();
+    }
+    if (this.file === undefined) mkdirSync(dirname(this.path), { recursive: true });
+    this.file ??= openSync(this.path, 'a+');
+    const { size } = fstatSync(this.file);
+    if (size < this.offset) throw this.damaged('it was cut short while the run was working');
+    if (size > this.offset) ftruncateSync(this.file, this.offset);
+    return this.file;
+  }
+
+  private parse(line: string): Event {
+    let event: Event & { format_version?: number };
+    try {
+      event = JSON.parse(line);
+      if (typeof event?.format_version !== 'number') throw new Error('no event');
+    } catch {
+      throw this.damaged(`line ${this.lines + 1} is not an event`);
+    }
+    if (event.format_version > FORMAT_VERSION) {
+      throw new KaizenError('trail', `${this.path} was written by a newer kaizen`, 'Update kaizen to open this run.');
+    }
+    const seal = SEAL.exec(line)?.[1] ?? '';
+    this.lines++;
+    if (seal !== chained(this.seal, line.replace(SEAL, '}'))) this.alteredAt ??= this.lines;
+    this.seal = seal;
+    return event;
+  }
+
+  damaged(how: string): KaizenError {
+    const fix = "Restore it from a backup, or start a new run. What was kept is still on the run's branch.";
+    return new KaizenError('trail', `${this.path} is damaged: ${how}`, fix);
+  }
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+
+/** Of every file that kaizen stores. A release that changes a format raises this and migrates the older ones. */
+export const FORMAT_VERSION = 1;
+
+const values = z.record(z.string(), z.number());
+const interval = z.tuple([z.number(), z.number()]);
+
+export const stopReasonSchema = z.enum([
+  'patience_exceeded',
+  'budget_exhausted',
+  'user_stopped',
+  'adversarial_flag',
+  'target_reached',
+  'time_limit',
+  'cost_limit',
+  'error',
+]);
+
+export const findingSchema = z.object({ severity: z.enum(['critical', 'medium', 'low']), text: z.string().min(1) });
+
+const kpiSummary = z.object({
+  name: z.string(),
+  direction: z.enum(['minimize', 'maximize']),
+  unit: z.string(),
+  observational: z.boolean(),
+  noisy: z.boolean(),
+  /** The 95% interval of `current - baseline`, from a fresh comparison of the first and last commit. */
+  interval: interval.optional(),
+});
+
+export const summarySchema = z.object({
+  format_version: z.number(),
+  profile: z.string(),
+  run_id: z.string(),
+  status: z.enum(['running', 'paused', 'done', 'failed']),
+  started_at: z.string(),
+  updated_at: z.string(),
+  iterations_completed: z.number(),
+  iterations_kept: z.number(),
+  iterations_reverted: z.number(),
+  baseline: values,
+  current: values,
+  /** Positive is better, whichever way the KPI points. */
+  improvement: z.record(z.string(), z.string()),
+  patience_counter: z.number(),
+  convergence_reason: stopReasonSchema.nullable(),
+  adversarial_review: z.enum(['passed', 'flagged', 'skipped']).nullable(),
+  findings: z.array(findingSchema),
+  /** `null` in place, and after a run that kept nothing. */
+  branch: z.string().nullable(),
+  base_commit: z.string().nullable(),
+  head_commit: z.string().nullable(),
+  merged_at: z.string().nullable(),
+  cost_usd: z.number(),
+  /** False when a model's price is unknown, and `cost_usd` leaves its calls out. */
+  cost_known: z.boolean(),
+  tokens: z.object({ input: z.number(), output: z.number() }),
+  model_calls: z.number(),
+  active_seconds: z.number(),
+  agent: z.string(),
+  measurer_hash: z.string().nullable(),
+  kpis: z.array(kpiSummary),
+  kept: z.array(
+    z.object({
+      iteration: z.number(),
+      title: z.string(),
+      commit: z.string().nullable(),
+      commit_skipped: z.string().optional(),
+    }),
+  ),
+  /** What a paused run needs from a person. */
+  waiting_for: z.object({ task_id: z.string(), kind: z.string(), title: z.string() }).nullable(),
+  warnings: z.array(z.string()),
+  error: z.object({ code: z.string(), message: z.string(), fix: z.string().optional() }).nullable(),
+  /** The run's folder. */
+  trail: z.string(),
+  project: z.string(),
+});
+
+export type StopReason = z.infer<typeof stopReasonSchema>;
+export type Finding = z.infer<typeof findingSchema>;
+export type Summary = z.infer<typeof summarySchema>;

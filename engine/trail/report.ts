@@ -1,0 +1,89 @@
+import { formatNumber } from '../ratchet/index.js';
+import { plural, shellWord } from '../system/text.js';
+import type { StopReason, Summary } from './records.js';
+
+const WHY: Record<StopReason, string> = {
+  patience_exceeded: 'too many iterations in a row brought no gain',
+  budget_exhausted: 'its iterations were used up',
+  user_stopped: 'you stopped it',
+  adversarial_flag: 'its profile or measurer was tampered with',
+  target_reached: 'the target was reached',
+  time_limit: 'its time was up',
+  cost_limit: 'its cost limit was reached',
+  error: 'of an error',
+};
+
+/** A header and one row for each KPI that has a value. */
+export function kpiTable({ kpis, baseline, current, improvement }: Summary): string[][] {
+  const rows = kpis.flatMap(({ name, direction, unit, observational, noisy, interval }) => {
+    const [before, after] = [baseline[name], current[name]];
+    if (before === undefined || after === undefined) return [];
+    const share = (delta: number) => ((direction === 'minimize' ? -100 : 100) * delta) / Math.abs(before || 1);
+    const bounds = interval?.map(share).sort((a, b) => a - b);
+    const spread = bounds
+      ? `95% interval ${bounds.map((bound) => `${bound.toFixed(1)}%`).join(' to ')}`
+      : noisy && 'noisy';
+    const notes = [unit, spread, observational && 'only observed'].filter(Boolean).join(', ');
+    return [[name, formatNumber(before, after), formatNumber(after, before), improvement[name] ?? '', notes]];
+  });
+  return rows.length > 0 ? [['KPI', 'Baseline', 'Now', 'Gain', ''], ...rows] : [];
+}
+
+/** Pads cells to columns. Those named in `right` are aligned to the right. */
+export function columns(rows: readonly string[][], right: readonly number[] = []): string[] {
+  const width = (index: number) => Math.max(...rows.map((row) => row[index]?.length ?? 0));
+  const widths = rows[0]?.map((_, index) => width(index)) ?? [];
+  const pad = (cell: string, index: number) => cell[right.includes(index) ? 'padStart' : 'padEnd'](widths[index] ?? 0);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+export function costOf({ cost_usd, cost_known, tokens, model_calls, agent }: Summary): string {
+  if (model_calls === 0)
+    return (
+      { command: "not seen: the agent command's own", mcp: "not seen: the connected model's own" }[agent] ?? '$0.00'
+    );
+  const dollars = `$${cost_usd.toFixed(cost_usd < 1 ? 4 : 2)}`;
+  const price = cost_known ? dollars : cost_usd > 0 ? `${dollars}, and calls whose price is unknown` : 'price unknown';
+  return `${price} (${plural(model_calls, 'model call')}, ${tokens.input} tokens in, ${tokens.output} out)`;
+}
+
+export function outcomeOf(summary: Summary): string {
+  const { convergence_reason: reason, iterations_kept: kept, iterations_completed: completed } = summary;
+  const tally = `${kept} kept of ${plural(completed, 'iteration')}`;
+  if (summary.waiting_for) return `Paused, with ${tally}. It waits for a person: ${summary.waiting_for.title}`;
+  return reason ? `Stopped because ${WHY[reason]} (${reason}), with ${tally}.` : `Under way, with ${tally}.`;
+}
+
+/** What the user does next, as commands. `from` is the project that their shell is in. */
+export function nextCommands(summary: Summary, from?: string): string[] {
+  const { run_id, status, waiting_for, branch, merged_at, base_commit } = summary;
+  const elsewhere = from !== undefined && from !== summary.project ? ` -C ${shellWord(summary.project)}` : '';
+  const command = (verb: string, rest = '') => `kaizen ${verb} ${run_id}${rest}${elsewhere}`;
+  if (waiting_for?.kind === 'report_values') return [command('report', ' KPI=VALUE')];
+  if (waiting_for && waiting_for.kind !== 'set_up') return [command('approve'), command('reject')];
+  if (status === 'running' || status === 'paused') return [command('resume')];
+  if (!branch || merged_at) return [];
+  const look = `git${elsewhere} log -p ${base_commit?.slice(0, 7)}..${branch}`;
+  return [look, command('merge', summary.adversarial_review === 'flagged' ? ' --force' : '')];
+}
+
+/** The report below the KPI table: label and text, line by line. */
+export function reportFacts(summary: Summary, from?: string): [string, string][] {
+  const { kept, findings, adversarial_review: verdict, branch, merged_at } = summary;
+  const labelled = (label: string, lines: (string | false | null)[]) =>
+    lines
+      .filter((line) => typeof line === 'string')
+      .map((line, index): [string, string] => [index === 0 ? label : '', line]);
+  const keptLine = ({ iteration, title, commit, commit_skipped }: Summary['kept'][number]) =>
+    `${iteration}. ${title} (${commit?.slice(0, 7) ?? `in your files, not committed: ${commit_skipped}`})`;
+  const older = kept.length > 20 && `… ${kept.length - 20} earlier ones`;
+  const unreviewed = verdict === 'skipped' ? 'skipped: no model reviewed this run' : verdict;
+  return [
+    ...labelled('Kept', [older, ...kept.slice(-20).map(keptLine)]),
+    ...labelled('Review', [unreviewed, ...findings.slice(0, 10).map(({ severity, text }) => `${severity}: ${text}`)]),
+    ...labelled('Cost', [costOf(summary)]),
+    ...labelled('Branch', [branch && (merged_at ? `${branch} (merged)` : branch)]),
+    ...labelled('Trail', [summary.trail]),
+    ...labelled('Next', nextCommands(summary, from)),
+  ];
+}

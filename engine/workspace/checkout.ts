@@ -1,0 +1,172 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { namesIn, readJson, readText, remove, toJson, writeAtomic } from '../system/files.js';
+import { git, tryGit } from '../system/git.js';
+import type { FileChange } from './change.js';
+import { putFile } from './edits.js';
+import { fillSubmodules, importPaths, linkInto } from './links.js';
+import { committedFiles, DEPENDENCY_FOLDER } from './project.js';
+import { type Status, statusOf } from './status.js';
+import type { Site, Traces } from './workspace.js';
+
+export interface CheckoutPlan {
+  repository: string;
+  prefix: string;
+  /** Untracked paths of the repository to link in. */
+  links(): Promise<string[]>;
+  setup?: { command: string; run(site: Site): Promise<void> };
+}
+
+/** A set-up like this makes its own dependency folders, and must not write through links into the user's. */
+const INSTALLS =
+  /\b(npm|pnpm|yarn|bun|pip3?|uv|poetry|composer|bundle)\b.*\b(ci|i|install|sync|add)\b|\b(venv|virtualenv)\s|^yarn$/;
+
+const overlap = (a: string, b: string): boolean => a === b || a.startsWith(`${b}/`) || b.startsWith(`${a}/`);
+
+/** Unregisters and deletes one worktree. `git worktree prune` would also drop the user's own, on an unplugged disk. */
+export async function removeWorktree(repository: string, top: string): Promise<void> {
+  remove(top);
+  const worktrees = resolve(repository, await git(repository, ['rev-parse', '--git-common-dir']), 'worktrees');
+  for (const name of namesIn(worktrees)) {
+    const pointer = readText(join(worktrees, name, 'gitdir'))?.trim();
+    if (pointer && resolve(worktrees, name, pointer) === join(top, '.git')) remove(join(worktrees, name));
+  }
+}
+
+/** One git worktree of kaizen's, which can be made to show any commit, with changes on top. */
+export class Checkout implements Site {
+  readonly top: string;
+  readonly root: string;
+  env: Record<string, string> = {};
+  built = false;
+  /** The tree of the commit with the changes. */
+  tree: string | undefined;
+  /** Links and what the set-up made: never swept. */
+  fixtures: string[] = [];
+  private shown: { commit: string; changes: readonly FileChange[] } | undefined;
+  private opened = false;
+  private listed: string[] | undefined;
+
+  constructor(
+    private readonly plan: CheckoutPlan,
+    private readonly folder: string,
+    private readonly branch?: string,
+  ) {
+    this.top = join(folder, basename(plan.repository) || 'project');
+    this.root = resolve(this.top, plan.prefix);
+  }
+
+  shows(commit: string, changes: readonly FileChange[]): boolean {
+    const { shown } = this;
+    return shown?.commit === commit && (shown.changes === changes || shown.changes.length + changes.length === 0);
+  }
+
+  async show(commit: string, changes: readonly FileChange[] = []): Promise<this> {
+    if (this.shows(commit, changes)) return this;
+    const stale = this.shown?.commit !== commit;
+    this.shown = undefined;
+    this.tree = undefined;
+    this.built = false;
+    if (stale) this.listed = undefined;
+    const status = await this.open(commit);
+    if (!this.opened || status.commit !== commit || status.staged.length + status.modified.length > 0) {
+      await git(this.top, ['checkout', '--force', ...(this.branch ? ['-B', this.branch] : ['--detach']), commit]);
+    }
+    this.opened = true;
+    // Cargo rebuilds what changed by itself, and a build from nothing takes minutes.
+    this.wipe(status, (path) => existsSync(join(this.top, path, '.rustc_info.json')));
+    if (changes.length > 0) await this.stage(changes);
+    this.shown = { commit, changes };
+    return this;
+  }
+
+  /** The changes that it shows have become this commit. */
+  advanceTo(commit: string): void {
+    this.listed = this.listed && this.withChanges(this.listed);
+    this.shown = { commit, changes: [] };
+  }
+
+  distrust(): void {
+    this.shown = undefined;
+    this.opened = false;
+  }
+
+  async files(): Promise<readonly string[]> {
+    this.listed ??= await committedFiles(this.root, this.shown?.commit ?? 'HEAD');
+    return this.withChanges(this.listed);
+  }
+
+  async sweep(usual?: ReadonlySet<string>): Promise<Traces> {
+    const status = await statusOf(this.top);
+    const ours = new Set(this.shown?.changes.map(({ path }) => this.plan.prefix + path));
+    const altered = [
+      ...status.modified.filter((path) => ours.has(path) || !usual?.has(path)),
+      ...status.staged.filter((path) => !ours.has(path) && !usual?.has(path)),
+    ];
+    if (status.commit !== this.shown?.commit) altered.push('HEAD');
+    const left = this.wipe(status, (path) => !usual || usual.has(path)).filter((path) => !usual?.has(path));
+    if (usual && altered.length > 0) this.distrust();
+    return { altered, left };
+  }
+
+  async remove(): Promise<void> {
+    this.distrust();
+    remove(join(this.folder, 'ready.json'));
+    await removeWorktree(this.plan.repository, this.top);
+  }
+
+  private withChanges(files: string[]): string[] {
+    const changes = this.shown?.changes.filter(({ before, after }) => !before || !after) ?? [];
+    if (changes.length === 0) return files;
+    const touched = new Set(changes.map(({ path }) => path));
+    const added = changes.filter(({ after }) => after).map(({ path }) => path);
+    return [...files.filter((path) => !touched.has(path)), ...added].sort();
+  }
+
+  private wipe(status: Status, spare: (path: string) => boolean): string[] {
+    const left = status.others.filter((path) => !this.fixtures.some((fixture) => overlap(path, fixture)));
+    for (const path of left) if (!spare(path)) remove(join(this.top, path));
+    return left;
+  }
+
+  private async stage(changes: readonly FileChange[]): Promise<void> {
+    for (const { path, after, executable } of changes) putFile(this.root, path, after, executable);
+    const input = changes.map(({ path }) => `${path}\0`).join('');
+    await git(this.root, ['update-index', '--add', '--remove', '--verbose', '-z', '--stdin'], { input });
+    this.tree = await git(this.top, ['write-tree']);
+  }
+
+  /** Takes over the worktree that is there, or makes it anew where it is missing, half made or broken. */
+  private async open(commit: string): Promise<Status> {
+    if (this.opened && existsSync(join(this.top, '.git'))) return statusOf(this.top);
+    const ready = readJson(join(this.folder, 'ready.json'));
+    const gitDir = /^gitdir: (.*)$/m.exec(readText(join(this.top, '.git')) ?? '')?.[1];
+    this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);
+    if (Array.isArray(ready) && gitDir && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
+      this.fixtures = ready;
+      // This process owns the run, so a lock here is a dead one's.
+      for (const lock of ['index.lock', 'HEAD.lock']) remove(resolve(this.top, gitDir, lock));
+      return statusOf(this.top);
+    }
+    return this.create(commit);
+  }
+
+  private async create(commit: string): Promise<Status> {
+    const { repository, setup } = this.plan;
+    await this.remove();
+    mkdirSync(dirname(this.top), { recursive: true });
+    await git(repository, ['worktree', 'add', '--detach', '--', this.top, commit]);
+    mkdirSync(this.root, { recursive: true });
+    await fillSubmodules(this.top, repository);
+    const links = await this.plan.links();
+    const early =
+      setup && INSTALLS.test(setup.command) ? links.filter((path) => !DEPENDENCY_FOLDER.test(basename(path))) : links;
+    linkInto(this.top, repository, early);
+    await setup?.run(this);
+    linkInto(this.top, repository, links);
+    const status = await statusOf(this.top);
+    this.fixtures = status.others;
+    writeAtomic(join(this.folder, 'ready.json'), toJson(this.fixtures));
+    return status;
+  }
+}

@@ -1,0 +1,30 @@
+import { parseAllDocuments } from 'yaml';
+import { messageOf } from '../../errors.js';
+import { decodeText, oneLine } from '../../system/text.js';
+import type { FileChange, Objection } from '../change.js';
+
+const ALLOWS_COMMENTS = /(^|\/)([jt]sconfig[^/]*|\.eslintrc|devcontainer|\.vscode\/[^/]*)\.json$/;
+
+const withoutComments = (text: string): string =>
+  text
+    .replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g, '$1')
+    .replace(/("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])/g, '$1');
+
+function syntaxError(path: string, bytes: Buffer): string | undefined {
+  const text = decodeText(bytes);
+  if (!/\.json$/i.test(path)) return parseAllDocuments(text).flatMap(({ errors }) => errors)[0]?.message;
+  try {
+    JSON.parse(ALLOWS_COMMENTS.test(path) ? withoutComments(text) : text);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+/** A file that did not parse before, such as a template, is not held to it. */
+export function breaksSyntax({ path, before, after }: FileChange): Objection | undefined {
+  const format = /\.(json|ya?ml)$/i.exec(path)?.[1]?.toUpperCase().replace('YML', 'YAML');
+  const error = format && after && syntaxError(path, after);
+  if (!error || (before && syntaxError(path, before))) return undefined;
+  return { code: 'invalid_syntax', text: `${path} would not be valid ${format}: ${oneLine(error, 160)}` };
+}
