@@ -1,4 +1,6 @@
+import type { CommandResult } from '../system/process.js';
 import type { FileChange, Objection } from '../workspace/change.js';
+import type { MeasurerConfig } from './measurer.js';
 
 /** A place in the project that weighs on a KPI. */
 export interface HotSpot {
@@ -31,21 +33,33 @@ export interface SourceFiles {
   files: readonly string[];
 }
 
-/** One per run and process, so it may cache what it learned about unchanged files. */
-export interface BuiltinSession {
-  measure(source: SourceFiles, signal?: AbortSignal): Promise<Measurement>;
-  /** Why these changes would move the KPIs without improving the project. The files on disk already hold them. */
-  objections?(source: SourceFiles, changes: readonly FileChange[]): Promise<Objection[]>;
+/** The project, as a built-in measurer meets it. */
+export interface Subject extends SourceFiles {
+  /** Its other files too. */
+  all: readonly string[];
+  /** Runs a shell command, or a program with arguments, in `root`: with the measurer's timeout, and without API keys. */
+  execute(command: string | readonly string[]): Promise<CommandResult>;
 }
 
-/** A deterministic measurer that ships with kaizen and runs inside its process. */
+/** One per run and process, so it may cache what it learned about unchanged files. */
+export interface BuiltinSession {
+  measure(source: Subject, signal?: AbortSignal): Promise<Measurement>;
+  /** Why these changes would move the KPIs without improving the project. The files on disk already hold them. */
+  objections?(source: Subject, changes: readonly FileChange[]): Promise<Objection[]>;
+}
+
+/** A measurer that ships with kaizen and runs inside its process. */
 export interface BuiltinMeasurer {
   name: string;
   /** Raised whenever the same code would measure differently; part of the measurer hash. */
   version: number;
   kpis: readonly string[];
+  /** It runs `measurement.command`, or one that it finds, and reads its report. Others are taken to be deterministic. */
+  readsCommand?: boolean;
+  /** Its profile adds files, so a scope that matches none yet is no mistake. */
+  createsFiles?: boolean;
   /** Scope patterns for a project where the profile's own match nothing, given all its mutable files. */
   findSource?(files: readonly string[]): string[];
   /** Heavy imports belong behind this call. */
-  open(): Promise<BuiltinSession>;
+  open(config: MeasurerConfig): Promise<BuiltinSession>;
 }

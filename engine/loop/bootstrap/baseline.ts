@@ -1,0 +1,107 @@
+import { KaizenError } from '../../errors.js';
+import { MeasurerFailure } from '../../measure/instrument.js';
+import { adviceOnMissing } from '../../measure/once.js';
+import { formatNumber, type Standing, takeBaseline } from '../../ratchet/index.js';
+import type { Baseline } from '../events.js';
+import type { Sample } from '../lab.js';
+import { reportedValues } from '../reported.js';
+import type { Run } from '../run.js';
+import { snapshotOf } from '../snapshot.js';
+import { rulesOf } from '../state.js';
+import { ensureBuilt } from '../trial/guards.js';
+import { FRESH_CHECKOUT } from './guards.js';
+
+function checkWhole(run: Run, standing: Standing, last: Sample | undefined): void {
+  const missing = run.state.profile.kpis.filter(
+    ({ name, observational }) => !observational && !(name in standing.current),
+  );
+  if (missing.length === 0) return;
+  const names = missing.map(({ name }) => name);
+  const message = [`the measurer gave no value for ${names.join(', ')}`, ...(last?.problems ?? [])].join('\n');
+  throw new KaizenError('measurer', message, adviceOnMissing(run.lab.instrument.config, names[0]));
+}
+
+async function sampleHoldout(run: Run, outputs: Set<string>): Promise<Baseline['holdout']> {
+  const { profile } = run.state;
+  if (!profile.holdout) return undefined;
+  const { command } = profile.holdout;
+  const site = await run.workspace.current();
+  const take = async () => {
+    const sample = await run.lab.sampleHoldout(site, command);
+    for (const path of [...sample.altered, ...sample.left]) outputs.add(path);
+    return sample;
+  };
+  run.note('measuring the holdout');
+  const { values, ms, problems } = await take();
+  // A holdout need not report every KPI.
+  const kpis = profile.kpis.filter(({ name, observational }) => name in values && !observational);
+  if (kpis.length === 0) {
+    const message = ['the holdout reports none of the deciding KPIs', ...problems].join('\n');
+    throw new KaizenError('measurer', message, 'Have it print them under the same names as the measurer does.');
+  }
+  const first = [values];
+  const next = async () => first.pop() ?? (await take()).values;
+  return { ms, standing: (await takeBaseline({ ...rulesOf(profile), kpis }, next, { exact: false })).standing };
+}
+
+function reportDrift(run: Run, { current, noisy }: Standing): void {
+  const { settings, measurer } = run.state;
+  const { previous } = settings;
+  const moved = Object.entries(previous?.current ?? {}).flatMap(([name, then]) => {
+    const now = current[name];
+    const isSame = now === undefined || now === then || (noisy.includes(name) && Math.abs(now / then - 1) < 0.1);
+    return isSame ? [] : `${name} ${formatNumber(then, now)} → ${formatNumber(now, then)}`;
+  });
+  if (moved.length === 0) return;
+  const why =
+    previous?.measurer_hash && previous.measurer_hash !== measurer?.hash ? ' (the measurer or scope differs)' : '';
+  run.warn(`Drift since the end of ${previous?.run_id}${why}: ${moved.join(', ')}.`);
+}
+
+async function measureBaseline(run: Run): Promise<Baseline | undefined> {
+  const site = await ensureBuilt(run, await run.workspace.current());
+  const report = await reportedValues(run, 'baseline', async () => (await run.lab.sample(site)).values);
+  if (!report) return undefined;
+  const taken: Sample[] = [];
+  const next = async () => {
+    run.note(`measuring the baseline${taken.length > 0 ? `, sample ${taken.length + 1}` : ''}`);
+    taken.push(await run.lab.sample(site));
+    return { ...taken.at(-1)?.values, ...report.kpis };
+  };
+  const { standing, samples } = await takeBaseline(rulesOf(run.state.profile), next, {
+    exact: run.lab.instrument.isExact,
+  });
+  const last = taken.at(-1);
+  checkWhole(run, standing, last);
+  if (!last) return undefined;
+  const outputs = new Set(taken.flatMap(({ altered, left }) => [...altered, ...left]));
+  const holdout = await sampleHoldout(run, outputs);
+  const times = (name: string) => Math.max(...taken.map(({ printed }) => printed[name]?.length ?? 0));
+  const slowest = { ...last, ms: Math.max(...taken.map(({ ms }) => ms)) };
+  return {
+    snapshot: snapshotOf(run, slowest, standing.current, report.note),
+    samples,
+    standing,
+    printed: Object.fromEntries(Object.keys(last.printed).map((name) => [name, times(name)])),
+    outputs: [...outputs],
+    holdout,
+  };
+}
+
+/** Always afresh, and several times over, to learn whether the measurer is noisy. */
+export async function takeFirstMeasurement(run: Run): Promise<void> {
+  const baseline = await measureBaseline(run).catch((error) => {
+    if (!(error instanceof MeasurerFailure)) throw error;
+    const fix = error.timedOut ? 'Raise measurement.timeout, or --timeout.' : 'Make it work by hand first.';
+    const message = `at the baseline, ${error.message}\n${error.output}`.trimEnd();
+    throw new KaizenError(
+      'measurer',
+      message,
+      run.state.settings.origin && !error.timedOut ? `${fix} ${FRESH_CHECKOUT}` : fix,
+    );
+  });
+  if (!baseline) return;
+  for (const warning of baseline.snapshot.warnings.slice(0, 3)) run.warn(warning);
+  reportDrift(run, baseline.standing);
+  run.record({ type: 'baseline', baseline });
+}

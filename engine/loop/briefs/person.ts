@@ -1,0 +1,98 @@
+import { join } from 'node:path';
+import type { Kpi } from '../../profile/index.js';
+import { formatNumber, type Values } from '../../ratchet/index.js';
+import { clip, decodeText, plain } from '../../system/text.js';
+import { patchOf } from '../../workspace/patch.js';
+import { describeDelta } from '../commit-message.js';
+import { placeInContext } from '../context.js';
+import type { Proposal } from '../events.js';
+import type { Run } from '../run.js';
+import { iterationFolder, iterationOf, proposalOf } from '../state.js';
+
+const MAX_SHOWN_CHARS = 7000;
+
+/** A code block that nothing inside can close. */
+export function fenced(language: string, text: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return `${fence}${language}\n${plain(text).trimEnd()}\n${fence}`;
+}
+
+function shown(language: string, text: string, wholeAt: string): string {
+  return (
+    fenced(language, clip(text, MAX_SHOWN_CHARS)) +
+    (text.length > MAX_SHOWN_CHARS ? `\n\nThe rest is in ${wholeAt}` : '')
+  );
+}
+
+function change(run: Run, proposal: Proposal | undefined): string {
+  if (!proposal) return '';
+  const { number, candidates } = iterationOf(run.state);
+  const folder = candidates.length > 1 ? `candidates/${candidates.indexOf(proposal) + 1}` : '';
+  const patch = decodeText(patchOf(run.blobs.load(proposal.change)));
+  const notes = [
+    clip(proposal.rationale, 1500),
+    proposal.expected_impact && `Expected: ${proposal.expected_impact}`,
+    proposal.risk && `Risk: ${proposal.risk}`,
+    shown('diff', patch, join(run.folder, iterationFolder(number), folder, 'diff.patch')),
+  ];
+  return notes.filter(Boolean).join('\n\n');
+}
+
+export function approvalBrief(run: Run, proposal: Proposal) {
+  const title = `Iteration ${iterationOf(run.state).number}: ${proposal.title}`;
+  return {
+    title,
+    brief: `${title}\n\n${change(run, proposal)}\n\nTry this change? It is kept only if it proves a gain.`,
+  };
+}
+
+export function tradeoffBrief(run: Run, reasoning: string) {
+  const iteration = iterationOf(run.state);
+  const proposal = proposalOf(iteration);
+  const deltas = Object.entries(iteration.trial?.comparison?.deltas ?? {}).map(
+    ([name, delta]) => `- ${describeDelta(name, delta)}`,
+  );
+  const title = `Iteration ${iteration.number} is a trade-off: ${proposal?.title}`;
+  return { title, brief: [title, change(run, proposal), deltas.join('\n'), `${reasoning} Keep it?`].join('\n\n') };
+}
+
+export function measurerApprovalBrief(run: Run, source: string) {
+  const title = 'A model wrote this measurer';
+  placeInContext(run, 'measurer.txt', source);
+  const script = shown(
+    run.state.profile.measurement.language,
+    source,
+    join(run.state.settings.holder, 'context/measurer.txt'),
+  );
+  return { title, brief: `${title}. It has not run yet, and would run with your rights.\n\n${script}\n\nMay it run?` };
+}
+
+export function reportBrief(run: Run, kpis: readonly Kpi[], measured: Values) {
+  const { iteration, standing, baseline } = run.state;
+  const proposal = iteration?.candidates[iteration.onTrial ?? 0];
+  const title = baseline ? `Report the values after: ${proposal?.title}` : 'Report the values before any change';
+  const lines = kpis.map(({ name, unit, direction, description }) => {
+    const [before, now] = [standing.current[name], measured[name]];
+    const hints = [
+      description,
+      before !== undefined && `before the change: ${formatNumber(before)}`,
+      now !== undefined && `measured now, to confirm or correct: ${now}`,
+    ];
+    return `- ${name} (${[unit, direction === 'minimize' ? 'lower is better' : 'higher is better'].filter(Boolean).join(', ')}) ${hints.filter(Boolean).join('; ')}`.trimEnd();
+  });
+  const context =
+    proposal &&
+    `The change is in ${run.workspace.root} now. Take as long as it needs to show its effect.\n\n${clip(proposal.rationale, 1500)}`;
+  return { title, brief: [title, context, lines.join('\n')].filter(Boolean).join('\n\n') };
+}
+
+export function setUpBrief(run: Run) {
+  const title = 'Say what is to be improved';
+  const questions = [
+    '- Which process is it? A sentence or two.',
+    `- Which documents describe it (SOPs, checklists)? Without any, the run may change ${run.state.profile.mutation_targets.defaults.join(', ')}.`,
+    '- Which one or two numbers show how well it goes? For each: a name, whether to minimize or maximize it, and its unit.',
+  ];
+  return { title, brief: `${title}.\n\n${questions.join('\n')}` };
+}

@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { KaizenError } from '../errors.js';
+import { redact } from '../system/environment.js';
+import { absorb, advance } from './advance.js';
+import type { Agent, AgentReply } from './agent.js';
+import { type Allowance, allowance, outOfMoney } from './allowance.js';
+import { answerTask, answerWithDraft, failTask, returnTask } from './answer.js';
+import { offered, openTasks } from './ask.js';
+import type { OpenTask } from './events.js';
+import type { Run } from './run.js';
+import { roleOf, type Task } from './tasks.js';
+
+/** Someone who can be asked right now. No answer pauses the run. */
+export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
+
+const FIRST_WAIT_MS = 2000;
+const LONGEST_WAIT_MS = 5 * 60_000;
+/** A subscription's usage limit lifts within five hours. */
+const MAX_WAITING_MS = 6 * 3600_000;
+
+/** One reply that is worth acting on: a failed call is retried once, and a rate limit is waited out. */
+async function consult(run: Run, agent: Agent, task: OpenTask, sharers: number): Promise<AgentReply> {
+  let [hasFailed, waited, spent] = [false, 0, { usd: 0, tokens: 0 }];
+  const granted = allowance(run.state, task.kind, sharers);
+  for (;;) {
+    const left: Allowance = {
+      usd: granted.usd === undefined ? undefined : granted.usd - spent.usd,
+      tokens: granted.tokens === undefined ? undefined : granted.tokens - spent.tokens,
+    };
+    const reply = await agent.reply(offered(task), run, left);
+    const { usage } = reply;
+    if (usage && usage.input_tokens + usage.output_tokens + (usage.cost_usd ?? 0) > 0) {
+      run.record({ type: 'spent', task_id: task.id, usage });
+      spent = {
+        usd: spent.usd + (usage.cost_usd ?? 0),
+        tokens: spent.tokens + usage.input_tokens + usage.output_tokens,
+      };
+    }
+    if (reply.outcome === 'failed' && !hasFailed) hasFailed = true;
+    else if (reply.outcome === 'limited' && waited < MAX_WAITING_MS) {
+      const wait = Math.min(
+        MAX_WAITING_MS,
+        Math.max(reply.retryAfterMs ?? Math.min(LONGEST_WAIT_MS, Math.max(FIRST_WAIT_MS, waited)), 250),
+      );
+      run.note(`waiting ${Math.ceil(wait / 1000)} s for a rate limit: ${redact(reply.reason)}`);
+      await sleep(wait, undefined, { signal: run.signal });
+      waited += wait;
+    } else return reply;
+  }
+}
+
+async function deliver(run: Run, agent: Agent, { id, kind }: OpenTask, reply: AgentReply): Promise<unknown> {
+  switch (reply.outcome) {
+    case 'answered':
+      return answerTask(run, id, reply.answer, agent.name);
+    case 'drafted':
+      return answerWithDraft(run, id, reply.draft, agent.name);
+    case 'malformed':
+      return returnTask(run, id, reply.reason);
+    case 'declined':
+      return failTask(run, id, { kind: 'declined', reason: reply.reason });
+    case 'fatal':
+      if (!run.state.stop) throw new KaizenError('agent', reply.reason, reply.fix);
+      return failTask(run, id, { kind: 'outage', reason: reply.reason });
+    case 'over_budget':
+      if (kind === 'review_run') return failTask(run, id, { kind: 'outage', reason: reply.reason });
+      return run.state.stop ?? run.record({ type: 'stopped', stop: outOfMoney(run.state, reply.reason) });
+    default:
+      return failTask(run, id, { kind: 'outage', reason: reply.reason });
+  }
+}
+
+/** Every call has ended when this returns, also when one of them fails. */
+async function serve(run: Run, agent: Agent, tasks: OpenTask[]): Promise<void> {
+  await run.alone(() => run.workspace.current());
+  const calls = await Promise.allSettled(tasks.map((task) => consult(run, agent, task, tasks.length)));
+  for (const [index, call] of calls.entries()) {
+    const task = tasks[index];
+    if (call.status === 'rejected') throw call.reason;
+    if (task) await deliver(run, agent, task, call.value);
+  }
+}
+
+/** False when a task is open that nobody here answers. */
+async function answerOpenTasks(run: Run, agent: Agent | undefined, person: Person | undefined): Promise<boolean> {
+  const forAgent = run.state.tasks.filter(({ kind }) => roleOf(kind) !== 'person');
+  if (forAgent.length > 0) return agent !== undefined && serve(run, agent, forAgent).then(() => true);
+  const [task] = openTasks(run);
+  const reply = task && (await run.watch.whileIdle(async () => person?.(task, run)));
+  if (!task || !reply) return false;
+  const receipt = await answerTask(run, task.id, reply.answer, reply.via);
+  if (receipt.outcome === 'refused') run.note(receipt.reason);
+  return true;
+}
+
+/** Advances a run and answers its tasks, until it ends or needs someone who is not here. */
+export function drive(run: Run, agent: Agent | undefined, person?: Person): Promise<void> {
+  return run.own(async () => {
+    for (;;) {
+      await advance(run);
+      if (run.state.step === 'ended') return;
+      try {
+        if (await answerOpenTasks(run, agent, person)) continue;
+        run.signal.throwIfAborted();
+        return;
+      } catch (error) {
+        await absorb(run, error);
+      }
+    }
+  });
+}

@@ -1,0 +1,101 @@
+import { mkdirSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { type Bench, Instrument, type Reading } from '../measure/instrument.js';
+import type { Measurer } from '../measure/measurer.js';
+import { inTurn, type Turn } from '../measure/quiet.js';
+import { projectEnvironment } from '../system/environment.js';
+import { remove, sha256 } from '../system/files.js';
+import { type CommandResult, runCommand } from '../system/process.js';
+import type { Site, Traces } from '../workspace/workspace.js';
+import type { Run } from './run.js';
+
+/** For a command that has not run before. */
+export const FIRST_TIMEOUT_MS = 30 * 60_000;
+const SHORTEST_TIMEOUT_MS = 60_000;
+
+export const timeoutAfter = (firstMs: number | undefined): number =>
+  firstMs === undefined ? FIRST_TIMEOUT_MS : Math.max(SHORTEST_TIMEOUT_MS, 5 * firstMs);
+
+export interface Sample extends Reading, Traces {}
+
+/** Runs a run's commands and measurer at a site, each on a clean slate. */
+export class Lab {
+  private mounted: { measurer: Measurer; instrument: Instrument } | undefined;
+
+  constructor(private readonly run: Run) {}
+
+  /** Mounts a measurer whose files are in `folder`. */
+  instrumentFor(measurer: Measurer, folder: string): Instrument {
+    return new Instrument(JSON.parse(measurer.files['config.json'] ?? ''), folder, this.run.toolkit.measurers);
+  }
+
+  get instrument(): Instrument {
+    const { measurer } = this.run.state;
+    if (!measurer) throw new Error('the run has no measurer yet');
+    if (this.mounted?.measurer !== measurer) {
+      this.mounted = { measurer, instrument: this.instrumentFor(measurer, this.run.folder) };
+    }
+    return this.mounted.instrument;
+  }
+
+  execute(command: string | readonly string[], site: Pick<Site, 'root' | 'env'>, timeoutMs: number, turn: Turn) {
+    const { run } = this;
+    const { holder, profile_file } = run.state.settings;
+    const signal = run.signal;
+    const onWait = () => run.note("waiting for another kaizen run's measurement or guard");
+    return inTurn(turn, signal, onWait, async (): Promise<CommandResult> => {
+      // A temporary folder of its own, so that the code under test cannot carry answers from one sample to the next.
+      const temporary = temporaryFolder(holder);
+      remove(temporary);
+      mkdirSync(temporary, { recursive: true, mode: 0o700 });
+      const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(profile_file.file) } : {};
+      const env = { ...projectEnvironment(), ...site.env, ...profile, TMPDIR: temporary };
+      try {
+        return await runCommand(command, { cwd: site.root, env, timeoutMs, signal });
+      } finally {
+        remove(temporary);
+      }
+    });
+  }
+
+  bench(site: Pick<Site, 'root' | 'env' | 'files'>, timeoutMs = this.timeoutMs()): Bench {
+    const { baseline, standing } = this.run.state;
+    const turn = !baseline || standing.noisy.length > 0 ? 'alone' : 'shared';
+    return {
+      root: site.root,
+      files: () => site.files(),
+      execute: (command) => this.execute(command, site, timeoutMs, turn),
+      timeoutMs,
+      signal: this.run.signal,
+    };
+  }
+
+  /** Measures once. What the measurer leaves behind is swept away, except what it left at the baseline too. */
+  async sample(site: Site): Promise<Sample> {
+    const reading = await this.instrument.read(this.bench(site));
+    return { ...reading, ...(this.instrument.isExact ? { altered: [], left: [] } : await this.sweep(site)) };
+  }
+
+  async sampleHoldout(site: Site, command: string): Promise<Sample> {
+    const timeoutMs = timeoutAfter(this.run.state.baseline?.holdout?.ms);
+    const reading = await this.instrument.readCommand(this.bench(site, timeoutMs), command);
+    return { ...reading, ...(await this.sweep(site)) };
+  }
+
+  /** Until the baseline is taken, this only learns what the commands usually leave. */
+  sweep(site: Site): Promise<Traces> {
+    const { guards, baseline } = this.run.state;
+    return site.sweep(baseline && new Set([...guards.outputs, ...baseline.outputs]));
+  }
+
+  private timeoutMs(): number {
+    const { profile, measurer, baseline } = this.run.state;
+    if (profile.measurement.timeout) return profile.measurement.timeout * 1000;
+    const isGenerated = !measurer || measurer.kind === 'generated';
+    return isGenerated ? SHORTEST_TIMEOUT_MS : timeoutAfter(baseline?.snapshot.execution_time_ms);
+  }
+}
+
+/** Short, since sockets made in it have a limit of about 100 characters on their path. */
+const temporaryFolder = (holder: string): string => join(tmpdir(), `kaizen-${sha256(holder).slice(0, 10)}`);

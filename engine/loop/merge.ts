@@ -1,0 +1,99 @@
+import { join } from 'node:path';
+import { KaizenError } from '../errors.js';
+import { remove } from '../system/files.js';
+import { commitOf, git, identity, isAncestor, splitNul, tryGit } from '../system/git.js';
+import { lastLines } from '../system/text.js';
+import { removeWorktree } from '../workspace/checkout.js';
+import { branchTip, originOf, uncommittedFiles } from '../workspace/project.js';
+import { repositoryOf } from './open-workspace.js';
+import type { Run } from './run.js';
+import { branchOf, headOf } from './state.js';
+
+export interface Merged {
+  run_id: string;
+  outcome: 'fast-forward' | 'merged' | 'already merged' | 'nothing to merge';
+  into: string | null;
+  commit: string | null;
+}
+
+/** Merges two commits away from the user's files, so that a conflict leaves nothing behind. */
+export async function mergeAside(repository: string, folder: string, ours: string, theirs: string, message: string) {
+  const top = join(folder, 'merge');
+  await removeWorktree(repository, top);
+  try {
+    await git(repository, ['worktree', 'add', '--detach', '--', top, ours]);
+    const args = ['merge', '--no-ff', '--no-gpg-sign', '--no-verify-signatures', '-m', message, theirs];
+    const { ok, stderr, stdout } = await tryGit(top, args, { env: await identity(top) });
+    if (ok) return { commit: await git(top, ['rev-parse', 'HEAD']) };
+    const conflicts = splitNul(await git(top, ['diff', '--name-only', '-z', '--diff-filter=U']));
+    return { conflict: conflicts.length > 0 ? `conflicts in ${conflicts.join(', ')}` : lastLines(stderr || stdout, 3) };
+  } finally {
+    await removeWorktree(repository, top);
+    remove(folder);
+  }
+}
+
+async function checkMergeable(run: Run, repository: string, force: boolean): Promise<void> {
+  const { review, settings } = run.state;
+  const [branch, head] = [branchOf(settings), headOf(run.state)];
+  if (review?.verdict === 'flagged' && !force) {
+    const findings = review.findings.map(({ severity, text }) => `\n  ${severity}: ${text}`).join('');
+    const fix = `Read ${join(run.folder, 'adversarial-review.md')}. To take the changes anyway: kaizen merge ${run.id} --force`;
+    throw new KaizenError('flagged', `the run ${run.id} was flagged${findings}`, fix);
+  }
+  if (!(await commitOf(repository, head))) {
+    const fix = `Each kept change is still a diff.patch under ${join(run.folder, 'iterations')}; \`git apply\` takes them.`;
+    throw new KaizenError('git', `the branch ${branch} and its commits are gone`, fix);
+  }
+  const tip = await branchTip(repository, branch);
+  if (tip && tip !== head && !force) {
+    const fix = `Take the branch as it is with \`git merge ${branch}\`, or only what the run measured with --force.`;
+    throw new KaizenError('git', `${branch} has moved since the run measured it`, fix);
+  }
+}
+
+async function fastForward(repository: string, from: string, to: string): Promise<void> {
+  const touched = new Set(splitNul(await git(repository, ['diff-tree', '-r', '-z', '--name-only', from, to])));
+  const inTheWay = (await uncommittedFiles(repository, '')).filter((path) => touched.has(path));
+  const fix = 'Commit or stash that work, then merge again. Nothing was changed.';
+  if (inTheWay.length > 0)
+    throw new KaizenError('git', `you have uncommitted work in ${inTheWay.join(', ')}, which the run changed too`, fix);
+  const args = ['merge', '--ff-only', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures', to];
+  const { ok, stderr } = await tryGit(repository, args, { hooks: true });
+  if (!ok) throw new KaizenError('git', `git could not merge: ${lastLines(stderr, 6)}`, fix);
+}
+
+/** Takes an ended run's commits into the user's current branch, or changes nothing at all. */
+export async function mergeRun(run: Run, force: boolean): Promise<Merged> {
+  const { step, kept, settings } = run.refresh();
+  if (step !== 'ended') {
+    throw new KaizenError(
+      'usage',
+      `the run ${run.id} has not ended`,
+      'End it with `kaizen stop`, which keeps its gains, or go on with `kaizen resume`.',
+    );
+  }
+  if (!settings.origin || kept.length === 0)
+    return { run_id: run.id, outcome: 'nothing to merge', into: null, commit: null };
+  return run.own(async () => {
+    const [repository, head] = [repositoryOf(run), headOf(run.state)];
+    const { commit: ours, branch } = await originOf(repository);
+    const into = branch ?? 'HEAD';
+    const done = (outcome: Merged['outcome'], commit: string): Merged => {
+      if (outcome !== 'already merged' || !run.state.mergedAt) run.record({ type: 'merged', commit, into });
+      return { run_id: run.id, outcome, into, commit };
+    };
+    if (await isAncestor(repository, head, ours)) return done('already merged', ours);
+    await checkMergeable(run, repository, force);
+    const isAhead = await isAncestor(repository, ours, head);
+    const merge = isAhead
+      ? { commit: head }
+      : await mergeAside(repository, settings.holder, ours, head, `Merge ${branchOf(settings)}`);
+    if (!merge.commit) {
+      const fix = `Nothing was changed. Resolve it by hand with \`git merge ${branchOf(settings)}\`, or start a new run.`;
+      throw new KaizenError('git', `${into} has moved on, and the run no longer merges: ${merge.conflict}`, fix);
+    }
+    await fastForward(repository, ours, merge.commit);
+    return done(isAhead ? 'fast-forward' : 'merged', merge.commit);
+  });
+}

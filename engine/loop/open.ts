@@ -1,0 +1,16 @@
+import type { Summary } from '../trail/records.js';
+import { findRun, readSummary } from '../trail/runs.js';
+import { Run, type Toolkit } from './run.js';
+import { summarize } from './views/summary.js';
+import { writeSummary } from './views/write.js';
+
+/** Opens a run by its id, or the latest. A summary that is damaged or behind is rebuilt from the journal. */
+export function openRun(project: string, id: string | undefined, toolkit: Toolkit): Run {
+  const run = new Run(findRun(project, id), toolkit);
+  const summary = readSummary(run.folder);
+  const isStale = !summary || (run.state.step === 'ended' && summary.updated_at !== run.state.updatedAt);
+  if (!run.owner && !run.journal.alteredAt && isStale) writeSummary(run);
+  return run;
+}
+
+export const summaryOf = (run: Run): Summary => summarize(run.state, run.folder, run.project);

@@ -1,0 +1,93 @@
+import { KaizenError } from '../errors.js';
+import { sourceOf } from '../measure/measurer.js';
+import { findReusable } from '../measure/reuse.js';
+import type { Profile } from '../profile/index.js';
+import { projectEnvironment } from '../system/environment.js';
+import { runCommand } from '../system/process.js';
+import { liveFiles } from '../workspace/project.js';
+import { Scope } from '../workspace/scope.js';
+import { WRITERS } from './bootstrap/measurer.js';
+import type { Toolkit } from './run.js';
+import type { Plan } from './start.js';
+
+type Subject = Pick<Plan, 'project' | 'profile' | 'scopeOverrides'>;
+
+async function emptyScope({ project, profile }: Subject, files: readonly string[]): Promise<KaizenError> {
+  const { defaults } = profile.mutation_targets;
+  const scope = new Scope(profile.mutation_targets);
+  const message = `the scope (${defaults.join(', ')}) matches no file that may change in ${project}`;
+  const unbounded = new Scope({ defaults, immutable: [] });
+  if (files.some((path) => unbounded.allows(path))) {
+    return new KaizenError('usage', `${message}: all that it matches is immutable`, 'Choose other files with --scope.');
+  }
+  if ((await liveFiles(project, scope)).some((path) => scope.allows(path))) {
+    return new KaizenError(
+      'usage',
+      `${message}: what it matches is not committed`,
+      'Commit those files, or pass --in-place.',
+    );
+  }
+  const tops = [...new Set(files.filter((path) => !scope.isImmutable(path)).map((path) => path.replace(/\/.*/, '/')))];
+  const examples = tops
+    .sort((a, b) => Number(b.endsWith('/')) - Number(a.endsWith('/')))
+    .filter((top) => !top.startsWith('.'));
+  return new KaizenError(
+    'usage',
+    message,
+    `Name the files with --scope${examples.length > 0 ? `; the project has ${examples.slice(0, 6).join(', ')}` : ''}.`,
+  );
+}
+
+/** The profile, with the source that its measurer finds where the profile's own scope matches nothing. */
+export async function withScopeFound(
+  subject: Subject,
+  files: readonly string[],
+  toolkit: Toolkit,
+): Promise<{ profile: Profile; notes: string[] }> {
+  const { profile, scopeOverrides } = subject;
+  const scope = new Scope(profile.mutation_targets);
+  const source = sourceOf(profile, toolkit.measurers);
+  const builtin = toolkit.measurers.find(
+    ({ name }) => source !== 'generate' && source.kind === 'builtin' && source.name === name,
+  );
+  const inScope = files.filter((path) => scope.allows(path));
+  const isOwnScope = scopeOverrides.length === 0;
+  // A lib/ that holds only data is as good as none.
+  const lacksSource = isOwnScope && builtin?.findSource?.(inScope).length === 0;
+  if (inScope.length > 0 && !lacksSource) return { profile, notes: [] };
+
+  const found = isOwnScope ? (builtin?.findSource?.(files.filter((path) => !scope.isImmutable(path))) ?? []) : [];
+  if (found.length > 0) {
+    const note = `There is no source in ${profile.mutation_targets.defaults.join(', ')}, so the scope is ${found.join(', ')}. Choose another with --scope.`;
+    return {
+      profile: { ...profile, mutation_targets: { ...profile.mutation_targets, defaults: found } },
+      notes: [note],
+    };
+  }
+  // Such profiles are there to create the files that are missing.
+  const mayCreate = profile.workspace.mode === 'in-place' && isOwnScope;
+  if (inScope.length > 0 || mayCreate || builtin?.createsFiles || (source !== 'generate' && source.kind === 'reported'))
+    return { profile, notes: [] };
+  throw await emptyScope(subject, files);
+}
+
+/** Says before any money is spent what would stop a measurer from being written, or from running. */
+export async function checkMeasurable(
+  { project, profile, agent }: Plan,
+  runs: string,
+  toolkit: Toolkit,
+): Promise<void> {
+  if (sourceOf(profile, toolkit.measurers) !== 'generate') return;
+  if (['builtin', 'command'].includes(agent.name) && !findReusable(runs, profile, project)) {
+    throw new KaizenError('usage', `the profile ${profile.name} needs a model to write its measurer`, WRITERS);
+  }
+  if (profile.measurement.language !== 'python') return;
+  const { exitCode } = await runCommand(['python3', '--version'], {
+    cwd: project,
+    env: projectEnvironment(),
+    timeoutMs: 30_000,
+  });
+  if (exitCode === 0) return;
+  const fix = 'Install Python 3, or set measurement.language: typescript in the profile.';
+  throw new KaizenError('measurer', 'the measurer is to be in Python, but there is no python3 on the PATH', fix);
+}

@@ -1,0 +1,21 @@
+import { join } from 'node:path';
+import { FolderReader } from '../workspace/folder-reader.js';
+import { liveFiles } from '../workspace/project.js';
+import type { Reader } from '../workspace/reader.js';
+import { deadEndLine } from './briefs/parts.js';
+import { contextFolder, placeInContext, placeReferences } from './context.js';
+import type { Run } from './run.js';
+
+/** What a run's agents may read: the workspace without the holdout and the trail, and the run's context. */
+export function readerFor(run: Run): Reader {
+  const { root } = run.workspace;
+  const { prepared, deadEnds, settings } = run.state;
+  placeReferences(run);
+  placeInContext(run, 'dead-ends.md', `${deadEnds.map(deadEndLine).join('\n')}\n`);
+  return new FolderReader({
+    root,
+    context: contextFolder(run),
+    hidden: ['.kaizen', '.git', ...prepared.hidden].map((path) => join(root, path)),
+    files: () => liveFiles(root, settings.origin ? undefined : run.scope),
+  });
+}

@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import { KaizenError } from '../errors.js';
+import { findingSchema } from '../trail/records.js';
+import { editSchema } from '../workspace/edits.js';
+
+const level = z.enum(['high', 'medium', 'low']);
+const text = z.string().trim().min(1);
+
+const review = z.object({ verdict: z.enum(['passed', 'flagged']), findings: z.array(findingSchema).max(50) });
+const hypothesis = z.object({ observation: text, hypothesis: text, prediction: text, confidence: level });
+const approval = z.object({
+  approved: z.boolean(),
+  note: z.string().optional(),
+  release: z.boolean().optional().describe('With an approval: run the rest without asking'),
+});
+
+const proposal = z
+  .object({
+    title: text.optional().describe('A commit subject'),
+    rationale: z.string().optional(),
+    edits: z.array(editSchema).optional(),
+    expected_impact: z.union([z.string(), z.record(z.string(), z.unknown())]).optional(),
+    risk: z.string().optional(),
+    confidence: z.union([z.string(), z.number()]).optional(),
+    no_proposal: text.optional().describe('Instead of all the above: why there is nothing to propose'),
+  })
+  .superRefine((answer, context) => {
+    if (answer.no_proposal) {
+      if (answer.edits?.length) context.addIssue({ code: 'custom', message: 'give edits or no_proposal, not both' });
+      return;
+    }
+    const absent = { title: !answer.title, rationale: answer.rationale === undefined, edits: !answer.edits?.length };
+    for (const [key] of Object.entries(absent).filter(([, isAbsent]) => isAbsent)) {
+      context.addIssue({
+        code: 'custom',
+        path: [key],
+        message: 'is needed, unless the answer is {no_proposal: REASON}',
+      });
+    }
+  });
+
+const newKpi = z.object({
+  name: z
+    .string()
+    .trim()
+    .regex(/^[\p{L}_][\p{L}\p{N}_.-]*$/u, 'is one word, such as lead_time'),
+  direction: z.enum(['minimize', 'maximize']),
+  unit: z.string(),
+});
+
+const ANSWERS = {
+  write_measurer: z.object({ source: text }),
+  review_measurer: review,
+  review_run: review,
+  analyze: z.object({ analysis: text, hypotheses: z.array(hypothesis).max(20) }),
+  propose: proposal,
+  approve: approval,
+  judge_tradeoff: approval,
+  report_values: z.object({ kpis: z.record(z.string(), z.number()), note: z.string().optional() }),
+  set_up: z.object({
+    process: text.describe('The process, in a sentence or two'),
+    documents: z.array(text).optional().describe('Paths of its SOPs and checklists, which the run may change'),
+    kpis: z.array(newKpi).min(1).max(8),
+  }),
+};
+
+export type TaskKind = keyof typeof ANSWERS;
+export type Answer<Kind extends TaskKind> = z.infer<(typeof ANSWERS)[Kind]>;
+export type Hypothesis = z.infer<typeof hypothesis>;
+export type Role = 'measurer' | 'analyzer' | 'proposer' | 'reviewer';
+
+const ROLES: Partial<Record<TaskKind, Role>> = {
+  write_measurer: 'measurer',
+  review_measurer: 'reviewer',
+  review_run: 'reviewer',
+  analyze: 'analyzer',
+  propose: 'proposer',
+};
+
+/** The one thing that a run needs in order to go on. */
+export interface Task {
+  id: string;
+  kind: TaskKind;
+  /** Who answers it. */
+  role: Role | 'person';
+  title: string;
+  /** All that this role needs to know, in Markdown. */
+  brief: string;
+  answer_schema: Record<string, unknown>;
+}
+
+export const roleOf = (kind: TaskKind): Task['role'] => ROLES[kind] ?? 'person';
+
+const schemas = new Map<TaskKind, Record<string, unknown>>();
+
+/** Draft-07, which every model API takes. */
+export function answerSchema(kind: TaskKind): Record<string, unknown> {
+  if (!schemas.has(kind)) {
+    const { $schema: _, ...schema } = z.toJSONSchema(ANSWERS[kind], { target: 'draft-7', io: 'input' });
+    schemas.set(kind, schema);
+  }
+  return schemas.get(kind) ?? {};
+}
+
+/** Models often send JSON as a string, and `null` for what they mean to leave out. */
+function tidied(answer: unknown): unknown {
+  try {
+    const json = typeof answer === 'string' ? answer : JSON.stringify(answer);
+    return JSON.parse(json, (_key, value) => value ?? undefined);
+  } catch {
+    return answer;
+  }
+}
+
+export function parseAnswer<Kind extends TaskKind>(kind: Kind, answer: unknown): Answer<Kind> {
+  const { data, error } = ANSWERS[kind].safeParse(tidied(answer));
+  if (data) return data as Answer<Kind>;
+  const problems = error.issues.slice(0, 5).map(({ path, message }) => `${path.join('.') || 'the answer'}: ${message}`);
+  throw new KaizenError('answer', problems.join('; '));
+}

@@ -1,0 +1,41 @@
+import { formatNumber, type KpiDelta } from '../../ratchet/index.js';
+import { oneLine } from '../../system/text.js';
+import type { RunEvent } from '../events.js';
+import { proposalOf, type RunState } from '../state.js';
+
+function moves(deltas: Record<string, KpiDelta>): string {
+  const moved = Object.entries(deltas).flatMap(([name, { before, after, direction }]) =>
+    before === null || after === null || direction === 'unchanged'
+      ? []
+      : `${name} ${formatNumber(before, after)} → ${formatNumber(after, before)}`,
+  );
+  return moved.join(', ');
+}
+
+/** The latest decision, in one line. */
+export function decisionLine({ iteration, profile }: RunState): string | undefined {
+  if (!iteration?.decision) return undefined;
+  const { decision, reason, reasoning } = iteration.decision;
+  const count = `[${iteration.number}${profile.iteration_budget > 0 ? `/${profile.iteration_budget}` : ''}]`;
+  const title = proposalOf(iteration)?.title;
+  if (decision === 'keep') return `${count} kept: ${title} (${moves(iteration.trial?.comparison?.deltas ?? {})})`;
+  if (reason === 'no_proposal') return `${count} no proposal: ${oneLine(reasoning, 300)}`;
+  if (reason === 'agent_failed') return `${count} the agent failed: ${oneLine(reasoning, 300)}`;
+  return `${count} reverted: ${title} (${reason}: ${oneLine(reasoning, 300)})`;
+}
+
+/** What is worth a line in a log, as it happens. */
+export function progressLine(state: RunState, event: RunEvent): string | undefined {
+  if (event.type === 'logged') return decisionLine(state);
+  if (event.type === 'measurer_refused')
+    return `The measurer goes back for repair: ${oneLine(event.problems.join(' '), 300)}`;
+  if (event.type === 'guards_checked' && event.guards.times.length > 0) {
+    return `Guards pass: ${state.prepared.guards.map(({ command }) => oneLine(command, 80)).join(', ')}`;
+  }
+  if (event.type !== 'baseline') return undefined;
+  const { current, noisy } = event.baseline.standing;
+  const values = Object.entries(current).map(
+    ([name, value]) => `${name} ${formatNumber(value)}${noisy.includes(name) ? ' (noisy)' : ''}`,
+  );
+  return `Baseline: ${values.join(', ')}`;
+}

@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { toJson, writeAtomic } from '../../system/files.js';
+import { patchOf } from '../../workspace/patch.js';
+import type { Proposal, RunEvent } from '../events.js';
+import type { Run } from '../run.js';
+import { type Iteration, iterationFolder, proposalOf } from '../state.js';
+import { roleOf } from '../tasks.js';
+import { analysisPage, proposalPage, reviewPage } from './pages.js';
+import { recordsFor } from './records.js';
+import { summarize } from './summary.js';
+
+type Files = Record<string, string | Buffer>;
+
+const SUMMARISED = ['started', 'defined', 'baseline', 'logged', 'stopped', 'reviewed', 'finished', 'merged'];
+
+function proposalFiles(run: Run, proposal: Proposal | undefined, folder = ''): Files {
+  if (!proposal) return {};
+  const files: Files = { [`${folder}proposal.md`]: proposalPage(proposal) };
+  if (proposal.change.length > 0) files[`${folder}diff.patch`] = patchOf(run.blobs.load(proposal.change));
+  return files;
+}
+
+function iterationFiles(run: Run, iteration: Iteration, event: RunEvent): Files {
+  const { candidates } = iteration;
+  if (event.type === 'analyzed' || event.type === 'hypothesized') return { 'analysis.md': analysisPage(iteration) };
+  if (event.type === 'proposed' && candidates.length > 1) {
+    return Object.assign({}, ...candidates.map((each, index) => proposalFiles(run, each, `candidates/${index + 1}/`)));
+  }
+  if (event.type === 'proposed' || event.type === 'chosen') return proposalFiles(run, proposalOf(iteration));
+  if (event.type !== 'applying') return {};
+  const changes = run.blobs.load(candidates[event.candidate]?.change ?? []);
+  return Object.fromEntries(changes.flatMap(({ path, before }) => (before ? [[`backup/${path}`, before]] : [])));
+}
+
+function changesSummary(event: RunEvent): boolean {
+  if (event.type === 'asked') return roleOf(event.task.kind) === 'person';
+  return SUMMARISED.includes(event.type) || (event.type === 'answered' && !/^(analyze|propose)-/.test(event.task_id));
+}
+
+export function writeSummary(run: Run): void {
+  writeAtomic(join(run.folder, 'summary.json'), toJson(summarize(run.state, run.folder, run.project)));
+}
+
+/** Writes the files that people and tools read. They follow from the journal, so writing them twice does no harm. */
+export function writeViews(run: Run, event: RunEvent): void {
+  const { state, folder } = run;
+  const write = (path: string, content: string | Buffer, mode?: number) =>
+    writeAtomic(join(folder, path), content, { mode });
+  for (const [path, record] of Object.entries(recordsFor(state, event))) write(path, toJson(record));
+  if (state.iteration) {
+    const files = Object.entries(iterationFiles(run, state.iteration, event));
+    for (const [path, content] of files) write(`${iterationFolder(state.iteration.number)}/${path}`, content);
+  }
+  if (event.type === 'measurer_ready') {
+    for (const [name, content] of Object.entries(event.measurer.files))
+      write(name, content, name.endsWith('.json') ? undefined : 0o755);
+  }
+  if (event.type === 'reviewed') write('adversarial-review.md', reviewPage(state));
+  if (changesSummary(event)) writeSummary(run);
+}

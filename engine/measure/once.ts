@@ -1,0 +1,57 @@
+import { KaizenError } from '../errors.js';
+import { projectEnvironment } from '../system/environment.js';
+import { runCommand } from '../system/process.js';
+import { liveFiles } from '../workspace/project.js';
+import { Scope } from '../workspace/scope.js';
+import type { BuiltinMeasurer, Measurement } from './contract.js';
+import { Instrument, MeasurerFailure } from './instrument.js';
+import type { MeasurerConfig } from './measurer.js';
+
+const TIMEOUT_SECONDS = 30 * 60;
+
+export interface OneOff {
+  config: MeasurerConfig;
+  /** Holds a generated measurer's script. */
+  folder: string;
+  root: string;
+  /** The files under `root`, where they are already known. */
+  files?: readonly string[];
+  signal?: AbortSignal;
+}
+
+/** Measures the files in a folder as they are, outside any run. */
+export async function measureOnce(
+  { config, folder, root, files, signal }: OneOff,
+  builtins: readonly BuiltinMeasurer[],
+): Promise<Measurement> {
+  const timeoutMs = (config.measurement.timeout ?? TIMEOUT_SECONDS) * 1000;
+  const env = { ...projectEnvironment(), KAIZEN_PROFILE_DIR: config.profile_dir };
+  const scope = new Scope({ defaults: config.scope, immutable: config.immutable });
+  const { values, details, problems } = await new Instrument(config, folder, builtins)
+    .read({
+      root,
+      files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
+      execute: (command) => runCommand(command, { cwd: root, env, timeoutMs, signal }),
+      timeoutMs,
+      signal,
+    })
+    .catch((error) => {
+      if (!(error instanceof MeasurerFailure)) throw error;
+      throw new KaizenError(
+        'measurer',
+        `${error.message}\n${error.output}`.trimEnd(),
+        'Make the measurer work by hand first.',
+      );
+    });
+  const missing = config.kpis.filter(({ name, observational }) => !observational && !(name in values));
+  if (missing.length === 0) return { kpis: values, metadata: { details } };
+  const message = [`the measurer gave no value for ${missing.map(({ name }) => name).join(', ')}`, ...problems].join(
+    '\n',
+  );
+  throw new KaizenError('measurer', message, adviceOnMissing(config, missing[0]?.name));
+}
+
+export const adviceOnMissing = ({ measurer }: MeasurerConfig, name = 'NAME'): string =>
+  measurer.kind === 'builtin'
+    ? 'Point --scope at files that it can measure.'
+    : `Have it print a line such as \`${name}=1.5\`, or give the KPI a pattern that finds the number.`;

@@ -1,0 +1,23 @@
+import { basename, join } from 'node:path';
+import type { Profile } from '../profile/index.js';
+import { readJson, readText, sha256 } from '../system/files.js';
+import { readSummary, runsOf } from '../trail/runs.js';
+import { definitionOf, type MeasurerConfig, type MeasurerSource, scriptName } from './measurer.js';
+
+/** The newest generated measurer for the same KPI definitions that is as it was written, and that no review flagged. */
+export function findReusable(runs: string, profile: Profile, project: string) {
+  const { language } = profile.measurement;
+  const flagged = new Set<string>();
+  const found = runsOf(runs, profile.name).flatMap((folder) => {
+    const config = readJson(join(folder, 'config.json')) as Partial<MeasurerConfig> | undefined;
+    const blank: MeasurerSource = { kind: 'generated', language, source: '' };
+    const source = config?.source_hash && readText(join(folder, scriptName(blank)));
+    const summary = readSummary(folder);
+    if (config?.source_hash && summary?.adversarial_review === 'flagged') flagged.add(config.source_hash);
+    const isSound = source && config.source_hash === sha256(source) && Object.keys(summary?.baseline ?? {}).length > 0;
+    const fits =
+      config?.definition === definitionOf(profile) && (folder.startsWith(`${project}/`) || config.project === project);
+    return isSound && fits ? { runId: basename(folder), folder, source: { ...blank, source } } : [];
+  });
+  return found.find(({ source }) => !flagged.has(sha256(source.source)));
+}
