@@ -2,9 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { KaizenError } from '../engine/errors.js';
+import type { Role } from '../engine/loop/tasks.js';
 import { packageRoot } from '../engine/system/package.js';
-
-export type Role = 'measurer' | 'analyzer' | 'proposer' | 'reviewer';
 
 /** A role's default model and system prompt, from the file that Claude Code also loads as a subagent. */
 export function loadRole(role: Role): { model: string; prompt: string } {

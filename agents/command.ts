@@ -1,0 +1,92 @@
+import { join } from 'node:path';
+import type { Agent, AgentReply } from '../engine/loop/agent.js';
+import { ANSWER_HEADING } from '../engine/loop/briefs/iteration.js';
+import { contextFolder } from '../engine/loop/context.js';
+import { readerFor } from '../engine/loop/reader.js';
+import type { Run } from '../engine/loop/run.js';
+import { iterationOf } from '../engine/loop/state.js';
+import type { Task } from '../engine/loop/tasks.js';
+import { failureOf } from '../engine/measure/instrument.js';
+import { agentEnvironment } from '../engine/system/environment.js';
+import { runCommand } from '../engine/system/process.js';
+import { plain } from '../engine/system/text.js';
+import { dependencyFolders } from '../engine/workspace/links.js';
+import { gitRootOf } from '../engine/workspace/project.js';
+import { Scratch } from '../engine/workspace/scratch.js';
+import { NO_MODEL } from './builtin.js';
+
+const HOW_TO_ANSWER = `## ${ANSWER_HEADING}
+
+Make the change by editing the files in your working folder, which is a copy of the project. Print a one-line commit subject first, and then why the change should help. If no honest change is left, change nothing and say why.`;
+
+/** The shell's codes for a program that is missing or may not be run. */
+const CANNOT_RUN = [126, 127];
+
+function briefFor(task: Task, run: Run): string {
+  const brief = task.brief.slice(0, task.brief.lastIndexOf(`\n## ${ANSWER_HEADING}\n`));
+  if (brief.includes('@run/')) readerFor(run);
+  const refusal = run.state.tasks.find(({ id }) => id === task.id)?.refusals.at(-1);
+  const again = refusal ? `\nYour last change was not taken: ${refusal}\n` : '';
+  return `${brief.replaceAll('@run/', `${contextFolder(run)}/`)}\n${HOW_TO_ANSWER}\n${again}`;
+}
+
+/** Virtual environments hold absolute paths, and do not work as copies. */
+async function packagesOf(project: string): Promise<string[]> {
+  const folders = gitRootOf(project) ? await dependencyFolders(project) : ['node_modules'];
+  return folders.filter((path) => !path.endsWith('venv'));
+}
+
+/** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
+export function commandAgent(command: string, timeoutMs: number): Agent {
+  const scratches = new Map<number, Scratch>();
+  let packages: Promise<string[]> | undefined;
+
+  async function freshCopy(run: Run, candidate: number): Promise<Scratch> {
+    const scratch = scratches.get(candidate) ?? new Scratch(join(run.state.settings.holder, `scratch-${candidate}`));
+    scratches.set(candidate, scratch);
+    packages ??= packagesOf(run.project);
+    const site = await run.workspace.current();
+    const { hidden } = run.state.prepared;
+    const files = (await site.files()).filter((path) => !hidden.includes(path));
+    await scratch.reset({ root: site.root, files, dependencies: { from: run.project, paths: await packages } });
+    return scratch;
+  }
+
+  async function propose(task: Task, run: Run): Promise<AgentReply> {
+    const candidate = Number(run.state.tasks.find(({ id }) => id === task.id)?.key.split(' ')[1] ?? 0) + 1;
+    const scratch = await freshCopy(run, candidate);
+    const env = {
+      ...agentEnvironment(),
+      KAIZEN_ITERATION: String(iterationOf(run.state).number),
+      KAIZEN_CANDIDATE: String(candidate),
+    };
+    const result = await runCommand(command, {
+      cwd: scratch.root,
+      env,
+      timeoutMs,
+      input: briefFor(task, run),
+      signal: run.signal,
+    });
+    const failure = failureOf(result, timeoutMs);
+    const edits = await scratch.edits((paths) => run.workspace.ignored(paths));
+    if (failure) {
+      const reason = `the agent command ${failure.how}${failure.output && `: ${failure.output}`}`;
+      const fix =
+        'Check --agent-command. It runs in a copy of the last commit, so name a script of your own by its full path.';
+      return CANNOT_RUN.includes(result.exitCode) ? { outcome: 'fatal', reason, fix } : { outcome: 'failed', reason };
+    }
+    const [title, ...rest] = plain(result.stdout.slice(0, 20_000)).trim().split('\n');
+    if (!Array.isArray(edits)) return { outcome: 'drafted', draft: { title, setback: edits } };
+    if (edits.length === 0)
+      return {
+        outcome: 'drafted',
+        draft: { no_proposal: `the agent command changed nothing${title ? `: ${title}` : ''}` },
+      };
+    return {
+      outcome: 'drafted',
+      draft: { title: title || `Change ${edits[0]?.path}`, rationale: rest.join('\n'), edits },
+    };
+  }
+
+  return { name: 'command', reply: async (task, run) => (task.kind === 'propose' ? propose(task, run) : NO_MODEL) };
+}

@@ -1,0 +1,12 @@
+import type { Command } from 'commander';
+import { handledBy } from '../command.js';
+import { withMeasureFlags } from './run.js';
+
+const handlers = () => import('../handlers/measure.js');
+
+export function addMeasureCommands(program: Command): void {
+  const command = program.command('measure [profile]').description('show the KPIs and hot spots now; changes nothing');
+  handledBy(withMeasureFlags(command), async () => (await handlers()).measure);
+  // What a run's measure.sh calls.
+  handledBy(program.command('measurer <config>', { hidden: true }), async () => (await handlers()).measurer);
+}

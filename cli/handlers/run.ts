@@ -1,0 +1,36 @@
+import { KaizenError } from '../../engine/errors.js';
+import { listProfiles } from '../../engine/profile/index.js';
+import { oneLine } from '../../engine/system/text.js';
+import { columns } from '../../engine/trail/report.js';
+import { parseRunOptions } from '../../wiring/options.js';
+import { startRun } from '../../wiring/runs.js';
+import { placesFor } from '../../wiring/toolkit.js';
+import { attend } from '../attend.js';
+import type { Call } from '../command.js';
+import { paint, say, warn } from '../output.js';
+
+async function offerProfiles({ cwd, interactive }: Call): Promise<string> {
+  const profiles = listProfiles(placesFor(cwd)).filter(({ valid, shadowed }) => valid && !shadowed);
+  if (interactive) {
+    const { isCancel, select } = await import('@clack/prompts');
+    const options = profiles.map(({ name, description }) => ({ value: name, hint: oneLine(description, 80) }));
+    const choice = await select({ message: 'Which profile?', options, output: process.stderr });
+    if (!isCancel(choice)) return choice;
+  }
+  const list = columns(profiles.map(({ name, description }) => [name, oneLine(description, 90)]));
+  const fix =
+    'Run `kaizen run PROFILE`, or describe a loop of your own: kaizen run --measure CMD --minimize KPI --scope GLOB';
+  throw new KaizenError('usage', ['no profile was named. These can be run here:', ...list].join('\n'), fix);
+}
+
+export async function run(call: Call): Promise<void> {
+  const options = parseRunOptions({ ...call.flags, profile: call.args[0] });
+  if (!(options.profile ?? options.measure ?? options.minimize ?? options.maximize))
+    options.profile = await offerProfiles(call);
+  const engagement = await startRun(call.cwd, options);
+  const { settings, agent, profile, warnings } = engagement.run.state;
+  const where = settings.origin ? 'in a worktree of its own' : 'in place';
+  say(`${paint('bold', `Run ${settings.run_id}`, process.stderr)}: agent ${agent.name}, ${profile.autonomy}, ${where}`);
+  for (const warning of warnings) warn(warning);
+  await attend(call, engagement);
+}

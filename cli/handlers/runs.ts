@@ -1,0 +1,78 @@
+import { KaizenError } from '../../engine/errors.js';
+import { answerTask } from '../../engine/loop/answer.js';
+import { openTasks } from '../../engine/loop/ask.js';
+import { mergeRun } from '../../engine/loop/merge.js';
+import { summaryOf } from '../../engine/loop/open.js';
+import type { Run } from '../../engine/loop/run.js';
+import type { TaskKind } from '../../engine/loop/tasks.js';
+import { plural } from '../../engine/system/text.js';
+import { nextCommands } from '../../engine/trail/report.js';
+import { parseRunOptions } from '../../wiring/options.js';
+import { engage, findRunIn, stopRun } from '../../wiring/runs.js';
+import { attend } from '../attend.js';
+import type { Call } from '../command.js';
+import { print, say } from '../output.js';
+import { showProgress } from '../progress.js';
+import { report } from '../report.js';
+
+const runOf = ({ cwd, args }: Call<unknown>): Run => findRunIn(cwd, args[0]);
+
+export async function status(call: Call): Promise<void> {
+  report(call, runOf(call), { withWarnings: true });
+}
+
+export async function resume(call: Call): Promise<void> {
+  await attend(call, await engage(runOf(call), parseRunOptions(call.flags)));
+}
+
+export async function stop(call: Call): Promise<void> {
+  const run = runOf(call);
+  if (run.owner)
+    say(`Asking process ${run.owner} to stop ${run.id}. Ask again to skip its last comparison and review.`);
+  const hide = showProgress(run);
+  await stopRun(run, Number.POSITIVE_INFINITY).finally(hide);
+  report(call, run);
+}
+
+/** Answers the task that a run waits for, and continues the run. */
+export async function answerAndGoOn(call: Call<unknown>, run: Run, kinds: TaskKind[], answer: unknown): Promise<void> {
+  const task = openTasks(run).find(({ kind }) => kinds.includes(kind));
+  if (!task) {
+    const summary = summaryOf(run);
+    const state = summary.waiting_for
+      ? `waits for something else: ${summary.waiting_for.title}`
+      : run.state.step === 'ended'
+        ? 'has ended'
+        : 'is not waiting for an answer';
+    const [next = 'kaizen status'] = nextCommands(summary).filter((command) => command.startsWith('kaizen'));
+    throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
+  }
+  const engagement = await engage(run, parseRunOptions(call.flags));
+  await attend(call, engagement, async () => {
+    const receipt = await answerTask(run, task.id, answer, 'cli');
+    if ('reason' in receipt)
+      throw new KaizenError('usage', receipt.reason, 'Answer again; `kaizen status` shows the question.');
+  });
+}
+
+const decide = (approved: boolean) => (call: Call<{ note?: string; release?: boolean }>) =>
+  answerAndGoOn(call, runOf(call), ['approve', 'judge_tradeoff'], {
+    approved,
+    note: call.flags.note,
+    release: call.flags.release,
+  });
+
+export const approve = decide(true);
+export const reject = decide(false);
+
+export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
+  const run = runOf(call);
+  const merged = await mergeRun(run, call.flags.force ?? false);
+  const { kept } = run.state;
+  print(call, merged, () => {
+    if (merged.outcome === 'already merged') return `${run.id} is already in ${merged.into}.`;
+    if (merged.commit)
+      return `Merged ${plural(kept.length, 'commit')} of ${run.id} into ${merged.into} (${merged.commit.slice(0, 7)}).`;
+    return `Nothing to merge: ${run.id} ${kept.length > 0 ? 'worked in place, so its changes are already in your files' : 'kept no change'}.`;
+  });
+}

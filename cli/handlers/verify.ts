@@ -1,0 +1,34 @@
+import { Run } from '../../engine/loop/run.js';
+import type { Claim } from '../../engine/replay/claim.js';
+import { replay } from '../../engine/replay/replay.js';
+import { plural } from '../../engine/system/text.js';
+import { findRun } from '../../engine/trail/runs.js';
+import { placesFor, toolkit } from '../../wiring/toolkit.js';
+import type { Call } from '../command.js';
+import { EXIT, paint, print } from '../output.js';
+
+function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void {
+  const [style, word] = holds
+    ? (['green', 'holds'] as const)
+    : holds === null
+      ? (['yellow', 'open '] as const)
+      : (['red', 'FAILS'] as const);
+  stream.write(`${paint(style, word, stream)}  ${paint(undefined, detail ? `${claim}: ${detail}` : claim)}\n`);
+}
+
+export async function verify(call: Call): Promise<void> {
+  // Opened as it is: mending its summary first would hide an alteration.
+  const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), toolkit);
+  const onInterrupt = () => run.watch.interrupt('suspend');
+  process.once('SIGINT', onInterrupt).once('SIGTERM', onInterrupt);
+  const result = await replay(run, (claim) => show(claim, call.json ? process.stderr : process.stdout));
+  const count = (holds: boolean | null) => result.claims.filter((claim) => claim.holds === holds).length;
+  const open = count(null) > 0 ? `, and ${count(null)} could not be checked` : '';
+  print(
+    call,
+    result,
+    () =>
+      `\n${run.id}: of ${plural(result.claims.length, 'claim')}, ${count(true)} hold and ${count(false)} fail${open}.`,
+  );
+  if (!result.holds) process.exitCode = EXIT.failed;
+}

@@ -1,0 +1,52 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { KaizenError } from '../engine/errors.js';
+import { packageVersion } from '../engine/system/package.js';
+import { addHistoryCommands } from './commands/history.js';
+import { addMcpCommands } from './commands/mcp.js';
+import { addMeasureCommands } from './commands/measure.js';
+import { addProfileCommands } from './commands/profile.js';
+import { addReportCommands } from './commands/report.js';
+import { addRunCommands } from './commands/run.js';
+import { addRunsCommands } from './commands/runs.js';
+import { addScheduleCommands } from './commands/schedule.js';
+import { fail } from './output.js';
+
+const program = new Command('kaizen')
+  .description('An improvement loop you can leave running: it measures, tries one change, and commits only real gains.')
+  .version(packageVersion())
+  .option('-C <dir>', 'work as if started in this folder')
+  .option('--json', 'print one JSON value on stdout; progress goes to stderr')
+  .configureHelp({ showGlobalOptions: true })
+  .configureOutput({ outputError: () => {} })
+  .addHelpText(
+    'after',
+    '\nStart with: kaizen run code-refactoring\nExit codes: 0 done, 1 failed, 2 bad usage or profile, 3 paused for a person, 4 flagged.',
+  )
+  .exitOverride();
+
+// Each of these only declares its commands; what one does is loaded when it is called.
+for (const add of [
+  addRunCommands,
+  addRunsCommands,
+  addReportCommands,
+  addMeasureCommands,
+  addHistoryCommands,
+  addProfileCommands,
+  addScheduleCommands,
+  addMcpCommands,
+])
+  add(program);
+
+// A reader that has seen enough, such as `head`, must not take a run down with it.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const json = process.argv.includes('--json');
+  if (!(error instanceof CommanderError)) fail(error, json);
+  else if (error.code === 'commander.help') process.exitCode = error.exitCode && 2;
+  else if (error.exitCode !== 0)
+    fail(new KaizenError('usage', error.message.replace(/^error: /, ''), 'Add --help to see the usage.'), json);
+}

@@ -1,0 +1,43 @@
+import { styleText } from 'node:util';
+import { explain } from '../engine/errors.js';
+import { plain } from '../engine/system/text.js';
+
+type Style = Parameters<typeof styleText>[0];
+
+export const EXIT = { failed: 1, usage: 2, paused: 3, flagged: 4 };
+
+const hasColour = (stream: NodeJS.WriteStream): boolean => Boolean(stream.isTTY && stream.hasColors());
+
+/** Colours text for the stream that it goes to. Whatever colours or controls it came with are dropped. */
+export function paint(style: Style | undefined, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  return style && hasColour(stream) ? styleText(style, plain(text), { validateStream: false }) : plain(text);
+}
+
+export const say = (text: string): void => void process.stderr.write(`${text}\n`);
+
+export const warn = (text: string): void => say(`${paint('yellow', 'warning:', process.stderr)} ${plain(text)}`);
+
+/** A command's result: one JSON value, or text for a person. */
+export function print(call: { json: boolean }, value: unknown, text: () => string): void {
+  process.stdout.write(`${call.json ? JSON.stringify(value, null, 2) : text()}\n`);
+}
+
+export function exitCodeFor(code: string): number {
+  if (code === 'flagged') return EXIT.flagged;
+  return code === 'usage' || code === 'profile' ? EXIT.usage : EXIT.failed;
+}
+
+export function sayError({ code, message, fix }: { code: string; message: string; fix?: string }): void {
+  const label = `${paint('red', 'error:', process.stderr)} `;
+  // A profile's errors are one a line; any other's further lines are a command's output.
+  say(label + plain(message).replaceAll('\n', code === 'profile' ? `\n${label}` : '\n  '));
+  if (fix) say(`${paint('cyan', 'fix:', process.stderr)} ${plain(fix)}`);
+}
+
+export function fail(thrown: unknown, json: boolean): void {
+  const { code, message, fix, cause } = explain(thrown);
+  sayError({ code, message, fix });
+  if (process.env.KAIZEN_DEBUG && cause instanceof Error) say(cause.stack ?? '');
+  if (json) print({ json }, { error: { code, message, fix } }, () => '');
+  process.exitCode = exitCodeFor(code);
+}

@@ -1,0 +1,62 @@
+import { openTasks } from '../engine/loop/ask.js';
+import { summaryOf } from '../engine/loop/open.js';
+import type { Run } from '../engine/loop/run.js';
+import type { Summary } from '../engine/trail/records.js';
+import { columns, kpiTable, outcomeOf, reportFacts } from '../engine/trail/report.js';
+import { findProject } from '../engine/workspace/project.js';
+import type { Call } from './command.js';
+import { paint, print } from './output.js';
+
+/** Colours the diff in a brief, and drops the fences around it. */
+export function paintBrief(brief: string, stream: NodeJS.WriteStream): string {
+  const styles = { '+': 'green', '-': 'red', '@': 'cyan' } as const;
+  let fence: string | undefined;
+  let isDiff = false;
+  const lines = brief.split('\n').flatMap((line) => {
+    const [, ticks, language] = /^(`{3,})(\w*)$/.exec(line) ?? [];
+    if (ticks && (!fence || ticks === fence)) {
+      fence = fence ? undefined : ticks;
+      isDiff = language === 'diff';
+      return [];
+    }
+    return paint(isDiff ? styles[line[0] as keyof typeof styles] : undefined, line, stream);
+  });
+  return lines.join('\n');
+}
+
+function table(summary: Summary): string[] {
+  const rows = kpiTable(summary);
+  return columns(rows, [1, 2, 3]).map((line, index) => {
+    const gain = Number.parseFloat(rows[index]?.[3] ?? '');
+    return paint(index === 0 ? 'bold' : gain > 0 ? 'green' : gain < 0 ? 'red' : undefined, line);
+  });
+}
+
+function activity(run: Run): string | undefined {
+  const { step, tasks, completed } = run.state;
+  if (step === 'ended' || summaryOf(run).waiting_for) return undefined;
+  if (run.owner)
+    return `Process ${run.owner} is at the step ${step.toUpperCase()}${run.state.stop ? '' : ` of iteration ${completed + 1}`}.`;
+  return tasks[0] ? `It waits for its agent: ${tasks[0].title}.` : 'No process is working on it: it was interrupted.';
+}
+
+/** The KPI table, the kept changes, why the run stopped or what it waits for, and the next command. */
+export function report(call: Call<unknown>, run: Run, { withWarnings = false } = {}): void {
+  const summary = summaryOf(run);
+  const task = openTasks(run).find(({ role }) => role === 'person');
+  print(call, task ? { ...summary, task } : summary, () => {
+    const warnings = withWarnings ? summary.warnings.map((text): [string, string] => ['Warning', text]) : [];
+    const errors = withWarnings && summary.error ? [['Error', summary.error.message]] : [];
+    const facts = [...errors, ...warnings, ...reportFacts(summary, findProject(process.cwd()))]
+      .filter(([label]) => !(label === 'Next' && run.owner))
+      .map(([label = '', text = '']) => `${paint('dim', label.padEnd(8))}${paint(undefined, text)}`);
+    const heading = [paint('bold', summary.run_id), paint(undefined, outcomeOf(summary)), activity(run)].filter(
+      Boolean,
+    );
+    const blocks = [task ? [paintBrief(task.brief, process.stdout)] : [], heading, table(summary), facts];
+    return `\n${blocks
+      .filter((lines) => lines.length > 0)
+      .map((lines) => lines.join('\n'))
+      .join('\n\n')}`;
+  });
+}

@@ -1,0 +1,62 @@
+import type { Measurement, Summary, Task } from './engine/index.js';
+import { summaryOf } from './engine/loop/open.js';
+import { progressLine } from './engine/loop/views/progress.js';
+import { measureProject } from './wiring/measure.js';
+import { parseRunOptions, type RunOptions } from './wiring/options.js';
+import { type Engagement, engage, findRunIn, startRun, work } from './wiring/runs.js';
+
+export { type HotSpot, KaizenError, type Measurement, type Summary, type Task } from './engine/index.js';
+export type { RunOptions };
+
+export interface Session {
+  /** A folder of the project. Default: the working folder. */
+  cwd?: string;
+  /** Answers the tasks that are for a person. Without it, or when it gives nothing, the run pauses on disk. */
+  ask?(task: Task): unknown;
+  /** Gets a line for the baseline, each decision and each warning. */
+  onProgress?(line: string): void;
+  /** Ends the run as `kaizen stop` does. */
+  signal?: AbortSignal;
+}
+
+async function attend(engagement: Engagement, { ask, onProgress, signal }: Session): Promise<Summary> {
+  const { run: started } = engagement;
+  started.listeners.add((progress) => {
+    if (progress.type !== 'event') return;
+    const line = progress.event.type === 'warned' ? progress.event.text : progressLine(started.state, progress.event);
+    if (line) onProgress?.(line);
+  });
+  const stop = () => started.watch.interrupt('stop');
+  if (signal?.aborted) stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    await work(engagement, async (task) => {
+      const answer = await ask?.(task);
+      return answer === undefined ? undefined : { answer, via: 'library' };
+    });
+  } finally {
+    signal?.removeEventListener('abort', stop);
+  }
+  return summaryOf(started);
+}
+
+/** Runs the loop until it ends or pauses. It throws for bad options; a run that fails has `error` in its summary. */
+export async function run(options: RunOptions & Session): Promise<Summary> {
+  const engagement = await startRun(options.cwd ?? '.', parseRunOptions(options));
+  for (const warning of engagement.run.state.warnings) options.onProgress?.(warning);
+  return attend(engagement, options);
+}
+
+/** Continues a run with the agent that it began with. Default: the latest run. */
+export async function resume(options: Session & { runId?: string } = {}): Promise<Summary> {
+  return attend(await engage(findRunIn(options.cwd ?? '.', options.runId)), options);
+}
+
+/** The KPIs and hot spots now. It changes nothing. */
+export async function measure(
+  options: Pick<RunOptions, 'profile' | 'scope' | 'measure' | 'minimize' | 'maximize' | 'timeout'> &
+    Pick<Session, 'cwd' | 'signal'>,
+): Promise<Measurement> {
+  const { kpis, metadata } = await measureProject(options.cwd ?? '.', parseRunOptions(options), options.signal);
+  return { kpis, metadata };
+}

@@ -1,0 +1,74 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { KaizenError, messageOf } from '../engine/errors.js';
+import { nearest } from '../engine/profile/nearest.js';
+import { entryAt, readText } from '../engine/system/files.js';
+import { kaizenHome } from '../engine/system/package.js';
+import { FORMAT_VERSION } from '../engine/trail/records.js';
+
+const MAX_BYTES = 1_000_000;
+const amount = z.union([z.number(), z.string().trim().min(1).transform(Number)]).pipe(z.number().nonnegative());
+const name = z.string().trim().min(1);
+
+export const AGENTS = ['builtin', 'claude', 'anthropic', 'openai'] as const;
+export const ROLES = ['measurer', 'analyzer', 'proposer', 'reviewer'] as const;
+
+const configSchema = z
+  .object({
+    $schema: z.string(),
+    format_version: amount.pipe(z.number().max(FORMAT_VERSION, 'is that of a newer kaizen')),
+    agent: z.string().trim().toLowerCase().pipe(z.enum(AGENTS)),
+    agent_command: name,
+    model: name,
+    models: z.partialRecord(z.enum(ROLES), name),
+    base_url: name,
+    prices: z.record(z.string(), z.object({ input: amount, output: amount })),
+    agent_timeout: amount.pipe(z.number().positive()),
+  })
+  .partial();
+
+export type Config = z.infer<typeof configSchema>;
+
+function parse(file: string): Record<string, unknown> {
+  if ((entryAt(file)?.size ?? 0) > MAX_BYTES)
+    throw new KaizenError('usage', `${file} is larger than 1 MB`, 'Is it the right file?');
+  try {
+    return JSON.parse(readText(file)?.trim() || '{}');
+  } catch (error) {
+    throw new KaizenError(
+      'usage',
+      `${file} is not valid JSON: ${messageOf(error)}`,
+      'Mend it; JSON takes no comments or trailing commas.',
+    );
+  }
+}
+
+function readConfig(file: string): { config: Config; warnings: string[] } {
+  const json = parse(file);
+  const { data, error } = configSchema.safeParse(json);
+  if (!data) {
+    const problems = error.issues.map(
+      ({ path, message }) => `${file}: ${path.join('.') || 'the whole file'}: ${message}`,
+    );
+    throw new KaizenError('usage', problems.join('\n'), 'Mend or remove those settings.');
+  }
+  const known = Object.keys(configSchema.shape);
+  const warnings = Object.keys(json)
+    .filter((key) => !known.includes(key))
+    .map(
+      (key) =>
+        `${file}: "${key}" is not a setting, and is ignored${nearest(key, known) ? `; did you mean "${nearest(key, known)}"?` : '.'}`,
+    );
+  return { config: data, warnings };
+}
+
+/** The project's settings over the user's. A project that picks its own agent does not inherit another's model. */
+export function loadConfig(project: string): { config: Config; warnings: string[] } {
+  const user = readConfig(join(kaizenHome(), 'config.json'));
+  const own = readConfig(join(project, '.kaizen', 'config.json'));
+  const picksAnother = (own.config.agent ?? own.config.agent_command) && own.config.agent !== user.config.agent;
+  const { agent_timeout, prices } = user.config;
+  const inherited = picksAnother ? { agent_timeout } : user.config;
+  const config = { ...inherited, ...own.config, prices: { ...prices, ...own.config.prices } };
+  return { config, warnings: [...new Set([...user.warnings, ...own.warnings])] };
+}

@@ -1,0 +1,68 @@
+import { dirname } from 'node:path';
+import { KaizenError } from '../engine/errors.js';
+import { withScopeFound } from '../engine/loop/preflight.js';
+import type { Measurement } from '../engine/measure/contract.js';
+import { describeMeasurer, sourceOf } from '../engine/measure/measurer.js';
+import { measureOnce } from '../engine/measure/once.js';
+import { findReusable } from '../engine/measure/reuse.js';
+import { formatDiagnostic, type Profile } from '../engine/profile/index.js';
+import { runsFolder } from '../engine/trail/runs.js';
+import { liveFiles } from '../engine/workspace/project.js';
+import { Scope } from '../engine/workspace/scope.js';
+import type { RunOptions } from './options.js';
+import { resolveProfile } from './profile.js';
+import { placesFor, toolkit } from './toolkit.js';
+
+export interface Measured extends Measurement {
+  profile: string;
+  scope: string[];
+  units: Record<string, string>;
+  /** Worst first. */
+  hot_spots: NonNullable<Measurement['metadata']['details']['hot_spots']>;
+  warnings: string[];
+}
+
+function measurerFor(profile: Profile, project: string) {
+  const source = sourceOf(profile, toolkit.measurers);
+  if (source !== 'generate') {
+    if (source.kind !== 'reported') return { source, folder: project };
+    throw new KaizenError(
+      'usage',
+      `the KPIs of ${profile.name} come from a person, so there is nothing to measure`,
+      `\`kaizen run ${profile.name}\` asks for them.`,
+    );
+  }
+  const earlier = [false, true].map((user) => findReusable(runsFolder(project, user), profile, project)).find(Boolean);
+  if (earlier) return earlier;
+  throw new KaizenError(
+    'usage',
+    `the measurer of ${profile.name} has not been written yet`,
+    `A run has a model write it: kaizen run ${profile.name} --agent claude`,
+  );
+}
+
+/** The KPIs and hot spots of the files as they are now, uncommitted work included. */
+export async function measureProject(cwd: string, options: RunOptions, signal?: AbortSignal): Promise<Measured> {
+  const places = placesFor(cwd);
+  const { project } = places;
+  const resolved = resolveProfile(options, places);
+  const isInPlace = resolved.profile.workspace.mode === 'in-place';
+  const files = await liveFiles(project, isInPlace ? new Scope(resolved.profile.mutation_targets) : undefined);
+  const { profile, notes } = await withScopeFound({ ...resolved, project }, files, toolkit);
+  const { source, folder } = measurerFor(profile, project);
+  const described = describeMeasurer(source, profile, {
+    project,
+    profile_dir: resolved.loaded && dirname(resolved.loaded.file),
+  });
+  const config = JSON.parse(described.files['config.json'] ?? '');
+  const measurement = await measureOnce({ config, folder, root: project, files, signal }, toolkit.measurers);
+  const { hot_spots = [], warnings = [] } = measurement.metadata.details;
+  return {
+    ...measurement,
+    profile: profile.name,
+    scope: profile.mutation_targets.defaults,
+    units: Object.fromEntries(profile.kpis.map(({ name, unit }) => [name, unit])),
+    hot_spots,
+    warnings: [...(resolved.loaded?.warnings.map(formatDiagnostic) ?? []), ...resolved.warnings, ...notes, ...warnings],
+  };
+}

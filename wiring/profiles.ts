@@ -1,0 +1,93 @@
+import { explain } from '../engine/errors.js';
+import { kpiLine } from '../engine/loop/briefs/parts.js';
+import { sourceOf } from '../engine/measure/measurer.js';
+import {
+  formatDiagnostic,
+  listProfiles,
+  locateProfile,
+  type Profile,
+  type ProfilePlaces,
+  parseProfile,
+} from '../engine/profile/index.js';
+import { readBytes } from '../engine/system/files.js';
+import { bundles, toolkit } from './toolkit.js';
+
+export interface Validation {
+  file: string;
+  name?: string;
+  valid: boolean;
+  errors: string[];
+  warnings: string[];
+}
+
+/** Beyond its own syntax: whether this kaizen can measure the profile, and whether its settings can work here. */
+export function validateSource(source: Buffer | string, file: string, project: string): Validation {
+  const { profile, diagnostics } = parseProfile(source, file);
+  const of = (severity: string) => diagnostics.filter((each) => each.severity === severity).map(formatDiagnostic);
+  const [errors, warnings] = [of('error'), of('warning')];
+  if (!profile) return { file, valid: false, errors, warnings };
+  try {
+    let adapted = profile;
+    for (const bundle of bundles) {
+      const result = bundle.adapt?.(adapted, project);
+      adapted = result?.profile ?? adapted;
+      warnings.push(...(result?.warnings ?? []).map((warning) => `${file}: ${warning}`));
+    }
+    sourceOf(adapted, toolkit.measurers);
+  } catch (thrown) {
+    // A flag such as --measure may still supply what is missing; a wrong name of a measurer it cannot mend.
+    const { message, fix = '' } = explain(thrown);
+    (/built-in measurer/.test(message) ? errors : warnings).push(`${file}: ${message}. ${fix}`.trimEnd());
+  }
+  return { file, name: profile.name, valid: errors.length === 0, errors, warnings };
+}
+
+/** By name or path; without any, all that can be run here. */
+export function validateProfiles(names: readonly string[], places: ProfilePlaces): Validation[] {
+  const files =
+    names.length > 0
+      ? names.map((name) => locateProfile(name, places).file)
+      : listProfiles(places).map(({ file }) => file);
+  return files.map((file) => validateSource(readBytes(file) ?? '', file.replace(`${places.cwd}/`, ''), places.project));
+}
+
+function measuredBy(profile: Profile): string {
+  try {
+    const source = sourceOf(profile, toolkit.measurers);
+    if (source === 'generate') return `a ${profile.measurement.language} script that a model writes`;
+    if (source.kind === 'builtin') return `the built-in ${source.name}`;
+    return source.kind === 'command' ? source.command : 'a person';
+  } catch {
+    return 'the command that --measure names';
+  }
+}
+
+/** A profile in a few lines, with its defaults filled in. */
+export function describeProfile(profile: Profile): string {
+  const { guards, mutation_targets: targets, convergence, limits } = profile;
+  const facts = {
+    'Measured by': measuredBy(profile),
+    Guards:
+      guards === 'auto'
+        ? "auto: the project's build, type check and tests"
+        : guards.map(({ command }) => command).join(', ') || 'none',
+    Holdout: profile.holdout && 'yes',
+    Scope: targets.defaults.join(', '),
+    Immutable: targets.immutable.join(', '),
+    Loop: `${profile.strategy}, ${profile.autonomy}, ${profile.iteration_budget || 'unlimited'} iterations, patience ${convergence.patience}`,
+    Workspace: profile.workspace.mode,
+    Limits: Object.entries(limits)
+      .flatMap(([name, value]) => (value === undefined ? [] : `${value} ${name}`))
+      .join(', '),
+  };
+  const lines = Object.entries(facts).flatMap(([label, text]) => (text ? `${label}: ${text}` : []));
+  return [
+    `${profile.name} ${profile.version}`,
+    profile.description,
+    '',
+    'KPIs:',
+    ...profile.kpis.map(kpiLine),
+    '',
+    ...lines,
+  ].join('\n');
+}

@@ -1,0 +1,91 @@
+import { messageOf } from '../engine/errors.js';
+import type { Agent } from '../engine/loop/agent.js';
+import { drive, type Person } from '../engine/loop/drive.js';
+import { openRun } from '../engine/loop/open.js';
+import type { Run } from '../engine/loop/run.js';
+import { createRun, type Plan } from '../engine/loop/start.js';
+import { requestStop, untilFree } from '../engine/loop/stop.js';
+import { chooseAgent, hire } from './agent.js';
+import { loadConfig } from './config.js';
+import type { RunOptions } from './options.js';
+import { resolveProfile } from './profile.js';
+import { placesFor, toolkit } from './toolkit.js';
+
+/** What front ends other than the command line add to a run. */
+export interface Extras extends Pick<Plan, 'base' | 'schedule'> {
+  /** The model that is connected over MCP answers the tasks. */
+  connected?: boolean;
+}
+
+/** A run, and who answers its agent tasks in this process. */
+export interface Engagement {
+  run: Run;
+  agent: Agent | undefined;
+}
+
+/** Creates a run. It does nothing until it is driven. */
+export async function startRun(
+  cwd: string,
+  options: RunOptions,
+  { connected, ...extras }: Extras = {},
+): Promise<Engagement> {
+  const places = placesFor(cwd);
+  const { project } = places;
+  const resolved = resolveProfile(options, places);
+  const { config, warnings: aboutConfig } = loadConfig(project);
+  const choice = connected ? { name: 'mcp' as const } : chooseAgent(options, config);
+  const { agent, warnings: aboutAgent } = await hire(choice, resolved.profile, config);
+  const warnings = [...resolved.warnings, ...aboutConfig, ...aboutAgent];
+  const plan = {
+    ...resolved,
+    ...extras,
+    project,
+    agent: choice,
+    candidates: options.candidates ?? 1,
+    user: options.user ?? false,
+    warnings,
+  };
+  return { run: await createRun(plan, toolkit), agent };
+}
+
+export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cwd).project, id, toolkit);
+
+/**
+ * The agent that a run began with, or the one that the options name, which the run then keeps. A run that a connected
+ * model began is carried on here by the default agent.
+ */
+export async function engage(run: Run, options: RunOptions = {}): Promise<Engagement> {
+  const { profile, agent: began, step } = run.refresh();
+  if (step === 'ended') return { run, agent: undefined };
+  const { config } = loadConfig(run.project);
+  const isNamed = Boolean(options.agent ?? options.agentCommand);
+  const isAdjusted = !isNamed && Boolean(options.model?.length || options.baseUrl);
+  const earlier = { ...config, agent: undefined, model: undefined, models: began.models, base_url: began.base_url };
+  let choice = isNamed || began.name === 'mcp' ? chooseAgent(options, config) : began;
+  if (isAdjusted && began.name !== 'mcp') {
+    choice = chooseAgent(
+      { ...options, ...(began.name === 'command' ? { agentCommand: began.command } : { agent: began.name }) },
+      earlier,
+    );
+  }
+  const { agent } = await hire(choice, profile, config);
+  if (isNamed || isAdjusted) await run.own(async () => run.record({ type: 'agent_changed', agent: choice }));
+  return { run, agent };
+}
+
+export const work = ({ run, agent }: Engagement, person?: Person): Promise<void> => drive(run, agent, person);
+
+/** Ends a run, whichever process has it, and keeps its gains. False if that process is still winding it down. */
+export async function stopRun(run: Run, timeoutMs: number): Promise<boolean> {
+  requestStop(run);
+  if (!(await untilFree(run, timeoutMs))) return false;
+  // A missing key must not keep a run from ending; it only costs the review.
+  const absent = (error: unknown): Engagement => ({
+    run,
+    agent: { name: 'none', reply: async () => ({ outcome: 'declined', reason: messageOf(error) }) },
+  });
+  const engagement =
+    run.state.agent.name === 'mcp' ? absent('it was stopped away from its model') : await engage(run).catch(absent);
+  if (run.state.step !== 'ended') await work(engagement);
+  return true;
+}

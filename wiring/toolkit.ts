@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+import type { Toolkit } from '../engine/loop/run.js';
+import type { ProfilePlaces } from '../engine/profile/index.js';
+import { kaizenHome, packageRoot } from '../engine/system/package.js';
+import { findProject, realFolder } from '../engine/workspace/project.js';
+import type { Bundle } from '../profiles/bundle.js';
+import { claudeCodeUsage } from '../profiles/claude-code-usage/index.js';
+import { codeRefactoring } from '../profiles/code-refactoring/index.js';
+import { performance } from '../profiles/performance/index.js';
+import { processImprovement } from '../profiles/process-improvement/index.js';
+import { securityHardening } from '../profiles/security-hardening/index.js';
+import { testCoverage } from '../profiles/test-coverage/index.js';
+
+export const bundles: readonly Bundle[] = [
+  codeRefactoring,
+  claudeCodeUsage,
+  processImprovement,
+  performance,
+  testCoverage,
+  securityHardening,
+];
+
+export const toolkit: Toolkit = { measurers: bundles.flatMap(({ measurer }) => measurer ?? []) };
+
+/** Where things are, for someone working in `cwd`. */
+export function placesFor(cwd: string): ProfilePlaces {
+  return {
+    cwd: realFolder(cwd),
+    project: findProject(cwd),
+    home: kaizenHome(),
+    bundled: join(packageRoot, 'profiles'),
+  };
+}
