@@ -50,12 +50,12 @@ git('commit', '--quiet', '--no-verify', '--message', `${PACKAGE} ${version} as p
 
 console.error(`Refactoring a copy of ${PACKAGE} ${version}, guarded by its own tests, in ${repository}\n`);
 const run = ['run', 'code-refactoring', '-C', repository, '--autonomy', 'autonomous', '--guard', GUARD];
-const scope = ['--scope', 'index.js', '--scope', 'lib/**'];
-const { status } = spawnSync(process.execPath, [join(root, 'dist/cli/main.js'), ...run, ...scope], {
+// The rules find seven changes in this version; further iterations would only report that.
+const limits = ['--scope', 'index.js', '--scope', 'lib/**', '--budget', '7'];
+const { status } = spawnSync(process.execPath, [join(root, 'dist/cli/main.js'), ...run, ...limits], {
   env,
   stdio: 'inherit',
 });
 
 console.error(`\nThe demo's repository is ${repository}; delete ${folder} when you are done.`);
-if (status === 0) console.error(`To read the changes: git -C "${repository}" log --patch --branches --not main`);
 process.exit(status ?? 1);
