@@ -6,7 +6,7 @@ import type { Failure, OpenTask } from './events.js';
 import { type Draft, takeProposal } from './proposal.js';
 import { checkReport } from './reported.js';
 import type { Run } from './run.js';
-import { type Answer, parseAnswer, roleOf } from './tasks.js';
+import { type Answer, parseAnswer } from './tasks.js';
 
 export type Receipt =
   | { outcome: 'accepted' }
@@ -27,7 +27,7 @@ async function taken(run: Run, task: OpenTask, given: unknown): Promise<unknown>
 
 function refuse(run: Run, task: OpenTask, why: string): Receipt {
   const reason = clip(redact(why), 1200);
-  const final = roleOf(task.kind) !== 'person' && task.refusals.length >= RETURNS;
+  const final = task.role !== 'person' && task.refusals.length >= RETURNS;
   run.record({ type: 'refused', task_id: task.id, reason });
   if (final) run.record({ type: 'answered', task_id: task.id, outcome: { failure: { kind: 'unusable', reason } } });
   return { outcome: 'refused', reason, final };

@@ -8,6 +8,8 @@ export type Reply<T> = { answer: T; failure?: undefined } | { answer?: undefined
 interface Question {
   title: string;
   brief: string;
+  /** Where it is not for the role that such tasks usually go to. */
+  role?: Task['role'];
 }
 
 /**
@@ -24,16 +26,16 @@ export function ask<Kind extends TaskKind, T = Answer<Kind>>(
   const outcome = outcomes[key];
   if (outcome) return outcome as Reply<T>;
   if (tasks.some((task) => task.key === key)) return undefined;
-  const { title, brief } = question();
+  const { title, brief, role = roleOf(kind) } = question();
   const id = `${kind}-${tasksAsked + 1}`;
-  run.record({ type: 'asked', task: { id, kind, key, title, brief: redact(brief), refusals: [] } });
+  run.record({ type: 'asked', task: { id, kind, role, key, title, brief: redact(brief), refusals: [] } });
   return undefined;
 }
 
-export function offered({ id, kind, title, brief, refusals }: OpenTask): Task {
+export function offered({ id, kind, role, title, brief, refusals }: OpenTask): Task {
   const repair =
     refusals.length > 0 ? `\n\n## Your last answer was not taken\n\n${refusals.at(-1)}\n\nAnswer again.` : '';
-  return { id, kind, role: roleOf(kind), title, brief: brief + repair, answer_schema: answerSchema(kind) };
+  return { id, kind, role, title, brief: brief + repair, answer_schema: answerSchema(kind) };
 }
 
 export const openTasks = (run: Run): Task[] => run.state.tasks.map(offered);

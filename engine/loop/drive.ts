@@ -8,7 +8,7 @@ import { answerTask, answerWithDraft, failTask, returnTask } from './answer.js';
 import { offered, openTasks } from './ask.js';
 import type { OpenTask } from './events.js';
 import type { Run } from './run.js';
-import { roleOf, type Task } from './tasks.js';
+import type { Task } from './tasks.js';
 
 /** Someone who can be asked right now. No answer pauses the run. */
 export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
@@ -83,7 +83,7 @@ async function serve(run: Run, agent: Agent, tasks: OpenTask[]): Promise<void> {
 
 /** False when a task is open that nobody here answers. */
 async function answerOpenTasks(run: Run, agent: Agent | undefined, person: Person | undefined): Promise<boolean> {
-  const forAgent = run.state.tasks.filter(({ kind }) => roleOf(kind) !== 'person');
+  const forAgent = run.state.tasks.filter(({ role }) => role !== 'person');
   if (forAgent.length > 0) return agent !== undefined && serve(run, agent, forAgent).then(() => true);
   const [task] = openTasks(run);
   const reply = task && (await run.watch.whileIdle(async () => person?.(task, run)));

@@ -156,6 +156,7 @@ export interface Usage {
 export interface OpenTask {
   id: string;
   kind: TaskKind;
+  role: Role | 'person';
   /** Names it among the tasks of one step. */
   key: string;
   title: string;

@@ -107,7 +107,7 @@ const FOLDS: Folds = {
     const task = state.tasks.find(({ id }) => id === task_id);
     if (task) state.outcomes[task.key] = outcome;
     push(state.receipts, MAX.receipts, { task_id, hash: answer_hash });
-    return set(state, { tasks: state.tasks.filter((each) => each !== task) });
+    return set(state, { tasks: state.tasks.filter((each) => each !== task), lastAnswered: task?.role });
   },
   released: (state) => set(state, { released: true }),
   spent: ({ spent }, { usage }) =>

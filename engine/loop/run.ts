@@ -11,7 +11,6 @@ import { fold } from './fold.js';
 import { Lab } from './lab.js';
 import { openWorkspace } from './open-workspace.js';
 import { initialState, type RunState, type Step } from './state.js';
-import { roleOf } from './tasks.js';
 import { writeViews } from './views/write.js';
 import { deadlineOf, Watch } from './watch.js';
 
@@ -165,7 +164,7 @@ export class Run {
       // A kill may have come between the last event and its views.
       if (this.last) writeViews(this, this.last);
       this.opened?.distrust();
-      const wasThinking = agent.name === 'mcp' && tasks.some(({ kind }) => roleOf(kind) !== 'person');
+      const wasThinking = agent.name === 'mcp' && tasks.some(({ role }) => role !== 'person');
       const thought = Math.min(Math.max(0, Date.now() - Date.parse(updatedAt)), MAX_THINKING_MS);
       this.watch.start(activeMs + (wasThinking ? thought : 0));
     } catch (error) {

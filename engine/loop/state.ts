@@ -68,6 +68,7 @@ export interface RunState {
 
   tasks: Event.OpenTask[];
   tasksAsked: number;
+  lastAnswered?: Event.OpenTask['role'];
   /** By task key, for the step at hand. */
   outcomes: Record<string, Event.Outcome>;
   /** The latest answers, by which a repeated one is known. */

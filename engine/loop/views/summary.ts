@@ -1,7 +1,6 @@
 import type { Values } from '../../ratchet/index.js';
 import { FORMAT_VERSION, type Summary } from '../../trail/records.js';
 import { branchOf, headOf, type RunState } from '../state.js';
-import { roleOf } from '../tasks.js';
 
 /** Positive is better, whichever way the KPI points. A gain too small for one decimal gets as many as it needs. */
 export function improvement(kpi: { direction: string }, before: number, after: number): string {
@@ -35,7 +34,7 @@ function statusOf({ step, stop }: RunState, isWaiting: boolean): Summary['status
 
 export function summarize(state: RunState, trail: string, project: string): Summary {
   const { settings, profile, kept, spent, standing } = state;
-  const waiting = state.tasks.find(({ kind }) => roleOf(kind) === 'person');
+  const waiting = state.tasks.find(({ role }) => role === 'person');
   const hasBranch = settings.origin && (kept.length > 0 || state.step !== 'ended');
   return {
     format_version: FORMAT_VERSION,

@@ -4,7 +4,6 @@ import { patchOf } from '../../workspace/patch.js';
 import type { Proposal, RunEvent } from '../events.js';
 import type { Run } from '../run.js';
 import { type Iteration, iterationFolder, proposalOf } from '../state.js';
-import { roleOf } from '../tasks.js';
 import { analysisPage, proposalPage, reviewPage } from './pages.js';
 import { recordsFor } from './records.js';
 import { summarize } from './summary.js';
@@ -32,9 +31,9 @@ function iterationFiles(run: Run, iteration: Iteration, event: RunEvent): Files 
   return Object.fromEntries(changes.flatMap(({ path, before }) => (before ? [[`backup/${path}`, before]] : [])));
 }
 
-function changesSummary(event: RunEvent): boolean {
-  if (event.type === 'asked') return roleOf(event.task.kind) === 'person';
-  return SUMMARISED.includes(event.type) || (event.type === 'answered' && !/^(analyze|propose)-/.test(event.task_id));
+function changesSummary({ state }: Run, event: RunEvent): boolean {
+  if (event.type === 'asked') return event.task.role === 'person';
+  return SUMMARISED.includes(event.type) || (event.type === 'answered' && state.lastAnswered === 'person');
 }
 
 export function writeSummary(run: Run): void {
@@ -56,5 +55,5 @@ export function writeViews(run: Run, event: RunEvent): void {
       write(name, content, name.endsWith('.json') ? undefined : 0o755);
   }
   if (event.type === 'reviewed') write('adversarial-review.md', reviewPage(state));
-  if (changesSummary(event)) writeSummary(run);
+  if (changesSummary(run, event)) writeSummary(run);
 }
