@@ -1,0 +1,68 @@
+const MAX_SUBJECTS = 2000;
+
+export type Habit = 'broad_searches' | 'shell_fallbacks' | 'whole_reads' | 'rewrites' | 'one_call_subagents';
+
+/** Where a habit showed. It holds none of a transcript's free text, and its path is checked before it is shown. */
+export interface Sighting {
+  /** A tool's or program's name, from kaizen's own lists. */
+  what: string;
+  /** Absolute. */
+  path?: string;
+  transcript: string;
+  line: number;
+  count: number;
+}
+
+/** A slice of a string keeps the whole of it alive, and that may be a megabyte of heredoc. */
+export const detached = (text: string): string => Buffer.from(text).toString();
+
+/** Counts the sightings of one habit. Beyond a number of different ones, only the total grows. */
+export class Sightings {
+  total = 0;
+  private readonly bySubject = new Map<string, Sighting>();
+
+  add(sighting: Sighting): void {
+    this.total += sighting.count;
+    const key = `${sighting.what} ${sighting.path ?? ''}`;
+    const known = this.bySubject.get(key);
+    if (known) known.count += sighting.count;
+    else if (this.bySubject.size < MAX_SUBJECTS && key.length < 500) {
+      const { what, path } = sighting;
+      this.bySubject.set(detached(key), { ...sighting, what: detached(what), path: path && detached(path) });
+    }
+  }
+
+  /** Most frequent first. */
+  list(): Sighting[] {
+    return [...this.bySubject.values()].sort((a, b) => b.count - a.count);
+  }
+}
+
+/** What the calls of one period add up to. */
+export class Tally {
+  calls = 0;
+  searches = 0;
+  /** Files that were read or edited after a search, each once for a transcript. */
+  found = 0;
+  readonly skills = new Set<string>();
+  /** How often each command ran, by its first words. They are for looking up, never for showing. */
+  readonly commands = new Map<string, number>();
+  readonly habits: Record<Habit, Sightings> = {
+    broad_searches: new Sightings(),
+    shell_fallbacks: new Sightings(),
+    whole_reads: new Sightings(),
+    rewrites: new Sightings(),
+    one_call_subagents: new Sightings(),
+  };
+
+  ran(command: string): void {
+    const count = this.commands.get(command);
+    if (count || this.commands.size < MAX_SUBJECTS)
+      this.commands.set(count ? command : detached(command), (count ?? 0) + 1);
+  }
+
+  usedSkill(name: string): void {
+    const bare = name.trim().replace(/^\//, '');
+    if (bare.length < 200 && this.skills.size < MAX_SUBJECTS) this.skills.add(detached(bare));
+  }
+}
