@@ -1,12 +1,15 @@
 import { mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { inCopy } from '../measure/copy.js';
 import { type Bench, Instrument, type Reading } from '../measure/instrument.js';
 import type { Measurer } from '../measure/measurer.js';
+import { inUnits, type Units } from '../measure/output/units.js';
 import { inTurn, type Turn } from '../measure/quiet.js';
 import { projectEnvironment } from '../system/environment.js';
-import { remove, sha256 } from '../system/files.js';
+import { isInside, remove, sha256 } from '../system/files.js';
 import { type CommandResult, runCommand } from '../system/process.js';
+import type { FileChange, Objection } from '../workspace/change.js';
 import type { Site, Traces } from '../workspace/workspace.js';
 import type { Run } from './run.js';
 
@@ -22,6 +25,8 @@ export interface Sample extends Reading, Traces {}
 /** Runs a run's commands and measurer at a site, each on a clean slate. */
 export class Lab {
   private mounted: { measurer: Measurer; instrument: Instrument } | undefined;
+  /** The units of the first sample, for those that follow it. */
+  private readonly units: Record<'measurer' | 'holdout', Units> = { measurer: {}, holdout: {} };
 
   constructor(private readonly run: Run) {}
 
@@ -41,7 +46,9 @@ export class Lab {
 
   execute(command: string | readonly string[], site: Pick<Site, 'root' | 'env'>, timeoutMs: number, turn: Turn) {
     const { run } = this;
-    const { holder, profile_file } = run.state.settings;
+    const { holder, profile_file, project } = run.state.settings;
+    // The project's folder may have moved since the run began.
+    const moved = (path: string) => (isInside(project, path) ? run.project + path.slice(project.length) : path);
     const signal = run.signal;
     const onWait = () => run.note("waiting for another kaizen run's measurement or guard");
     return inTurn(turn, signal, onWait, async (): Promise<CommandResult> => {
@@ -49,7 +56,7 @@ export class Lab {
       const temporary = temporaryFolder(holder);
       remove(temporary);
       mkdirSync(temporary, { recursive: true, mode: 0o700 });
-      const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(profile_file.file) } : {};
+      const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(moved(profile_file.file)) } : {};
       const env = { ...projectEnvironment(), ...site.env, ...profile, TMPDIR: temporary };
       try {
         return await runCommand(command, { cwd: site.root, env, timeoutMs, signal });
@@ -65,7 +72,8 @@ export class Lab {
     return {
       root: site.root,
       files: () => site.files(),
-      execute: (command) => this.execute(command, site, timeoutMs, turn),
+      execute: (command, env) =>
+        this.execute(command, { root: site.root, env: { ...site.env, ...env } }, timeoutMs, turn),
       timeoutMs,
       signal: this.run.signal,
     };
@@ -73,14 +81,38 @@ export class Lab {
 
   /** Measures once. What the measurer leaves behind is swept away, except what it left at the baseline too. */
   async sample(site: Site): Promise<Sample> {
-    const reading = await this.instrument.read(this.bench(site));
+    const baseline: { units?: Units; outputs: string[] } | undefined = this.run.state.baseline;
+    const reading = inUnits(await this.instrument.read(this.bench(site)), baseline?.units ?? this.units.measurer);
     return { ...reading, ...(this.instrument.isExact ? { altered: [], left: [] } : await this.sweep(site)) };
   }
 
   async sampleHoldout(site: Site, command: string): Promise<Sample> {
     const timeoutMs = timeoutAfter(this.run.state.baseline?.holdout?.ms);
-    const reading = await this.instrument.readCommand(this.bench(site, timeoutMs), command);
+    const reading = inUnits(
+      await this.instrument.readHoldout(this.bench(site, timeoutMs), command),
+      this.units.holdout,
+    );
     return { ...reading, ...(await this.sweep(site)) };
+  }
+
+  /** The measurer's costly checks on a change that is about to be kept. They run in a copy of the site. */
+  async audit(site: Site, changes: readonly FileChange[]): Promise<Objection | undefined> {
+    const { run, instrument } = this;
+    if (!(await instrument.audits())) return undefined;
+    const { guards, prepared, settings } = run.state;
+    run.note('checking that the gain is real');
+    const plan = { root: site.root, project: run.project, folder: join(settings.holder, 'audit') };
+    return inCopy(plan, (copy) => {
+      const bench = this.bench({ ...copy, files: () => site.files() });
+      // Where the measurer reads what a guard builds, an edit in the copy shows only after a build.
+      const builds = guards.first ? prepared.guards.filter(({ name }) => /\b(build|compile)\b/.test(name)) : [];
+      const execute: Bench['execute'] = async (command, env) => {
+        for (const build of builds)
+          await this.execute(build.command, copy, timeoutAfter(guards.times[prepared.guards.indexOf(build)]), 'shared');
+        return bench.execute(command, env);
+      };
+      return instrument.audit({ ...bench, execute }, changes);
+    });
   }
 
   /** Until the baseline is taken, this only learns what the commands usually leave. */

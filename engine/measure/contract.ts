@@ -33,19 +33,37 @@ export interface SourceFiles {
   files: readonly string[];
 }
 
+/** What a built-in measurer may add where it reads the output of the code under test. */
+export interface BuiltinMeasurement extends Measurement {
+  /** Every value that was printed for each KPI. */
+  printed?: Record<string, number[]>;
+  /** What each value counts. Values that count different things are never compared. */
+  units?: Record<string, string>;
+}
+
 /** The project, as a built-in measurer meets it. */
 export interface Subject extends SourceFiles {
   /** Its other files too. */
   all: readonly string[];
   /** Runs a shell command, or a program with arguments, in `root`: with the measurer's timeout, and without API keys. */
-  execute(command: string | readonly string[]): Promise<CommandResult>;
+  execute(command: string | readonly string[], env?: Record<string, string>): Promise<CommandResult>;
+}
+
+/** A change that is about to be kept, in a throwaway copy of the project that an audit may break at will. */
+export interface Audit {
+  copy: Subject;
+  changes: readonly FileChange[];
+  /** Works on the copy with the change taken out, then puts it back. */
+  without<T>(work: (earlier: Subject) => Promise<T>): Promise<T>;
 }
 
 /** One per run and process, so it may cache what it learned about unchanged files. */
 export interface BuiltinSession {
-  measure(source: Subject, signal?: AbortSignal): Promise<Measurement>;
+  measure(source: Subject, signal?: AbortSignal): Promise<BuiltinMeasurement>;
   /** Why these changes would move the KPIs without improving the project. The files on disk already hold them. */
   objections?(source: Subject, changes: readonly FileChange[]): Promise<Objection[]>;
+  /** The same for checks that run commands: asked only of a change that gained and passed the guards. */
+  audit?(audit: Audit): Promise<Objection | undefined>;
 }
 
 /** A measurer that ships with kaizen and runs inside its process. */
@@ -56,6 +74,8 @@ export interface BuiltinMeasurer {
   kpis: readonly string[];
   /** It runs `measurement.command`, or one that it finds, and reads its report. Others are taken to be deterministic. */
   readsCommand?: boolean;
+  /** Besides its own KPIs it reads any that the command prints, and so it reads a holdout too. */
+  readsAnyKpi?: boolean;
   /** Its profile adds files, so a scope that matches none yet is no mistake. */
   createsFiles?: boolean;
   /** Scope patterns for a project where the profile's own match nothing, given all its mutable files. */

@@ -7,10 +7,13 @@ import { redact } from '../system/environment.js';
 import type { CommandResult } from '../system/process.js';
 import { lastLines, oneLine } from '../system/text.js';
 import type { FileChange, Objection } from '../workspace/change.js';
+import { putFile } from '../workspace/edits.js';
 import { Scope } from '../workspace/scope.js';
 import type { BuiltinMeasurer, BuiltinSession, Measurement, Subject } from './contract.js';
 import type { MeasurerConfig } from './measurer.js';
-import { parseFailure, parseOutput } from './output.js';
+import { readPrinted } from './output/streams.js';
+import type { Units } from './output/units.js';
+import { parseFailure } from './output.js';
 
 /** One run of the measurer. */
 export interface Reading {
@@ -18,6 +21,7 @@ export interface Reading {
   details: Measurement['metadata']['details'];
   /** Every value that was printed for each KPI. */
   printed: Record<string, number[]>;
+  units: Units;
   /** Why a KPI is absent. */
   problems: string[];
   ms: number;
@@ -27,7 +31,7 @@ export interface Reading {
 export interface Bench {
   root: string;
   files(): Promise<readonly string[]>;
-  execute(command: string | readonly string[]): Promise<CommandResult>;
+  execute: Subject['execute'];
   timeoutMs: number;
   signal?: AbortSignal;
 }
@@ -73,7 +77,7 @@ export class Instrument {
 
   async read(bench: Bench): Promise<Reading> {
     const { measurer } = this.config;
-    if (measurer.kind === 'reported') return { values: {}, details: {}, printed: {}, problems: [], ms: 0 };
+    if (measurer.kind === 'reported') return { values: {}, details: {}, printed: {}, units: {}, problems: [], ms: 0 };
     if (measurer.kind === 'builtin') return this.readBuiltin(bench);
     return this.readCommand(bench, measurer.kind === 'command' ? measurer.command : this.script(measurer.language));
   }
@@ -83,8 +87,34 @@ export class Instrument {
     return (await (await this.open()).objections?.(await this.subject(bench), changes))?.[0];
   }
 
-  /** The command's output, read as the contract has it. A holdout is read in the same way. */
-  async readCommand(bench: Bench, command: string | readonly string[], mayRetry = true): Promise<Reading> {
+  async audits(): Promise<boolean> {
+    return Boolean(this.builtin && (await this.open()).audit);
+  }
+
+  /** `copy` holds the changes, and is thrown away afterwards. */
+  async audit(copy: Bench, changes: readonly FileChange[]): Promise<Objection | undefined> {
+    const put = (side: 'before' | 'after') => {
+      for (const change of changes) putFile(copy.root, change.path, change[side]);
+    };
+    const touched = new Set(changes.map(({ path }) => path));
+    const earlierFiles = async () => [
+      ...(await copy.files()).filter((path) => !touched.has(path)),
+      ...changes.filter(({ before }) => before).map(({ path }) => path),
+    ];
+    return (await this.open()).audit?.({
+      copy: await this.subject(copy),
+      changes,
+      without: async (work) => {
+        put('before');
+        const result = await work(await this.subject({ ...copy, files: earlierFiles }));
+        put('after');
+        return result;
+      },
+    });
+  }
+
+  /** The command's output, read as the contract has it. */
+  private async readCommand(bench: Bench, command: string | readonly string[], mayRetry = true): Promise<Reading> {
     const result = await bench.execute(command);
     const failure = failureOf(result, bench.timeoutMs);
     if (failure) {
@@ -93,21 +123,14 @@ export class Instrument {
       const why = told ? `: ${redact(oneLine(told.error, 300))}` : '';
       throw new MeasurerFailure(`the measurer ${failure.how}${why}`, told ? '' : failure.output, result.timedOut);
     }
-    const asked = this.config.kpis.filter(({ name }) => name !== 'wall_seconds');
-    const output = parseOutput(result.stdout, asked);
-    // Many benchmarks, and `time`, report on stderr.
-    const lacking = asked.filter(({ name }) => !(name in output.kpis) && !output.printed[name]?.length);
-    const aside = lacking.length > 0 && result.stderr ? parseOutput(result.stderr, lacking) : undefined;
-    const values = { ...aside?.kpis, ...output.kpis };
-    if (asked.length < this.config.kpis.length) values.wall_seconds = Math.round(result.ms * 1000) / 1e6;
-    const isWhole = asked.every(({ name }) => name in values);
-    return {
-      values,
-      details: JSON.parse(redact(JSON.stringify(output.details))),
-      printed: { ...output.printed, ...aside?.printed, ...pick(output.printed, output.kpis) },
-      problems: isWhole ? [] : output.problems.map(redact),
-      ms: result.ms,
-    };
+    return readPrinted(result, this.config.kpis);
+  }
+
+  /** A holdout prints its KPIs, unless the measurer is one that reads any command. */
+  readHoldout(bench: Bench, command: string): Promise<Reading> {
+    if (!this.builtin?.readsAnyKpi) return this.readCommand(bench, command);
+    const config = { ...this.config, measurement: { ...this.config.measurement, command } };
+    return new Instrument(config, this.folder, [this.builtin]).read(bench);
   }
 
   private script(language: string): string[] {
@@ -129,13 +152,15 @@ export class Instrument {
 
   private async readBuiltin(bench: Bench): Promise<Reading> {
     const started = performance.now();
-    const { kpis, metadata } = await (await this.open()).measure(await this.subject(bench), bench.signal);
+    const {
+      kpis,
+      metadata,
+      printed = {},
+      units = {},
+    } = await (await this.open()).measure(await this.subject(bench), bench.signal);
     const names = this.config.kpis.map(({ name }) => name).filter((name) => Number.isFinite(kpis[name]));
     const values = Object.fromEntries(names.map((name) => [name, kpis[name] ?? 0]));
     const problems = metadata.details.warnings ?? [];
-    return { values, details: metadata.details, printed: {}, problems, ms: performance.now() - started };
+    return { values, details: metadata.details, printed, units, problems, ms: performance.now() - started };
   }
 }
-
-const pick = <T>(table: Record<string, T>, keys: object): Record<string, T> =>
-  Object.fromEntries(Object.entries(table).filter(([key]) => key in keys));

@@ -46,7 +46,8 @@ export function sourceOf(profile: Profile, builtins: readonly BuiltinMeasurer[])
   const names = measuredKpis(profile).map(({ name }) => name);
   if (names.length === 0) return { kind: 'reported' };
   if (command && !named) return { kind: 'command', command };
-  const lacks = (each: BuiltinMeasurer) => names.filter((name) => !each.kpis.includes(name));
+  const lacks = (each: BuiltinMeasurer) =>
+    named && each.readsAnyKpi ? [] : names.filter((name) => !each.kpis.includes(name));
   const builtin = builtins.find((each) => (named ? each.name === named : lacks(each).length === 0));
   if (command && !builtin?.readsCommand) return { kind: 'command', command };
   if (builtin && lacks(builtin).length === 0) return { kind: 'builtin', name: builtin.name, version: builtin.version };

@@ -4,6 +4,7 @@ import { runCommand } from '../system/process.js';
 import { liveFiles } from '../workspace/project.js';
 import { Scope } from '../workspace/scope.js';
 import type { BuiltinMeasurer, Measurement } from './contract.js';
+import { type Copy, inCopy } from './copy.js';
 import { Instrument, MeasurerFailure } from './instrument.js';
 import type { MeasurerConfig } from './measurer.js';
 
@@ -27,22 +28,29 @@ export async function measureOnce(
   const timeoutMs = (config.measurement.timeout ?? TIMEOUT_SECONDS) * 1000;
   const env = { ...projectEnvironment(), KAIZEN_PROFILE_DIR: config.profile_dir };
   const scope = new Scope({ defaults: config.scope, immutable: config.immutable });
-  const { values, details, problems } = await new Instrument(config, folder, builtins)
-    .read({
-      root,
+  const instrument = new Instrument(config, folder, builtins);
+  const read = (site: Copy) =>
+    instrument.read({
+      root: site.root,
       files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
-      execute: (command) => runCommand(command, { cwd: root, env, timeoutMs, signal }),
+      execute: (command, more) =>
+        runCommand(command, { cwd: site.root, env: { ...env, ...site.env, ...more }, timeoutMs, signal }),
       timeoutMs,
       signal,
-    })
-    .catch((error) => {
-      if (!(error instanceof MeasurerFailure)) throw error;
-      throw new KaizenError(
-        'measurer',
-        `${error.message}\n${error.output}`.trimEnd(),
-        'Make the measurer work by hand first.',
-      );
     });
+  // Coverage tools, scanners and benchmarks write their reports into the project.
+  const needsCopy = instrument.builtin?.readsCommand && !config.in_place;
+  const { values, details, problems } = await (needsCopy
+    ? inCopy({ root, project: root }, read)
+    : read({ root, env: {} })
+  ).catch((error) => {
+    if (!(error instanceof MeasurerFailure)) throw error;
+    throw new KaizenError(
+      'measurer',
+      `${error.message}\n${error.output}`.trimEnd(),
+      'Make the measurer work by hand first.',
+    );
+  });
   const missing = config.kpis.filter(({ name, observational }) => !observational && !(name in values));
   if (missing.length === 0) return { kpis: values, metadata: { details } };
   const message = [`the measurer gave no value for ${missing.map(({ name }) => name).join(', ')}`, ...problems].join(
@@ -51,7 +59,7 @@ export async function measureOnce(
   throw new KaizenError('measurer', message, adviceOnMissing(config, missing[0]?.name));
 }
 
-export const adviceOnMissing = ({ measurer }: MeasurerConfig, name = 'NAME'): string =>
-  measurer.kind === 'builtin'
+export const adviceOnMissing = ({ measurer, measurement }: MeasurerConfig, name = 'NAME'): string =>
+  measurer.kind === 'builtin' && !measurement.command
     ? 'Point --scope at files that it can measure.'
     : `Have it print a line such as \`${name}=1.5\`, or give the KPI a pattern that finds the number.`;

@@ -7,6 +7,7 @@ import { bareReadings, namedReadings, printedNames } from './output/lines.js';
 import { patternReadings } from './output/pattern.js';
 import { absenceProblem, faultProblem } from './output/problems.js';
 import type { Reading } from './output/reading.js';
+import type { Units } from './output/units.js';
 
 interface AskedKpi {
   name: string;
@@ -19,6 +20,8 @@ export interface ParsedOutput {
   details: Measurement['metadata']['details'];
   /** For each asked name, every finite value that was printed for it, in order. */
   printed: Record<string, number[]>;
+  /** The unit that stood behind each value, or `''`. */
+  units: Units;
   /** For each KPI that is absent, a sentence on why. */
   problems: string[];
 }
@@ -31,7 +34,7 @@ const TERMINAL_CODES =
   /\x1b\[[0-?]{0,64}[ -/]?[@-~]|\x1b\][^\x07\x1b\n]{0,2048}(?:\x07|\x1b\\)|\x1b\(B|[\0-\x08\x0b\x0c\x0e-\x1f\ufeff\ufffd]+/g;
 
 /** Without NULs and the remains of a BOM, UTF-16 that was decoded as UTF-8 reads as it should. */
-const withoutCodes = (text: string): string => text.replace(TERMINAL_CODES, '').replace(/\r\n?/g, '\n');
+export const withoutCodes = (text: string): string => text.replace(TERMINAL_CODES, '').replace(/\r\n?/g, '\n');
 
 const isNumeric = ({ value }: Reading): boolean => 'number' in value || value.fault !== 'no_number';
 const inOrder = (readings: Reading[]): Reading[] => readings.sort((a, b) => a.offset - b.offset);
@@ -62,6 +65,7 @@ interface Outcome {
   readings: Reading[];
   /** A value, why there is none, or nothing if the KPI was not printed at all. */
   result?: number | string;
+  unit?: string;
 }
 
 function choose(name: string, named: Reading[], bare: Reading[] = []): Outcome {
@@ -74,7 +78,8 @@ function choose(name: string, named: Reading[], bare: Reading[] = []): Outcome {
     };
   }
   const value = (numeric.findLast(({ loose }) => !loose) ?? numeric.at(-1) ?? bare[0] ?? named.at(-1))?.value;
-  return { readings, result: value && ('number' in value ? value.number : faultProblem(name, value)) };
+  if (value && 'number' in value) return { readings, result: value.number, unit: value.unit };
+  return { readings, result: value && faultProblem(name, value) };
 }
 
 function byPattern(text: string, name: string, pattern: string, named: Reading[]): Outcome {
@@ -87,7 +92,7 @@ function byPattern(text: string, name: string, pattern: string, named: Reading[]
 }
 
 /** Reads the asked KPIs from what a measurer printed on standard output. */
-export function parseOutput(text: string, kpis: readonly AskedKpi[]): ParsedOutput {
+export function parseOutput(text: string, kpis: readonly AskedKpi[], { bare = true } = {}): ParsedOutput {
   const clean = withoutCodes(text);
   const found = survey(
     clean,
@@ -97,23 +102,29 @@ export function parseOutput(text: string, kpis: readonly AskedKpi[]): ParsedOutp
     kpis: {},
     details: boundedDetails(found.details, kpis[0]?.name ?? ''),
     printed: {},
+    units: {},
     problems: [],
   };
   // A number that is left over from broken JSON is not the measurer's answer.
-  const takesBare = kpis.length === 1 && found.brokenAt === undefined;
+  const takesBare = bare && kpis.length === 1 && found.brokenAt === undefined;
   let names: string[] | undefined;
   for (const kpi of kpis) {
     const { name, pattern } = kpi;
     const named = found.readings.get(name) ?? [];
-    const { readings, result } =
-      pattern === undefined
-        ? choose(name, named, takesBare ? [...bareReadings(found.rest, name)] : [])
-        : byPattern(clean, name, pattern, named);
+    const {
+      readings,
+      result,
+      unit = '',
+    } = pattern === undefined
+      ? choose(name, named, takesBare ? [...bareReadings(found.rest, name)] : [])
+      : byPattern(clean, name, pattern, named);
     parsed.printed[name] = readings.flatMap(
       ({ value, parts }) => parts?.filter(Number.isFinite) ?? ('number' in value ? value.number : []),
     );
-    if (typeof result === 'number') parsed.kpis[name] = result;
-    else if (result) parsed.problems.push(result);
+    if (typeof result === 'number') {
+      parsed.kpis[name] = result;
+      parsed.units[name] = unit;
+    } else if (result) parsed.problems.push(result);
     else {
       names ??= found.otherNames();
       parsed.problems.push(absenceProblem(kpi, { names, brokenAt: found.brokenAt, empty: !clean.trim() }));

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { errnoOf } from '../../errors.js';
-import { type Reading, readValue, type Value } from './reading.js';
+import { type Reading, readValue, type Value, withUnit } from './reading.js';
 
 const LEAST_MS = 2000;
 const CHARACTERS_PER_MS = 2000;
@@ -14,7 +14,9 @@ function captured(text: string, match: RegExpExecArray): Value | undefined {
   const head = start === match.index ? /\d[\d,.]*[,.]$/.exec(before)?.[0] : undefined;
   const tail = end === match.index + match[0].length ? /^([,.]\d|e[+-]?\d)[\d,.]*/.exec(after)?.[0] : undefined;
   const capture = text.slice(start, end);
-  return head || tail ? { fault: 'ambiguous', text: `${head ?? ''}${capture}${tail ?? ''}` } : readValue(capture);
+  return head || tail
+    ? { fault: 'ambiguous', text: `${head ?? ''}${capture}${tail ?? ''}` }
+    : withUnit(readValue(capture), after);
 }
 
 /** What a KPI's pattern captures; nothing if the search had to be given up. */

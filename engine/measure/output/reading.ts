@@ -1,5 +1,8 @@
+import { unitAt } from './units.js';
+
 /** A number, or why what was printed is not one. */
-export type Value = { number: number } | { fault: 'ambiguous' | 'not_finite' | 'no_number'; text: string };
+export type Value =
+  { number: number; unit?: string } | { fault: 'ambiguous' | 'not_finite' | 'no_number'; text: string };
 
 /** One value that the output gives for a name. */
 export interface Reading {
@@ -29,7 +32,13 @@ export function readValue(text: string): Value {
   const rest = bare.slice(whole.length);
   const grouped = /^\d{1,3}$/.test(digits) && /^[^\S\t]\d{3}(?!\d)/.test(rest);
   if (grouped || GOES_ON.test(rest)) return { fault: 'ambiguous', text: line };
-  return finite(Number(sign + digits));
+  return withUnit(finite(Number(sign + digits)), rest);
+}
+
+/** Notes the unit at the start of the text behind a number. */
+export function withUnit(value: Value, behind: string): Value {
+  const unit = unitAt(behind);
+  return unit && 'number' in value ? { ...value, unit: value.unit ?? unit } : value;
 }
 
 export const finite = (number: number): Value =>

@@ -1,0 +1,84 @@
+import { constants, copyFileSync, mkdirSync, mkdtempSync, readlinkSync, realpathSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { entryAt, isInside, remove, walk } from '../system/files.js';
+import { git, splitNul, tryGit } from '../system/git.js';
+import { importPaths, linkInto } from '../workspace/links.js';
+import { DEPENDENCY_FOLDER, gitRootOf } from '../workspace/project.js';
+import { isReserved } from '../workspace/scope.js';
+import type { Site } from '../workspace/workspace.js';
+
+export type Copy = Pick<Site, 'root' | 'env'>;
+
+export interface CopyPlan {
+  /** The project's folder, as it is to be copied. */
+  root: string;
+  /** The user's own folder, at which an editable install points. */
+  project: string;
+  /** Where to make it; by default a new temporary folder. */
+  folder?: string;
+}
+
+const MOST_IGNORED_BYTES = 256 * 1024 * 1024;
+/** A build in the copy would write through a link to one of these. */
+const BUILD_OUTPUT = /^(target|build|dist|out|bin|obj|coverage|\..*)$/;
+
+const isLeftOut = (name: string): boolean => isReserved(name) || name === '__pycache__';
+const isDependency = (name: string): boolean => DEPENDENCY_FOLDER.test(name);
+
+/** Ignored files and folders that would take too long to copy. */
+async function bulkOf(top: string): Promise<string[]> {
+  if (!gitRootOf(top)) return [];
+  const ignored = splitNul(
+    await git(top, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']),
+  );
+  const skip = (name: string) => isLeftOut(name) || isDependency(name);
+  return ignored
+    .map((path) => path.replace(/\/$/, ''))
+    .filter((path) => {
+      if (skip(basename(path))) return false;
+      const files = entryAt(join(top, path))?.isDirectory() ? walk(top, skip, path) : [path];
+      return files.reduce((bytes, file) => bytes + (entryAt(join(top, file))?.size ?? 0), 0) > MOST_IGNORED_BYTES;
+    });
+}
+
+function copyEntry(top: string, copy: string, path: string): void {
+  const [from, to] = [join(top, path), join(copy, path)];
+  const entry = entryAt(from);
+  mkdirSync(dirname(to), { recursive: true });
+  if (entry?.isFile()) copyFileSync(from, to, constants.COPYFILE_FICLONE);
+  if (!entry?.isSymbolicLink()) return;
+  const target = resolve(dirname(from), readlinkSync(from));
+  symlinkSync(isInside(top, target) ? join(copy, relative(top, target)) : target, to);
+}
+
+async function fill(top: string, copy: string): Promise<void> {
+  // Scanners and test runners ask git for the files; a shared clone answers without touching the repository.
+  const isCloned = gitRootOf(top) && (await tryGit(top, ['clone', '--shared', '--no-checkout', '--', top, copy])).ok;
+  if (isCloned) await tryGit(copy, ['read-tree', 'HEAD']);
+  const tracked = isCloned ? splitNul(await git(top, ['ls-files', '-z'])) : [];
+  const bulk = await bulkOf(top);
+  const links = bulk.filter((path) => !BUILD_OUTPUT.test(basename(path)));
+  const files = walk(top, (name, path) => {
+    const isLinked = isDependency(name) && !tracked.some((file) => file.startsWith(`${path}/`));
+    if (isLinked) links.push(path);
+    return isLinked || isLeftOut(name) || bulk.includes(path) || join(top, path) === dirname(copy);
+  });
+  for (const path of files) copyEntry(top, copy, path);
+  linkInto(copy, top, links);
+}
+
+/** Lends a copy of a project's whole repository, with uncommitted and ignored files, and dependencies linked in. */
+export async function inCopy<T>({ root, project, folder }: CopyPlan, work: (copy: Copy) => Promise<T>): Promise<T> {
+  const holder = folder ?? mkdtempSync(join(realpathSync(tmpdir()), 'kaizen-copy-'));
+  const top = gitRootOf(root) ?? root;
+  const [copy, prefix] = [join(holder, basename(top) || 'project'), relative(top, root)];
+  remove(copy);
+  mkdirSync(copy, { recursive: true });
+  try {
+    await fill(top, copy);
+    return await work({ root: join(copy, prefix), env: importPaths(copy, gitRootOf(project) ?? project, prefix) });
+  } finally {
+    remove(holder);
+  }
+}
