@@ -1,0 +1,14 @@
+import { KaizenError } from '../../engine/errors.js';
+import { type HistoryFormat, history, renderHistory } from '../../wiring/history.js';
+import type { Call } from '../command.js';
+import { warn } from '../output.js';
+
+export async function showHistory(call: Call<{ run?: string; format?: HistoryFormat; limit?: number }>): Promise<void> {
+  const { run, limit, format = call.json ? 'json' : 'text' } = call.flags;
+  if (call.json && format !== 'json')
+    throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
+  const view = await history(call.cwd, { profile: call.args[0], run, limit });
+  process.stdout.write(`${await renderHistory(view, format)}\n`);
+  // A table has no place for these.
+  if (format === 'csv') for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
+}

@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { entryAt, namesIn } from '../../system/files.js';
+import { oneLine } from '../../system/text.js';
+import { type Fields, fields, instant, interval, number, page, record, text, texts } from './loose.js';
+import type { Delta, IterationRow } from './views.js';
+
+const MAX_PAGE = 20_000;
+const MAX_DIFF = 200_000;
+const DECISIONS = new Map<string, IterationRow['decision']>([
+  ['keep', 'keep'],
+  ['kept', 'keep'],
+  ['revert', 'revert'],
+  ['reverted', 'revert'],
+  ['escalate', 'escalate'],
+]);
+
+function deltaOf(value: unknown): Delta {
+  const given = fields(value);
+  const [before, after] = [number(given.before), number(given.after)];
+  return {
+    before,
+    after,
+    delta: before !== null && after !== null ? after - before : number(given.delta),
+    direction: text(given.direction)?.toLowerCase() ?? null,
+    interval: interval(given.interval),
+  };
+}
+
+/** The original plugin records two flags where we record a reason. */
+const reasonOf = ({ reason, no_proposal, apply_failed }: Fields): string | null =>
+  text(reason) ?? (no_proposal === true ? 'no_proposal' : apply_failed === true ? 'apply_failed' : null);
+
+function readIteration(folder: string, iteration: number, pages: boolean): IterationRow {
+  const ruling = record(folder, 'decision.json') ?? {};
+  const undecided = () => (entryAt(join(folder, 'decision.json')) ? 'unknown' : 'open');
+  const decision = DECISIONS.get(text(ruling.decision)?.trim().toLowerCase() ?? '') ?? undecided();
+  const proposal = page(folder, 'proposal.md', MAX_PAGE);
+  const heading = proposal
+    ?.trim()
+    .split('\n', 1)[0]
+    ?.replace(/^#+\s*/, '');
+  return {
+    iteration,
+    decision,
+    reason: reasonOf(ruling),
+    reasoning: text(ruling.reasoning) ?? '',
+    title: text(ruling.title) ?? (heading ? oneLine(heading, 200) : null),
+    timestamp: instant(ruling.timestamp),
+    commit: text(ruling.commit),
+    files: texts(ruling.files),
+    method: text(ruling.method),
+    kpi_deltas: Object.fromEntries(Object.entries(fields(ruling.kpi_deltas)).map(([name, is]) => [name, deltaOf(is)])),
+    proposal: pages || decision === 'keep' ? proposal : undefined,
+    ...(pages && {
+      analysis: page(folder, 'analysis.md', MAX_PAGE),
+      diff: page(folder, 'diff.patch', MAX_DIFF),
+      output: text(ruling.output) ?? undefined,
+    }),
+  };
+}
+
+/** A run's iterations, in order. `pages` adds each one's analysis, proposal and diff. */
+export function readIterations(trail: string, pages = false): IterationRow[] {
+  const folder = join(trail, 'iterations');
+  return namesIn(folder)
+    .filter((name) => /^\d+$/.test(name))
+    .map((name) => readIteration(join(folder, name), Number(name), pages))
+    .sort((a, b) => a.iteration - b.iteration);
+}

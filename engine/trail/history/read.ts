@@ -1,0 +1,97 @@
+import { messageOf } from '../../errors.js';
+import { entryAt, namesIn } from '../../system/files.js';
+import { FORMAT_VERSION } from '../records.js';
+import { parseRunId, runsFolder } from '../runs.js';
+import { readIterations } from './iterations.js';
+import { type Fields, fields, page, record } from './loose.js';
+import { isSummary, type Place, rowOf } from './row.js';
+import type { Damage, RunRow } from './views.js';
+
+export interface Runs {
+  project: string;
+  /** Oldest first. */
+  runs: RunRow[];
+  damaged: Damage[];
+}
+
+/** Gives the summary that a run's journal adds up to. */
+export type FromJournal = (trail: string) => Promise<object>;
+
+function placesOf(project: string): Place[] {
+  // In the home folder, the project's runs are the user's.
+  const levels = runsFolder(project, false) === runsFolder(project, true) ? [false] : [false, true];
+  return levels.flatMap((user) => {
+    const folder = runsFolder(project, user);
+    return namesIn(folder).flatMap((run_id): Place | [] => {
+      const trail = `${folder}/${run_id}`;
+      const profile = parseRunId(run_id)?.profile ?? (run_id[0] !== '.' && entryAt(trail)?.isDirectory() && run_id);
+      return profile ? { run_id, profile, level: user ? 'user' : 'project', project, trail } : [];
+    });
+  });
+}
+
+/** What the other records say of a run that has no journal. */
+function fromRecords(trail: string): Fields {
+  const [manifest, first] = [record(trail, 'manifest.json'), record(trail, 'baseline.json')];
+  const decided = readIterations(trail).filter(({ decision }) => decision === 'keep' || decision === 'revert');
+  if (!manifest?.started_at && !first && decided.length === 0) throw new Error('no other record can be read');
+  const kept = decided.filter(({ decision }) => decision === 'keep');
+  const side = (rows: typeof decided, key: 'before' | 'after') =>
+    Object.fromEntries(
+      rows
+        .flatMap(({ kpi_deltas }) => Object.entries(kpi_deltas))
+        .flatMap(([name, delta]) => (delta[key] === null ? [] : [[name, delta[key]]])),
+    );
+  const baseline = { ...side(decided.toReversed(), 'before'), ...fields(first?.kpis ?? first) };
+  return {
+    format_version: manifest?.format_version,
+    profile: manifest?.profile,
+    project: manifest?.project,
+    started_at: manifest?.started_at,
+    updated_at: decided.at(-1)?.timestamp,
+    iterations_completed: decided.length,
+    iterations_kept: kept.length,
+    baseline,
+    current: { ...baseline, ...side(kept, 'after') },
+    adversarial_review: /\b(passed|flagged|skipped)\b/i.exec(page(trail, 'adversarial-review.md', 2000) ?? '')?.[1],
+  };
+}
+
+async function rebuild(place: Place, fromJournal: FromJournal): Promise<{ run?: RunRow; damage?: Damage }> {
+  const { run_id, trail } = place;
+  let problem = 'it cannot be read';
+  try {
+    const entry = entryAt(`${trail}/summary.json`);
+    problem = `summary.json is ${entry ? 'damaged' : 'missing'}`;
+    const journaled = entryAt(`${trail}/events.jsonl`) && (await fromJournal(trail).catch(() => undefined));
+    const run = rowOf(journaled ? fields(journaled) : fromRecords(trail), place);
+    // A run that is just starting has no summary yet.
+    if (run.status === 'running' && !entry) return { run };
+    return { run, damage: { run_id, trail, problem: `${problem}; rebuilt from the other records`, shown: true } };
+  } catch (error) {
+    return { damage: { run_id, trail, problem: `${problem}, and ${messageOf(error)}`, shown: false } };
+  }
+}
+
+const inOrder = (a: RunRow, b: RunRow): number =>
+  a.started_at === b.started_at ? a.run_id.localeCompare(b.run_id) : a.started_at < b.started_at ? -1 : 1;
+
+/** The project's runs and the user's, from one small file each. */
+export async function readRuns(project: string, fromJournal: FromJournal): Promise<Runs> {
+  const { runs, damaged }: Runs = { project, runs: [], damaged: [] };
+  for (const place of placesOf(project)) {
+    const summary = record(place.trail, 'summary.json');
+    if (Number(summary?.format_version) > FORMAT_VERSION) {
+      const problem = 'a newer kaizen wrote it; update kaizen to see it';
+      damaged.push({ run_id: place.run_id, trail: place.trail, problem, shown: false });
+    } else if (isSummary(summary)) runs.push(rowOf(summary, place));
+    else {
+      const { run, damage } = await rebuild(place, fromJournal);
+      if (run) runs.push(run);
+      if (damage) damaged.push(damage);
+    }
+  }
+  const own = new Set(runs.filter(({ level }) => level === 'project').map(({ run_id }) => run_id));
+  for (const run of runs) if (run.level === 'user' && own.has(run.run_id)) run.ref = `user:${run.run_id}`;
+  return { project, runs: runs.sort(inOrder), damaged };
+}

@@ -1,0 +1,41 @@
+import { oneLine } from '../../system/text.js';
+import { columns } from '../report.js';
+import { markdownTable, markdownText } from './markdown.js';
+import { type Block, type Item, outline } from './outline.js';
+import type { HistoryView } from './views.js';
+
+const line = (text: string): string => oneLine(text, 1000);
+
+function textBlock(block: Block): string[] {
+  if ('table' in block) return columns(block.table.map((row) => row.map((cell) => oneLine(cell, 120))));
+  if ('lines' in block) return block.lines.map(line);
+  return block.items.flatMap(({ text, details = [], commands = [] }) => [
+    line(text),
+    ...[...details, ...commands].map((each) => `    ${line(each)}`),
+  ]);
+}
+
+export function asText(view: HistoryView): string {
+  const { title, blocks } = outline(view);
+  const parts = blocks.map((block) => {
+    const lines = textBlock(block);
+    return (block.heading ? [block.heading, ...lines.map((each) => `  ${each}`)] : lines).join('\n');
+  });
+  return [...(view.view === 'overview' ? [] : [line(title)]), ...parts].join('\n\n');
+}
+
+function markdownItem({ text, details = [], commands = [] }: Item): string {
+  const code = (command: string) => (command.includes('`') ? markdownText(command) : `\`${line(command)}\``);
+  return [`- ${markdownText(text)}`, ...details.map(markdownText), ...commands.map(code)].join('\n  - ');
+}
+
+function markdownBlock(block: Block): string {
+  if ('table' in block) return markdownTable(block.table);
+  return 'lines' in block ? block.lines.map(markdownText).join('\n\n') : block.items.map(markdownItem).join('\n');
+}
+
+export function asMarkdown(view: HistoryView): string {
+  const { title, blocks } = outline(view);
+  const parts = blocks.flatMap((block) => [...(block.heading ? [`## ${block.heading}`] : []), markdownBlock(block)]);
+  return [`# ${markdownText(title)}`, ...parts].join('\n\n');
+}

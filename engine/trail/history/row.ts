@@ -1,0 +1,87 @@
+import { holderOf } from '../../system/lock.js';
+import { type Fields, fields, instant, interval, list, number, text, verdict } from './loose.js';
+import type { KpiResult, RunRow } from './views.js';
+
+export type Place = Pick<RunRow, 'run_id' | 'profile' | 'level' | 'project' | 'trail'>;
+
+/** Between two calls of a connected model no process owns the run. */
+const THINKING_MS = 15 * 60_000;
+/** Agents whose bill kaizen never sees. */
+const UNMETERED = ['command', 'mcp'];
+
+const commit = (value: unknown): string | null => (/^[0-9a-f]{7,64}$/.test(text(value) ?? '') ? text(value) : null);
+
+function kpisOf(summary: Fields): KpiResult[] {
+  const [baseline, current, stated] = [fields(summary.baseline), fields(summary.current), fields(summary.improvement)];
+  const known = new Map(list(summary.kpis).map((kpi) => [text(fields(kpi).name) ?? '', fields(kpi)]));
+  const names = new Set([...known.keys(), ...Object.keys(baseline), ...Object.keys(current), ...Object.keys(stated)]);
+  if (names.size === 0 && number(summary.improvement) !== null) names.add('improvement');
+  return [...names].flatMap((name, index) => {
+    const { direction, unit, observational, interval: bounds } = known.get(name) ?? {};
+    const kpi: KpiResult = {
+      name,
+      direction: direction === 'minimize' || direction === 'maximize' ? direction : null,
+      unit: text(unit) ?? '',
+      observational: observational === true,
+      baseline: number(baseline[name]),
+      current: number(current[name]),
+      gain_percent: number(stated[name]) ?? (index === 0 ? number(summary.improvement) : null),
+      interval: interval(bounds),
+    };
+    return (kpi.baseline ?? kpi.current ?? kpi.gain_percent) === null ? [] : kpi;
+  });
+}
+
+function statusOf(summary: Fields, trail: string): RunRow['status'] {
+  const { status, convergence_reason: reason, agent, updated_at } = summary;
+  if (status === 'done' || status === 'failed' || status === 'paused') return status;
+  if (status !== 'running') return reason === 'error' ? 'failed' : text(reason) ? 'done' : 'unfinished';
+  const isThinking = agent === 'mcp' && Date.now() - Date.parse(text(updated_at) ?? '') < THINKING_MS;
+  return isThinking || holderOf(`${trail}/lock`) ? 'running' : 'interrupted';
+}
+
+function waitingFor(value: unknown): RunRow['waiting_for'] {
+  const { task_id, kind, title } = fields(value);
+  return text(task_id) ? { task_id: String(task_id), kind: text(kind) ?? '', title: text(title) ?? '' } : null;
+}
+
+/** Whether this is a summary at all. */
+export const isSummary = (summary: Fields | undefined): summary is Fields =>
+  summary !== undefined && ['baseline', 'current', 'iterations_completed', 'improvement'].some((key) => key in summary);
+
+/** A summary, ours or the original plugin's, with every field in its place. */
+export function rowOf(summary: Fields, place: Place): RunRow {
+  const started_at = instant(summary.started_at) ?? instant(place.run_id.slice(0, 10)) ?? new Date(0).toISOString();
+  const [kept, agent] = [number(summary.iterations_kept) ?? 0, text(summary.agent)];
+  const cost = number(summary.cost_usd);
+  const isUnseen = !cost && (UNMETERED.includes(agent ?? '') || summary.cost_known === false);
+  return {
+    run_id: place.run_id,
+    ref: place.run_id,
+    profile: text(summary.profile) ?? place.profile,
+    level: place.level,
+    project: (place.level === 'user' && text(summary.project)) || place.project,
+    trail: place.trail,
+    original: summary.format_version === undefined,
+    status: statusOf(summary, place.trail),
+    started_at,
+    updated_at: instant(summary.updated_at) ?? started_at,
+    iterations_completed: number(summary.iterations_completed) ?? kept + (number(summary.iterations_reverted) ?? 0),
+    iterations_kept: kept,
+    kpis: kpisOf(summary),
+    convergence_reason: text(summary.convergence_reason),
+    adversarial_review: verdict(summary.adversarial_review),
+    cost_usd: isUnseen ? null : cost,
+    cost_known: !isUnseen && cost !== null && summary.cost_known !== false,
+    agent,
+    measurer_hash: text(summary.measurer_hash),
+    branch: text(summary.branch),
+    base_commit: commit(summary.base_commit),
+    head_commit: commit(summary.head_commit),
+    merged_at: instant(summary.merged_at),
+    merge: null,
+    contained_in: null,
+    waiting_for: waitingFor(summary.waiting_for),
+    error: text(fields(summary.error).message),
+  };
+}

@@ -1,0 +1,56 @@
+import { KaizenError } from '../engine/errors.js';
+import { bounded } from '../engine/trail/history/bound.js';
+import { asCsv } from '../engine/trail/history/csv.js';
+import { type History, overview, pickRun, profileView, readHistory, runView } from '../engine/trail/history/history.js';
+import { asMarkdown, asText } from '../engine/trail/history/render.js';
+import type { HistoryView } from '../engine/trail/history/views.js';
+import { findProject } from '../engine/workspace/project.js';
+
+export type { HistoryView };
+
+export const HISTORY_FORMATS = ['text', 'md', 'json', 'csv', 'html'] as const;
+export type HistoryFormat = (typeof HISTORY_FORMATS)[number];
+
+export interface HistoryQuery {
+  profile?: string;
+  /** A run's id, the end of it, or `latest`. */
+  run?: string;
+  /** Lists at most so many runs, iterations and the like, the latest ones, and shortens long texts. */
+  limit?: number;
+  /** Adds the analysis, proposal and diff of each iteration to a run's view. */
+  pages?: boolean;
+}
+
+/** The loop is loaded only for a run whose summary is damaged. */
+async function fromJournal(trail: string): Promise<object> {
+  const [{ Run }, { summaryOf }, { writeSummary }, { toolkit }] = await Promise.all([
+    import('../engine/loop/run.js'),
+    import('../engine/loop/open.js'),
+    import('../engine/loop/views/write.js'),
+    import('./toolkit.js'),
+  ]);
+  const run = new Run(trail, toolkit);
+  if (!run.owner && !run.journal.alteredAt) writeSummary(run);
+  return summaryOf(run);
+}
+
+/** Every run of the project and the user, for any number of views. */
+export const openHistory = (cwd: string): Promise<History> => readHistory(findProject(cwd), fromJournal);
+
+export async function viewOf(all: History, { profile, run, limit, pages }: HistoryQuery): Promise<HistoryView> {
+  if (limit !== undefined && !(Number.isInteger(limit) && limit > 0))
+    throw new KaizenError('usage', 'the limit is not a whole number above 0', 'Give one such as 20, or leave it out.');
+  const ofAll = () => (profile === undefined ? overview(all) : profileView(all, profile));
+  const view = run === undefined ? ofAll() : runView(all, pickRun(all, run, profile), pages);
+  return limit === undefined ? view : bounded(view, limit);
+}
+
+/** The overview; or one profile's runs; or one run. */
+export const history = async (cwd: string, query: HistoryQuery = {}): Promise<HistoryView> =>
+  viewOf(await openHistory(cwd), query);
+
+export async function renderHistory(view: HistoryView, format: HistoryFormat): Promise<string> {
+  if (format === 'json') return JSON.stringify(view, null, 2);
+  if (format === 'html') throw new KaizenError('usage', 'this build has no HTML format', 'Use text, md, json or csv.');
+  return { text: asText, md: asMarkdown, csv: asCsv }[format](view);
+}
