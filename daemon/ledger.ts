@@ -35,7 +35,7 @@ export function nextSlot(schedule: Schedule, now: number): number | undefined {
 export function claim(schedule: Schedule, slot: number): void {
   const end = endOf(schedule.timing, slot);
   markServed(schedule, slot);
-  schedule.current = { slot: iso(slot), until: end === undefined ? null : iso(end), crashes: 0 };
+  schedule.current = { slot: iso(slot), until: end === undefined ? null : iso(end) };
 }
 
 /** Records how a slot went. True if that pauses the schedule. */

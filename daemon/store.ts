@@ -36,7 +36,6 @@ const resultSchema = z.object({
 const claimSchema = z.object({
   slot: instant,
   until: instant.nullable(),
-  crashes: z.number(),
   /** The id of the process that took it up last. */
   daemon: z.number().optional(),
 });

@@ -1,0 +1,67 @@
+import {
+  addSchedule,
+  listSchedules,
+  pauseSchedule,
+  removeSchedule,
+  resumeSchedule,
+  type ScheduleChange,
+  type ScheduleRequest,
+  type ScheduleView,
+  triggerSchedule,
+} from '../../daemon/schedules.js';
+import { showTime } from '../../daemon/wall-clock.js';
+import { oneLine } from '../../engine/system/text.js';
+import type { Call } from '../command.js';
+import { paint, print, warn } from '../output.js';
+
+function nextOf({ id, status, paused, next_at, timezone }: ScheduleView): string {
+  if (paused) return `never, as it is paused: ${paused.reason}. To go on: kaizen schedule resume ${id}`;
+  if (status === 'due') return 'now, as soon as the daemon gets to it';
+  return `${next_at ? showTime(next_at, timezone) : 'never'}${status === 'running' ? '; a run is under way' : ''}`;
+}
+
+function lastOf({ last_result: last, timezone }: ScheduleView): string[] {
+  if (!last) return ['no run yet'];
+  const named = last.run_id && last.outcome !== 'skipped' ? `, ${last.run_id}` : '';
+  return [`${showTime(last.at, timezone)}, ${last.outcome}${named}`, last.message, ...last.notes];
+}
+
+function describe(schedule: ScheduleView): string {
+  const facts = {
+    Project: [schedule.project],
+    When: [schedule.when],
+    Next: [nextOf(schedule)],
+    Last: lastOf(schedule),
+  };
+  const lines = Object.entries(facts).flatMap(([label, texts]) =>
+    texts.map((text, index) => `  ${paint('dim', (index === 0 ? label : '').padEnd(9))}${oneLine(text, 600)}`),
+  );
+  return [paint('bold', schedule.id), ...lines].join('\n');
+}
+
+function show(call: Call<unknown>, result: { warnings: string[] }, text: () => string): void {
+  print(call, result, text);
+  for (const warning of result.warnings) warn(warning);
+}
+
+export async function add(call: Call<ScheduleRequest>): Promise<void> {
+  const added = await addSchedule(call.cwd, { ...call.flags, profile: call.args[0] });
+  show(call, added, () => `Scheduled ${describe(added.schedule)}`);
+}
+
+export async function list(call: Call): Promise<void> {
+  const listed = await listSchedules();
+  const none = 'There are no schedules. Add one with: kaizen schedule add code-refactoring --every daily';
+  show(call, listed, () => listed.schedules.map(describe).join('\n\n') || none);
+}
+
+const byId =
+  (change: (id: string) => Promise<ScheduleChange>, text: (schedule: ScheduleView) => string) => async (call: Call) => {
+    const changed = await change(call.args[0] ?? '');
+    show(call, changed, () => text(changed.schedule));
+  };
+
+export const remove = byId(removeSchedule, ({ id }) => `Removed ${paint('bold', id)}.`);
+export const pause = byId(pauseSchedule, describe);
+export const resume = byId(resumeSchedule, describe);
+export const trigger = byId(triggerSchedule, describe);

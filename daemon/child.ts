@@ -1,0 +1,81 @@
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable, Writable } from 'node:stream';
+import { kaizenHome, packageRoot } from '../engine/system/package.js';
+import { lastLines } from '../engine/system/text.js';
+import { killTree, supervised } from '../engine/system/tree.js';
+import { daemonVariables } from './environment.js';
+import type { Served } from './night/serve.js';
+import type { Job, Message } from './night/worker.js';
+
+/** A worker's result, or else how it died. */
+export type Ending = { served: Served } | { served?: undefined; crash: string; hung: boolean; run_id: string | null };
+
+const TICK_MS = 1000;
+/** In ticks, which a sleeping machine does not count. */
+const LIMITS = { silent: 15 * 60, pastUntil: 5 * 60, stopping: 5 };
+
+function parse(line: string): Message {
+  try {
+    return JSON.parse(line) ?? {};
+  } catch {
+    return { log: line };
+  }
+}
+
+/**
+ * Serves a slot in a process of its own, so that its crash or hang touches nothing else. That process and all that it
+ * started are dead when this settles, and die too if the daemon is killed. `stop` lets go of the run for a resume.
+ */
+export async function inChild(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<Ending> {
+  const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;
+  const argv = [process.execPath, join(packageRoot, 'dist/daemon/night/worker.js')];
+  const child = spawn('/bin/sh', supervised(argv, marker), {
+    cwd: kaizenHome(),
+    env: { ...process.env, ...daemonVariables(), KAIZEN_HOME: kaizenHome(), [marker]: '1' },
+    detached: true,
+    stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
+  });
+  const [stdin, stdout, stderr, lifeline] = child.stdio as unknown as [Writable, Readable, Readable, Writable];
+  stdin.on('error', () => {}).end(JSON.stringify(job));
+
+  const ticks = { silent: 0, pastUntil: 0, stopping: 0 };
+  let heard: Message = {};
+  let complaints = '';
+  let hung = false;
+  stderr.setEncoding('utf8').on('data', (text: string) => {
+    complaints = (complaints + text).slice(-4000);
+  });
+  const lines = createInterface({ input: stdout }).on('line', (line) => {
+    const message = parse(line);
+    if (message.log) log(message.log);
+    heard = { ...heard, ...message };
+    ticks.silent = 0;
+  });
+  const read = once(lines, 'close');
+
+  const timer = setInterval(() => {
+    ticks.silent++;
+    if (job.claim.until && Date.now() > Date.parse(job.claim.until)) ticks.pastUntil++;
+    if (stop.aborted) ticks.stopping++;
+    hung = ticks.silent > LIMITS.silent || ticks.pastUntil > LIMITS.pastUntil;
+    if (hung || ticks.stopping > LIMITS.stopping) killTree(child.pid, marker);
+  }, TICK_MS);
+  const suspend = () => child.kill('SIGTERM');
+  stop.addEventListener('abort', suspend);
+  try {
+    const [code, signal] = await once(child, 'exit');
+    killTree(child.pid, marker);
+    await read;
+    if (heard.served) return { served: heard.served };
+    const how = hung ? 'hung, and was killed' : signal ? `was killed by ${signal}` : `exited with code ${code}`;
+    return { crash: `Its process ${how}. ${lastLines(complaints, 6)}`.trim(), hung, run_id: heard.run_id ?? null };
+  } finally {
+    clearInterval(timer);
+    stop.removeEventListener('abort', suspend);
+    lifeline.destroy();
+  }
+}

@@ -1,0 +1,117 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { explain, KaizenError } from '../engine/errors.js';
+import { tryLock } from '../engine/system/lock.js';
+import { attendSlot } from './attend.js';
+import { openSlot, takeSlot } from './ledger.js';
+import { changeSchedules, daemonLock, daemonPid, readSchedules, type Schedule, type SlotResult } from './store.js';
+
+export interface DaemonOptions {
+  /** Serve what is due now, and return. */
+  once: boolean;
+  /** How many projects may have a run at the same time. */
+  parallel: number;
+  stop: AbortSignal;
+  log: (text: string) => void;
+}
+
+export type DaemonResult = SlotResult & { schedule: string };
+
+/** The clock is read anew each time, and no long timer is trusted: sleep and clock changes need no special care. */
+const POLL_MS = 500;
+/** After a failure of the daemon's own, such as a full disk. */
+const BACK_OFF_MS = 30_000;
+
+const wantsServing = (schedule: Schedule, now: number): boolean =>
+  !schedule.paused && Boolean(schedule.current ?? openSlot(schedule, now));
+
+/** Interrupted runs first, and then whichever has waited longest, so that a frequent schedule starves no other. */
+const inTurn = (a: Schedule, b: Schedule): number =>
+  Number(!a.current) - Number(!b.current) || (a.results.at(-1)?.at ?? '').localeCompare(b.results.at(-1)?.at ?? '');
+
+class Daemon {
+  readonly results: DaemonResult[] = [];
+  /** By project: two runs in one would measure and merge around each other. */
+  private readonly working = new Map<string, Promise<unknown>>();
+  private readonly started = Date.now();
+  private trouble: KaizenError | undefined;
+
+  constructor(private readonly options: DaemonOptions) {}
+
+  async serve(): Promise<void> {
+    const { once, stop } = this.options;
+    while (!stop.aborted) {
+      const hasBegun = await this.beginNext().catch((error) => this.complain(error));
+      if (once && (this.trouble || (!hasBegun && this.working.size === 0))) break;
+      if (!hasBegun) await this.rest(POLL_MS);
+    }
+    await Promise.all(this.working.values());
+    if (once && this.trouble) throw this.trouble;
+  }
+
+  private rest(ms: number): Promise<void> {
+    return sleep(ms, undefined, { signal: this.options.stop }).catch(() => {});
+  }
+
+  /** A damaged store stays damaged for a while, and is worth one line. */
+  private complain(thrown: unknown): void {
+    const error = explain(thrown);
+    if (!this.options.once && error.message !== this.trouble?.message)
+      this.options.log(`error: ${error.message}. ${error.fix ?? ''}`);
+    this.trouble = error;
+  }
+
+  /** False when there is nothing to begin. */
+  private async beginNext(): Promise<boolean> {
+    const { once, parallel, stop } = this.options;
+    if (this.working.size >= parallel) return false;
+    // Slots that come while `--once` works are left for its next call, so that it ends.
+    const now = once ? this.started : Date.now();
+    const pick = (schedules: Schedule[]) =>
+      schedules.filter((each) => !this.working.has(each.project) && wantsServing(each, now)).sort(inTurn)[0];
+    const taken =
+      pick(readSchedules()) &&
+      (await changeSchedules((schedules) => {
+        const schedule = pick(schedules);
+        const missed = schedule && takeSlot(schedule, now);
+        if (schedule?.current) schedule.current.daemon = process.pid;
+        return schedule && { schedule, missed };
+      }));
+    if (!once) this.trouble = undefined;
+    if (!taken) return false;
+
+    const { schedule, missed } = taken;
+    const log = (text: string) => this.options.log(`${schedule.id}: ${text}`);
+    const keep = (result?: SlotResult) => once && result && this.results.push({ schedule: schedule.id, ...result });
+    if (missed) log(`missed: ${missed.message}`);
+    keep(missed);
+    if (!schedule.current) return true;
+    // A signal of the slot's own, so that its listeners go with it.
+    const attending = attendSlot({ schedule, claim: schedule.current }, AbortSignal.any([stop]), log)
+      .then(keep, (error) => {
+        this.complain(error);
+        return once || this.rest(BACK_OFF_MS);
+      })
+      .finally(() => this.working.delete(schedule.project));
+    this.working.set(schedule.project, attending);
+    return true;
+  }
+}
+
+/** Serves the schedules of all the user's projects until `stop`. With `once`, it returns how each due slot went. */
+export async function runDaemon(options: DaemonOptions): Promise<DaemonResult[]> {
+  const release = tryLock(daemonLock());
+  if (!release) {
+    const pid = daemonPid();
+    const fix = `It serves every schedule, also new ones. To end it: kill ${pid}`;
+    throw new KaizenError('busy', `a daemon is running already, as process ${pid}`, fix);
+  }
+  try {
+    const { length } = readSchedules();
+    if (!options.once) options.log(`The daemon is running, as process ${process.pid}. Schedules: ${length}.`);
+    const daemon = new Daemon(options);
+    await daemon.serve();
+    return daemon.results;
+  } finally {
+    release();
+  }
+}
