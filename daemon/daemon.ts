@@ -87,9 +87,9 @@ class Daemon {
     if (!schedule.current) return true;
     // A signal of the slot's own, so that its listeners go with it.
     const attending = attendSlot({ schedule, claim: schedule.current }, AbortSignal.any([stop]), log)
-      .then(keep, (error) => {
+      .then(keep, async (error) => {
         this.complain(error);
-        return once || this.rest(BACK_OFF_MS);
+        if (!once) await this.rest(BACK_OFF_MS);
       })
       .finally(() => this.working.delete(schedule.project));
     this.working.set(schedule.project, attending);

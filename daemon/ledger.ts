@@ -38,10 +38,13 @@ export function claim(schedule: Schedule, slot: number): void {
   schedule.current = { slot: iso(slot), until: end === undefined ? null : iso(end) };
 }
 
+export const wasTried = ({ outcome }: SlotResult): boolean => outcome !== 'skipped' && outcome !== 'missed';
+
 /** Records how a slot went. True if that pauses the schedule. */
 export function settle(schedule: Schedule, result: SlotResult): boolean {
   schedule.current = null;
-  schedule.results = [...schedule.results, result].slice(-KEPT_RESULTS);
+  // Slots that were passed over must not push the last real run out.
+  schedule.results = [...schedule.results.filter(wasTried), result].slice(-KEPT_RESULTS);
   if (result.outcome === 'done' || result.outcome === 'paused') schedule.failures = 0;
   if (result.outcome !== 'failed' && result.outcome !== 'flagged') return false;
   if (++schedule.failures < MAX_FAILURES || schedule.paused) return false;

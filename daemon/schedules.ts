@@ -3,7 +3,7 @@ import { KaizenError } from '../engine/errors.js';
 import { sha256 } from '../engine/system/files.js';
 import { realFolder } from '../engine/workspace/project.js';
 import { parseRunOptions, type RunOptions } from '../wiring/options.js';
-import { claim, markServed, nextSlot } from './ledger.js';
+import { claim, markServed, nextSlot, wasTried } from './ledger.js';
 import { changeSchedules, daemonPid, readSchedules, type Schedule, type SlotResult } from './store.js';
 import { describeTiming, parseTiming, type When } from './timing.js';
 import { iso } from './wall-clock.js';
@@ -23,6 +23,8 @@ export interface ScheduleView extends Pick<Schedule, 'id' | 'project' | 'profile
   /** `null` while it is paused. */
   next_at: string | null;
   last_result: SlotResult | null;
+  /** The last result that is not of a skipped or missed slot. */
+  last_run: SlotResult | null;
 }
 
 export interface ScheduleChange {
@@ -49,6 +51,7 @@ function viewOf(schedule: Schedule): ScheduleView {
     until: timing.until ?? null,
     next_at: next === undefined ? null : iso(next),
     last_result: schedule.results.at(-1) ?? null,
+    last_run: schedule.results.findLast(wasTried) ?? null,
     failures,
     paused,
     notify: schedule.notify ?? null,

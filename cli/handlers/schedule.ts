@@ -9,6 +9,7 @@ import {
   type ScheduleView,
   triggerSchedule,
 } from '../../daemon/schedules.js';
+import type { SlotResult } from '../../daemon/store.js';
 import { showTime } from '../../daemon/wall-clock.js';
 import { oneLine } from '../../engine/system/text.js';
 import type { Call } from '../command.js';
@@ -20,18 +21,19 @@ function nextOf({ id, status, paused, next_at, timezone }: ScheduleView): string
   return `${next_at ? showTime(next_at, timezone) : 'never'}${status === 'running' ? '; a run is under way' : ''}`;
 }
 
-function lastOf({ last_result: last, timezone }: ScheduleView): string[] {
-  if (!last) return ['no run yet'];
-  const named = last.run_id && last.outcome !== 'skipped' ? `, ${last.run_id}` : '';
-  return [`${showTime(last.at, timezone)}, ${last.outcome}${named}`, last.message, ...last.notes];
+function linesOf(result: SlotResult, zone: string): string[] {
+  const named = result.run_id && result.outcome !== 'skipped' ? `, ${result.run_id}` : '';
+  return [`${showTime(result.at, zone)}, ${result.outcome}${named}`, result.message, ...result.notes];
 }
 
 function describe(schedule: ScheduleView): string {
+  const { project, when, last_result: last, last_run: tried, timezone } = schedule;
   const facts = {
-    Project: [schedule.project],
-    When: [schedule.when],
+    Project: [project],
+    When: [when],
     Next: [nextOf(schedule)],
-    Last: lastOf(schedule),
+    Last: last ? linesOf(last, timezone) : ['no run yet'],
+    Before: tried && tried !== last ? linesOf(tried, timezone) : [],
   };
   const lines = Object.entries(facts).flatMap(([label, texts]) =>
     texts.map((text, index) => `  ${paint('dim', (index === 0 ? label : '').padEnd(9))}${oneLine(text, 600)}`),
