@@ -1,0 +1,45 @@
+import { homedir } from 'node:os';
+import { dirname, resolve } from 'node:path';
+import type { ElicitRequestFormParams, ElicitResult } from '@modelcontextprotocol/sdk/types.js';
+import { KaizenError } from '../engine/errors.js';
+
+export type Form = Pick<ElicitRequestFormParams, 'message' | 'requestedSchema'>;
+
+/** Shows a form to the person, past the model. It may outlast the call that opened it. */
+export type Elicit = (form: Form, signal?: AbortSignal) => Promise<ElicitResult>;
+
+/** What every tool is called with, beside its own arguments. */
+export interface Call {
+  cwd: string;
+  /** Set where `cwd` is not the default, so that the calls that a reply suggests must name it again. */
+  project?: string;
+  /** Aborts when the client cancels the call. */
+  signal: AbortSignal;
+  /** When the call must return, by `performance.now()`. */
+  deadline: number;
+  progress(message: string): void;
+  /** Missing where the client has no forms. */
+  elicit?: Elicit;
+}
+
+/** Some clients show the model only the text, and Claude Code only the data, so each must be enough alone. */
+export interface Reply {
+  text: string;
+  data: Record<string, unknown>;
+  isError?: boolean;
+}
+
+export function projectFolder(home: string, given?: string): string {
+  const folder = resolve(
+    home,
+    (given ?? '').replace(/^~(?=\/|$)/, () => homedir()),
+  );
+  if (dirname(folder) !== folder) return folder;
+  const fix = "Give `project`, the absolute path of the project's folder. Ask the person if you do not know it.";
+  throw new KaizenError('usage', `this server was started in ${folder}, which is no project`, fix);
+}
+
+/** A tool call as a reply suggests it. */
+export function suggest({ project }: Call, tool: string, args: Record<string, unknown>): string {
+  return `${tool} ${JSON.stringify({ ...args, project })}`;
+}

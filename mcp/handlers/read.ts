@@ -1,0 +1,77 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { openTasks } from '../../engine/loop/ask.js';
+import { readerFor } from '../../engine/loop/reader.js';
+import type { Run } from '../../engine/loop/run.js';
+import { entryAt, isInside } from '../../engine/system/files.js';
+import { clip, oneLine } from '../../engine/system/text.js';
+import type { Reader } from '../../engine/workspace/reader.js';
+import type { Call, Reply } from '../call.js';
+import { howToAnswer } from '../runs/next.js';
+import { taskText } from '../runs/reply.js';
+import type { Session } from '../runs/session.js';
+import { sessionFor } from '../runs/sessions.js';
+import type { ReadInput } from '../tools/runs.js';
+import { within } from '../waiting.js';
+
+/** The text goes out twice, and both together must stay under the 10,000 tokens at which Claude Code warns. */
+const MAX_CHARS = 14_000;
+
+function brief(call: Call, session: Session, id: string): string {
+  const task = openTasks(session.run).find((each) => each.id === id);
+  if (!task || task.role === 'person' || !session.isConnected) {
+    const fix = 'If you were started for this task, stop and say so. Otherwise call kaizen_status.';
+    throw new KaizenError('usage', `${oneLine(id, 80)} is not a task that is open to you`, fix);
+  }
+  session.fetched.add(id);
+  return `${taskText(task)}\n\nNext: ${howToAnswer(call, session, task)}`;
+}
+
+async function readerOf(call: Call, run: Run): Promise<Reader> {
+  if (run.state.step === 'ended') {
+    const fix = 'kaizen_history shows what it changed, and kaizen_start begins another.';
+    throw new KaizenError('usage', `the run ${run.id} has ended, and its workspace is gone`, fix);
+  }
+  // Until a run is prepared, it does not know which files to hide.
+  const isPrepared = run.state.step !== 'prepare';
+  if (isPrepared && !existsSync(run.workspace.root) && !run.owner)
+    await within(
+      call,
+      run.alone(() => run.workspace.current()),
+    );
+  if (isPrepared && existsSync(run.workspace.root)) return readerFor(run);
+  throw new KaizenError('busy', `the workspace of ${run.id} is not ready`, 'Wait for it with kaizen_status.');
+}
+
+async function page(reader: Reader, path: string, { offset, limit }: ReadInput): Promise<string> {
+  const range = { offset: offset && Math.floor(offset), limit: limit && limit >= 1 ? Math.floor(limit) : undefined };
+  const text = await reader.read(path, range);
+  if (text.length <= MAX_CHARS) return text;
+  return reader.read(path, { ...range, limit: text.slice(0, MAX_CHARS - 100).split('\n').length - 1 });
+}
+
+async function look(call: Call, run: Run, input: ReadInput): Promise<string> {
+  const reader = await readerOf(call, run);
+  const { root } = run.workspace;
+  // A model with file tools of its own thinks in the paths of the person's folder.
+  const given =
+    input.path?.startsWith('/') && isInside(run.project, input.path)
+      ? input.path.slice(run.project.length + 1)
+      : input.path;
+  const path = given?.replace(/^\.(\/|$)/, '') || undefined;
+  if (input.pattern) return reader.search(input.pattern, path);
+  if (!path) return reader.list();
+  const entry = entryAt(resolve(root, path));
+  const isMany = entry ? entry.isDirectory() : /[*?{]|\/$|^(references|@run)$/.test(path);
+  return isMany ? reader.list(path) : page(reader, path, input);
+}
+
+export async function read(input: ReadInput, call: Call): Promise<Reply> {
+  const session = sessionFor(call, input.run_id);
+  const isForBrief = input.task_id && !input.path && !input.pattern;
+  const text = isForBrief
+    ? brief(call, session, input.task_id ?? '')
+    : clip(await look(call, session.run, input), MAX_CHARS);
+  return { text, data: { text } };
+}

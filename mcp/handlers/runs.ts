@@ -1,0 +1,56 @@
+import { KaizenError } from '../../engine/errors.js';
+import { requestStop } from '../../engine/loop/stop.js';
+import { startRun, stopRun } from '../../wiring/runs.js';
+import type { Call, Reply } from '../call.js';
+import { runReply } from '../runs/reply.js';
+import { openSession, sessionFor } from '../runs/sessions.js';
+import type { StartInput, StatusInput } from '../tools/runs.js';
+import { within } from '../waiting.js';
+import { runOptionsOf } from './options.js';
+
+/** A run with an agent of its own is watched only for as long as an early error takes to show. */
+const GLANCE_MS = 3000;
+
+export async function start({ delegate = false, ...input }: StartInput, call: Call): Promise<Reply> {
+  const options = runOptionsOf(call.cwd, input);
+  const connected = !(options.agent ?? options.agentCommand);
+  if (connected && options.model) {
+    const fix = 'Give `agent` too (claude, anthropic or openai), or leave `model` out and answer the tasks yourself.';
+    throw new KaizenError('usage', '`model` is for an agent that answers in your place', fix);
+  }
+  const starting = startRun(call.cwd, options, { connected }).then((engagement) => {
+    const session = openSession(engagement.run, engagement);
+    session.delegates = delegate;
+    session.entrust();
+    return session;
+  });
+  // However short the wait is set, the reply needs the run's id.
+  const session = await within({ ...call, deadline: Math.max(call.deadline, performance.now() + 30_000) }, starting);
+  if (!session) throw new KaizenError('busy', 'the run is still being set up', 'Call kaizen_status in a while.');
+  await session.settle(
+    connected ? call : { ...call, deadline: Math.min(call.deadline, performance.now() + GLANCE_MS) },
+  );
+  if (call.signal.aborted) session.suspend();
+  return runReply(call, session);
+}
+
+export async function status({ run_id, delegate, resume }: StatusInput, call: Call): Promise<Reply> {
+  const session = sessionFor(call, run_id);
+  session.delegates = delegate ?? session.delegates;
+  if (resume) session.entrust();
+  await session.settle(call);
+  return runReply(call, session);
+}
+
+export async function stop({ run_id }: Pick<StatusInput, 'run_id'>, call: Call): Promise<Reply> {
+  const session = sessionFor(call, run_id);
+  const { run } = session;
+  if (run.state.step !== 'ended') {
+    session.entrust();
+    requestStop(run);
+    // The connected model is asked for the review. An agent that cannot be reached must not keep the run from ending.
+    if (!session.isConnected) session.carryOn(async () => void (await stopRun(run, Number.POSITIVE_INFINITY)));
+  }
+  await session.settle(call);
+  return runReply(call, session);
+}

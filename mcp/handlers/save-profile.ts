@@ -1,0 +1,99 @@
+import { dirname, join } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { fenced } from '../../engine/loop/briefs/person.js';
+import { listProfiles, type ProfilePlaces } from '../../engine/profile/index.js';
+import { entryAt, readBytes, readText, writeAtomic } from '../../engine/system/files.js';
+import { clip } from '../../engine/system/text.js';
+import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
+import { validateSource } from '../../wiring/profiles.js';
+import { placesFor } from '../../wiring/toolkit.js';
+import { type Call, type Reply, suggest } from '../call.js';
+import { consents } from '../consent.js';
+import type { SaveProfileInput } from '../tools/project.js';
+import { patiently, stillWorking } from '../waiting.js';
+import { verdict } from './profiles.js';
+
+const MAX_SHOWN_CHARS = 7000;
+
+function filesOf(folder: string, { content, references = {} }: SaveProfileInput): [string, string][] {
+  const beside = Object.entries(references).map(([given, text]): [string, string] => {
+    const name = given.replace(/^references\//, '');
+    if (/^[\p{L}\p{N}_][\p{L}\p{N}_ .-]{0,100}\.md$/u.test(name)) return [join(folder, 'references', name), text];
+    throw new KaizenError(
+      'usage',
+      `"${clip(given, 80)}" is no name for a reference`,
+      'Use a plain one, such as catalog.md.',
+    );
+  });
+  return [...beside, [join(folder, 'PROFILE.md'), content]];
+}
+
+/** A run stops, flagged, when its profile changes under it. */
+function checkUnused(name: string, { project }: ProfilePlaces): void {
+  const running = journaledRuns(project)
+    .map(readSummary)
+    .find((summary) => summary?.profile === name && /^(running|paused)$/.test(summary.status));
+  const fix = 'Finish that run or end it with kaizen_stop, or save this profile under another name.';
+  if (running) throw new KaizenError('busy', `the run ${running.run_id} is using the profile ${name}`, fix);
+}
+
+async function checkWanted(call: Call, input: SaveProfileInput, name: string, earlier: string, signal: AbortSignal) {
+  const fix =
+    'Nothing was saved. Choose another name, or ask the person, and give `replace` if they want that one replaced.';
+  if (!input.replace) throw new KaizenError('usage', `there is already a profile ${name}, in ${earlier}`, fix);
+  const message = `Use this in place of the profile ${name} in ${earlier}?\n\n${fenced('markdown', clip(input.content, MAX_SHOWN_CHARS))}`;
+  if (call.elicit && !(await consents(call.elicit, message, 'Replace it', signal)))
+    throw new KaizenError(
+      'usage',
+      `the person did not agree to replace ${name}`,
+      'Nothing was saved. Choose another name.',
+    );
+}
+
+function backUp(path: string): string[] {
+  const bytes = readBytes(path);
+  if (!bytes) return [];
+  let number = 1;
+  while (entryAt(`${path}.${number}.bak`)) number++;
+  writeAtomic(`${path}.${number}.bak`, bytes);
+  return [`${path}.${number}.bak`];
+}
+
+async function save(call: Call, input: SaveProfileInput, name: string, signal: AbortSignal) {
+  const places = placesFor(call.cwd);
+  const folder = join(input.user ? places.home : join(places.project, '.kaizen'), 'profiles', name);
+  const changed = filesOf(folder, input).filter(([path, text]) => readText(path) !== text);
+  // A profile of the same name on another shelf would be overridden, which is as good as replaced.
+  const earlier = listProfiles(places).find((profile) => profile.name === name);
+  if (earlier && changed.length > 0) {
+    checkUnused(name, places);
+    await checkWanted(call, input, name, earlier.file, signal);
+  }
+  const backups = changed.flatMap(([path]) => backUp(path));
+  for (const [path, text] of changed) writeAtomic(path, text);
+  const isOverridden = input.user && earlier?.origin === 'project' && dirname(earlier.file) !== folder;
+  return { file: join(folder, 'PROFILE.md'), backups, isOverridden };
+}
+
+export async function saveProfile(input: SaveProfileInput, call: Call): Promise<Reply> {
+  const checked = validateSource(input.content, 'PROFILE.md', placesFor(call.cwd).project);
+  const { name, valid } = checked;
+  const { text, data } = verdict(checked);
+  if (!name || !valid)
+    return {
+      text: `${text}\nNothing was saved. Mend these and call again.`,
+      data: { ...data, status: 'refused' },
+      isError: true,
+    };
+  const saved = await patiently(call, ['save', input], (signal) => save(call, input, name, signal));
+  if (!saved) return stillWorking('kaizen_save_profile', 'The person is being asked in a form.');
+  const { file, backups, isOverridden } = saved;
+  const notes = [
+    `Saved ${file}.`,
+    backups.length > 0 && `What it replaced is kept as ${backups.join(', ')}.`,
+    isOverridden && "In this project, the project's own profile of that name comes first.",
+    `Try it with ${suggest(call, 'kaizen_measure', { profile: name })}; kaizen_start runs it.`,
+  ];
+  const next = notes.filter(Boolean).join(' ');
+  return { text: `${text}\n${next}`, data: { ...data, status: 'done', file, backups, next } };
+}

@@ -1,0 +1,41 @@
+import { type McpServer, ResourceTemplate } from '@modelcontextprotocol/sdk/server/mcp.js';
+import { ErrorCode, McpError } from '@modelcontextprotocol/sdk/types.js';
+import { KaizenError } from '../engine/errors.js';
+
+const SHELVES = [
+  {
+    shelf: 'runs',
+    key: 'run_id',
+    mimeType: 'application/json',
+    description: "A run's summary: KPIs, kept changes and verdict",
+  },
+  { shelf: 'profiles', key: 'name', mimeType: 'text/markdown', description: 'A profile: its KPIs, scope and guidance' },
+] as const;
+
+/** The runs and profiles of the default project. */
+export function addResources(server: McpServer, home: string): void {
+  for (const { shelf, key, ...about } of SHELVES) {
+    const load = async () => (await import('./handlers/resources.js'))[shelf];
+    const entries = async () => (await load()).list(home);
+    const template = new ResourceTemplate(`kaizen://${shelf}/{${key}}`, {
+      list: async () => ({
+        resources: (await entries()).map((entry) => ({
+          ...entry,
+          uri: `kaizen://${shelf}/${encodeURIComponent(entry.name)}`,
+        })),
+      }),
+      complete: {
+        [key]: async (typed) => (await entries()).map(({ name }) => name).filter((name) => name.includes(typed)),
+      },
+    });
+    server.registerResource(shelf, template, about, async (uri, variables) => {
+      try {
+        const text = (await load()).read(home, decodeURIComponent(String(variables[key])));
+        return { contents: [{ uri: uri.href, mimeType: about.mimeType, text }] };
+      } catch (error) {
+        if (!(error instanceof KaizenError)) throw error;
+        throw new McpError(ErrorCode.InvalidParams, (await import('./wording.js')).errorText(error));
+      }
+    });
+  }
+}

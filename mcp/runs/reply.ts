@@ -1,0 +1,99 @@
+import { loadRole } from '../../agents/roles.js';
+import { openTasks } from '../../engine/loop/ask.js';
+import { summaryOf } from '../../engine/loop/open.js';
+import type { Run } from '../../engine/loop/run.js';
+import type { Task } from '../../engine/loop/tasks.js';
+import { clip } from '../../engine/system/text.js';
+import type { Summary } from '../../engine/trail/records.js';
+import { columns, kpiTable, reportFacts } from '../../engine/trail/report.js';
+import type { Call, Reply } from '../call.js';
+import { forModel, forPerson, type Standing, whenDone, whenInterrupted, whileWorking } from './next.js';
+import type { Session } from './session.js';
+
+const MAX = { kept: 20, findings: 10, warnings: 5, text: 500 };
+
+/** The summary with its lists cut to size. The whole of it is in the trail. */
+export function boundedSummary(run: Run): Summary {
+  const summary = summaryOf(run);
+  const severity = (finding: Summary['findings'][number]) => ['critical', 'medium', 'low'].indexOf(finding.severity);
+  const worst = summary.findings.toSorted((a, b) => severity(a) - severity(b)).slice(0, MAX.findings);
+  return {
+    ...summary,
+    kept: summary.kept.slice(-MAX.kept),
+    findings: worst.map((finding) => ({ ...finding, text: clip(finding.text, MAX.text) })),
+    warnings: summary.warnings.slice(-MAX.warnings).map((text) => clip(text, MAX.text)),
+  };
+}
+
+/** While a run is under way every reply has these, so they are few. */
+function tally(summary: Summary) {
+  const { iterations_completed, iterations_kept, iterations_reverted, baseline, current, improvement } = summary;
+  return { iterations_completed, iterations_kept, iterations_reverted, baseline, current, improvement };
+}
+
+export const taskText = ({ id, brief, answer_schema }: Task): string =>
+  `# Task ${id}\n\n${brief}\n\nanswer_schema: ${JSON.stringify(answer_schema)}`;
+
+export function standingOf(call: Call, session: Session): Standing & { task?: Task } {
+  const { run } = session;
+  if (run.state.step === 'ended') return whenDone(call, session);
+  if (session.isWorking) return whileWorking(call, session);
+  const [task, ...others] = openTasks(run);
+  if (!task || session.needsLeave) return whenInterrupted(call, session);
+  return {
+    task,
+    ...(task.role === 'person' ? forPerson(call, session, task) : forModel(call, session, [task, ...others])),
+  };
+}
+
+function once(session: Session, text: string): boolean {
+  return !session.told.has(text) && Boolean(session.told.add(text));
+}
+
+/** What a subagent has as its system prompt. A model that plays every role itself gets each once. */
+function roleGuidance(session: Session, task: Task | undefined): string | undefined {
+  if (!task || task.role === 'person' || session.delegates || !once(session, task.role)) return undefined;
+  return loadRole(task.role).prompt;
+}
+
+function reportText(summary: Summary): string {
+  const facts = reportFacts(summary);
+  // The commands at the end are for a terminal.
+  const end = facts.findIndex(([label]) => label === 'Next');
+  return [...columns(kpiTable(summary), [1, 2, 3]), ...columns(end < 0 ? facts : facts.slice(0, end))].join('\n');
+}
+
+/** The reply of every run tool. `receipt` says what became of an answer. */
+export function runReply(call: Call, session: Session, receipt?: string): Reply {
+  const { run } = session;
+  const { status, next, task } = standingOf(call, session);
+  const summary = boundedSummary(run);
+  const isHandedOver = task && task.role !== 'person' && session.delegates;
+  // Nobody reads the reply to a cancelled call.
+  const news = call.signal.aborted
+    ? []
+    : [
+        ...summary.warnings.filter((text) => once(session, text)).map((text) => `Warning: ${text}`),
+        ...session.takeNews(),
+      ];
+  const guidance = call.signal.aborted ? undefined : roleGuidance(session, task);
+  const data = {
+    run_id: run.id,
+    status,
+    receipt,
+    news: news.length > 0 ? news : undefined,
+    summary: status === 'done' || status === 'paused' ? summary : tally(summary),
+    role_guidance: guidance,
+    task: isHandedOver ? { id: task.id, kind: task.kind, role: task.role, title: task.title } : task,
+    next,
+  };
+  const blocks = [
+    receipt,
+    [`Run ${run.id}: ${status}`, ...news].join('\n'),
+    status === 'done' && reportText(summary),
+    guidance,
+    task && !isHandedOver && taskText(task),
+    `Next: ${next}`,
+  ];
+  return { text: blocks.filter(Boolean).join('\n\n'), data };
+}

@@ -1,0 +1,164 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { KaizenError } from '../../engine/errors.js';
+import type { Progress, Run } from '../../engine/loop/run.js';
+import { progressLine } from '../../engine/loop/views/progress.js';
+import { Interrupt, stopRequest } from '../../engine/loop/watch.js';
+import { writeAtomic } from '../../engine/system/files.js';
+import { oneLine } from '../../engine/system/text.js';
+import { type Engagement, engage, work } from '../../wiring/runs.js';
+import type { Call } from '../call.js';
+import { within } from '../waiting.js';
+import { Question } from './question.js';
+
+const POLL_MS = 100;
+const MAX_NEWS = 10;
+/** An empty file in a run's folder: a server was asked to have this run's own agent work on it. */
+const ENTRUSTED = 'in-background';
+
+export const isBusy = (error: unknown): boolean => error instanceof KaizenError && error.code === 'busy';
+
+/**
+ * This server's dealings with one run. All that counts is on disk; the run's lock is held only while work goes on, so
+ * that another process can take over whenever the model or a person is awaited.
+ */
+export class Session {
+  /** Whether the client hands tasks to subagents, and so needs no briefs itself. */
+  delegates = false;
+  /** The tasks whose briefs a subagent fetched. */
+  readonly fetched = new Set<string>();
+  /** What the client has been told once, and is spared from then on. */
+  readonly told = new Set<string>();
+  /** The latest form that a person was shown. */
+  question: Question | undefined;
+  private news: string[] = [];
+  private job: Promise<void> | undefined;
+  private failure: unknown;
+  private waiting = 0;
+  private note = '';
+
+  constructor(
+    readonly run: Run,
+    private engagement?: Engagement,
+  ) {
+    run.listeners.add((progress) => this.hear(progress));
+  }
+
+  /** The connected model answers the run's tasks, and no agent of kaizen's. */
+  get isConnected(): boolean {
+    return this.run.state.agent.name === 'mcp';
+  }
+
+  get isWorking(): boolean {
+    return Boolean(this.job || this.run.owner) || (this.hasWork && !this.needsLeave);
+  }
+
+  /** An agent that may cost money, and that was interrupted elsewhere, does not start again unasked. */
+  get needsLeave(): boolean {
+    const isFree = this.isConnected || this.run.state.agent.name === 'builtin';
+    return !isFree && this.hasWork && !existsSync(join(this.run.folder, ENTRUSTED));
+  }
+
+  get activity(): string {
+    const { step, completed, baseline, stop } = this.run.state;
+    const stage = stop ? 'Finishing' : baseline ? `Iteration ${completed + 1}` : 'Starting';
+    return `${stage}: ${step.toUpperCase()}${this.note && `, ${oneLine(this.note, 200)}`}`;
+  }
+
+  private get hasWork(): boolean {
+    const { step, tasks } = this.run.state;
+    if (step === 'ended') return false;
+    const forAgent = !this.isConnected && tasks.some(({ role }) => role !== 'person');
+    return tasks.length === 0 || forAgent || existsSync(stopRequest(this.run.folder));
+  }
+
+  entrust(): void {
+    if (!this.isConnected) writeAtomic(join(this.run.folder, ENTRUSTED), '');
+  }
+
+  /** What has happened since this was last called. */
+  takeNews(): string[] {
+    return this.news.splice(0);
+  }
+
+  /** Sets the engine to work in the background, if the run has work that nobody is doing. */
+  carryOn(how = () => this.drive()): void {
+    this.run.refresh();
+    if (this.job || this.run.owner || !this.hasWork || this.needsLeave) return;
+    this.failure = undefined;
+    this.job = how()
+      .catch((error) => {
+        if (!(error instanceof Interrupt || isBusy(error))) this.failure = error;
+      })
+      .finally(() => {
+        this.job = undefined;
+        this.note = '';
+      });
+  }
+
+  /** Waits until the run needs the model or has ended, for as long as the call may take. */
+  async settle(call: Call): Promise<void> {
+    this.waiting++;
+    // The model has heard that the form was closed, and calls again because the person is ready.
+    if (this.question?.isReported) this.question = undefined;
+    try {
+      while (!call.signal.aborted) {
+        this.throwFailure();
+        this.carryOn();
+        const isAsking = this.ask(call);
+        if (!(this.isWorking || isAsking) || performance.now() >= call.deadline) return;
+        call.progress(isAsking ? 'Waiting for the person' : this.activity);
+        await within(call, Promise.race([sleep(POLL_MS), ...(this.job ? [this.job] : [])]));
+      }
+    } finally {
+      this.waiting--;
+      if (this.question && !this.question.isOpen) this.question.isReported = true;
+    }
+    // An agent was asked to work in the background. Other work was only for this call.
+    if (this.isConnected && this.waiting === 0) this.suspend();
+  }
+
+  /** Kills the commands that are running, and withdraws an open form. The step is done again when the run goes on. */
+  suspend(): void {
+    if (this.run.isOwned) this.run.watch.interrupt('suspend');
+    this.question?.withdraw();
+    this.question = undefined;
+  }
+
+  private throwFailure(): void {
+    const { failure } = this;
+    this.failure = undefined;
+    if (failure) throw failure;
+  }
+
+  /** Shows a person's task in a form, once. True while their answer is awaited. */
+  private ask(call: Call): boolean {
+    const task = this.run.state.tasks.find(({ role }) => role === 'person');
+    const { question } = this;
+    if (question && question.taskId !== task?.id) question.withdraw();
+    if (!task || !call.elicit || this.isWorking) return false;
+    if (question?.taskId === task.id) return question.isOpen;
+    this.question = new Question(this.run, task.id, call.elicit, () => {
+      this.entrust();
+      this.carryOn();
+    });
+    return true;
+  }
+
+  private async drive(): Promise<void> {
+    const engagement = this.isConnected ? { run: this.run, agent: undefined } : this.engagement;
+    // The command line may give the run another agent before the next time.
+    this.engagement = undefined;
+    await work(engagement ?? (await engage(this.run)));
+  }
+
+  private hear(progress: Progress): void {
+    if (progress.type !== 'event') {
+      this.note = progress.type === 'note' ? progress.text : '';
+      return;
+    }
+    const line = progressLine(this.run.state, progress.event);
+    if (line) this.news = [...this.news, line].slice(-MAX_NEWS);
+  }
+}

@@ -1,0 +1,94 @@
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import type { RequestHandlerExtra } from '@modelcontextprotocol/sdk/shared/protocol.js';
+import {
+  CallToolRequestSchema,
+  ErrorCode,
+  ListToolsRequestSchema,
+  McpError,
+  type ServerNotification,
+  type ServerRequest,
+} from '@modelcontextprotocol/sdk/types.js';
+import { KaizenError } from '../engine/errors.js';
+import { packageVersion } from '../engine/system/package.js';
+import { type Elicit, projectFolder } from './call.js';
+import { addPrompts } from './prompts.js';
+import { addResources } from './resources.js';
+import { projectTools } from './tools/project.js';
+import { runTools } from './tools/runs.js';
+
+const TOOLS = [...runTools, ...projectTools];
+
+const INSTRUCTIONS = `Kaizen improves a project against numbers: it measures, tries one change, and commits only a real gain. Call kaizen_start, then do what each reply's "next" says until the status is "done". If you lose your place, call kaizen_status. Kaizen applies and measures changes in a workspace of its own, so do not edit the project's files for a run.`;
+
+/** Clients give up on a call after 60 s; this leaves room to stay under 45 s on a busy machine. */
+const LONGEST_WAIT_SECONDS = 40;
+const PROGRESS_MS = { least: 250, most: 5000 };
+/** The longest delay that a timer takes: a person may be away for long. */
+const FORM_TIMEOUT_MS = 2 ** 31 - 1;
+
+function waitMs(): number {
+  const given = process.env.KAIZEN_MCP_WAIT;
+  const seconds = Number(given || LONGEST_WAIT_SECONDS);
+  if (seconds > 0 && seconds <= LONGEST_WAIT_SECONDS) return seconds * 1000;
+  const fix = `Set it to a number of seconds above 0, and ${LONGEST_WAIT_SECONDS} at most.`;
+  throw new KaizenError('usage', `KAIZEN_MCP_WAIT is "${given}"`, fix);
+}
+
+/** Sends news without flooding the client, and repeats the last while there is none. */
+function progressOf({ _meta, sendNotification }: RequestHandlerExtra<ServerRequest, ServerNotification>) {
+  const progressToken = _meta?.progressToken;
+  let [count, message, sent, sentAt] = [0, 'working', '', 0];
+  const tick = () => {
+    if (progressToken === undefined || (message === sent && performance.now() - sentAt < PROGRESS_MS.most)) return;
+    [sent, sentAt] = [message, performance.now()];
+    const params = { progressToken, progress: ++count, message };
+    sendNotification({ method: 'notifications/progress', params }).catch(() => {});
+  };
+  const timer = setInterval(tick, PROGRESS_MS.least);
+  const tell = (news: string) => {
+    message = news;
+    if (count === 0) tick();
+  };
+  return { tell, end: () => clearInterval(timer) };
+}
+
+function addTools({ server }: McpServer, home: string): void {
+  const longestWait = waitMs();
+  const elicit: Elicit = (form, signal) => server.elicitInput(form, { signal, timeout: FORM_TIMEOUT_MS });
+  server.registerCapabilities({ tools: {} });
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOLS.map((tool) => tool.listing()) }));
+  server.setRequestHandler(CallToolRequestSchema, ({ params }, extra) => {
+    const tool = TOOLS.find(({ name }) => name === params.name);
+    if (!tool) {
+      const known = TOOLS.map(({ name }) => name).join(', ');
+      throw new McpError(ErrorCode.InvalidParams, `there is no tool ${params.name}; the tools are ${known}`);
+    }
+    const progress = progressOf(extra);
+    const callIn = (project?: string) => {
+      const cwd = projectFolder(home, project);
+      return {
+        cwd,
+        project: cwd === home ? undefined : cwd,
+        signal: extra.signal,
+        deadline: performance.now() + longestWait,
+        progress: progress.tell,
+        elicit: server.getClientCapabilities()?.elicitation?.form && elicit,
+      };
+    };
+    return tool.call(params.arguments ?? {}, callIn).finally(progress.end);
+  });
+}
+
+/** Serves stdio until the client leaves. `home` is the project of a call that names none. */
+export async function serve(home: string): Promise<void> {
+  // Whatever a library logs must stay out of the protocol.
+  globalThis.console = new console.Console(process.stderr);
+  const server = new McpServer({ name: 'kaizen', version: packageVersion() }, { instructions: INSTRUCTIONS });
+  addTools(server, home);
+  addResources(server, home);
+  addPrompts(server);
+  // A run needs no goodbye: its journal is whole at every moment, and the commands that it started die with us.
+  process.stdin.once('end', () => process.stdout.write('', () => process.exit(0)));
+  await server.connect(new StdioServerTransport());
+}

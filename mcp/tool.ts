@@ -1,0 +1,85 @@
+import type { CallToolResult, Tool as Listing, ToolAnnotations } from '@modelcontextprotocol/sdk/types.js';
+import { z } from 'zod';
+import { explain, KaizenError } from '../engine/errors.js';
+import type { Call, Reply } from './call.js';
+
+export type Input<Shape extends z.ZodRawShape> = z.infer<z.ZodObject<Shape>>;
+
+interface Definition<Shape extends z.ZodRawShape> {
+  name: string;
+  description: string;
+  annotations: ToolAnnotations;
+  input: Shape;
+  output: z.ZodRawShape;
+  /** The engine is loaded by the first call, so that the server starts fast. */
+  load(): Promise<(input: Input<Shape>, call: Call) => Promise<Reply>>;
+}
+
+export interface Tool {
+  name: string;
+  listing(): Listing;
+  call(given: Record<string, unknown>, callIn: (project?: string) => Call): Promise<CallToolResult>;
+}
+
+/** Fields that take what models tend to send: one text for a list, or a number in quotes. */
+export const field = {
+  text: (about: string) => z.string().optional().describe(about),
+  flag: (about: string) => z.boolean().optional().describe(about),
+  number: (about: string) =>
+    z
+      .preprocess((value) => (typeof value === 'string' && value.trim() ? Number(value) : value), z.number())
+      .optional()
+      .describe(about),
+  list: (about: string) =>
+    z
+      .preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string()))
+      .optional()
+      .describe(about),
+};
+
+export const anObject = z.looseObject({});
+
+/** Without the keywords that say nothing: the tool list is in every prompt. */
+function jsonSchema(shape: z.ZodRawShape): Listing['inputSchema'] {
+  const isIdle = (key: string, value: unknown) =>
+    key === '$schema' || key === 'propertyNames' || JSON.stringify(value) === '{}';
+  const schema = z.toJSONSchema(z.object(shape), { io: 'input' });
+  return JSON.parse(JSON.stringify(schema, (key, value) => (isIdle(key, value) ? undefined : value)));
+}
+
+function parse<Shape extends z.ZodRawShape>(name: string, shape: Shape, given: Record<string, unknown>): Input<Shape> {
+  // Many models write null for an argument that they leave out.
+  const present = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null));
+  const { data, error } = z.strictObject(shape).safeParse(present);
+  if (data) return data as Input<Shape>;
+  const problems = error.issues.map(({ path, message }) =>
+    path.length > 0 ? `${path.join('.')}: ${message}` : message,
+  );
+  throw new KaizenError('usage', problems.join('; '), `${name} takes ${Object.keys(shape).join(', ')}.`);
+}
+
+export function defineTool<Shape extends z.ZodRawShape>(definition: Definition<Shape>): Tool {
+  const { name, description, annotations, output, load } = definition;
+  const input = { ...definition.input, project: field.text('Project folder') };
+  return {
+    name,
+    listing: () => ({
+      name,
+      description,
+      annotations,
+      inputSchema: jsonSchema(input),
+      outputSchema: jsonSchema(output),
+    }),
+    async call(given, callIn) {
+      try {
+        const { project, ...args } = parse<z.ZodRawShape>(name, input, given);
+        const call = callIn(project as string | undefined);
+        const { text, data, isError } = await (await load())(args as Input<Shape>, call);
+        return { content: [{ type: 'text', text }], structuredContent: data, isError };
+      } catch (thrown) {
+        const { errorText } = await import('./wording.js');
+        return { content: [{ type: 'text', text: errorText(explain(thrown)) }], isError: true };
+      }
+    },
+  };
+}
