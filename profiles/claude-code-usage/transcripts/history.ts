@@ -52,6 +52,7 @@ export class History {
   unreadable = 0;
   private files = new Map<string, Progress>();
   private ledger: Ledger;
+  private turn: Promise<unknown> = Promise.resolve();
   private readonly everywhere: boolean;
 
   /** `boundaries` are times in milliseconds, in order. */
@@ -63,6 +64,11 @@ export class History {
     this.ledger = this.startAfresh();
   }
 
+  /** All there is, where there are no boundaries. */
+  get total(): Tally {
+    return this.tallies[0] ?? new Tally();
+  }
+
   get transcripts(): number {
     return [...this.files.values()].filter(({ belongs }) => belongs).length;
   }
@@ -71,7 +77,14 @@ export class History {
     return join(claudeHome(), 'projects', this.everywhere ? '' : claudeFolderName(this.project));
   }
 
-  async read(signal?: AbortSignal): Promise<this> {
+  /** Readers take turns, or both would count the same lines. */
+  read(signal?: AbortSignal): Promise<this> {
+    const reading = this.turn.then(() => this.catchUp(signal));
+    this.turn = reading.catch(() => undefined);
+    return reading;
+  }
+
+  private async catchUp(signal?: AbortSignal): Promise<this> {
     const found = this.find();
     const now = new Map(found.map((file) => [file.path, file]));
     const hasOnlyGrown = ({ path, size, modified }: Found) => {
@@ -149,4 +162,13 @@ export class History {
     if (typeof cwd !== 'string') return type === 'assistant' || type === 'user' ? isNamed : undefined;
     return isInside(this.project, cwd) || (isNamed && claudeFolderName(cwd) !== claudeFolderName(this.project));
   }
+}
+
+const histories = new WeakMap<object, History>();
+
+/** A run's measurer and proposer share one reading of the transcripts, which goes when the run's config does. */
+export function historyOf(config: { project: string; user?: boolean }): History {
+  const history = histories.get(config) ?? new History(config.project, { everywhere: config.user });
+  histories.set(config, history);
+  return history;
 }

@@ -1,0 +1,29 @@
+import type { Subject } from '../../engine/measure/contract.js';
+import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import { itemsInFiles, worth } from './configuration/checklist.js';
+import { projectCommands } from './configuration/commands.js';
+import { objectionToSettings } from './grants.js';
+import { objectionToText, objectionToTopics } from './padding.js';
+
+const SETTINGS_FILE = /^\.claude\/settings[^/]*\.json$/;
+const TEXT_FILE = /^((\.claude\/)?CLAUDE\.md|\.claude\/rules\/.+\.md)$/;
+
+/** Why these changes may not be kept, whoever proposes them. The disk may hold either side of them. */
+export function objectionsTo(
+  changes: readonly FileChange[],
+  source: Pick<Subject, 'root' | 'all'>,
+  { project }: Pick<MeasurerConfig, 'project'>,
+): Objection[] {
+  const toFile = (change: FileChange): Objection | undefined => {
+    if (SETTINGS_FILE.test(change.path)) return objectionToSettings(change, projectCommands(source.root, project));
+    if (TEXT_FILE.test(change.path)) return objectionToText(change, source);
+    const text = `${change.path} is not CLAUDE.md, a settings file or a Markdown rule, which are all that this profile changes`;
+    return { code: 'not_configuration', text };
+  };
+  const found = [...changes.map(toFile), objectionToTopics(changes, source)].filter((each) => each !== undefined);
+  if (found.length > 0) return found;
+  // While a run waits for approval, a session may save a first memory. That gain is not this change's.
+  const [before = 0, after = 0] = (['before', 'after'] as const).map((side) => worth(itemsInFiles(source.root, changes, side)));
+  return after > before ? [] : [{ code: 'earns_nothing', text: 'it completes no item of the checklist' }];
+}
