@@ -69,7 +69,8 @@ function broadRulesIn(file: string, text = ''): { example: string; file: string;
   if (objectIn(settings?.permissions).defaultMode === 'bypassPermissions') {
     found.unshift({ written: 'bypassPermissions', example: 'defaultMode bypassPermissions allows everything' });
   }
-  const lineOf = (written: string) => text.slice(0, Math.max(0, text.indexOf(JSON.stringify(written)))).split('\n').length;
+  const lineOf = (written: string) =>
+    text.slice(0, Math.max(0, text.indexOf(JSON.stringify(written)))).split('\n').length;
   return found.map(({ written, example }) => ({ example, file, line: lineOf(written) }));
 }
 
@@ -82,7 +83,9 @@ export function permissionFinding(project: string): Finding {
   return {
     name: 'broad_permissions',
     count: all.length,
-    examples: all.slice(0, EXAMPLES).map(({ example, file, line }) => `${example} (${file.replace('.claude/', '')}:${line})`),
+    examples: all
+      .slice(0, EXAMPLES)
+      .map(({ example, file, line }) => `${example} (${file.replace('.claude/', '')}:${line})`),
     place: { file: own[0]?.file ?? SETTINGS, line: own[0]?.line ?? 1 },
   };
 }

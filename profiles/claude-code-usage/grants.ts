@@ -52,9 +52,12 @@ function rest({ $schema, permissions, ...others }: JsonObject): JsonObject {
 /** Why a change to a settings file gives Claude more than a run may give. */
 export function objectionToSettings(change: FileChange, commands: readonly ProjectCommand[]): Objection | undefined {
   const { path } = change;
-  const [before, after] = (['before', 'after'] as const).map((side) => parseSettings(filesAt('', [change], side)(path)));
+  const [before, after] = (['before', 'after'] as const).map((side) =>
+    parseSettings(filesAt('', [change], side)(path)),
+  );
   if (!after) return { code: 'invalid_settings', text: `${path} would not hold a JSON object` };
-  if (!before) return { code: 'invalid_settings', text: `${path} is not valid JSON, and only you can say what it meant` };
+  if (!before)
+    return { code: 'invalid_settings', text: `${path} is not valid JSON, and only you can say what it meant` };
   const refuse = (text: string) => ({ code: 'unsafe_permission', text: `${path} ${text}` });
 
   const [was, is] = [rest(before), rest(after)];
@@ -62,7 +65,8 @@ export function objectionToSettings(change: FileChange, commands: readonly Proje
   if (key) return refuse(`changes ${key.slice(0, 60)}; a run may only add to permissions.allow, ask and deny`);
   for (const list of ['ask', 'deny'] as const) {
     const kept = rulesIn(after, list);
-    if (rulesIn(before, list).some((rule) => !kept.includes(rule))) return refuse(`drops a rule from permissions.${list}`);
+    if (rulesIn(before, list).some((rule) => !kept.includes(rule)))
+      return refuse(`drops a rule from permissions.${list}`);
   }
   const known = listIn(objectIn(before.permissions).allow);
   const added = listIn(objectIn(after.permissions).allow).filter((rule) => !known.includes(rule));

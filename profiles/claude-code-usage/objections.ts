@@ -24,6 +24,8 @@ export function objectionsTo(
   const found = [...changes.map(toFile), objectionToTopics(changes, source)].filter((each) => each !== undefined);
   if (found.length > 0) return found;
   // While a run waits for approval, a session may save a first memory. That gain is not this change's.
-  const [before = 0, after = 0] = (['before', 'after'] as const).map((side) => worth(itemsInFiles(source.root, changes, side)));
+  const [before = 0, after = 0] = (['before', 'after'] as const).map((side) =>
+    worth(itemsInFiles(source.root, changes, side)),
+  );
   return after > before ? [] : [{ code: 'earns_nothing', text: 'it completes no item of the checklist' }];
 }

@@ -19,7 +19,11 @@ const linesOf = (text: string): string[] => text.split(/\r?\n|\r/).map((line) =>
 
 /** Letters stand in for words in scripts that have no spaces. */
 const wordsIn = (text: string): number =>
-  new Set(substance(text).toLowerCase().match(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]|[\p{L}\p{N}]+/gu)).size;
+  new Set(
+    substance(text)
+      .toLowerCase()
+      .match(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]|[\p{L}\p{N}]+/gu),
+  ).size;
 
 const isThere = ({ root, all }: Project, path: string): boolean =>
   existsSync(join(root, path)) || all.some((file) => `/${file}`.includes(`/${path}`));

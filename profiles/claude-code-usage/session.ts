@@ -80,5 +80,5 @@ export async function openSession(config: MeasurerConfig): Promise<BuiltinSessio
   }
 
   const objections = async (source: Subject, changes: readonly FileChange[]) => objectionsTo(changes, source, config);
-  return { measure, objections };
+  return { measure, objections, screen: objections };
 }

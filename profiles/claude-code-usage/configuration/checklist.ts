@@ -23,7 +23,10 @@ export const CHECKLIST = {
   rule: { weight: 1, lack: 'no rule with anything in it' },
   memory_folder: { weight: 1, lack: 'no memory folder (Claude Code makes it; kaizen cannot)' },
   memory: { weight: 1, lack: 'no memory (ask Claude to remember something; kaizen cannot)' },
-  local_settings_ignored: { weight: 1, lack: 'git does not ignore it (add it to .gitignore; kaizen cannot)' },
+  local_settings_ignored: {
+    weight: 1,
+    lack: 'git does not ignore the local settings (add them to .gitignore; kaizen cannot)',
+  },
 };
 
 export type Item = keyof typeof CHECKLIST;
@@ -51,7 +54,11 @@ const setsSomething = (value: unknown): boolean => {
 };
 
 /** The items that a run can earn, on one side of some changes. */
-export function itemsInFiles(root: string, changes: readonly FileChange[] = [], side: 'before' | 'after' = 'after'): Item[] {
+export function itemsInFiles(
+  root: string,
+  changes: readonly FileChange[] = [],
+  side: 'before' | 'after' = 'after',
+): Item[] {
   const read = filesAt(root, changes, side);
   const { exist, topics } = readInstructions(read);
   const settings = [SETTINGS, LOCAL_SETTINGS].map((path) => parseSettings(read(path)));

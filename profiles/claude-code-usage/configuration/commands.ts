@@ -34,11 +34,14 @@ const purposeOf = (name: string): string | undefined => PURPOSES.find(([pattern]
 function isHarmless(root: string, name: string, bodies: Record<string, string>): boolean {
   const names = new Set([name]);
   for (const each of names) {
-    const own = [`pre${each}`, each, `post${each}`].map((key) => (Object.hasOwn(bodies, key) ? bodies[key] : '')).join('\n');
+    const own = [`pre${each}`, each, `post${each}`]
+      .map((key) => (Object.hasOwn(bodies, key) ? bodies[key] : ''))
+      .join('\n');
     const words = own.match(/[\w:./*-]+/g) ?? [];
     const scripts = words.filter((word) => word.endsWith('.sh')).map((path) => textAt(join(root, path)) ?? '');
     if ([own, ...scripts].some((text) => RISKY.test(text))) return false;
-    const isNamed = (key: string) => words.some((word) => key === word || (word.includes(':*') && key.startsWith(word.replace(/\*+$/, ''))));
+    const isNamed = (key: string) =>
+      words.some((word) => key === word || (word.includes(':*') && key.startsWith(word.replace(/\*+$/, ''))));
     for (const key of Object.keys(bodies).filter(isNamed)) names.add(key);
   }
   return true;
@@ -61,7 +64,11 @@ function named(root: string, bodies: Record<string, string>, commandOf: (name: s
   return Object.entries(bodies).flatMap(([name, body]) => {
     const purpose = purposeOf(name);
     if (!purpose || /no test specified/.test(body)) return [];
-    return { command: commandOf(name), purpose, isSafe: !NEVER_GRANTED.test(purpose) && isHarmless(root, name, bodies) };
+    return {
+      command: commandOf(name),
+      purpose,
+      isSafe: !NEVER_GRANTED.test(purpose) && isHarmless(root, name, bodies),
+    };
   });
 }
 

@@ -25,7 +25,9 @@ export const topicOf = ({ heading }: Section): Topic | undefined =>
 const introduces = (body: string): boolean =>
   substance(body)
     .split('\n')
-    .filter((line) => !/^\s*([-*+@|[!<]|\d+\.|(always|never|use|do|don't|run|prefer|avoid|see|read|important)\b)/i.test(line))
+    .filter(
+      (line) => !/^\s*([-*+@|[!<]|\d+\.|(always|never|use|do|don't|run|prefer|avoid|see|read|important)\b)/i.test(line),
+    )
     .some((line) => line.trim().split(/\s+/).length >= 4 || line.trim().length >= 40);
 
 /** The text under each topic of one file, with that of its subsections. */

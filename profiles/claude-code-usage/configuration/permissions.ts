@@ -38,7 +38,8 @@ export function dangerOf(rule: Rule): string | undefined {
   if (tool === 'Bash' || tool === 'PowerShell') return shellDanger(rule);
   if (tool.includes('*') || /^mcp__((?!__).)+$/.test(tool)) return 'allows a whole set of tools';
   if (tool === 'WebFetch') return /^(domain)?$/.test(stem) ? 'allows every site' : undefined;
-  if (CHANGES_FILES.test(tool) && (/^[./*]*$/.test(specifier) || isOutside(specifier))) return 'allows changing any file';
+  if (CHANGES_FILES.test(tool) && (/^[./*]*$/.test(specifier) || isOutside(specifier)))
+    return 'allows changing any file';
   return tool === 'Read' && isOutside(specifier) ? 'allows reading far outside the project' : undefined;
 }
 
