@@ -25,6 +25,7 @@ export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefine
     const { scripts } = run.state.prepared.apparatus;
     const draft = await rules({
       root: site.root,
+      config: run.lab.instrument.config,
       files: (await site.files()).filter((path) => run.scope.allows(path) && !scripts.includes(path)),
       hotSpots: snapshot.hot_spots,
       wasTried: (edits) => wasTried(run, edits, offered.ids),

@@ -1,4 +1,5 @@
 import type { HotSpot, SourceFiles } from '../engine/measure/contract.js';
+import type { MeasurerConfig } from '../engine/measure/measurer.js';
 
 export interface TextEdit {
   path: string;
@@ -9,6 +10,8 @@ export type RuleProposal =
   { title: string; rationale: string; expected_impact?: string; edits: TextEdit[] } | { no_proposal: string };
 
 export interface RuleContext extends SourceFiles {
+  /** The very object that the run's measurer was opened with. */
+  config: MeasurerConfig;
   /** The measurer's top few, worst first; there may be more to do beyond them. */
   hotSpots: readonly HotSpot[];
   /** Whether the same lines were changed in the same way before, and reverted or rejected. */

@@ -52,6 +52,7 @@ export async function measureProject(cwd: string, options: RunOptions, signal?: 
   const { source, folder } = measurerFor(profile, project);
   const described = describeMeasurer(source, profile, {
     project,
+    user: options.user,
     profile_dir: resolved.loaded && dirname(resolved.loaded.file),
   });
   const config = JSON.parse(described.files['config.json'] ?? '');

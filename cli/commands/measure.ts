@@ -6,6 +6,7 @@ const handlers = () => import('../handlers/measure.js');
 
 export function addMeasureCommands(program: Command): void {
   const command = program.command('measure [profile]').description('show the KPIs and hot spots now; changes nothing');
+  command.option('--user', 'for claude-code-usage: read the transcripts of all your projects');
   handledBy(withMeasureFlags(command), async () => (await handlers()).measure);
   // What a run's measure.sh calls.
   handledBy(program.command('measurer <config>', { hidden: true }), async () => (await handlers()).measurer);

@@ -29,7 +29,7 @@ export function withRunFlags(command: Command): Command {
     .option('--max-tokens <n>', 'the most tokens, for models whose price is unknown')
     .option('--candidates <n>', 'proposals to try in each iteration; the best is kept')
     .option('--in-place', 'change your own files, not a git worktree')
-    .option('--user', 'keep the trail under KAIZEN_HOME, not in the project');
+    .option('--user', 'keep the trail under KAIZEN_HOME; claude-code-usage also reads all your projects');
 }
 
 const EXAMPLES = `

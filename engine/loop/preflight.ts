@@ -1,5 +1,5 @@
 import { KaizenError } from '../errors.js';
-import { sourceOf } from '../measure/measurer.js';
+import { builtinOf, sourceOf } from '../measure/measurer.js';
 import { findReusable } from '../measure/reuse.js';
 import type { Profile } from '../profile/index.js';
 import { projectEnvironment } from '../system/environment.js';
@@ -47,9 +47,7 @@ export async function withScopeFound(
   const { profile, scopeOverrides } = subject;
   const scope = new Scope(profile.mutation_targets);
   const source = sourceOf(profile, toolkit.measurers);
-  const builtin = toolkit.measurers.find(
-    ({ name }) => source !== 'generate' && source.kind === 'builtin' && source.name === name,
-  );
+  const builtin = builtinOf(profile, toolkit.measurers);
   const inScope = files.filter((path) => scope.allows(path));
   const isOwnScope = scopeOverrides.length === 0;
   // A lib/ that holds only data is as good as none.

@@ -44,7 +44,8 @@ async function objectionTo(
 ): Promise<Setback | undefined> {
   const { prepared, profile, deadEnds } = run.state;
   const bounds = { scope: run.scope, apparatus: prepared.apparatus, maxLines: profile.limits.changed_lines };
-  const objection = screen(changes, bounds);
+  const objection =
+    screen(changes, bounds) ?? (await run.lab.instrument.screen(run.lab.bench(await run.workspace.current()), changes));
   if (objection) return objection;
   const [ignored] = await run.workspace.ignored(changes.filter(({ before }) => !before).map(({ path }) => path));
   if (ignored)

@@ -62,6 +62,8 @@ export interface BuiltinSession {
   measure(source: Subject, signal?: AbortSignal): Promise<BuiltinMeasurement>;
   /** Why these changes would move the KPIs without improving the project. The files on disk already hold them. */
   objections?(source: Subject, changes: readonly FileChange[]): Promise<Objection[]>;
+  /** The same for changes that must never reach the disk: asked before approval, while the files do not hold them. */
+  screen?(source: Subject, changes: readonly FileChange[]): Promise<Objection[]>;
   /** The same for checks that run commands: asked only of a change that gained and passed the guards. */
   audit?(audit: Audit): Promise<Objection | undefined>;
 }
@@ -78,6 +80,8 @@ export interface BuiltinMeasurer {
   readsAnyKpi?: boolean;
   /** Its profile adds files, so a scope that matches none yet is no mistake. */
   createsFiles?: boolean;
+  /** Its profile changes no code, so a run without a guard is no cause for a warning. */
+  needsNoGuard?: boolean;
   /** Scope patterns for a project where the profile's own match nothing, given all its mutable files. */
   findSource?(files: readonly string[]): string[];
   /** Heavy imports belong behind this call. */

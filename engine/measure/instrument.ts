@@ -87,6 +87,11 @@ export class Instrument {
     return (await (await this.open()).objections?.(await this.subject(bench), changes))?.[0];
   }
 
+  async screen(bench: Bench, changes: readonly FileChange[]): Promise<Objection | undefined> {
+    if (!this.builtin) return undefined;
+    return (await (await this.open()).screen?.(await this.subject(bench), changes))?.[0];
+  }
+
   async audits(): Promise<boolean> {
     return Boolean(this.builtin && (await this.open()).audit);
   }

@@ -67,6 +67,11 @@ export function sourceOf(profile: Profile, builtins: readonly BuiltinMeasurer[])
   );
 }
 
+export function builtinOf(profile: Profile, builtins: readonly BuiltinMeasurer[]): BuiltinMeasurer | undefined {
+  const source = sourceOf(profile, builtins);
+  return builtins.find(({ name }) => source !== 'generate' && source.kind === 'builtin' && source.name === name);
+}
+
 export const scriptName = (source: MeasurerSource): string =>
   source.kind === 'generated' ? `measure.${source.language === 'python' ? 'py' : 'ts'}` : 'measure.sh';
 
@@ -90,6 +95,8 @@ export interface MeasurerConfig {
   source_hash?: string;
   project: string;
   profile_dir?: string;
+  /** The run is a `--user` one. */
+  user?: boolean;
   in_place: boolean;
   scope: string[];
   immutable: string[];
@@ -100,7 +107,7 @@ export interface MeasurerConfig {
 export function describeMeasurer(
   source: MeasurerSource,
   profile: Profile,
-  where: Pick<MeasurerConfig, 'project' | 'profile_dir'>,
+  where: Pick<MeasurerConfig, 'project' | 'profile_dir' | 'user'>,
 ): Measurer {
   const { defaults: scope, immutable } = profile.mutation_targets;
   const kpis = measuredKpis(profile);

@@ -79,6 +79,6 @@ export async function openSession(config: MeasurerConfig): Promise<BuiltinSessio
     return { kpis: { ...observed, config_completeness: rounded(worth(earned)) }, metadata: { details } };
   }
 
-  const objections = async (source: Subject, changes: readonly FileChange[]) => objectionsTo(changes, source, config);
-  return { measure, objections, screen: objections };
+  const screen = async (source: Subject, changes: readonly FileChange[]) => objectionsTo(changes, source, config);
+  return { measure, screen };
 }

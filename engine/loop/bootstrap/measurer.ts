@@ -17,6 +17,7 @@ function describe(run: Run, source: MeasurerSource): Measurer {
   const { profile, settings } = run.state;
   return describeMeasurer(source, profile, {
     project: run.project,
+    user: settings.user || undefined,
     profile_dir: settings.profile_file && dirname(settings.profile_file.file),
   });
 }

@@ -1,4 +1,5 @@
 import { dirname, relative } from 'node:path';
+import { builtinOf } from '../../measure/measurer.js';
 import { runsOf } from '../../trail/runs.js';
 import { findGuards } from '../../workspace/guards.js';
 import { namedBy } from '../../workspace/integrity/named-files.js';
@@ -58,7 +59,7 @@ export async function prepare(run: Run): Promise<void> {
   if (!settings.origin && profile.workspace.setup) await runSetup(run, profile.workspace.setup, site);
 
   const guards = profile.guards === 'auto' ? findGuards(site.root, repositoryOf(run)) : profile.guards;
-  if (guards.length === 0)
+  if (guards.length === 0 && !builtinOf(profile, run.toolkit.measurers)?.needsNoGuard)
     run.warn('There is no guard, so nothing checks behaviour. Add one with --guard "YOUR TEST COMMAND".');
   const commands = [profile.measurement.command ?? '', ...guards.map(({ command }) => command)];
   const prepared = { guards, ...findApparatus(run, site, commands), sources: await collectSources(run) };

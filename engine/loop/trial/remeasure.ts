@@ -29,7 +29,13 @@ export async function remeasure(run: Run): Promise<{ snapshot: Snapshot; standin
     ([name, value]) => !standing.noisy.includes(name) && value !== standing.current[name],
   );
   if (settings.origin || moved.length === 0) return { snapshot };
-  run.warn(`Something other than the run moved ${moved.map(([name]) => name).join(', ')}; the totals include that.`);
+  const deciding = run.state.profile.kpis.filter(
+    (kpi) => !kpi.observational && moved.some(([name]) => name === kpi.name),
+  );
+  if (deciding.length > 0)
+    run.warn(
+      `Something other than the run moved ${deciding.map(({ name }) => name).join(', ')}; the totals include that.`,
+    );
   const values = Object.fromEntries(moved);
   return {
     snapshot,
