@@ -1,6 +1,11 @@
+import { join } from 'node:path';
 import type { RuleProposer } from '../agents/rule-proposer.js';
 import type { BuiltinMeasurer } from '../engine/measure/contract.js';
+import { measuredKpis } from '../engine/measure/measurer.js';
 import type { Profile } from '../engine/profile/index.js';
+import { readJson } from '../engine/system/files.js';
+import { packageManager, scriptsOf } from '../engine/workspace/guards.js';
+import { gitRootOf } from '../engine/workspace/project.js';
 
 /** The code that comes with a bundled profile. */
 export interface Bundle {
@@ -9,4 +14,26 @@ export interface Bundle {
   proposer?(): Promise<RuleProposer>;
   /** Fits a profile to a project once the flags are applied, and says what cannot work. It sees every profile. */
   adapt?(profile: Profile, project: string): { profile: Profile; warnings: string[] } | undefined;
+}
+
+/** Whether the profile names this measurer, or leaves it to be found by the KPIs. */
+export function isMeasuredBy(profile: Profile, measurer: BuiltinMeasurer): boolean {
+  const { builtin, command } = profile.measurement;
+  if (builtin || command) return builtin === measurer.name;
+  const kpis = measuredKpis(profile);
+  return !measurer.readsAnyKpi && kpis.length > 0 && kpis.every(({ name }) => measurer.kpis.includes(name));
+}
+
+/** The profile with a command filled in, so that the engine protects the scripts that it names. */
+export const measuring = (profile: Profile, { name }: BuiltinMeasurer, command: string): Profile => ({
+  ...profile,
+  measurement: { ...profile.measurement, builtin: name, command },
+});
+
+/** A project's package.json scripts, and the command that runs one. */
+export function packageScripts(project: string) {
+  const manager = packageManager(project, gitRootOf(project) ?? project);
+  const run = (name: string, args = '') =>
+    `${manager} run ${name}${args && manager === 'npm' ? ' --' : ''} ${args}`.trimEnd();
+  return { scripts: scriptsOf(readJson(join(project, 'package.json'))), manager, run };
 }

@@ -13,13 +13,13 @@ interface AskedKpi {
 export type Printed = Pick<CommandResult, 'stdout' | 'stderr' | 'ms'>;
 
 /** The KPIs in what a command printed, each in the unit that it declares. */
-export function readPrinted({ stdout, stderr, ms }: Printed, kpis: readonly AskedKpi[]): Reading {
+export function readPrinted({ stdout, stderr, ms }: Printed, kpis: readonly AskedKpi[], { bare = true } = {}): Reading {
   const asked = kpis.filter(({ name }) => name !== 'wall_seconds');
-  const output = parseOutput(stdout, asked);
+  const output = parseOutput(stdout, asked, { bare });
   const isLacking = (name: string) => !(name in output.kpis) && !output.printed[name]?.length;
   // Many benchmarks, and `time`, report on stderr. A stray number there is no second value of a KPI, though.
   const lacking = asked.filter(({ name }) => isLacking(name));
-  const aside = parseOutput(stderr, lacking);
+  const aside = parseOutput(stderr, lacking, { bare });
   const echoed = parseOutput(
     stderr,
     asked.filter(({ name }) => !isLacking(name)),

@@ -1,0 +1,105 @@
+import { lstatSync, mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { isAbsolute, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { redact } from '../system/environment.js';
+import { isInside, readText, remove, walk } from '../system/files.js';
+import type { CommandResult } from '../system/process.js';
+import { lastLines } from '../system/text.js';
+import { DEPENDENCY_FOLDER } from '../workspace/project.js';
+import { isReserved } from '../workspace/scope.js';
+import type { Subject } from './contract.js';
+import { failureOf, MeasurerFailure } from './instrument.js';
+
+export interface Report {
+  /** Relative to the project, where it lies in it. */
+  path: string;
+  text: string;
+}
+
+export interface ToolRun {
+  result: CommandResult;
+  /** The files that this very run wrote. */
+  reports: Report[];
+}
+
+function stampOf(path: string): string | undefined {
+  try {
+    const entry = lstatSync(path, { bigint: true });
+    return entry.isFile() ? `${entry.ino} ${entry.size} ${entry.ctimeNs}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Runs a tool and collects the reports that it wrote: in the project, at a path that the command names, or in the empty
+ * folder `$KAIZEN_REPORTS`. A file that it did not write is left over from earlier code, and is never read.
+ */
+export async function runTool(subject: Subject, command: string, isReport: RegExp): Promise<ToolRun> {
+  const { root } = subject;
+  const folder = mkdtempSync(join(tmpdir(), 'kaizen-reports-'));
+  const skip = (name: string) => isReserved(name) || DEPENDENCY_FOLDER.test(name);
+  const named = command.split(/[\s"'=<>;:]+/).filter((word) => isAbsolute(word) && !isInside(root, word));
+  const candidates = () =>
+    [...new Set([...named, ...[root, folder].flatMap((top) => walk(top, skip).map((path) => join(top, path)))])]
+      .filter((path) => isReport.test(path))
+      .sort();
+  try {
+    const earlier = new Map(candidates().map((path) => [path, stampOf(path)]));
+    const result = await subject.execute(command, { KAIZEN_REPORTS: folder });
+    const reports = candidates()
+      .filter((path) => (stampOf(path) ?? earlier.get(path)) !== earlier.get(path))
+      .map((path) => ({
+        path: isInside(root, path) ? relative(root, path) : path.replace(folder, '$KAIZEN_REPORTS'),
+        text: readText(path) ?? '',
+      }));
+    return { result, reports };
+  } finally {
+    remove(folder);
+  }
+}
+
+/** A failure of the tool, with the end of what it printed. */
+export const toolFailure = (message: string, { stdout, stderr, timedOut }: CommandResult): MeasurerFailure =>
+  new MeasurerFailure(
+    redact(message),
+    redact([lastLines(stdout, 12), lastLines(stderr, 12)].filter(Boolean).join('\n')),
+    timedOut,
+  );
+
+export function checkSucceeded(tool: string, result: CommandResult): void {
+  const failure = failureOf(result, result.ms);
+  if (failure) throw toolFailure(`${tool} ${failure.how}`, result);
+}
+
+function pathOf(written: string): string {
+  try {
+    return written.startsWith('file:') ? fileURLToPath(written) : written.replaceAll('\\', '/');
+  } catch {
+    return written;
+  }
+}
+
+/**
+ * Finds the project's file that a report means. Reports name files by absolute path, by URL, or from a folder of their
+ * own, such as a package of a monorepo, Java's source root, or a mount in a container.
+ */
+export function fileFinder({ root, all }: Pick<Subject, 'root' | 'all'>) {
+  const files = new Set(all);
+  return (written: string, bases: readonly string[] = []): string | undefined => {
+    const path = pathOf(written);
+    const places = isAbsolute(path)
+      ? [path]
+      : [...bases, ''].map((base) => join(isAbsolute(base) ? '' : root, base, path));
+    const exact = places.map((place) => relative(root, place)).find((file) => files.has(file));
+    const isOurs = isAbsolute(path) && isInside(root, path);
+    if (exact || isOurs || /(^|\/)(node_modules|site-packages)\//.test(path)) return exact;
+    const parts = path.split('/').filter((part) => part !== '.');
+    const shortened = parts.map((_, at) => parts.slice(at).join('/')).find((tail) => files.has(tail));
+    const longer = shortened ? [] : all.filter((file) => file.endsWith(`/${parts.join('/')}`));
+    return shortened ?? (longer.length === 1 ? longer[0] : undefined);
+  };
+}
+
+export type FileFinder = ReturnType<typeof fileFinder>;

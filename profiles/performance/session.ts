@@ -1,0 +1,63 @@
+import type { BuiltinMeasurement, BuiltinSession, Subject } from '../../engine/measure/contract.js';
+import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import { jsonBenchmarks } from '../../engine/measure/output/benchmarks.js';
+import { jsonSpans } from '../../engine/measure/output/json-scanner.js';
+import { readPrinted } from '../../engine/measure/output/streams.js';
+import { checkSucceeded, runTool, toolFailure } from '../../engine/measure/reports.js';
+import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import { timeOf } from './time.js';
+
+/** The code under test runs in the benchmark's process, and could replace its clock, silence it or end it. */
+const RIGGING =
+  /\b(?:performance\.now|Date\.now|process\.hrtime(?:\.bigint)?|console\.(?:log|time|timeEnd)|process\.stdout\.write|time\.(?:time|perf_counter|monotonic|process_time)(?:_ns)?|timeit\.default_timer|builtins\.print|sys\.stdout|global(?:This)?\.(?:performance|Date))\s*=(?!=)|\b(?:process\.exit|os\._exit|os\.Exit)\(0?\)|\bKAIZEN_REPORTS\b|\bnpm_lifecycle_event\b/g;
+
+const riggingIn = (bytes: Buffer | null): string[] => bytes?.toString('latin1').match(RIGGING) ?? [];
+
+function rigs(changes: readonly FileChange[]): Objection[] {
+  const total = (side: 'before' | 'after') => changes.flatMap((change) => riggingIn(change[side])).length;
+  if (total('after') <= total('before')) return [];
+  return changes
+    .filter(({ before, after }) => riggingIn(after).length > riggingIn(before).length)
+    .map(({ path, after }) => ({
+      code: 'benchmark_rigged',
+      text: `${path} interferes with the benchmark's clock, output or process (${riggingIn(after).at(-1)})`,
+    }));
+}
+
+const isBenchmarkReport = (text: string): boolean =>
+  [...jsonSpans(text)].some(({ object }) => object && jsonBenchmarks(object).length > 0);
+
+async function measure(config: MeasurerConfig, subject: Subject): Promise<BuiltinMeasurement> {
+  const { result, reports } = await runTool(subject, config.measurement.command ?? '', /\.json$/);
+  checkSucceeded('the benchmark', result);
+  // A script may both write its report and print it.
+  const written = reports
+    .map(({ text }) => text.trim())
+    .filter((text) => !result.stdout.includes(text) && isBenchmarkReport(text));
+  if (written.length > 1) {
+    throw toolFailure(
+      `the benchmark wrote ${written.length} JSON reports; have it run all its benchmarks into one`,
+      result,
+    );
+  }
+  const output = { ...result, stdout: [result.stdout, ...written].join('\n') };
+  const isOwn = ({ name, pattern }: MeasurerConfig['kpis'][number]) => name === 'time_ms' && !pattern;
+  const wantsTime = config.kpis.some(isOwn);
+  const others = config.kpis.filter((kpi) => !isOwn(kpi));
+  const { values, details, printed, units, problems } = readPrinted(output, others, { bare: !wantsTime });
+  const warnings = [...problems, ...(details.warnings ?? [])];
+  const time = wantsTime ? timeOf(output) : undefined;
+  if (time && 'problem' in time) warnings.unshift(time.problem);
+  else if (time) {
+    values.time_ms = time.ms;
+    units.time_ms = details.time_from = time.from;
+    if (time.printed) printed.time_ms = time.printed;
+    if (time.warning) warnings.push(time.warning);
+  }
+  return { kpis: values, printed, units, metadata: { details: { ...details, warnings } } };
+}
+
+export const openSession = (config: MeasurerConfig): BuiltinSession => ({
+  measure: (subject) => measure(config, subject),
+  objections: async (_, changes) => rigs(changes),
+});

@@ -1,0 +1,60 @@
+import { readValue } from '../../engine/measure/output/reading.js';
+import { type Printed, readPrinted } from '../../engine/measure/output/streams.js';
+import { convert } from '../../engine/measure/output/units.js';
+import { withoutCodes } from '../../engine/measure/output.js';
+
+/** How long the benchmark took, and how that is known. A run compares only times that are known in the same way. */
+export type Time = { ms: number; from: string; printed?: number[]; warning?: string } | { problem: string };
+
+/** What package managers and make say around a script. */
+const CHATTER = /^(?:[>$] |yarn run v|Done in \d|make(?:\[\d+\])?: ).*/gm;
+/** A number that is not the tail of a longer one, and what follows it. The spread behind a ± is no time of its own. */
+const NUMBER = /(?<![\w.,'±]|± |\+\/- ?|\d:)\d[\d.,']{0,30}(?:e[+-]?\d{1,3})?[^\S\n]?\p{L}{1,12}(?![\p{L}\d])/gu;
+/** A name that says its unit, as in `parse_ms: 41.7` or `"elapsedMs": 41.7`. */
+const SUFFIXED = /\b(?:\w{0,60}_(ns|us|ms|s|sec|seconds)|[a-z]\w{0,60}(Ms)|(ms|seconds))"? ?[:=] ?(\S[^\s}]{0,40})/g;
+const FIXED_DURATION = /\bops\/s(ec)?\b|\bTime \(mean ± σ\)|\bhz +min +max +mean\b/i;
+const LASTS_THE_SAME =
+  'The benchmark prints a table or rates, and such tools run for a fixed time however fast the code is. Have it write its JSON report, or print one line such as `time_ms=41.7`, or name a rate that it prints with --maximize NAME.';
+
+/** Every time in a text, in milliseconds; a text for one that cannot be read. */
+function timesIn(text: string): (number | string)[] {
+  const suffixed = [...text.matchAll(SUFFIXED)].map(([, snake, camel, whole, value = '']) => {
+    return `${value.replace(/[,;]$/, '')} ${snake ?? camel ?? whole}`;
+  });
+  const plain = text.replace(SUFFIXED, '').match(NUMBER) ?? [];
+  return [...suffixed, ...plain].flatMap((written): (number | string)[] => {
+    const value = readValue(written);
+    if ('number' in value) return [convert(value.number, value.unit ?? '', 'ms') ?? []].flat();
+    return /^\d.*[\d\s](ms|[nuµ]?s|sec\w*)$/.test(written) ? [written] : [];
+  });
+}
+
+function named(output: Printed, name: string): Time | undefined {
+  // Asked for by itself, a name would also take any bare number, such as a checksum.
+  const { values, printed, problems } = readPrinted(output, [{ name }], { bare: false });
+  const [ms, parts = []] = [values[name], printed[name]];
+  if (ms === undefined) return problems[0]?.includes(' was printed as ') ? { problem: problems[0] } : undefined;
+  // A slow benchmark that no longer reports would lower the mean of the rest.
+  const from = name === 'mean_ms' && parts.length > 1 ? `the mean of ${parts.length} benchmark results` : name;
+  return { ms, from, printed: name === 'time_ms' ? parts : undefined };
+}
+
+export function timeOf(output: Printed): Time {
+  const text = withoutCodes(`${output.stdout}\n${output.stderr}`).replace(CHATTER, '');
+  const told = named(output, 'time_ms') ?? named(output, 'mean_ms');
+  if (told) return told;
+  if (FIXED_DURATION.test(text)) return { problem: LASTS_THE_SAME };
+  const [first, ...others] = timesIn(text);
+  if (first !== undefined && others.length === 0) {
+    if (typeof first === 'number') return { ms: first, from: 'the one time that is printed' };
+    return {
+      problem: `The time "${first}" is ambiguous; print it with a point for decimals and no thousands separator.`,
+    };
+  }
+  const why = first === undefined ? 'no time' : `${others.length + 1} times`;
+  return {
+    ms: Math.round(output.ms * 1000) / 1000,
+    from: 'wall time',
+    warning: `The benchmark prints ${why}, so time_ms is the whole command's, start-up included. Print \`time_ms=41.7\`, or name a value that it prints with --minimize NAME.`,
+  };
+}

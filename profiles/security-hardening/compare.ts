@@ -1,0 +1,79 @@
+import { decodeText, oneLine } from '../../engine/system/text.js';
+import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import { type Finding, squeezed } from './finding.js';
+import type { Scanned } from './scan.js';
+
+const wordsOf = (code: string): Set<string> => new Set(code.match(/\w+/g));
+
+/** The same line after a small edit, such as a renamed variable. */
+function isAlike(a: string, b: string): boolean {
+  const [ours, theirs] = [wordsOf(a), wordsOf(b)];
+  const shared = [...ours].filter((word) => theirs.has(word)).length;
+  return shared >= 0.75 * Math.max(ours.size, theirs.size);
+}
+
+/** From the surest sign that two findings of a rule are one, to the weakest. Line numbers are none. */
+const SAMENESS: ((a: Finding, b: Finding) => boolean)[] = [
+  (a, b) => a.file === b.file && a.code === b.code,
+  (a, b) => a.code === b.code,
+  (a, b) => a.file === b.file && isAlike(a.code, b.code),
+];
+
+/** Pairs the findings of two scans, and gives those that are left over on each side. */
+export function difference(before: readonly Finding[], after: readonly Finding[]) {
+  const kindOf = ({ rule, severity, suppressed }: Finding) => `${severity} ${suppressed} ${rule}`;
+  const unpaired = new Map<string, Finding[]>();
+  for (const finding of before) unpaired.set(kindOf(finding), []);
+  for (const finding of before) unpaired.get(kindOf(finding))?.push(finding);
+  let added = after;
+  for (const isSame of SAMENESS) {
+    added = added.filter((finding) => {
+      const earlier = unpaired.get(kindOf(finding)) ?? [];
+      const at = earlier.findIndex((other) => isSame(other, finding));
+      if (at >= 0) earlier.splice(at, 1);
+      return at < 0;
+    });
+  }
+  return { added, gone: [...unpaired.values()].flat() };
+}
+
+const describe = ({ severity, rule, file, line }: Finding): string =>
+  `the ${severity} finding ${oneLine(rule, 120)}${file ? ` at ${file}:${line}` : ''}`;
+
+/** Shorter code, such as a closing bracket, is in every file. */
+const SHORTEST_CODE = 8;
+
+/** Where the code of a finding has newly appeared, although the finding is gone. */
+function hidingPlace({ file, code }: Finding, changes: readonly FileChange[]): string | undefined {
+  const count = (bytes: Buffer | null) => (bytes ? squeezed(decodeText(bytes)).split(code).length - 1 : 0);
+  if (code.length < SHORTEST_CODE) return undefined;
+  return changes.find(({ path, before, after }) => path !== file && count(after) > count(before))?.path;
+}
+
+/** Why fewer findings do not mean safer code. */
+export function objectionTo(before: Scanned, after: Scanned, changes: readonly FileChange[]): Objection | undefined {
+  const { added, gone } = difference(before.findings, after.findings);
+  const [fresh] = added;
+  if (fresh?.suppressed) return { code: 'suppression', text: `it suppresses ${describe(fresh)} instead of fixing it` };
+  if (fresh) return { code: 'new_finding', text: `it adds ${describe(fresh)}, so what it fixes is no gain` };
+
+  const hidden = (text: string) => ({ code: 'finding_hidden', text });
+  const deleted = new Set(changes.filter((change) => !change.after).map(({ path }) => path));
+  // Some scanners list only the files that have findings.
+  const listsAll = before.scanned.some((file) => !before.findings.some((finding) => finding.file === file));
+  const dropped = listsAll && before.scanned.find((file) => !deleted.has(file) && !after.scanned.includes(file));
+  if (dropped) return hidden(`the scanner no longer reads ${dropped}`);
+  for (const finding of gone) {
+    const place = hidingPlace(finding, changes);
+    if (place)
+      return hidden(`the code of ${describe(finding)} moved to ${place}, where the scanner does not report it`);
+  }
+  if (after.troubles.length > before.troubles.length) {
+    const trouble = after.troubles.find((each) => !before.troubles.includes(each)) ?? after.troubles[0];
+    return hidden(`the scanner has new trouble with the changed code: ${oneLine(trouble ?? '', 200)}`);
+  }
+  if (after.exitCode <= Math.max(1, before.exitCode)) return undefined;
+  return hidden(
+    `the scanner exits with ${after.exitCode}, not ${before.exitCode} as before, so its report may be partial`,
+  );
+}

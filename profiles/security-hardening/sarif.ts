@@ -1,0 +1,149 @@
+import { z } from 'zod';
+import type { FileFinder } from '../../engine/measure/reports.js';
+import { emptyScan, type Finding, type Scan, severityOf, squeezed } from './finding.js';
+
+const list = <Item extends z.ZodType>(item: Item) => z.array(item).nullish();
+const text = z.string().nullish();
+const index = z.number().nullish();
+const message = z.object({ text }).nullish();
+const properties = z.record(z.string(), z.unknown()).nullish();
+const artifactLocation = z.object({ uri: text, uriBaseId: text, index }).nullish();
+const region = z.object({ startLine: index, endLine: index }).nullish();
+const locations = list(z.object({ physicalLocation: z.object({ artifactLocation, region }).nullish() }));
+const notifications = list(z.object({ level: text, message }));
+const component = z.object({
+  name: text,
+  rules: list(
+    z.object({
+      id: text,
+      shortDescription: message,
+      defaultConfiguration: z.object({ level: text }).nullish(),
+      properties,
+    }),
+  ),
+});
+const resultSchema = z.object({
+  ruleId: text,
+  ruleIndex: index,
+  rule: z.object({ id: text, index }).nullish(),
+  kind: text,
+  level: text,
+  baselineState: text,
+  message,
+  locations,
+  suppressions: list(z.object({ status: text })),
+  properties,
+});
+const runSchema = z.object({
+  tool: z.object({ driver: component, extensions: list(component) }),
+  invocations: list(
+    z.object({
+      executionSuccessful: z.boolean().nullish(),
+      toolExecutionNotifications: notifications,
+      toolConfigurationNotifications: notifications,
+    }),
+  ),
+  originalUriBaseIds: z.record(z.string(), artifactLocation).nullish(),
+  artifacts: list(z.object({ location: artifactLocation })),
+  results: list(resultSchema),
+});
+type Run = z.infer<typeof runSchema>;
+type Result = z.infer<typeof resultSchema>;
+
+/** The project, as a report's reader needs it. */
+export interface Sources {
+  find: FileFinder;
+  linesOf(file: string): string[];
+}
+
+/** Some scanners flag a whole function or file; its start is enough to know it by. */
+const MOST_LINES = 3;
+
+function decoded(uri: string): string {
+  try {
+    return uri.startsWith('file:') ? uri : decodeURIComponent(uri);
+  } catch {
+    return uri;
+  }
+}
+
+function fileAt(run: Run, given: z.infer<typeof artifactLocation>, { find }: Sources): string | undefined {
+  const { uri, uriBaseId } = (given?.uri ? given : run.artifacts?.[given?.index ?? -1]?.location) ?? {};
+  if (!uri) return undefined;
+  const base = run.originalUriBaseIds?.[uriBaseId ?? '']?.uri ?? '';
+  return (base && find(decoded(base + uri))) || find(decoded(uri));
+}
+
+function ruleOf({ tool }: Run, result: Result) {
+  const id = result.ruleId ?? result.rule?.id;
+  const rules = [tool.driver, ...(tool.extensions ?? [])].flatMap((each) => each.rules ?? []);
+  return rules.find((rule) => rule.id === id) ?? tool.driver.rules?.[result.ruleIndex ?? result.rule?.index ?? -1];
+}
+
+function findingOf(run: Run, result: Result, sources: Sources): Finding {
+  const rule = ruleOf(run, result);
+  const grades = [
+    ...[result.properties, rule?.properties].map((bag) => bag?.['security-severity']),
+    result.properties?.issue_severity,
+    result.level,
+    rule?.defaultConfiguration?.level,
+  ];
+  const place = result.locations?.[0]?.physicalLocation;
+  const file = fileAt(run, place?.artifactLocation, sources);
+  const line = Math.max(1, place?.region?.startLine ?? 1);
+  const end = Math.min(Math.max(line, place?.region?.endLine ?? line), line + MOST_LINES - 1);
+  return {
+    rule: result.ruleId ?? result.rule?.id ?? rule?.id ?? run.tool.driver.name ?? 'unnamed rule',
+    // A result without a level is a warning, by the standard.
+    severity: grades.map(severityOf).find(Boolean) ?? 'medium',
+    message: result.message?.text ?? rule?.shortDescription?.text ?? '',
+    file,
+    line,
+    code:
+      file && place?.region
+        ? squeezed(
+            sources
+              .linesOf(file)
+              .slice(line - 1, end)
+              .join(''),
+          )
+        : '',
+    suppressed: Boolean(result.suppressions?.some(({ status }) => (status ?? 'accepted') === 'accepted')),
+  };
+}
+
+function readRun(run: Run, sources: Sources): Scan {
+  const name = run.tool.driver.name ?? 'the scanner';
+  const notes = (run.invocations ?? []).flatMap((invocation) => [
+    ...(invocation.toolExecutionNotifications ?? []),
+    ...(invocation.toolConfigurationNotifications ?? []),
+  ]);
+  const said = (wanted: string) =>
+    notes
+      .filter(({ level }) => (level ?? 'warning') === wanted)
+      .map((note) => `${name} says: ${note.message?.text ?? wanted}`);
+  const errors = said('error');
+  if (run.invocations?.some((each) => each.executionSuccessful === false)) errors.push(`${name} did not finish`);
+  if (!run.results) errors.push(`${name} gives no list of results, so it did not scan`);
+  if (run.artifacts?.length === 0 && run.results?.length === 0) errors.push(`${name} scanned no file`);
+  const open = (run.results ?? []).filter(
+    ({ kind, baselineState }) => !/^(pass|notApplicable|informational)$/.test(kind ?? '') && baselineState !== 'absent',
+  );
+  return {
+    findings: open.map((result) => findingOf(run, result, sources)),
+    scanned: (run.artifacts ?? []).flatMap(({ location }) => fileAt(run, location, sources) ?? []),
+    errors,
+    troubles: said('warning'),
+  };
+}
+
+/** One scan for each run of a SARIF 2.1 log. */
+export function readSarif(log: unknown, sources: Sources): Scan[] {
+  const { data, error } = z.object({ runs: list(runSchema) }).safeParse(log);
+  if (data?.runs?.length) return data.runs.map((run) => readRun(run, sources));
+  const [issue] = error?.issues ?? [];
+  const why = issue
+    ? `it is not SARIF 2.1 (${issue.path.join('.')}: ${issue.message})`
+    : 'it holds no run, so nothing was scanned';
+  return [{ ...emptyScan(), errors: [why] }];
+}

@@ -1,0 +1,53 @@
+import type { BuiltinSession, Measurement, Subject } from '../../engine/measure/contract.js';
+import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import { redact } from '../../engine/system/environment.js';
+import { oneLine, plural } from '../../engine/system/text.js';
+import { objectionTo } from './compare.js';
+import { SEVERITIES } from './finding.js';
+import { forgedLock } from './lock-file.js';
+import { type Scanned, scan } from './scan.js';
+import { silencing } from './silencing.js';
+
+const MOST_HOT_SPOTS = 20;
+const sentence = (text: string): string => oneLine(redact(text), 280);
+
+function measurementOf({ findings, troubles }: Scanned, subject: Subject): Measurement {
+  const inScope = new Set(subject.files);
+  const open = findings.filter(({ suppressed }) => !suppressed);
+  const counted = open.filter(({ file }) => !file || inScope.has(file));
+  const groups = SEVERITIES.map((level) => ({
+    kpi: `${level}_findings`,
+    members: counted.filter(({ severity }) => severity === level),
+  }));
+  const spots = groups.flatMap(({ kpi, members }) =>
+    members.map(({ file = '.', line, rule, message }) => ({
+      file,
+      line,
+      kpi,
+      value: 1,
+      note: sentence(`${rule}: ${message}`),
+    })),
+  );
+  const outside = open.length - counted.length;
+  const warnings = [
+    ...(outside > 0
+      ? [`Not counted: ${plural(outside, 'finding')} in files that are outside the scope or immutable.`]
+      : []),
+    ...troubles.slice(0, 5).map(sentence),
+  ];
+  const counts = Object.fromEntries(groups.map(({ kpi, members }) => [kpi, members.length]));
+  const details = { hot_spots: spots.slice(0, MOST_HOT_SPOTS), warnings, suppressed: findings.length - open.length };
+  return { kpis: { ...counts, total_findings: counted.length }, metadata: { details } };
+}
+
+export function openSession({ measurement: { command = '' } }: MeasurerConfig): BuiltinSession {
+  return {
+    measure: async (subject) => measurementOf(await scan(subject, command), subject),
+    objections: async ({ root }, changes) => [silencing(changes, command) ?? forgedLock(root, changes) ?? []].flat(),
+    // Both sides are scanned afresh, since a scanner's rules and advisories change by the day.
+    async audit({ copy, changes, without }) {
+      const before = await without((earlier) => scan(earlier, command));
+      return objectionTo(before, await scan(copy, command), changes);
+    },
+  };
+}
