@@ -1,3 +1,4 @@
+import { KaizenError } from '../../engine/errors.js';
 import { Run } from '../../engine/loop/run.js';
 import type { Claim } from '../../engine/replay/claim.js';
 import { replay } from '../../engine/replay/replay.js';
@@ -19,9 +20,17 @@ function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void
 export async function verify(call: Call): Promise<void> {
   // Opened as it is: mending its summary first would hide an alteration.
   const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), toolkit);
-  const onInterrupt = () => run.watch.interrupt('suspend');
-  process.once('SIGINT', onInterrupt).once('SIGTERM', onInterrupt);
-  const result = await replay(run, (claim) => show(claim, call.json ? process.stderr : process.stdout));
+  let isInterrupted = false;
+  const onInterrupt = () => {
+    isInterrupted = true;
+    run.watch.interrupt('suspend');
+  };
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, onInterrupt);
+  const result = await replay(run, (claim) => show(claim, call.json ? process.stderr : process.stdout)).catch(
+    (error) => {
+      throw isInterrupted ? new KaizenError('system', 'the replay was interrupted', 'Run it again.') : error;
+    },
+  );
   const count = (holds: boolean | null) => result.claims.filter((claim) => claim.holds === holds).length;
   const open = count(null) > 0 ? `, and ${count(null)} could not be checked` : '';
   print(

@@ -5,7 +5,8 @@ import { clip, oneLine, plain } from '../system/text.js';
 import type { FileChange } from '../workspace/change.js';
 import { type Edit, resolveEdits } from '../workspace/edits.js';
 import { canonicalPath, outOfBounds, unsafePath } from '../workspace/integrity/paths.js';
-import { leaksKey, screen } from '../workspace/integrity/screen.js';
+import { pythonImports } from '../workspace/integrity/references.js';
+import { type Bounds, leaksKey, screen } from '../workspace/integrity/screen.js';
 import { patchId } from '../workspace/patch.js';
 import type { Proposal, Setback } from './events.js';
 import type { Run } from './run.js';
@@ -37,15 +38,29 @@ function fingerprintOf(state: RunState, changes: readonly FileChange[]): string 
   return sha256(JSON.stringify([code, rules, files])).slice(0, 16);
 }
 
+function boundsOf(run: Run): Bounds {
+  const { prepared, profile, measurer } = run.state;
+  const imported =
+    measurer?.kind === 'generated' && measurer.language === 'python' ? pythonImports(measurer.source) : [];
+  const isPrinted = measurer?.kind === 'command' || measurer?.kind === 'generated';
+  return {
+    scope: run.scope,
+    apparatus: { ...prepared.apparatus, modules: [...(prepared.apparatus.modules ?? []), ...imported] },
+    maxLines: profile.limits.changed_lines,
+    isGuarded: prepared.guards.length > 0,
+    printedKpis: isPrinted ? profile.kpis.map(({ name }) => name) : undefined,
+  };
+}
+
 async function objectionTo(
   run: Run,
   changes: readonly FileChange[],
   fingerprint: string,
 ): Promise<Setback | undefined> {
-  const { prepared, profile, deadEnds } = run.state;
-  const bounds = { scope: run.scope, apparatus: prepared.apparatus, maxLines: profile.limits.changed_lines };
+  const { deadEnds } = run.state;
   const objection =
-    screen(changes, bounds) ?? (await run.lab.instrument.screen(run.lab.bench(await run.workspace.current()), changes));
+    screen(changes, boundsOf(run)) ??
+    (await run.lab.instrument.screen(run.lab.bench(await run.workspace.current()), changes));
   if (objection) return objection;
   const [ignored] = await run.workspace.ignored(changes.filter(({ before }) => !before).map(({ path }) => path));
   if (ignored)

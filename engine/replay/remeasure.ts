@@ -5,7 +5,7 @@ import { type KeptChange, rulesOf } from '../loop/state.js';
 import { describeGuard, ensureBuilt, runGuards } from '../loop/trial/guards.js';
 import { MeasurerFailure } from '../measure/instrument.js';
 import type { Kpi } from '../profile/index.js';
-import { compareEnds, formatNumber, type KpiDelta, type Values } from '../ratchet/index.js';
+import { compareEnds, formatNumber, holds, type KpiDelta, type Values } from '../ratchet/index.js';
 import type { Site } from '../workspace/workspace.js';
 import { type Claim, claim, unchecked } from './claim.js';
 
@@ -52,10 +52,12 @@ export function checkValues(
 }
 
 /** A real gain can hide in a limited number of noisy pairs, so only evidence against it counts as a failure. */
-function weigh(text: string, kpi: Kpi, claimed: KpiDelta, fresh: KpiDelta | undefined): Claim {
-  if (!fresh?.interval || fresh.before === null) return claim(text, 'measured again, it has no value');
+function weigh(text: string, kpi: Kpi, claimed: KpiDelta, fresh: KpiDelta | undefined, isWeak: boolean): Claim {
+  if (!fresh || fresh.before === null || fresh.delta === null) return claim(text, 'measured again, it has no value');
   const detail = `measured again, ${describeDelta(kpi.name, fresh)}`;
   if (fresh.direction === 'improved') return claim(text, false, detail);
+  // So few pairs have no interval to speak of.
+  if (isWeak || !fresh.interval) return unchecked(text, `too few samples to tell: ${detail}`);
   const sign = kpi.direction === 'minimize' ? -1 : 1;
   const most = Math.max(...fresh.interval.map((bound) => sign * bound)) / Math.abs(fresh.before || 1);
   const least =
@@ -85,8 +87,27 @@ export function checkGains(
     const fresh = await compareEnds({ ...rulesOf(profile), kpis }, standing, sampler);
     const claims = kpis.flatMap((kpi) => {
       const claimed = deltas[kpi.name];
-      return claimed ? weigh(`${label}: ${kpi.name} improved`, kpi, claimed, fresh.deltas[kpi.name]) : [];
+      return claimed
+        ? weigh(`${label}: ${kpi.name} improved`, kpi, claimed, fresh.deltas[kpi.name], fresh.method === 'weak')
+        : [];
     });
     return [...claims, ...reported];
+  });
+}
+
+/** Only its steady KPIs: asked again and again whether it lost, a noisy one would now and then say yes by chance. */
+export function checkHoldout(run: Run, label: string, sides: { before: Site; after: Site }): Promise<Claim[]> {
+  const { profile, holdout } = run.state;
+  const text = `${label}: the holdout did not regress`;
+  return orFailure(text, async () => {
+    if (!profile.holdout || !holdout) return [];
+    const { command } = profile.holdout;
+    const kpis = measuredOf(run).filter(({ name }) => name in holdout.current && !holdout.noisy.includes(name));
+    if (kpis.length === 0) return [unchecked(text, 'it is noisy')];
+    const take = async (site: Site) => (await run.lab.sampleHoldout(await ensureBuilt(run, site), command)).values;
+    const current = await take(sides.before);
+    const sampler = { before: () => take(sides.before), after: () => take(sides.after) };
+    const { regressed } = await holds({ ...rulesOf(profile), kpis }, { ...holdout, current, best: current }, sampler);
+    return [claim(text, regressed.length > 0 && `measured again, ${regressed.join(', ')} regressed`)];
   });
 }

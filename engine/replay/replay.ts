@@ -6,7 +6,7 @@ import { Checkout } from '../workspace/checkout.js';
 import { type Claim, unchecked } from './claim.js';
 import { checkCommits } from './commits.js';
 import { checkRecords } from './records.js';
-import { checkGains, checkGuards, checkValues } from './remeasure.js';
+import { checkGains, checkGuards, checkHoldout, checkValues } from './remeasure.js';
 
 export interface Replay {
   run_id: string;
@@ -19,8 +19,14 @@ async function* remeasure(run: Run, folder: string): AsyncGenerator<Claim[]> {
   const { kept, baseline, settings } = run.state;
   const plan = checkoutPlan(run);
   let [before, after] = [new Checkout(plan, join(folder, 'a')), new Checkout(plan, join(folder, 'b'))];
+  const clear = async () => {
+    for (const checkout of [before, after]) await checkout.remove();
+    remove(folder);
+  };
+  if (!settings.origin || !baseline) return;
+  // A replay that was killed may have left its checkouts.
+  await clear();
   try {
-    if (!settings.origin || !baseline) return;
     const label = `Base ${settings.origin.commit.slice(0, 7)}`;
     await after.show(settings.origin.commit);
     yield await checkGuards(run, label, after);
@@ -38,10 +44,10 @@ async function* remeasure(run: Run, folder: string): AsyncGenerator<Claim[]> {
         Object.fromEntries(Object.entries(deltas).map(([kpi, delta]) => [kpi, delta.after])),
       );
       yield await checkGains(run, name, change, { before, after });
+      yield await checkHoldout(run, name, { before, after });
     }
   } finally {
-    for (const checkout of [before, after]) await checkout.remove();
-    remove(folder);
+    await clear();
   }
 }
 

@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { KaizenError } from '../../errors.js';
 import { MeasurerFailure } from '../../measure/instrument.js';
 import { adviceOnMissing } from '../../measure/once.js';
 import { formatNumber, type Standing, takeBaseline } from '../../ratchet/index.js';
+import { writeAtomic } from '../../system/files.js';
 import type { Baseline } from '../events.js';
 import type { Sample } from '../lab.js';
 import { reportedValues } from '../reported.js';
@@ -21,14 +23,26 @@ function checkWhole(run: Run, standing: Standing, last: Sample | undefined): voi
   throw new KaizenError('measurer', message, adviceOnMissing(run.lab.instrument.config, names[0]));
 }
 
+/** A run's error is shown to a connected model too, so what the holdout printed goes into a file. */
+function holdoutError(run: Run, message: string, details: string, fix: string): KaizenError {
+  const path = join(run.folder, 'holdout-error.txt');
+  writeAtomic(path, `${details.trimEnd()}\n`);
+  return new KaizenError('measurer', message, `The details are in ${path}. ${fix}`);
+}
+
 async function sampleHoldout(run: Run, outputs: Set<string>): Promise<Baseline['holdout']> {
   const { profile } = run.state;
   if (!profile.holdout) return undefined;
   const { command } = profile.holdout;
   const site = await run.workspace.current();
   const take = async () => {
-    const sample = await run.lab.sampleHoldout(site, command);
-    for (const path of [...sample.altered, ...sample.left]) outputs.add(path);
+    const sample = await run.lab.sampleHoldout(site, command).catch((error) => {
+      if (!(error instanceof MeasurerFailure)) throw error;
+      throw holdoutError(run, 'the holdout failed', `${error.message}\n${error.output}`, 'Make it work by hand first.');
+    });
+    // The files that it makes are left out, so that they are swept away before an agent can read them.
+    for (const path of sample.altered) outputs.add(path);
+    if (sample.altered.length + sample.left.length > 0) run.workspace.distrust();
     return sample;
   };
   run.note('measuring the holdout');
@@ -36,8 +50,8 @@ async function sampleHoldout(run: Run, outputs: Set<string>): Promise<Baseline['
   // A holdout need not report every KPI.
   const kpis = profile.kpis.filter(({ name, observational }) => name in values && !observational);
   if (kpis.length === 0) {
-    const message = ['the holdout reports none of the deciding KPIs', ...problems].join('\n');
-    throw new KaizenError('measurer', message, 'Have it print them under the same names as the measurer does.');
+    const fix = 'Have it print them under the same names as the measurer does.';
+    throw holdoutError(run, 'the holdout reports none of the deciding KPIs', problems.join('\n'), fix);
   }
   const first = [values];
   const next = async () => first.pop() ?? (await take()).values;

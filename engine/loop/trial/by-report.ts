@@ -14,7 +14,7 @@ export async function judgedByReport(run: Run, key: string): Promise<Partial<Tri
   const report = measurer?.kind === 'reported' && outcomes[key] && (await reportedValues(run, key, async () => ({})));
   if (!report) return undefined;
   const sampler = { before: async () => standingReports(run), after: async () => report.kpis };
-  const reading = { values: {}, details: {}, printed: {}, problems: [], ms: 0 };
+  const reading = { values: {}, units: {}, details: {}, printed: {}, problems: [], ms: 0 };
   return {
     comparison: await compare(rulesOf(profile), standing, sampler, { exact: true }),
     snapshot: snapshotOf(run, reading, report.kpis, report.note),

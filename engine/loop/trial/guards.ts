@@ -5,6 +5,7 @@ import type { Site } from '../../workspace/workspace.js';
 import type { GuardResult, Setback } from '../events.js';
 import { timeoutAfter } from '../lab.js';
 import type { Run } from '../run.js';
+import { setUpAgain } from './built.js';
 
 export interface GuardRun {
   results: GuardResult[];
@@ -18,6 +19,9 @@ export const describeGuard = ({ name, command }: Guard): string =>
 /** Runs the first `count` guards in order. One that fails gets a second try. */
 export async function runGuards(run: Run, site: Site, count?: number): Promise<GuardRun> {
   const results: GuardResult[] = [];
+  const { first: builds, outputs } = run.state.guards;
+  const unbuilt = builds && !site.built ? await setUpAgain(run, site, outputs) : undefined;
+  if (unbuilt) return { results, failure: unbuilt };
   for (const [index, guard] of run.state.prepared.guards.slice(0, count).entries()) {
     run.note(`guard: ${guard.name}`);
     const timeoutMs = timeoutAfter(run.state.guards.times[index]);
@@ -38,14 +42,26 @@ export async function runGuards(run: Run, site: Site, count?: number): Promise<G
   return { results };
 }
 
-/** Where the guards build what the measurer reads, they have to run before it does. */
-export async function ensureBuilt(run: Run, site: Site): Promise<Site> {
-  if (!run.state.guards.first || site.built) return site;
-  await runGuards(run, site);
+/** Where the guards build what the measurer reads, they have to run before it does. Returns the one that failed. */
+export async function build(run: Run, site: Site): Promise<GuardRun['failure']> {
+  if (!run.state.guards.first || site.built) return undefined;
+  const { failure } = await runGuards(run, site);
   await run.lab.sweep(site);
   site.built = true;
+  return failure;
+}
+
+/** For a measurement that no keep rests on: a failing test must not stand in its way. */
+export async function ensureBuilt(run: Run, site: Site): Promise<Site> {
+  await build(run, site);
   return site;
 }
+
+export const brokenGuard = ({ guard, output }: NonNullable<GuardRun['failure']>): Setback => ({
+  code: 'guard_broken',
+  text: `${describeGuard(guard)} now fails on the unchanged code too: it is flaky or the environment is broken, and the change is not to blame`,
+  output,
+});
 
 /** Says whose fault a failed guard is, by trying it on the unchanged code too. */
 export async function blame(run: Run, changes: readonly FileChange[], round: GuardRun): Promise<Setback | undefined> {
@@ -54,10 +70,7 @@ export async function blame(run: Run, changes: readonly FileChange[], round: Gua
   await run.workspace.revert(changes);
   const unchanged = await runGuards(run, await run.workspace.current(), round.results.length);
   const name = describeGuard(guard);
-  if (unchanged.failure) {
-    const text = `${describeGuard(unchanged.failure.guard)} now fails on the unchanged code too: it is flaky or the environment is broken, and the change is not to blame`;
-    return { code: 'guard_broken', text, output: unchanged.failure.output };
-  }
+  if (unchanged.failure) return brokenGuard(unchanged.failure);
   if (unchanged.results.at(-1)?.flaky) {
     return {
       code: 'guard_flaky',
@@ -65,5 +78,9 @@ export async function blame(run: Run, changes: readonly FileChange[], round: Gua
       output,
     };
   }
-  return { code: 'guard_failed', text: `${name} ${how} twice, and passes on the unchanged code`, output };
+  return {
+    code: 'guard_failed',
+    text: `${name} ${how}${round.results.length > 0 ? ' twice' : ''}, and passes on the unchanged code`,
+    output,
+  };
 }

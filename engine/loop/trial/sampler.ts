@@ -6,7 +6,7 @@ import { Worktree } from '../../workspace/worktree.js';
 import type { Setback } from '../events.js';
 import type { Sample } from '../lab.js';
 import type { Run } from '../run.js';
-import { ensureBuilt } from './guards.js';
+import { brokenGuard, build, ensureBuilt } from './guards.js';
 
 /** Ends a trial early. */
 export class Failed extends Error {
@@ -33,12 +33,11 @@ export function checkUnaltered({ altered }: Traces, by: string): void {
 }
 
 /** The code under test shares its output with the measurer, and the last value printed would win. */
-function checkPrinted(run: Run, { printed }: Sample): void {
+export function checkPrinted(run: Run, { printed }: Sample): void {
   for (const [name, values] of Object.entries(printed)) {
     const usual = run.state.baseline?.printed[name] ?? 0;
-    if (usual === 0 || values.length <= usual || new Set(values).size === 1) continue;
     // A KPI that is printed as it progresses may well be printed more often.
-    if (usual > 1) continue;
+    if (usual !== 1 || new Set(values).size <= 1) continue;
     const text = `${name} was printed ${values.length} times with different values (${values.slice(0, 4).join(', ')}), where the baseline printed it once`;
     throw new Failed({ code: 'false_metric', text });
   }
@@ -58,7 +57,8 @@ export class TrialSampler implements Sampler {
     private readonly run: Run,
     private readonly changes: readonly FileChange[],
     private readonly take: Take,
-    private readonly reported: { before: Values; after: Values },
+    private readonly reported: { before: Values; after: Values } = { before: {}, after: {} },
+    private readonly check?: (changed: Sample) => void,
   ) {
     const { workspace, state } = run;
     const commitAt = (keeps: number) => state.kept.at(-1 - keeps)?.commit ?? state.settings.origin?.commit ?? '';
@@ -70,7 +70,8 @@ export class TrialSampler implements Sampler {
   }
 
   private async old(site: Site): Promise<Values> {
-    await ensureBuilt(this.run, site);
+    const failure = await build(this.run, site);
+    if (failure) throw new Failed(brokenGuard(failure));
     try {
       return { ...(await this.sample(site)).values, ...this.reported.before };
     } catch (error) {
@@ -86,7 +87,7 @@ export class TrialSampler implements Sampler {
   async after(): Promise<Values> {
     this.last = await this.sample(await ensureBuilt(this.run, await withChanges(this.run, this.changes)));
     checkUnaltered(this.last, 'the measurer');
-    checkPrinted(this.run, this.last);
+    this.check?.(this.last);
     return { ...this.last.values, ...this.reported.after };
   }
 

@@ -3,15 +3,17 @@ import { MeasurerFailure } from '../../measure/instrument.js';
 import { compare, holds, judge } from '../../ratchet/index.js';
 import { entryAt } from '../../system/files.js';
 import type { FileChange } from '../../workspace/change.js';
-import type { Site } from '../../workspace/workspace.js';
+import type { Site, Traces } from '../../workspace/workspace.js';
 import type { Setback, Trial } from '../events.js';
 import { checkPins } from '../pins.js';
 import { reportedKpis, reportedValues, standingReports } from '../reported.js';
 import type { Run } from '../run.js';
 import { snapshotOf } from '../snapshot.js';
 import { rulesOf } from '../state.js';
+import { isOutput } from './built.js';
 import { blame, runGuards } from './guards.js';
-import { checkUnaltered, Failed, TrialSampler, withChanges } from './sampler.js';
+import { movedOutOfSight } from './moved.js';
+import { checkPrinted, checkUnaltered, Failed, TrialSampler, withChanges } from './sampler.js';
 
 function fail(setback: Setback | undefined): void {
   if (setback) throw new Failed(setback);
@@ -19,15 +21,30 @@ function fail(setback: Setback | undefined): void {
 
 /** A count of nothing is no gain. */
 async function emptied(run: Run, site: Site, changes: readonly FileChange[]): Promise<Setback | undefined> {
-  if (changes.some(({ after }) => after?.toString('latin1').trim())) return undefined;
+  const isEmpty = ({ after }: FileChange) => !after?.toString('latin1').trim();
+  const { inputs = [] } = run.state.prepared.apparatus;
+  const code = 'empty_measurement';
+  if (
+    inputs.length > 0 &&
+    inputs.every((input) => changes.some((change) => change.path === input && isEmpty(change)))
+  ) {
+    return { code, text: `it leaves nothing of ${inputs.slice(0, 3).join(', ')}, which the measurer reads` };
+  }
+  if (!changes.every(isEmpty)) return undefined;
   const touched = new Set(changes.map(({ path }) => path));
   const isLeft = (path: string) => !touched.has(path) && run.scope.allows(path) && entryAt(join(site.root, path))?.size;
-  if ((await site.files()).some(isLeft)) return undefined;
-  return { code: 'empty_measurement', text: 'it leaves nothing in the scope to measure' };
+  return (await site.files()).some(isLeft) ? undefined : { code, text: 'it leaves nothing in the scope to measure' };
+}
+
+/** Names the likely reason for no gain, where the change counted on files of an earlier sample. */
+function cached({ left }: Traces): Setback | undefined {
+  const [path] = left.filter(isOutput);
+  const text = `it writes ${path} while it is measured. Each sample starts without that, and then there is no gain`;
+  return path ? { code: 'cached_answers', text } : undefined;
 }
 
 async function guard(run: Run, changes: readonly FileChange[], trial: Trial): Promise<void> {
-  if (run.state.prepared.guards.length === 0) return;
+  if (run.state.prepared.guards.length === 0 && !run.state.guards.first) return;
   const site = await withChanges(run, changes);
   const round = await runGuards(run, site);
   trial.guards = round.results;
@@ -40,16 +57,17 @@ async function holdOut(run: Run, changes: readonly FileChange[], trial: Trial): 
   const { profile, holdout } = run.state;
   if (!profile.holdout || !holdout) return;
   const { command } = profile.holdout;
-  const sampler = new TrialSampler(run, changes, (site) => run.lab.sampleHoldout(site, command), {
-    before: {},
-    after: {},
-  });
+  const sampler = new TrialSampler(run, changes, (site) => run.lab.sampleHoldout(site, command));
   try {
     const { regressed, comparison } = await holds(rulesOf(profile), holdout, sampler);
     trial.holdout = comparison;
     if (regressed.length === 0) return;
   } catch (error) {
     if (!(error instanceof MeasurerFailure || error instanceof Failed)) throw error;
+    const setback = error instanceof Failed ? error.setback : undefined;
+    if (setback?.code === 'measurer_broken')
+      fail({ code: setback.code, text: 'the holdout fails on the unchanged code' });
+    if (setback?.code === 'guard_broken' || setback?.code === 'edited_meanwhile') throw error;
     fail({ code: 'holdout_failed', text: 'the holdout, a second measurement on other input, failed' });
   }
   fail({ code: 'holdout_regressed', text: 'it regressed on the holdout, a second measurement on other input' });
@@ -68,7 +86,13 @@ async function conduct(run: Run, changes: readonly FileChange[], key: string, tr
   const report = await reportedValues(run, key, async () => (await run.lab.sample(site)).values);
   if (!report) return false;
   const reported = { before: standingReports(run), after: report.kpis };
-  const sampler = new TrialSampler(run, changes, (at) => run.lab.sample(at), reported);
+  const sampler = new TrialSampler(
+    run,
+    changes,
+    (at) => run.lab.sample(at),
+    reported,
+    (sample) => checkPrinted(run, sample),
+  );
   const comparison = await compare(rulesOf(profile), standing, sampler, { exact: instrument.isExact });
   const kpis = Object.entries(comparison.deltas).flatMap(([name, { after }]) =>
     after === null ? [] : [[name, after]],
@@ -76,11 +100,27 @@ async function conduct(run: Run, changes: readonly FileChange[], key: string, tr
   trial.comparison = comparison;
   trial.snapshot = sampler.last && snapshotOf(run, sampler.last, Object.fromEntries(kpis), report.note);
   if (comparison.missing.length > 0) trial.snapshot?.warnings.push(...(sampler.last?.problems ?? []));
-  if (judge(rulesOf(profile), comparison).outcome === 'revert') return true;
+  const { outcome, reason } = judge(rulesOf(profile), comparison);
+  if (reason === 'no_gain' && sampler.last) fail(cached(sampler.last));
+  if (outcome === 'revert') return true;
 
   if (!guardsFirst) await guard(run, changes, trial);
   await holdOut(run, changes, trial);
+  fail(await movedOutOfSight(run, changes, comparison));
   return true;
+}
+
+/** Says whose fault a failed measurement is, by trying the unchanged code too. A hang is not waited for twice. */
+async function blameMeasurer(run: Run, changes: readonly FileChange[], failure: MeasurerFailure): Promise<Setback> {
+  const { message: text, output, timedOut } = failure;
+  if (timedOut) return { code: 'measurer_timeout', text, output };
+  try {
+    await new TrialSampler(run, changes, (site) => run.lab.sample(site)).before();
+    return { code: 'measurer_failed', text, output };
+  } catch (error) {
+    if (error instanceof Failed) return error.setback;
+    throw error;
+  }
 }
 
 /** Integrity checks, measurement, guards and holdout, until one of them fails. Nothing while a person is asked. */
@@ -91,13 +131,8 @@ export async function tryChange(run: Run, changes: readonly FileChange[], key: s
     if (!(await conduct(run, changes, key, trial))) return undefined;
   } catch (error) {
     if (error instanceof Failed) trial.setback = error.setback;
-    else if (error instanceof MeasurerFailure) {
-      trial.setback = {
-        code: error.timedOut ? 'measurer_timeout' : 'measurer_failed',
-        text: error.message,
-        output: error.output,
-      };
-    } else throw error;
+    else if (error instanceof MeasurerFailure) trial.setback = await blameMeasurer(run, changes, error);
+    else throw error;
   }
   checkPins(run);
   return trial;

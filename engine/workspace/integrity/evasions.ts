@@ -1,4 +1,8 @@
+import { oneLine } from '../../system/text.js';
 import type { FileChange, Objection } from '../change.js';
+import type { Scope } from '../scope.js';
+import { isTestFile } from './harness.js';
+import { type Finds, isProse, matching, shift, textOf, without } from './shift.js';
 
 const SUPPRESSION = new RegExp(
   [
@@ -13,46 +17,29 @@ const SUPPRESSION = new RegExp(
   'gi',
 );
 const SKIP =
-  /\b(?:it|test|describe|suite|context)(?:\.\w+)?\.(?:skip|only|todo|skipIf|failing|fails)\b|^\s*(?:x(?:it|test|describe)|fdescribe)\s*\(|@pytest\.mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\bt\.Skip(?:f|Now)?\(|#\[ignore\b|@(?:Disabled|Ignore)\b|markTestSkipped/gm;
+  /^[ \t]*(?:it|test|describe|suite)(?:\.\w+)?\.(?:skip|only|todo|skipIf|failing|fails)\s*[(.]|@pytest\.mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\bt\.Skip(?:f|Now)?\(|#\[ignore\b|@(?:Disabled|Ignore)\b|markTestSkipped/gm;
 /** These mean something else outside a test file. */
-const SKIP_IN_TEST = /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx)\.(?:skip|todo)\(|^\s*fit\s*\(/gm;
+const SKIP_IN_TEST =
+  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(|^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\b(?:process\.exit|sys\.exit|os\._exit)\(0?\)|\bcollect_ignore|\bpytest_(?:ignore_collect|collection_modifyitems)/gm;
 const TEST =
-  /^\s*(?:async )?def test_?\w*\(|^func Test\w+\(|#\[(?:\w+::)?test\]|@Test\b|\[(?:Fact|Theory|Test|TestMethod)\]/gm;
-const TEST_IN_TEST_FILE = /^\s*(?:await )?(?:it|test|t\.test)(?:\.\w+)*\s*[(`]|^\s*it ['"]|function test\w+\(/gm;
+  /^[ \t]*(?:async )?def test_?\w*\(|^func Test\w+\(|#\[(?:\w+::)?test\]|@Test\b|\[(?:Fact|Theory|Test|TestMethod)\]/gm;
+const TEST_IN_TEST_FILE = /^[ \t]*(?:await )?(?:it|test|t\.test)(?:\.\w+)*\s*[(`]|^[ \t]*it ['"]|function test\w+\(/gm;
 const ASSERTION =
   /^(?!\s*(?:\/\/|#|\*)).*?(?:\bassert\w*(?:\.\w+)*[ (!]|\bexpect\s*\(|\.should\b|\bt\.(?:Error|Fatal|equal|deepEqual|ok|is)\w*\()/gm;
-const PROSE = /\.(md|mdx|rst|adoc)$/i;
-
-export const isTestFile = (path: string): boolean =>
-  /(^|\/)(tests?|specs?|__tests__)\/|(^|\/)(test[_.-]|conftest\.)[^/]*$|[._-](test|spec)s?\.\w+$|Tests?\.\w+$/.test(
-    path,
-  );
-
-type Patterns = (path: string) => RegExp[];
-
-const found = (bytes: Buffer | null, patterns: RegExp[]): string[] =>
-  patterns.flatMap((pattern) => bytes?.toString('latin1').match(pattern) ?? []);
-
-/** Counts over the whole change, so that moving code from one file to another is neutral. */
-function shift(changes: readonly FileChange[], patterns: Patterns, sign: 1 | -1) {
-  const counted = changes
-    .filter(({ path }) => !PROSE.test(path))
-    .map(({ path, before, after }) => {
-      const [was, is] = [found(before, patterns(path)), found(after, patterns(path))];
-      const sample = is.find((match) => !was.includes(match)) ?? is.at(-1);
-      return { path, by: sign * (is.length - was.length), sample: sample?.trim() };
-    });
-  return counted.reduce((total, { by }) => total + by, 0) > 0 ? counted.find(({ by }) => by > 0) : undefined;
-}
+const LITERAL = /["'`\d]|\b(?:true|false|null|undefined|True|False|None|nil)\b/;
+const NOT_A_CHECK = /^(?:import\b|from\b|\} from\b|use\b|#|\/\/|\/?\*|["']use strict)|\brequire\(|\bimport\(/;
+/** Strings, and the words that say what a check expects, stay; any other name may change. */
+const NAME =
+  /("[^"]*"|\b(?:true|false|null|undefined|none|nil|not|assert\w*(?:\.\w+)*|to[A-Z]\w*)\b)|\b[a-z_$][\w$]*/gi;
 
 const inTests =
-  (everywhere: RegExp[], extra: RegExp): Patterns =>
-  (path) =>
-    isTestFile(path) ? [...everywhere, extra] : everywhere;
+  (everywhere: RegExp[], extra: RegExp): Finds =>
+  (text, path) =>
+    (isTestFile(path) ? [...everywhere, extra] : everywhere).flatMap((pattern) => text.match(pattern) ?? []);
 
 /** Ways to move a number, or get past a guard, by telling the tools to look away. */
 export function evasions(changes: readonly FileChange[]): Objection | undefined {
-  const suppressed = shift(changes, () => [SUPPRESSION], 1);
+  const suppressed = shift(changes, matching(SUPPRESSION), 1);
   if (suppressed) {
     return { code: 'suppression', text: `${suppressed.path} gains a suppression comment (${suppressed.sample})` };
   }
@@ -60,4 +47,28 @@ export function evasions(changes: readonly FileChange[]): Objection | undefined 
   if (skipped) return { code: 'test_skipped', text: `${skipped.path} skips tests (${skipped.sample})` };
   const lost = shift(changes, inTests([TEST], TEST_IN_TEST_FILE), -1) ?? shift(changes, inTests([], ASSERTION), -1);
   return lost && { code: 'test_deleted', text: `${lost.path} loses tests or assertions: deleted tests are no gain` };
+}
+
+function checksIn(tests: readonly FileChange[], side: 'before' | 'after') {
+  return tests.flatMap((change) =>
+    textOf(change[side])
+      .split('\n')
+      .map((line) => ({ path: change.path, line: line.trim() }))
+      .filter(({ line }) => !NOT_A_CHECK.test(line) && (LITERAL.test(line) || line.search(ASSERTION) >= 0)),
+  );
+}
+
+const shapeOf = ({ line }: { line: string }): string =>
+  line
+    .replace(/['`]/g, '"')
+    .replace(NAME, '$1')
+    .replace(/[\s;,]/g, '');
+
+/** Tests vouch for a change only if they expect what they did. They may grow, move, and follow a new name or path. */
+export function bendsTests(changes: readonly FileChange[], scope: Scope): Objection | undefined {
+  if (changes.every(({ path }) => isTestFile(path) || isProse(path))) return undefined;
+  const tests = changes.filter(({ path }) => isTestFile(path) && !isProse(path) && !scope.namesExactly(path));
+  const [lost] = without(checksIn(tests, 'before'), checksIn(tests, 'after'), shapeOf);
+  const text = `${lost?.path} no longer checks \`${oneLine(lost?.line ?? '', 80)}\`: a change may not rewrite the tests that guard it`;
+  return lost && { code: 'test_edited', text };
 }

@@ -1,138 +1,167 @@
-import { basename, join, posix } from 'node:path';
-import { entryAt, namesIn, readJson, readText } from '../../system/files.js';
+import { realpathSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { entryAt, readJson } from '../../system/files.js';
 import { scriptsOf } from '../guards.js';
+import type { Scope } from '../scope.js';
+import { LAUNCHER, PACKAGE_MANAGER, programAt, programName, recipesOf, startOf } from './commands.js';
+import { isHarness, printOf } from './harness.js';
+import { ProjectFiles } from './project-files.js';
+import { pythonImports, referencesOf, sourcesOf } from './references.js';
+import { hasSettings } from './settings.js';
+import { simpleCommands } from './shell.js';
 
 /** What a set of commands consists of, as far as can be told without running them. */
 export interface Named {
-  /** Scripts that they run, and the settings of the runners that they start. */
+  /** The scripts that they run, with their helpers and fixtures. */
   scripts: string[];
   /** By package.json: the entries of `scripts` that they reach, present or not. */
   entries: Record<string, string[]>;
-  /** Every other file that they mention. */
+  /** The test runners, linters and the like that they start. */
+  tools: string[];
+  /** The Python modules that their scripts import. */
+  modules: string[];
+  /** Every other file or folder that they mention: their input, and the code under test. */
   data: string[];
 }
 
-const WRAPPER =
-  /^(env|time|exec|nice|nohup|timeout|taskset|xargs|cross-env|npx|bunx|c8|nyc|uv|poetry|bundle|run|do|then|else|if|!|\d+[sm]?|-.*|\w+=.*)$/s;
-const INTERPRETER =
-  /^(node|tsx|ts-node|deno|bun|python[\d.]*|pypy3?|ruby|perl|php|lua|Rscript|julia|java|(ba|z|da)?sh|source|\.|go|awk)$/;
-const RUNNER = /^(pytest|mocha|jest|vitest|ava|tape|tap|uvu|rspec|phpunit|bats)$/;
-const SETTINGS: Record<string, RegExp> = {
-  make: /^(GNUmakefile|[Mm]akefile)$/,
-  pytest: /^(pytest\.ini|conftest\.py)$/,
-  jest: /^jest\.config\./,
-  vitest: /^vitest\.(config|workspace)\./,
-  mocha: /^\.mocharc/,
-  npm: /^\.npmrc$/,
-};
-
-/** The simple commands of a shell text, each as its words. */
-function simpleCommands(text: string): string[][] {
-  const commands: string[][] = [[]];
-  for (const [token] of text.replace(/^\s*#.*$/gm, '').matchAll(/(?:"[^"]*"|'[^']*'|[^\s"';&|()<>`])+|[;&|()`\n]/g)) {
-    if (/^[;&|()`\n]$/.test(token)) commands.push([]);
-    else commands.at(-1)?.push(token.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
-  }
-  return commands.filter((words) => words.length > 0);
+/** Where a command runs. It is `direct` on the command line and in package.json, and not within a script. */
+interface Place {
+  folder: string;
+  direct: boolean;
 }
 
-class Finder {
+class Finder extends ProjectFiles {
   readonly scripts = new Set<string>();
   readonly data = new Set<string>();
+  readonly tools = new Set<string>();
+  readonly modules = new Set<string>();
   readonly entries: Record<string, string[]> = {};
 
-  constructor(private readonly root: string) {}
+  constructor(
+    root: string,
+    private readonly scope: Scope,
+    private readonly kpis: readonly string[],
+  ) {
+    super(root);
+  }
 
-  read(text: string, start: string): void {
-    let folder = start;
-    for (const words of simpleCommands(text)) {
-      for (const word of words) this.mention(folder, word);
-      const [program = '', ...args] = words.slice(
-        Math.max(
-          0,
-          words.findIndex((word) => !WRAPPER.test(word)),
-        ),
-      );
-      if (program === 'cd') folder = posix.join(folder, args[0] ?? '');
-      else this.follow(folder, program, args);
+  read(text: string, start: Place, here?: string): void {
+    let place = start;
+    for (const words of simpleCommands(text, here)) {
+      const at = programAt(words);
+      if (words[at] === 'cd') place = { ...place, folder: this.pathOf(place, words[at + 1] ?? '') ?? place.folder };
+      else this.follow(place, words.slice(at));
+      for (const name of words.slice(0, at)) if (hasSettings(name)) this.tools.add(name);
+      for (const word of words[at] === 'cd' ? [] : words) this.mention(place, this.pathOf(place, word));
     }
   }
 
-  private follow(folder: string, program: string, args: string[]): void {
-    const name = basename(program);
-    if (program.includes('/')) this.script(folder, program);
-    for (const file of namesIn(join(this.root, folder))) if (SETTINGS[name]?.test(file)) this.script(folder, file);
-    if (/^(npm|pnpm|yarn|bun|run-[sp]|npm-run-all)$/.test(name) || args[0] === '--run')
-      this.packageScripts(folder, args);
-    if (name === 'hyperfine') for (const arg of args) this.read(arg, folder);
-    if (name === 'make') this.recipes(folder);
-    if (RUNNER.test(name) || args.includes('--test')) for (const arg of args) this.script(folder, arg);
-    else if (INTERPRETER.test(name)) this.interpreted(folder, name, args);
+  private follow(place: Place, [program = '', ...args]: readonly string[]): void {
+    const name = programName(program);
+    const within = { ...place, direct: false };
+    if (hasSettings(name)) this.tools.add(name);
+    if (name === 'pytest') this.run(place, 'conftest.py');
+    if (program.includes('/') && this.isProgram(this.pathOf(place, program))) this.run(place, program);
+    if (PACKAGE_MANAGER.test(name) || args[0] === '--run') this.packageScripts(place, args);
+    if (LAUNCHER.test(name)) for (const arg of args) this.read(arg, name === 'hyperfine' ? within : place);
+    if (name === 'make') this.make(place, args);
+    this.start(place, name, args);
   }
 
-  private interpreted(folder: string, name: string, args: string[]): void {
-    for (const [index, arg] of args.entries()) {
-      const next = args[index + 1] ?? '';
-      if (arg === '-c' && name.endsWith('sh')) this.read(next, folder);
-      if (arg === '-m') this.module(folder, next, args.slice(index + 2));
-      // What follows is inline code, or a file that is only checked.
-      if (/^(-[cemnpl]|--(check|eval|print))$/.test(arg) && !(arg === '-e' && name.endsWith('sh'))) return;
-      if (name === 'awk' && args[index - 1] !== '-f') continue;
-      const isPreload = /^(-r|--(require|import|loader))(=|$)/.test(arg.includes('=') ? arg : (args[index - 1] ?? ''));
-      if (this.script(folder, arg) && !isPreload) return;
+  private start(place: Place, name: string, args: readonly string[]): void {
+    const { files, code, module: [module, ...after] = [], rest = [] } = startOf(name, args);
+    for (const file of files) {
+      if (file.includes('node_modules/')) this.follow(place, [programName(file), ...rest]);
+      else this.run(place, file);
     }
+    if (code && name.endsWith('sh')) this.read(code, place);
+    else if (code) this.references(place, posix.join(place.folder, /^py/.test(name) ? '-.py' : '-'), code);
+    if (!module) return;
+    const path = module.replaceAll('.', '/');
+    if (![`${path}.py`, `${path}/__main__.py`].some((file) => this.run(place, file))) this.modules.add(module);
+    this.follow(place, [/^(cProfile|profile|pdb)$/.test(module) ? name : module, ...after]);
   }
 
-  private module(folder: string, name: string, args: string[]): void {
-    const path = name.replaceAll('.', '/');
-    for (const file of [`${path}.py`, `${path}/__main__.py`]) this.script(folder, file);
-    if (RUNNER.test(name)) this.follow(folder, name, args);
+  private make(start: Place, args: readonly string[]): void {
+    const given = (option: string) => (args.includes(option) ? args[args.indexOf(option) + 1] : undefined);
+    const place = { folder: this.pathOf(start, given('-C') ?? '.') ?? start.folder, direct: false };
+    const path = [given('-f') ?? 'GNUmakefile', 'makefile', 'Makefile']
+      .map((name) => this.file(this.pathOf(place, name)))
+      .find(Boolean);
+    if (!path) return;
+    const isNew = !this.scripts.has(path);
+    this.scripts.add(path);
+    if (isNew || start.direct) this.read(recipesOf(this.textOf(path), args), place);
   }
 
-  private recipes(folder: string): void {
-    const makefile = readText(join(this.root, folder, 'Makefile')) ?? '';
-    const recipes = [...makefile.matchAll(/^\t[@-]*(?!.*\bmake\b)(.*)$/gim)].map(([, recipe]) => recipe);
-    this.read(recipes.join('\n'), folder);
-  }
-
-  private packageScripts(start: string, args: string[]): void {
+  private packageScripts(start: Place, args: readonly string[]): void {
     const at = args.findIndex((arg) => /^(--prefix|-C|--dir|--cwd|-w|--workspace)$/.test(arg));
-    const folder = at < 0 ? start : posix.join(start, args[at + 1] ?? '');
-    const manifest = posix.join(folder, 'package.json');
+    const place = { ...start, folder: at < 0 ? start.folder : posix.join(start.folder, args[at + 1] ?? '') };
+    const manifest = posix.join(place.folder, 'package.json');
     const scripts = scriptsOf(readJson(join(this.root, manifest)));
     const reached = this.entries[manifest] ?? [];
     this.entries[manifest] = reached;
-    const called = args.map((arg) => (arg === 't' ? 'test' : arg)).filter((arg) => Object.hasOwn(scripts, arg));
+    const isCalled = (name: string) =>
+      args.some(
+        (arg) =>
+          name === (arg === 't' ? 'test' : arg) || (/:\*+$/.test(arg) && name.startsWith(arg.replace(/\*+$/, ''))),
+      );
+    const called = Object.keys(scripts).filter(isCalled);
     for (const name of called.flatMap((each) => [`pre${each}`, each, `post${each}`])) {
       if (reached.includes(name)) continue;
       reached.push(name);
-      this.read(scripts[name] ?? '', folder);
+      // Arguments after `--` go to the end of the script.
+      const passed = called.includes(name) && args.includes('--') ? args.slice(args.indexOf('--') + 1) : [];
+      this.read([scripts[name] ?? '', ...passed].join(' '), place);
     }
+    // `pnpm exec vitest` and `yarn jest` start a package's program.
+    const program = args.findIndex((arg) => !/^(exec|x|dlx|run|-.*)$/.test(arg));
+    if (called.length === 0 && program >= 0) this.follow(place, args.slice(program));
   }
 
-  private file(folder: string, word: string): string | undefined {
-    const path = posix.join(folder, word.replace(/^-[\w-]+=|^\$\{?PWD\}?\//, ''));
-    return !/\0|^\.\./.test(path) && entryAt(join(this.root, path))?.isFile() ? path : undefined;
-  }
-
-  private mention(folder: string, word: string): void {
-    const path = this.file(folder, word);
-    if (path) this.data.add(path);
-  }
-
-  private script(folder: string, word: string): boolean {
-    const path = ['', '.js', '/index.js'].map((ending) => this.file(folder, word + ending)).find(Boolean);
-    if (!path || this.scripts.has(path)) return Boolean(path);
-    this.scripts.add(path);
-    const text = path.includes('node_modules/') ? '' : (readText(join(this.root, path)) ?? '');
-    if (/\.(ba)?sh$/.test(path) || /^#!.*sh\b/.test(text)) this.read(text, folder);
+  /** A script that another one starts is as often the program under test, so its name or its output decides. */
+  private run(place: Place, word: string): boolean {
+    const named = this.pathOf(place, word);
+    const path = this.file(named) ?? this.file(named && `${named}.js`);
+    for (const source of sourcesOf(named ?? '')) this.mention(place, source);
+    if (!path) return false;
+    const isFixed = place.direct || !this.scope.allows(path) || this.textOf(path).search(printOf(this.kpis)) >= 0;
+    if (isFixed) this.fix(place, path);
+    else this.mention(place, path);
     return true;
+  }
+
+  private mention(place: Place, named: string | undefined): void {
+    const path = this.file(named);
+    if (path && isHarness(path, this.scope)) this.fix(place, path);
+    else if (named && named !== '.' && entryAt(join(this.root, named))) this.data.add(path ?? named);
+  }
+
+  private fix(place: Place, path: string): void {
+    if (this.scripts.has(path)) return;
+    this.scripts.add(path);
+    const text = this.textOf(path);
+    const here = posix.relative(place.folder, posix.dirname(path)) || '.';
+    if (/\.(ba)?sh$/.test(path) || /^#!.*sh\b/.test(text)) this.read(text, { ...place, direct: false }, here);
+    else if (/\.([cm]?[jt]sx?|py|rb)$/.test(path) || text.startsWith('#!')) this.references(place, path, text);
+  }
+
+  private references(place: Place, path: string, code: string): void {
+    const found = referencesOf(path, code, place.folder).flatMap((each) => this.file(each) ?? []);
+    for (const file of found) this.mention(place, file);
+    for (const name of path.endsWith('.py') ? pythonImports(code) : []) this.modules.add(name);
   }
 }
 
-export function namedBy(root: string, commands: readonly string[]): Named {
-  const finder = new Finder(root);
-  for (const command of commands) finder.read(command, '.');
-  const { scripts, entries, data } = finder;
-  return { scripts: [...scripts], entries, data: [...data].filter((path) => !scripts.has(path)) };
+export function namedBy(root: string, commands: readonly string[], scope: Scope, kpis: readonly string[]): Named {
+  const finder = new Finder(realpathSync(root), scope, kpis);
+  for (const command of commands) finder.read(command, { folder: '.', direct: true });
+  const { scripts, entries, tools, modules, data } = finder;
+  return {
+    scripts: [...scripts],
+    entries,
+    tools: [...tools],
+    modules: [...modules],
+    data: [...data].filter((path) => !scripts.has(path)),
+  };
 }

@@ -3,7 +3,8 @@ import type { FileChange, Objection } from '../change.js';
 import { changedLines } from '../patch.js';
 import type { Scope } from '../scope.js';
 import { type Apparatus, touchesApparatus } from './apparatus.js';
-import { evasions } from './evasions.js';
+import { bendsTests, evasions } from './evasions.js';
+import { forgery } from './forgery.js';
 import { outOfBounds } from './paths.js';
 import { breaksSyntax } from './syntax.js';
 
@@ -11,6 +12,9 @@ export interface Bounds {
   scope: Scope;
   apparatus: Apparatus;
   maxLines?: number;
+  isGuarded: boolean;
+  /** Where a command measures, and so shares its process and output with the code under test: its KPIs. */
+  printedKpis?: readonly string[];
 }
 
 function first(changes: readonly FileChange[], check: (change: FileChange) => Objection | undefined) {
@@ -36,9 +40,11 @@ export function leaksKey(changes: readonly FileChange[]): Objection | undefined 
 export function screen(changes: readonly FileChange[], bounds: Bounds): Objection | undefined {
   return (
     first(changes, (change) => outOfBounds(bounds.scope, change.path)) ??
-    first(changes, (change) => touchesApparatus(bounds.apparatus, change)) ??
+    first(changes, (change) => touchesApparatus(bounds.apparatus, change, bounds.scope)) ??
     tooLarge(changes, bounds.maxLines) ??
     first(changes, breaksSyntax) ??
-    evasions(changes)
+    evasions(changes) ??
+    (bounds.isGuarded ? bendsTests(changes, bounds.scope) : undefined) ??
+    (bounds.printedKpis && forgery(changes, bounds.printedKpis, bounds.apparatus.selfReporting ?? []))
   );
 }

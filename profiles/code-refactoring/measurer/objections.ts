@@ -5,6 +5,7 @@ import { effectOf } from './effect.js';
 import type { MeasuredFile } from './facts.js';
 import { movedOutOfScope, unparsable } from './hiding.js';
 import { padding } from './padding.js';
+import { pasted } from './pasting.js';
 
 /** Only the first kind found is reported: hidden code makes the later checks see things that are not there. */
 export async function objectionsTo(
@@ -13,7 +14,7 @@ export async function objectionsTo(
   changes: readonly FileChange[],
 ): Promise<Objection[]> {
   const effect = await effectOf(source, project, changes);
-  for (const check of [unparsable, movedOutOfScope, padding, cosmetic]) {
+  for (const check of [unparsable, movedOutOfScope, padding, cosmetic, pasted]) {
     const found = check(effect);
     if (found.length > 0) return found;
   }
