@@ -1,36 +1,60 @@
 import { installedSkills } from './configuration/skills.js';
-import { observedKpis } from './observed.js';
-import { Tally } from './transcripts/habits.js';
+import { observedKpis, sumOf } from './observed.js';
+import type { Tally } from './transcripts/habits.js';
 import { History } from './transcripts/history.js';
 
-export interface Effect {
-  label: string;
-  before: Record<string, number>;
-  after: Record<string, number>;
-  /** How many tool calls each side rests on. */
-  calls: { before: number; after: number };
+/** Fewer calls than this say little about a habit. */
+export const ENOUGH_CALLS = 100;
+
+export interface Side {
+  calls: number;
+  kpis: Record<string, number>;
+}
+
+const latest = new Map<string, { key: string; history: History }>();
+
+/** The dashboard asks again and again, and then only new lines are read. */
+function historyAround(project: string, boundaries: number[]): History {
+  const [key, known] = [boundaries.join(), latest.get(project)];
+  const history = known?.key === key ? known.history : new History(project, { boundaries });
+  latest.set(project, { key, history });
+  return history;
+}
+
+/** The nearest periods that hold enough calls. The few calls between two approvals of one run are no sample. */
+function nearest(periods: readonly Tally[]): Tally[] {
+  const taken: Tally[] = [];
+  let calls = 0;
+  for (const period of periods) {
+    if (calls >= ENOUGH_CALLS) break;
+    taken.push(period);
+    calls += period.calls;
+  }
+  return taken;
 }
 
 /**
- * The observed KPIs before and after each change, in the order given. Each side reaches as far as the neighbouring
- * change. Changes with no call between them, as those of one run mostly are, cannot be told apart and share both sides.
- * `everywhere` reads all the user's transcripts, as a `--user` run does.
+ * The observed KPIs before and after each of these times, in milliseconds. A side reaches as far as the neighbouring
+ * time, and past it only while it has too few calls.
  */
 export async function transcriptEffects(
   project: string,
-  changes: readonly { label: string; at: string }[],
-  { everywhere = false } = {},
-): Promise<Effect[]> {
-  const times = changes.map(({ at }) => Date.parse(at));
-  const boundaries = [...new Set(times.filter(Number.isFinite))].sort((a, b) => a - b);
-  const tallies = boundaries.length > 0 ? (await new History(project, { boundaries, everywhere }).read()).tallies : [];
+  times: readonly number[],
+): Promise<Map<number, { before: Side; after: Side }>> {
+  const boundaries = [...new Set(times)].sort((a, b) => a - b);
+  const { tallies } = await historyAround(project, boundaries).read();
   const skills = installedSkills(project);
-  const hasCalls = ({ calls }: Tally) => calls > 0;
-  return changes.map(({ label }, index) => {
-    const split = boundaries.indexOf(times[index] ?? Number.NaN) + 1;
-    const before = tallies.slice(0, split).findLast(hasCalls) ?? new Tally();
-    const after = (split > 0 && tallies.slice(split).find(hasCalls)) || new Tally();
-    const calls = { before: before.calls, after: after.calls };
-    return { label, before: observedKpis(before, skills), after: observedKpis(after, skills), calls };
+  const sideOf = (periods: Tally[]): Side => ({
+    calls: sumOf(periods, ({ calls }) => calls),
+    kpis: observedKpis(periods, skills),
   });
+  return new Map(
+    boundaries.map((time, index) => [
+      time,
+      {
+        before: sideOf(nearest(tallies.slice(0, index + 1).reverse())),
+        after: sideOf(nearest(tallies.slice(index + 1))),
+      },
+    ]),
+  );
 }

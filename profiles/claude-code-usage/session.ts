@@ -58,13 +58,13 @@ export async function openSession(config: MeasurerConfig): Promise<BuiltinSessio
     const history = await historyOf(config).read(signal);
     const { total } = history;
     const skills = installedSkills(project);
-    const observed = observedKpis(total, skills);
+    const observed = observedKpis([total], skills);
     const earned = [...itemsInFiles(source.root), ...(await itemsElsewhere(project))];
     const missing = ITEMS.filter((item) => !earned.includes(item));
     const findings = [
       ...habitFindings(total, fileNamer(project, source.all)),
       permissionFinding(project),
-      skillFinding('skill_utilization' in observed ? dormantSkills(skills, total) : []),
+      skillFinding('skill_utilization' in observed ? dormantSkills(skills, [total]) : []),
     ]
       .filter(({ count }) => count > 0)
       .map((finding) => ({ ...finding, examples: finding.examples.map(redact) }));
