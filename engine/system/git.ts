@@ -24,6 +24,8 @@ const UNNEEDED =
 
 /** Runs git and reports how it went. */
 export async function tryGit(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
+  // simple-git leaves stdin open when there is nothing to write, and git would wait on it for ever.
+  if (options.input === '') return { ok: true, stdout: '', stderr: '' };
   const { simpleGit } = await import('simple-git');
   const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
   const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };

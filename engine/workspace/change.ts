@@ -15,3 +15,8 @@ export interface Objection {
   /** One sentence that names the file and the evidence. */
   text: string;
 }
+
+export const EDITED_MEANWHILE: Objection = {
+  code: 'edited_meanwhile',
+  text: 'you edited the same files meanwhile, and your edit stays',
+};

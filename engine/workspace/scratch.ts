@@ -2,7 +2,7 @@ import { constants, copyFileSync, cpSync, existsSync, mkdirSync, readFileSync } 
 import { dirname, join } from 'node:path';
 import { entryAt, remove, walk } from '../system/files.js';
 import { git, KAIZEN_IDENTITY, tryGit } from '../system/git.js';
-import type { Objection } from './change.js';
+import { EDITED_MEANWHILE, type Objection } from './change.js';
 import { type Edit, isExecutable } from './edits.js';
 
 const MAX_FILE_BYTES = 50 * 1024 * 1024;
@@ -29,6 +29,8 @@ export class Scratch {
   private readonly copied = new Map<string, [string, string]>();
   private strays: string[] = [];
   private dependencies: readonly string[] = [];
+  private from = '';
+  private copiedAt = 0;
 
   constructor(private readonly folder: string) {
     this.root = join(folder, 'project');
@@ -38,6 +40,8 @@ export class Scratch {
   async reset(original: Original): Promise<void> {
     const isFresh = this.copied.size === 0 || !existsSync(this.root);
     if (isFresh) this.clear(original);
+    this.from = original.root;
+    this.copiedAt = Date.now();
     const wanted = new Set(original.files);
     const stale = [...this.copied.keys()].filter((path) => !wanted.has(path));
     for (const path of [...this.strays, ...stale]) {
@@ -60,12 +64,20 @@ export class Scratch {
     for (const path of paths.sort()) {
       const file = join(this.root, path);
       const entry = present.has(path) ? entryAt(file) : undefined;
+      if (this.isOvertaken(path)) return EDITED_MEANWHILE;
       if (!entry) edits.push({ path, delete: true });
       else if (!entry.isFile()) return { code: 'symlink', text: `${path} is a symlink or another special file` };
       else if (entry.size > MAX_FILE_BYTES) return { code: 'too_large', text: `${path} is larger than 50 MB` };
       else edits.push({ path, bytes: readFileSync(file), executable: isExecutable(file) });
     }
     return edits;
+  }
+
+  /** In place, the user may have saved the file since it was copied. A whole file from the copy would undo that. */
+  private isOvertaken(path: string): boolean {
+    const [original] = this.copied.get(path) ?? [];
+    if (original) return original !== stamp(join(this.from, path));
+    return (entryAt(join(this.from, path))?.ctimeMs ?? 0) > this.copiedAt;
   }
 
   private list(): string[] {
