@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { KaizenError } from '../engine/errors.js';
 import { packageVersion } from '../engine/system/package.js';
+import { addDoctorCommands } from './commands/doctor.js';
 import { addHistoryCommands } from './commands/history.js';
 import { addMcpCommands } from './commands/mcp.js';
 import { addMeasureCommands } from './commands/measure.js';
@@ -35,6 +36,7 @@ for (const add of [
   addProfileCommands,
   addScheduleCommands,
   addMcpCommands,
+  addDoctorCommands,
 ])
   add(program);
 

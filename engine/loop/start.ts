@@ -66,6 +66,9 @@ function checkAlone(project: string): void {
   }
 }
 
+/** Tells the runs of different projects apart, whose ids may be the same. */
+export const holderMark = (project: string, runs: string): string => `-${sha256(runs + project).slice(0, 8)}`;
+
 /** Outside the project, where the user's tools would pick up its files. */
 function holderFor(project: string, runs: string, id: string): string {
   const repository = gitRootOf(project) ?? project;
@@ -74,7 +77,7 @@ function holderFor(project: string, runs: string, id: string): string {
       ? join(tmpdir(), `kaizen-${process.getuid?.()}`)
       : join(kaizenHome(), 'worktrees');
   mkdirSync(parent, { recursive: true, mode: 0o700 });
-  return join(realpathSync(parent), `${id}-${sha256(runs + project).slice(0, 8)}`);
+  return join(realpathSync(parent), id + holderMark(project, runs));
 }
 
 /** Checks all that can be checked for nothing, then takes the run id. The run has done no work yet. */
