@@ -6,5 +6,5 @@ export const codeMetrics: BuiltinMeasurer = {
   version: 1,
   kpis: ['cyclomatic_complexity', 'duplication_ratio', 'file_size_compliance', 'cognitive_complexity'],
   findSource,
-  open: async () => (await import('./session.js')).openSession(),
+  open: async (config) => (await import('./session.js')).openSession(config?.kpis),
 };

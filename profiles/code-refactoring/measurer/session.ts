@@ -1,9 +1,11 @@
 import type { BuiltinSession, Measurement } from '../../../engine/measure/contract.js';
+import type { Kpi } from '../../../engine/profile/index.js';
 import { plural } from '../../../engine/system/text.js';
 import { FileCache, type Project } from './cache.js';
 import { findClones } from './duplication.js';
 import { LANGUAGE_NAMES } from './extensions.js';
 import { hotSpots } from './hot-spots.js';
+import { epsilonWarnings } from './thresholds.js';
 import { kpisOf, totalsOf } from './totals.js';
 
 const FILES_NAMED = 5;
@@ -14,12 +16,14 @@ function warning(names: readonly string[], what: string): string[] {
   return [`${plural(names.length, 'file')} ${what}: ${names.slice(0, FILES_NAMED).join(', ')}${more}.`];
 }
 
-function measurementOf({ files, skipped }: Project): Measurement {
+function measurementOf({ files, skipped }: Project, wanted: readonly Kpi[]): Measurement {
   const clones = findClones(files);
   const totals = totalsOf(files, clones);
+  const kpis = kpisOf(totals);
   const unparsed = files.filter(({ facts }) => facts.errorLine !== undefined);
   const warnings = [
     ...(totals.codeLines === 0 ? [`The scope holds no source code. These are measured: ${LANGUAGE_NAMES}.`] : []),
+    ...epsilonWarnings(wanted, kpis.cyclomatic_complexity, totals.functions),
     ...warning(
       unparsed.map(({ path, facts }) => `${path}:${facts.errorLine}`),
       'could not be parsed, so complexity there is missed',
@@ -40,13 +44,13 @@ function measurementOf({ files, skipped }: Project): Measurement {
     code_lines: totals.codeLines,
     duplicated_lines: totals.duplicatedLines,
   };
-  return { kpis: kpisOf(totals), metadata: { details } };
+  return { kpis, metadata: { details } };
 }
 
-export function openSession(): BuiltinSession {
+export function openSession(kpis: readonly Kpi[] = []): BuiltinSession {
   const cache = new FileCache();
   return {
-    measure: async (source, signal) => measurementOf(await cache.read(source, signal)),
+    measure: async (source, signal) => measurementOf(await cache.read(source, signal), kpis),
     async objections(source, changes) {
       const { objectionsTo } = await import('./objections.js');
       return objectionsTo(source, (await cache.read(source)).files, changes);
