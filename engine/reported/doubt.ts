@@ -1,0 +1,10 @@
+/** Something that a person wrote and that has several readings. */
+export interface Doubt<T> {
+  question: string;
+  readings: { label: string; value: T }[];
+  /** How to say it so that no question is needed. */
+  fix: string;
+}
+
+/** Puts a doubt to the person, or fails with its question where nobody can be asked. */
+export type Settle = <T>(doubt: Doubt<T>) => Promise<T>;
