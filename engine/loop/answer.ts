@@ -2,8 +2,10 @@ import { KaizenError } from '../errors.js';
 import { redact } from '../system/environment.js';
 import { sha256 } from '../system/files.js';
 import { clip } from '../system/text.js';
+import { checkSetUp } from './bootstrap/set-up.js';
 import type { Failure, OpenTask } from './events.js';
-import { type Draft, takeProposal } from './proposal.js';
+import { takeChange } from './planned.js';
+import type { Draft } from './proposal.js';
 import { checkReport } from './reported.js';
 import type { Run } from './run.js';
 import { type Answer, parseAnswer } from './tasks.js';
@@ -16,11 +18,22 @@ export type Receipt =
   | { outcome: 'refused'; reason: string; final: boolean }
   | { outcome: 'stale'; reason: string };
 
+/** An answer to `propose` that kaizen's own code made of a person's file, which need not be UTF-8 text. */
+export class OwnDraft {
+  constructor(readonly draft: Draft) {}
+}
+
 const RETURNS = 2;
 
 async function taken(run: Run, task: OpenTask, given: unknown): Promise<unknown> {
+  if (task.kind === 'propose')
+    return takeChange(run, task, given instanceof OwnDraft ? given.draft : parseAnswer('propose', given));
   const answer = parseAnswer(task.kind, given);
-  if (task.kind === 'propose') return takeProposal(run, answer as Answer<'propose'>);
+  if (task.kind === 'set_up') checkSetUp(run, answer as Answer<'set_up'>);
+  if ('release' in answer && answer.release && run.state.profile.is_process) {
+    run.warn('A process is always supervised, so the run was not released: it asks again before the next change.');
+    answer.release = false;
+  }
   if (task.kind === 'report_values') checkReport(run.state.profile, answer as Answer<'report_values'>);
   return JSON.parse(redact(JSON.stringify(answer)));
 }
@@ -59,12 +72,13 @@ function accept(run: Run, id: string, hash: string, via: string, take: (task: Op
 
 /** Answers an open task. `via` says which way the answer came, for the trail. */
 export function answerTask(run: Run, id: string, given: unknown, via: string): Promise<Receipt> {
-  return accept(run, id, sha256(JSON.stringify(given) ?? '').slice(0, 16), via, (task) => taken(run, task, given));
+  const hash = given instanceof OwnDraft ? '' : sha256(JSON.stringify(given) ?? '').slice(0, 16);
+  return accept(run, id, hash, via, (task) => taken(run, task, given));
 }
 
 /** Answers a `propose` task with what a program of kaizen's own made, which need not be text. */
 export function answerWithDraft(run: Run, id: string, draft: Draft, via: string): Promise<Receipt> {
-  return accept(run, id, '', via, () => takeProposal(run, draft));
+  return accept(run, id, '', via, (task) => takeChange(run, task, draft));
 }
 
 /** Sends a task back to an agent whose reply held no answer at all. */

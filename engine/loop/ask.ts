@@ -10,6 +10,7 @@ interface Question {
   brief: string;
   /** Where it is not for the role that such tasks usually go to. */
   role?: Task['role'];
+  measured?: OpenTask['measured'];
 }
 
 /**
@@ -26,9 +27,9 @@ export function ask<Kind extends TaskKind, T = Answer<Kind>>(
   const outcome = outcomes[key];
   if (outcome) return outcome as Reply<T>;
   if (tasks.some((task) => task.key === key)) return undefined;
-  const { title, brief, role = roleOf(kind) } = question();
+  const { title, brief, role = roleOf(kind), measured } = question();
   const id = `${kind}-${tasksAsked + 1}`;
-  run.record({ type: 'asked', task: { id, kind, role, key, title, brief: redact(brief), refusals: [] } });
+  run.record({ type: 'asked', task: { id, kind, role, key, title, brief: redact(brief), measured, refusals: [] } });
   return undefined;
 }
 

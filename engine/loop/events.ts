@@ -97,6 +97,9 @@ export interface Proposal {
   expected_impact?: string;
   risk?: string;
   confidence?: string;
+  /** Where a person reports the effect: who does what to put the change into practice, and when to look (YYYY-MM-DD). */
+  plan?: string;
+  review_date?: string;
   change: StoredChange[];
   /** The same for the same lines changed in the same way. */
   patch_id?: string;
@@ -161,6 +164,8 @@ export interface OpenTask {
   key: string;
   title: string;
   brief: string;
+  /** The values of hybrid KPIs, for a person to confirm. */
+  measured?: Values;
   /** Why earlier answers went back. */
   refusals: string[];
 }

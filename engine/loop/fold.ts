@@ -118,7 +118,9 @@ const FOLDS: Folds = {
       calls: spent.calls + 1,
       known: spent.known && usage.cost_usd !== null,
     }),
-  agent_changed: (state, { agent }) => set(state, { agent }),
+  // A change that a person was to supply for want of an agent is asked for anew.
+  agent_changed: (state, { agent }) =>
+    set(state, { agent, tasks: state.tasks.filter(({ kind, role }) => kind !== 'propose' || role !== 'person') }),
   warned: (state, { text }) => push(state.warnings, MAX.warnings, text),
 };
 

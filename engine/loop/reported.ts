@@ -37,8 +37,9 @@ export async function reportedValues(
   const kpis = reportedKpis(run.state.profile);
   if (kpis.length === 0) return { kpis: {} };
   const isConfirming = !run.state.outcomes[key] && kpis.some((kpi) => kpi.measurement_method === 'hybrid');
-  const measured = isConfirming ? await measure() : {};
-  return ask(run, 'report_values', key, () => reportBrief(run, kpis, measured))?.answer;
+  const all = Object.entries(isConfirming ? await measure() : {});
+  const measured = Object.fromEntries(all.filter(([name]) => kpis.some((kpi) => kpi.name === name)));
+  return ask(run, 'report_values', key, () => ({ ...reportBrief(run, kpis, measured), measured }))?.answer;
 }
 
 /** The values of the last kept code that came from a person. */

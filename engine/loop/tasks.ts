@@ -22,6 +22,8 @@ const proposal = z
     expected_impact: z.union([z.string(), z.record(z.string(), z.unknown())]).optional(),
     risk: z.string().optional(),
     confidence: z.union([z.string(), z.number()]).optional(),
+    plan: z.string().optional().describe('Only where a person reports the KPIs: who does what, and from when'),
+    review_date: z.string().optional().describe('With a plan: when its effect will show, as YYYY-MM-DD'),
     no_proposal: text.optional().describe('Instead of all the above: why there is nothing to propose'),
   })
   .superRefine((answer, context) => {
@@ -39,13 +41,13 @@ const proposal = z
     }
   });
 
+export const KPI_NAME = /^[\p{L}_][\p{L}\p{N}_.-]*$/u;
+
 const newKpi = z.object({
-  name: z
-    .string()
-    .trim()
-    .regex(/^[\p{L}_][\p{L}\p{N}_.-]*$/u, 'is one word, such as lead_time'),
+  name: z.string().trim().regex(KPI_NAME, 'is one word, such as lead_time'),
   direction: z.enum(['minimize', 'maximize']),
-  unit: z.string(),
+  unit: z.string().trim(),
+  epsilon: z.union([z.string(), z.number()]).optional().describe('The smallest gain that counts, such as 0.5 or 5%'),
 });
 
 const ANSWERS = {

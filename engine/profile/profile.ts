@@ -50,6 +50,8 @@ export interface Profile {
   mutation_targets: { defaults: string[]; immutable: string[] };
   workspace: { mode: 'worktree' | 'in-place'; setup?: string; link?: string[] };
   limits: { minutes?: number; usd?: number; tokens?: number; changed_lines?: number };
+  /** Set by a bundle: the changes are to how people work. One document at a time, with a plan, never unsupervised. */
+  is_process?: true;
   /** The text before the first phase heading, and any later section that names no phase. */
   mission: string;
   guidance: Partial<Record<GuidedPhase, string>>;

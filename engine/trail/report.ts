@@ -54,13 +54,23 @@ export function outcomeOf(summary: Summary): string {
   return reason ? `Stopped because ${WHY[reason]} (${reason}), with ${tally}.` : `Under way, with ${tally}.`;
 }
 
+/** The commands that answer a person's task, each with its arguments. */
+function answersTo(kind: string): [string, string?][] {
+  if (kind === 'set_up') return [['set-up', ' --process TEXT --document PATH --minimize KPI:UNIT'], ['resume']];
+  if (kind === 'propose') return [['propose', ' --file EDITED_COPY --title TEXT'], ['resume']];
+  if (kind !== 'report_values') return [['approve'], ['reject']];
+  return [
+    ['report', ' KPI=VALUE...'],
+    ['report', ' --file CSV'],
+  ];
+}
+
 /** What the user does next, as commands. `from` is the project that their shell is in. */
 export function nextCommands(summary: Summary, from?: string): string[] {
   const { run_id, status, waiting_for, branch, merged_at, base_commit } = summary;
   const elsewhere = from !== undefined && from !== summary.project ? ` -C ${shellWord(summary.project)}` : '';
   const command = (verb: string, rest = '') => `kaizen ${verb} ${run_id}${rest}${elsewhere}`;
-  if (waiting_for?.kind === 'report_values') return [command('report', ' KPI=VALUE')];
-  if (waiting_for && waiting_for.kind !== 'set_up') return [command('approve'), command('reject')];
+  if (waiting_for) return answersTo(waiting_for.kind).map(([verb, rest]) => command(verb, rest));
   if (status === 'running' || status === 'paused') return [command('resume')];
   if (!branch || merged_at) return [];
   const look = `git${elsewhere} log -p ${base_commit?.slice(0, 7)}..${branch}`;

@@ -37,7 +37,7 @@ export async function prepare(run: Run): Promise<void> {
   if (!settings.origin && profile.workspace.setup) await runSetup(run, profile.workspace.setup, site);
 
   const guards = profile.guards === 'auto' ? findGuards(site.root, repositoryOf(run)) : profile.guards;
-  if (guards.length === 0 && !builtinOf(profile, run.toolkit.measurers)?.needsNoGuard)
+  if (guards.length === 0 && !profile.is_process && !builtinOf(profile, run.toolkit.measurers)?.needsNoGuard)
     run.warn('There is no guard, so nothing checks behaviour. Add one with --guard "YOUR TEST COMMAND".');
   const prepared = { guards, ...(await findApparatus(run, site, guards)), sources: await collectSources(run) };
   run.record({ type: 'prepared', prepared, dead_ends: inheritedDeadEnds(run) });

@@ -1,6 +1,7 @@
-import { join } from 'node:path';
-import type { Kpi } from '../../profile/index.js';
-import { formatNumber, type Values } from '../../ratchet/index.js';
+import { dirname, join } from 'node:path';
+import type { GuidedPhase, Kpi } from '../../profile/index.js';
+import type { Values } from '../../ratchet/index.js';
+import { dayIn, REVIEW_DAYS } from '../../reported/dates.js';
 import { clip, decodeText, plain } from '../../system/text.js';
 import { patchOf } from '../../workspace/patch.js';
 import { describeDelta } from '../commit-message.js';
@@ -10,6 +11,7 @@ import type { Run } from '../run.js';
 import { iterationFolder, iterationOf, proposalOf } from '../state.js';
 
 const MAX_SHOWN_CHARS = 7000;
+const MAX_ADVICE_CHARS = 600;
 
 /** A code block that nothing inside can close. */
 export function fenced(language: string, text: string): string {
@@ -33,6 +35,8 @@ function change(run: Run, proposal: Proposal | undefined): string {
   const notes = [
     clip(proposal.rationale, 1500),
     proposal.expected_impact && `Expected: ${proposal.expected_impact}`,
+    proposal.plan && `Plan: ${proposal.plan}`,
+    proposal.review_date && `Review date: ${proposal.review_date}`,
     proposal.risk && `Risk: ${proposal.risk}`,
     shown('diff', patch, join(run.folder, iterationFolder(number), folder, 'diff.patch')),
   ];
@@ -68,31 +72,58 @@ export function measurerApprovalBrief(run: Run, source: string) {
   return { title, brief: `${title}. It has not run yet, and would run with your rights.\n\n${script}\n\nMay it run?` };
 }
 
+/** A profile's guidance, where it is a few lines: longer guidance is written for agents, and would bury the question. */
+export function advice({ state }: Run, phase: GuidedPhase): string | undefined {
+  const text = state.profile.guidance[phase];
+  const folder = dirname(state.settings.profile_file?.file ?? '.');
+  if (!text || text.length > MAX_ADVICE_CHARS) return undefined;
+  return text.replace(/(?<![\w/])references\//g, () => `${folder}/references/`);
+}
+
+export const kpiHeading = ({ name, unit, direction }: Kpi): string =>
+  `${name} (${[unit, direction === 'minimize' ? 'lower is better' : 'higher is better'].filter(Boolean).join(', ')})`;
+
+function onTrial(run: Run, { change: files, rationale, plan }: Proposal, reviewDate: string): string[] {
+  const paths = clip(files.map(({ path }) => path).join(', '), 300);
+  return [
+    `Since ${dayIn(0)} the change is in ${paths}, in ${run.workspace.root}. If it does not help, it is taken back.`,
+    clip(rationale, 1500),
+    [plan && `Plan: ${plan}`, `Review date: ${reviewDate}. Report earlier or later if need be; the run waits.`]
+      .filter(Boolean)
+      .join('\n'),
+  ];
+}
+
 export function reportBrief(run: Run, kpis: readonly Kpi[], measured: Values) {
-  const { iteration, standing, baseline } = run.state;
+  const { iteration, standing } = run.state;
   const proposal = iteration?.candidates[iteration.onTrial ?? 0];
-  const title = baseline ? `Report the values after: ${proposal?.title}` : 'Report the values before any change';
-  const lines = kpis.map(({ name, unit, direction, description }) => {
-    const [before, now] = [standing.current[name], measured[name]];
+  // A change that waited for its approval beyond its review date still needs time to work.
+  const reviewDate =
+    proposal?.review_date && proposal.review_date >= dayIn(0) ? proposal.review_date : dayIn(REVIEW_DAYS);
+  const title = proposal
+    ? `Report the values after: ${proposal.title} (review on ${reviewDate})`
+    : 'Report the values before any change';
+  const lines = kpis.map((kpi) => {
+    const [before, now] = [standing.current[kpi.name], measured[kpi.name]];
     const hints = [
-      description,
-      before !== undefined && `before the change: ${formatNumber(before)}`,
+      kpi.description,
+      kpi.observational && 'optional',
+      before !== undefined && `before the change: ${before}`,
       now !== undefined && `measured now, to confirm or correct: ${now}`,
-    ];
-    return `- ${name} (${[unit, direction === 'minimize' ? 'lower is better' : 'higher is better'].filter(Boolean).join(', ')}) ${hints.filter(Boolean).join('; ')}`.trimEnd();
+    ].filter(Boolean);
+    return `- ${kpiHeading(kpi)}${hints.length > 0 ? `: ${hints.join('; ')}` : ''}`;
   });
-  const context =
-    proposal &&
-    `The change is in ${run.workspace.root} now. Take as long as it needs to show its effect.\n\n${clip(proposal.rationale, 1500)}`;
-  return { title, brief: [title, context, lines.join('\n')].filter(Boolean).join('\n\n') };
+  const context = proposal ? onTrial(run, proposal, reviewDate) : [];
+  const parts = [title, ...context, lines.join('\n'), advice(run, proposal ? 'verify' : 'measure')];
+  return { title, brief: parts.filter(Boolean).join('\n\n') };
 }
 
 export function setUpBrief(run: Run) {
   const title = 'Say what is to be improved';
   const questions = [
     '- Which process is it? A sentence or two.',
-    `- Which documents describe it (SOPs, checklists)? Without any, the run may change ${run.state.profile.mutation_targets.defaults.join(', ')}.`,
+    `- Which documents describe it (SOPs, checklists)? They need not exist yet. Without any, the run may change ${run.state.profile.mutation_targets.defaults.join(', ')}.`,
     '- Which one or two numbers show how well it goes? For each: a name, whether to minimize or maximize it, and its unit.',
   ];
-  return { title, brief: `${title}.\n\n${questions.join('\n')}` };
+  return { title, brief: [`${title}.`, questions.join('\n'), advice(run, 'bootstrap')].filter(Boolean).join('\n\n') };
 }

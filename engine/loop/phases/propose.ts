@@ -1,8 +1,11 @@
 import { ask, type Reply } from '../ask.js';
+import { changeBrief, withPlanAsked } from '../briefs/change.js';
 import { proposeBrief } from '../briefs/iteration.js';
 import { approvalBrief } from '../briefs/person.js';
 import type { Proposal } from '../events.js';
+import { documentsOf } from '../planned.js';
 import { emptyProposal } from '../proposal.js';
+import { reportedKpis } from '../reported.js';
 import type { Run } from '../run.js';
 import { isAutonomous, iterationOf, type RunState } from '../state.js';
 
@@ -17,11 +20,21 @@ function candidateOf({ answer, failure }: Reply<Proposal>, index: number, all: R
     : answer;
 }
 
+/** Without a model or rules to propose a change, the person who reports the values supplies it. */
+const isPersonsToPropose = ({ agent, measurer, profile }: RunState): boolean =>
+  agent.name === 'builtin' && measurer?.kind !== 'builtin' && reportedKpis(profile).length > 0;
+
 /** One small change from each candidate, as edits, or no proposal. */
 export async function propose(run: Run): Promise<void> {
   await run.workspace.current();
-  const asked = Array.from({ length: run.state.settings.candidates }, (_, index) =>
-    ask<'propose', Proposal>(run, 'propose', `propose ${index}`, () => proposeBrief(run, index)),
+  const { settings, profile } = run.state;
+  const documents = isPersonsToPropose(run.state) ? await documentsOf(run) : undefined;
+  const length = documents || profile.is_process ? 1 : settings.candidates;
+  if (length < settings.candidates) run.warn('People try one change at a time, so --candidates has no effect here.');
+  const question = (index: number) =>
+    documents ? changeBrief(run, documents) : withPlanAsked(run, proposeBrief(run, index));
+  const asked = Array.from({ length }, (_, index) =>
+    ask<'propose', Proposal>(run, 'propose', `propose ${index}`, () => question(index)),
   );
   const replies = asked.filter((reply) => reply !== undefined);
   if (replies.length === asked.length) run.record({ type: 'proposed', candidates: replies.map(candidateOf) });

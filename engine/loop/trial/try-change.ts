@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { MeasurerFailure } from '../../measure/instrument.js';
 import { compare, holds, judge } from '../../ratchet/index.js';
 import { entryAt } from '../../system/files.js';
-import type { FileChange } from '../../workspace/change.js';
+import { EDITED_MEANWHILE, type FileChange } from '../../workspace/change.js';
 import type { Site, Traces } from '../../workspace/workspace.js';
 import type { Setback, Trial } from '../events.js';
 import { checkPins } from '../pins.js';
@@ -11,6 +11,7 @@ import type { Run } from '../run.js';
 import { snapshotOf } from '../snapshot.js';
 import { rulesOf } from '../state.js';
 import { isOutput } from './built.js';
+import { judgedByReport } from './by-report.js';
 import { blame, runGuards } from './guards.js';
 import { movedOutOfSight } from './moved.js';
 import { checkPrinted, checkUnaltered, Failed, TrialSampler, withChanges } from './sampler.js';
@@ -130,7 +131,10 @@ export async function tryChange(run: Run, changes: readonly FileChange[], key: s
   try {
     if (!(await conduct(run, changes, key, trial))) return undefined;
   } catch (error) {
-    if (error instanceof Failed) trial.setback = error.setback;
+    const isEdited = error instanceof Failed && error.setback === EDITED_MEANWHILE;
+    const byReport = isEdited && (await judgedByReport(run, key));
+    if (byReport) Object.assign(trial, byReport);
+    else if (error instanceof Failed) trial.setback = error.setback;
     else if (error instanceof MeasurerFailure) trial.setback = await blameMeasurer(run, changes, error);
     else throw error;
   }

@@ -22,10 +22,18 @@ export function proposalPage({
   expected_impact,
   risk,
   confidence,
+  plan,
+  review_date,
   change,
   setback,
 }: Proposal): string {
-  const facts = Object.entries({ 'Expected impact': expected_impact, Risk: risk, Confidence: confidence });
+  const facts = Object.entries({
+    'Expected impact': expected_impact,
+    Risk: risk,
+    Confidence: confidence,
+    Plan: plan,
+    'Review date': review_date,
+  });
   const files = change.map(({ path, before, after }) => `${path}${before ? (after ? '' : ' (deleted)') : ' (new)'}`);
   return page(
     `# ${title}`,
