@@ -1,38 +1,51 @@
-import { isCancel, select, text } from '@clack/prompts';
 import type { Person } from '../engine/loop/drive.js';
 import type { Run } from '../engine/loop/run.js';
 import type { Task } from '../engine/loop/tasks.js';
+import { changeForm } from './forms/change.js';
+import { Prompts, unlessLeft } from './forms/prompts.js';
+import { setUpForm } from './forms/set-up.js';
+import { valuesForm } from './forms/values.js';
 import { say } from './output.js';
 import { withoutStatusLine } from './progress.js';
 import { paintBrief } from './report.js';
 
-async function approval(task: Task, run: Run): Promise<unknown> {
-  const common = { output: process.stderr, signal: run.signal };
-  const options = [
-    { value: 'yes', label: 'Yes' },
-    { value: 'release', label: 'Yes, and run the rest without asking' },
-    { value: 'no', label: 'No' },
-    { value: 'later', label: 'Decide later', hint: 'pauses the run' },
-    { value: 'stop', label: 'Stop the run', hint: 'keeps its gains' },
-  ];
-  const choice = await select({ ...common, message: task.kind === 'approve' ? 'Approve?' : 'Keep it?', options });
+type Form = (run: Run, prompts: Prompts, task: Task) => Promise<unknown>;
+
+const FRESH_MS = 60_000;
+
+const approval: Form = async (run, prompts, task) => {
+  const choice = await prompts.choose(task.kind === 'approve' ? 'Approve?' : 'Keep it?', {
+    yes: 'Yes',
+    release: run.state.profile.is_process ? undefined : 'Yes, and run the rest without asking',
+    no: 'No',
+    later: 'Decide later: pause the run',
+    stop: 'Stop the run, and keep its gains',
+  });
   if (choice === 'stop') run.watch.interrupt('stop');
   if (choice === 'yes' || choice === 'release') return { approved: true, release: choice === 'release' };
   if (choice !== 'no') return undefined;
-  const note = await text({ ...common, message: 'Why not? The proposer is told.', placeholder: 'optional' });
-  return { approved: false, note: isCancel(note) ? undefined : note || undefined };
-}
+  const note = await unlessLeft(prompts.text('Why not? The proposer is told.', { optional: true }));
+  return { approved: false, note: note || undefined };
+};
 
-const FORMS: Partial<Record<Task['kind'], (task: Task, run: Run) => Promise<unknown>>> = {
+/** The change to a process went live a moment ago, and has had no time to work. */
+const isFresh = ({ state }: Run): boolean =>
+  Boolean(state.profile.is_process && state.iteration) && Date.now() - Date.parse(state.updatedAt) < FRESH_MS;
+
+const FORMS: Partial<Record<Task['kind'], Form>> = {
   approve: approval,
   judge_tradeoff: approval,
+  set_up: setUpForm,
+  propose: changeForm,
+  report_values: (run, prompts) => valuesForm(run, prompts, isFresh(run)),
 };
 
 /** Shows a task and asks for its answer. Leaving the question pauses the run. */
 export const askInTerminal: Person = (task, run) =>
   withoutStatusLine(async () => {
     const form = FORMS[task.kind];
-    if (form) say(`\n${paintBrief(task.brief, process.stderr)}\n`);
-    const answer = await form?.(task, run);
+    if (!form) return undefined;
+    say(`\n${paintBrief(task.brief, process.stderr)}\n`);
+    const answer = await unlessLeft(form(run, new Prompts(run.signal), task));
     return answer === undefined ? undefined : { answer, via: 'terminal' };
   });

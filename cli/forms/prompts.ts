@@ -1,0 +1,91 @@
+import * as clack from '@clack/prompts';
+import { KaizenError } from '../../engine/errors.js';
+import type { Settle } from '../../engine/reported/doubt.js';
+
+/** The person left a question with Escape or Ctrl-C. */
+export class Left extends Error {}
+
+interface TextOptions {
+  /** Already typed in. */
+  initial?: string;
+  example?: string;
+  optional?: boolean;
+  /** What is wrong with an answer that is not empty. */
+  fault?(text: string): string | undefined;
+}
+
+/** Questions in a terminal. Leaving one throws {@link Left}, so that a form reads from top to bottom. */
+export class Prompts {
+  private readonly common: { output: NodeJS.WriteStream; signal?: AbortSignal };
+
+  constructor(signal?: AbortSignal) {
+    this.common = { output: process.stderr, signal };
+  }
+
+  async text(message: string, { initial, example, optional, fault }: TextOptions = {}): Promise<string> {
+    const validate = (typed = '') =>
+      typed.trim() ? fault?.(typed.trim()) : optional ? undefined : 'This needs an answer.';
+    const placeholder = [optional && 'optional', example && `such as: ${example}`].filter(Boolean).join('; ');
+    return (
+      given(await clack.text({ ...this.common, message, initialValue: initial, placeholder, validate })) ?? ''
+    ).trim();
+  }
+
+  /** Several answers in a line, with commas between them. */
+  async list(message: string, { fault, ...options }: TextOptions = {}): Promise<string[]> {
+    const items = (text: string) => text.split(/,(?![^{]*\})/).flatMap((item) => item.trim() || []);
+    return items(
+      await this.text(message, {
+        ...options,
+        fault: (text) =>
+          items(text)
+            .map((item) => fault?.(item))
+            .find(Boolean),
+      }),
+    );
+  }
+
+  /** `choices` are labels by value. */
+  async choose<Value extends string>(message: string, choices: Partial<Record<Value, string>>): Promise<Value> {
+    const options = Object.entries<string | undefined>(choices).flatMap(([value, label]) =>
+      label ? { value, label } : [],
+    );
+    return given(await clack.select({ ...this.common, message, options, maxItems: 12 })) as Value;
+  }
+
+  async confirm(message: string, initialValue: boolean): Promise<boolean> {
+    return given(await clack.confirm({ ...this.common, message, initialValue }));
+  }
+
+  tell(message: string): void {
+    clack.log.message(message, this.common);
+  }
+
+  readonly settle: Settle = async ({ question, readings, fix }) => {
+    const labels = Object.fromEntries(readings.map(({ label }, index) => [index, label]));
+    const reading = readings[Number(await this.choose(question, { ...labels, none: 'None of these' }))];
+    if (reading) return reading.value;
+    throw new KaizenError('usage', 'none of the readings was meant', fix);
+  };
+
+  /** Asks again for as long as the answer is unusable. */
+  async until<T>(ask: (again: boolean) => Promise<T>): Promise<T> {
+    for (let again = false; ; again = true) {
+      try {
+        return await ask(again);
+      } catch (error) {
+        if (!(error instanceof KaizenError)) throw error;
+        clack.log.error([error.message, error.fix].filter(Boolean).join('\n'), this.common);
+      }
+    }
+  }
+}
+
+function given<T>(answer: T): Exclude<T, symbol> {
+  if (clack.isCancel(answer)) throw new Left();
+  return answer as Exclude<T, symbol>;
+}
+
+/** What a form gives, or nothing if the person left it. */
+export const unlessLeft = <T>(form: Promise<T>): Promise<T | undefined> =>
+  form.catch((error) => (error instanceof Left ? undefined : Promise.reject(error)));

@@ -1,0 +1,74 @@
+import { earlierRuns } from '../../engine/loop/bootstrap/prepare.js';
+import { documentFault } from '../../engine/loop/bootstrap/set-up.js';
+import { kpiHeading } from '../../engine/loop/briefs/person.js';
+import type { RunEvent } from '../../engine/loop/events.js';
+import type { Run } from '../../engine/loop/run.js';
+import { type Answer, KPI_NAME, parseAnswer } from '../../engine/loop/tasks.js';
+import { readThreshold, THRESHOLD_FIX } from '../../engine/profile/values.js';
+import { Journal } from '../../engine/trail/journal.js';
+import type { Prompts } from './prompts.js';
+
+type SetUp = Answer<'set_up'>;
+
+/** `Lead time` becomes `lead_time`, which can be typed on a command line. */
+export const kpiNameFrom = (words: string): string =>
+  /\s/.test(words.trim()) ? words.trim().toLowerCase().replace(/\s+/g, '_') : words.trim();
+
+export const thresholdFault = (text: string): string | undefined => (readThreshold(text) ? undefined : THRESHOLD_FIX);
+
+export const DIRECTIONS = { minimize: 'Lower', maximize: 'Higher' };
+
+/** The set-up of the last run that had one, since a process is seldom done with after one run. */
+function lastSetUp(run: Run): { id: string; setUp: SetUp; headings: string[] } | undefined {
+  for (const earlier of earlierRuns(run)) {
+    const answers = [...new Journal<RunEvent>(earlier.folder).unread()].flatMap((event) =>
+      event.type === 'answered' && event.task_id.startsWith('set_up-') && 'answer' in event.outcome
+        ? [event.outcome.answer]
+        : [],
+    );
+    if (answers[0])
+      return {
+        id: earlier.id,
+        setUp: parseAnswer('set_up', answers[0]),
+        headings: earlier.state.profile.kpis.map(kpiHeading),
+      };
+  }
+  return undefined;
+}
+
+async function askForKpi(prompts: Prompts, name: string): Promise<SetUp['kpis'][number]> {
+  const direction = await prompts.choose(`Which is better for ${name}?`, DIRECTIONS);
+  const unit = await prompts.text('Its unit', { optional: true, example: 'days, %, tickets per week' });
+  const epsilon = await prompts.text('The smallest change that is more than chance', {
+    optional: true,
+    example: '0.5 or 5%',
+    fault: thresholdFault,
+  });
+  return { name, direction, unit, epsilon: epsilon || undefined };
+}
+
+export async function setUpForm(run: Run, prompts: Prompts): Promise<SetUp> {
+  const last = lastSetUp(run);
+  if (last) prompts.tell([last.setUp.process, ...(last.setUp.documents ?? []), ...last.headings].join('\n'));
+  if (last && (await prompts.confirm(`Go on with this, as in ${last.id}?`, true))) return last.setUp;
+
+  const process = await prompts.text('Which process is it?', {
+    example: 'Approving invoices, from receipt to payment',
+  });
+  const documents = await prompts.list(`Its documents, as paths from ${run.project}`, {
+    optional: true,
+    example: 'sop.md, checklists',
+    fault: (path) => documentFault(run, path),
+  });
+  const fault = (words: string) =>
+    KPI_NAME.test(kpiNameFrom(words)) ? undefined : 'Write a word or two, starting with a letter.';
+  const first = await prompts.text('Which number shows how well it goes?', { example: 'lead time', fault });
+  const kpis = [await askForKpi(prompts, kpiNameFrom(first))];
+  const second = await prompts.text('A second number, that must not suffer for it', {
+    optional: true,
+    example: 'error rate',
+    fault,
+  });
+  if (second) kpis.push(await askForKpi(prompts, kpiNameFrom(second)));
+  return { process, documents, kpis };
+}

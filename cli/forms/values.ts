@@ -1,0 +1,102 @@
+import { readFileSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { kpiHeading } from '../../engine/loop/briefs/person.js';
+import { reportedKpis } from '../../engine/loop/reported.js';
+import type { Run } from '../../engine/loop/run.js';
+import type { Answer } from '../../engine/loop/tasks.js';
+import type { Values } from '../../engine/ratchet/index.js';
+import { timeOf } from '../../engine/reported/dates.js';
+import type { Settle } from '../../engine/reported/doubt.js';
+import type { Entry } from '../../engine/reported/layouts.js';
+import { spelledOut } from '../../engine/reported/numbers.js';
+import { MAX_SHEET_BYTES, readSheet, type Sheet } from '../../engine/reported/sheet.js';
+import { readValue, type Wanted } from '../../engine/reported/value.js';
+import { oneLine } from '../../engine/system/text.js';
+import { say, warn } from '../output.js';
+import type { Prompts } from './prompts.js';
+
+const DAY_MS = 86_400_000;
+
+export const wantedOf = ({ state }: Run) =>
+  reportedKpis(state.profile).map((kpi) => ({ ...kpi, before: state.standing.current[kpi.name] }));
+
+/** A file that a person names, or `-` for standard input. */
+export function readNamedFile(path: string, cwd: string): Buffer {
+  const file = path === '-' ? '/dev/stdin' : resolve(cwd, path);
+  const entry = statSync(file, { throwIfNoEntry: false });
+  if (!entry || entry.isDirectory()) throw new KaizenError('usage', `there is no file ${file}`, 'Check its path.');
+  if (entry.size > MAX_SHEET_BYTES)
+    throw new KaizenError('usage', `${file} is larger than 10 MB`, 'Is it the right file?');
+  return readFileSync(path === '-' ? 0 : file);
+}
+
+function warnIfOlder(run: Run, { label }: Entry): void {
+  const began = Date.parse(run.state.iteration?.snapshot.timestamp ?? '');
+  const times = [timeOf(label, 'day first'), timeOf(label, 'month first')].filter((time) => time !== undefined);
+  if (times.length > 0 && Math.max(...times) < began - 2 * DAY_MS)
+    warn(`These values are dated ${oneLine(label, 40)}, before the change that they are to judge.`);
+}
+
+/** The newest values in a CSV file for these KPIs, and the note beside them. */
+export async function valuesInSheet(
+  run: Run,
+  sheet: Sheet,
+  skipped: readonly string[],
+  settle: Settle,
+): Promise<Answer<'report_values'>> {
+  const wanted: Wanted[] = wantedOf(run);
+  const entry = await readSheet(sheet, wanted, settle);
+  say(oneLine(`From ${sheet.name}, ${entry.place}${entry.label && ` (${entry.label})`}`, 200));
+  warnIfOlder(run, entry);
+  const kpis: Values = {};
+  for (const kpi of wanted) {
+    const written = entry.values.get(kpi.name);
+    if (written && !skipped.includes(kpi.name)) kpis[kpi.name] = await readValue(kpi, written, settle);
+  }
+  return { kpis, note: entry.note || undefined };
+}
+
+export const measuredOf = (run: Run): Values =>
+  run.state.tasks.find(({ kind }) => kind === 'report_values')?.measured ?? {};
+
+/** Asks for each value that is not known yet. */
+export async function askForValues(run: Run, prompts: Prompts, known: Values): Promise<Values> {
+  const kpis = { ...known };
+  for (const kpi of wantedOf(run).filter(({ name }) => !(name in known))) {
+    const measured = measuredOf(run)[kpi.name];
+    await prompts.until(async () => {
+      const initial = measured === undefined ? undefined : spelledOut(measured);
+      const text = await prompts.text(kpiHeading(kpi), { initial, optional: kpi.observational });
+      if (text) kpis[kpi.name] = await readValue(kpi, { text }, prompts.settle);
+    });
+  }
+  return kpis;
+}
+
+export const describeValues = (run: Run, kpis: Values): string =>
+  wantedOf(run)
+    .flatMap(({ name, unit }) => (name in kpis ? oneLine(`${name} ${kpis[name]} ${unit}`, 120) : []))
+    .join(', ');
+
+/** Right after a change there is nothing to report yet, so that is the first choice. */
+export async function valuesForm(
+  run: Run,
+  prompts: Prompts,
+  isFresh: boolean,
+): Promise<Answer<'report_values'> | undefined> {
+  const later = { later: 'Later, with kaizen report' };
+  const now = { type: 'Type them now', file: 'Read them from a CSV file' };
+  return prompts.until(async () => {
+    const way = await prompts.choose('The values', isFresh ? { ...later, ...now } : { ...now, ...later });
+    if (way === 'later') return undefined;
+    const name = way === 'file' && (await prompts.text('Which file?'));
+    const read = name
+      ? await valuesInSheet(run, { name, bytes: readNamedFile(name, process.cwd()) }, [], prompts.settle)
+      : undefined;
+    const kpis = await askForValues(run, prompts, read?.kpis ?? {});
+    const note = await prompts.text('What else did you notice?', { optional: true, initial: read?.note });
+    if (await prompts.confirm(`Report ${describeValues(run, kpis)}?`, true)) return { kpis, note: note || undefined };
+    throw new KaizenError('usage', 'Nothing was reported.');
+  });
+}

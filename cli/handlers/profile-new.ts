@@ -1,0 +1,180 @@
+import { join } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { nameFault } from '../../engine/profile/faults.js';
+import type { ProfilePlaces } from '../../engine/profile/index.js';
+import { sentence } from '../../engine/profile/values.js';
+import { formatNumber } from '../../engine/ratchet/index.js';
+import { entryAt, writeAtomic } from '../../engine/system/files.js';
+import { oneLine, plain, shellWord } from '../../engine/system/text.js';
+import { gitRootOf } from '../../engine/workspace/project.js';
+import { projectPattern } from '../../engine/workspace/scope.js';
+import { type Design, profileOf, profileText } from '../../wiring/design/design.js';
+import { type Noise, SAMPLES, scopeWarnings, tryOut } from '../../wiring/design/try-out.js';
+import { validateSource } from '../../wiring/profiles.js';
+import { profileFolder, shadowWarnings } from '../../wiring/shelf.js';
+import { placesFor } from '../../wiring/toolkit.js';
+import type { Call } from '../command.js';
+import { askForBounds, askForMeasuring, askForName } from '../forms/design.js';
+import { Left, Prompts, unlessLeft } from '../forms/prompts.js';
+import { thresholdFault } from '../forms/set-up.js';
+import { kpisInFlags } from '../kpi-flags.js';
+import { EXIT, print, say, warn } from '../output.js';
+
+type Flags = Partial<
+  Pick<
+    Design,
+    'goal' | 'measure' | 'reported' | 'generate' | 'timeout' | 'scope' | 'immutable' | 'autonomy' | 'budget' | 'inPlace'
+  >
+> & {
+  minimize?: string[];
+  maximize?: string[];
+  source?: string[];
+  guard?: string[];
+  epsilon?: string;
+  samples?: string;
+  user?: boolean;
+  force?: boolean;
+};
+
+interface Designed {
+  design: Design;
+  noise: Record<string, Noise>;
+}
+
+const VERY_NOISY_PERCENT = 10;
+
+function inFlags({ flags, args: [name] }: Call<Flags>, { project, cwd }: ProfilePlaces): Partial<Design> {
+  const fault = name !== undefined && nameFault(name);
+  if (fault) throw new KaizenError('usage', `the name "${name}" cannot be used; ${fault}`);
+  if (!/^(0|[2-9]|[1-9]\d)$/.test(flags.samples ?? '0'))
+    throw new KaizenError(
+      'usage',
+      `--samples is "${flags.samples}"`,
+      'Write a number from 2 to 99, or 0 not to try the measurer.',
+    );
+  const kpis = kpisInFlags(flags);
+  const scope = flags.scope?.map((typed) => projectPattern(typed, project, cwd));
+  return {
+    ...flags,
+    name,
+    scope,
+    kpis: kpis.length > 0 ? kpis : undefined,
+    sources: flags.source,
+    guards: flags.guard,
+  };
+}
+
+function completed(given: Partial<Design>, project: string): Design {
+  const { name, kpis, scope, reported } = given;
+  if (!name || !kpis || !scope) {
+    const lacking = [!name && 'a name', !kpis && '--minimize or --maximize', !scope && '--scope'].filter(Boolean);
+    const fix =
+      'Run it in a terminal for an interview, or as: kaizen profile new NAME --measure CMD --minimize KPI --scope GLOB';
+    throw new KaizenError('usage', `a new profile needs ${lacking.join(', and ')}`, fix);
+  }
+  const goal = given.goal ?? sentence(kpis.map((kpi) => `${kpi.direction} ${kpi.name}`).join(' and '));
+  const { sources = [], immutable = [], guards = reported ? [] : ['auto'], autonomy = 'supervised' } = given;
+  // People report on what they can see, and a worktree needs git.
+  const inPlace = Boolean(given.inPlace || (reported && !given.measure)) || !gitRootOf(project);
+  return { ...given, name, goal, kpis, scope, sources, immutable, guards, autonomy, inPlace };
+}
+
+/** Tries the measurer, and gives each KPI the epsilon that its noise suggests, unless the flags give one. */
+async function tried(design: Design, { flags }: Call<Flags>, places: ProfilePlaces): Promise<Designed> {
+  const withEpsilon = (noise: Designed['noise']) => ({
+    ...design,
+    kpis: design.kpis.map((kpi) => ({ ...kpi, epsilon: flags.epsilon ?? noise[kpi.name]?.epsilon })),
+  });
+  const noise = await tryOut(profileOf(withEpsilon({})), {
+    project: places.project,
+    folder: profileFolder(places, design.name, flags.user),
+    samples: Number(flags.samples ?? SAMPLES),
+    onSample: (count, values) =>
+      say(
+        oneLine(
+          `Sample ${count}: ${Object.entries(values)
+            .map(([name, value]) => `${name} ${formatNumber(value)}`)
+            .join(', ')}`,
+          200,
+        ),
+      ),
+  });
+  for (const [name, { noisy, median, epsilon }] of Object.entries(noise)) {
+    say(
+      plain(
+        noisy
+          ? `${name} varies around ${formatNumber(median)}; suggested epsilon: ${epsilon}`
+          : `${name} is ${formatNumber(median)} each time, so any gain is real; suggested epsilon: 0`,
+      ),
+    );
+    if (noisy && !(epsilon.endsWith('%') && Number.parseFloat(epsilon) <= VERY_NOISY_PERCENT))
+      warn(`${name} is very noisy, so only large gains will show. A longer benchmark or a quieter machine helps.`);
+  }
+  return { design: withEpsilon(noise), noise };
+}
+
+async function checkFree({ flags }: Call<Flags>, file: string, prompts?: Prompts): Promise<void> {
+  if (flags.force || !entryAt(file) || (await prompts?.confirm(`${file} exists. Replace it?`, false))) return;
+  throw new KaizenError('usage', `${file} exists`, 'Choose another name, or add --force to replace it.');
+}
+
+async function interview(
+  call: Call<Flags>,
+  given: Partial<Design>,
+  places: ProfilePlaces,
+  fileOf: (name: string) => string,
+): Promise<Designed> {
+  const [prompts, { project }] = [new Prompts(), places];
+  const goal =
+    given.goal ?? (await prompts.text('What do you want to improve?', { example: 'Make the parser faster' }));
+  const named = await prompts.until(async (again) => {
+    const name = (!again && given.name) || (await askForName(prompts, goal));
+    await checkFree(call, fileOf(name), prompts);
+    return { ...given, goal, name };
+  });
+  let draft = { ...named, ...(named.kpis ? {} : await askForMeasuring(prompts, named)) };
+  draft = { ...draft, ...(await askForBounds(prompts, project, draft)) };
+  const { design, noise } = await prompts.until(async (again) => {
+    if (again) draft = { ...draft, ...(await askForMeasuring(prompts, draft)) };
+    return tried(completed(draft, project), call, places);
+  });
+  for (const kpi of call.flags.epsilon ? [] : design.kpis)
+    kpi.epsilon = await prompts.text(`The smallest gain in ${kpi.name} that counts`, {
+      initial: kpi.epsilon ?? '0',
+      fault: thresholdFault,
+    });
+  prompts.tell(plain(profileText(design)));
+  if (await prompts.confirm(`Save it as ${fileOf(design.name)}?`, true)) return { design, noise };
+  throw new Left();
+}
+
+export async function create(call: Call<Flags>): Promise<void> {
+  const places = placesFor(call.cwd);
+  const given = inFlags(call, places);
+  const fileOf = (name: string) => join(profileFolder(places, name, call.flags.user), 'PROFILE.md');
+  const fromFlags = async () => {
+    const design = completed(given, places.project);
+    await checkFree(call, fileOf(design.name), call.interactive ? new Prompts() : undefined);
+    return tried(design, call, places);
+  };
+  const isInterview = call.interactive && !(given.name && given.kpis && given.scope);
+  const designed = await unlessLeft(isInterview ? interview(call, given, places, fileOf) : fromFlags());
+  if (!designed) {
+    process.exitCode = EXIT.failed;
+    return say('Nothing was saved.');
+  }
+  const { design, noise } = designed;
+  const [file, text] = [fileOf(design.name), profileText(design)];
+  const { errors, warnings } = validateSource(text, file, places.project);
+  if (errors.length > 0) throw new KaizenError('profile', errors.join('\n'));
+  writeAtomic(file, text);
+  warnings.push(
+    ...(await scopeWarnings(profileOf(design), places.project)),
+    ...shadowWarnings(places, design.name, call.flags.user),
+  );
+  for (const warning of warnings) warn(warning);
+  const next = `kaizen run ${shellWord(design.name)}${design.reported ? '' : ' --agent claude'}`;
+  print(call, { name: design.name, file, noise, warnings }, () =>
+    plain(`Saved ${file}\nAdd what you know to its guidance, then: ${next}`),
+  );
+}

@@ -1,0 +1,37 @@
+import { relative, resolve } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { realFolder } from '../../engine/workspace/project.js';
+import { findRunIn } from '../../wiring/runs.js';
+import type { Call } from '../command.js';
+import { kpiNameFrom } from '../forms/set-up.js';
+import { kpisInFlags } from '../kpi-flags.js';
+import { answerFromFlags } from './answering.js';
+
+interface Flags {
+  process?: string;
+  document?: string[];
+  minimize?: string[];
+  maximize?: string[];
+  epsilon?: string;
+}
+
+export async function setUp(call: Call<Flags>): Promise<void> {
+  const { process, document = [], minimize, maximize, epsilon, ...agentFlags } = call.flags;
+  const kpis = kpisInFlags({ minimize, maximize }).map((kpi) => ({ ...kpi, name: kpiNameFrom(kpi.name), epsilon }));
+  const run = findRunIn(call.cwd, call.args[0]);
+  const isBare = !process && !epsilon && document.length + kpis.length === 0;
+  await answerFromFlags({ ...call, flags: agentFlags }, run, 'set_up', isBare, async () => {
+    if (process?.trim() && kpis.length > 0)
+      return {
+        process,
+        documents: document.map((path) => relative(run.project, resolve(realFolder(call.cwd), path)) || '.'),
+        kpis,
+      };
+    const fix = 'For example: kaizen set-up --process "Approving invoices" --document sop.md --minimize lead_time:days';
+    throw new KaizenError(
+      'usage',
+      `set-up needs ${process?.trim() ? 'a KPI, by --minimize or --maximize' : '--process'}`,
+      fix,
+    );
+  });
+}

@@ -1,0 +1,81 @@
+import { describeMeasurer, sourceOf } from '../../engine/measure/measurer.js';
+import { measureOnce } from '../../engine/measure/once.js';
+import type { Profile } from '../../engine/profile/index.js';
+import { median, type Values } from '../../engine/ratchet/index.js';
+import { liveFiles } from '../../engine/workspace/project.js';
+import { Scope } from '../../engine/workspace/scope.js';
+import { toolkit } from '../toolkit.js';
+
+export const SAMPLES = 7;
+/** A slow measurer is left alone after this long, once there are enough samples to show a spread. */
+const PATIENCE = { ms: 120_000, samples: 3 };
+
+/** What several measurements of the same files showed of one KPI. */
+export interface Noise {
+  samples: number[];
+  median: number;
+  noisy: boolean;
+  /** As a profile writes it. */
+  epsilon: string;
+}
+
+/** Up to the next number with one significant digit: so few samples bear no more. */
+function roundedUp(value: number): number {
+  const step = 10 ** Math.floor(Math.log10(value));
+  return Number((Math.ceil(value / step - 1e-9) * step).toPrecision(1));
+}
+
+/**
+ * Suggests as epsilon the range of the samples without the highest and the lowest, which a cold cache or a busy moment
+ * may have caused. For seven samples that is about one and a half standard deviations.
+ */
+export function noiseOf(samples: number[]): Noise {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const range = (cut: number) => (sorted.at(-1 - cut) ?? 0) - (sorted[cut] ?? 0);
+  const spread = (samples.length >= 5 && range(1)) || range(0) / 2;
+  const middle = median(samples);
+  if (spread === 0) return { samples, median: middle, noisy: false, epsilon: '0' };
+  // Near zero, a share of the value means nothing.
+  const epsilon =
+    Math.abs(middle) > spread ? `${roundedUp((100 * spread) / Math.abs(middle))}%` : String(roundedUp(spread));
+  return { samples, median: middle, noisy: true, epsilon };
+}
+
+interface Trial {
+  project: string;
+  /** Where the profile will be saved. */
+  folder: string;
+  samples: number;
+  onSample(count: number, values: Values): void;
+}
+
+/** Measures the project several times by a profile that is not saved yet. Nothing where a person or a model is needed. */
+export async function tryOut(
+  profile: Profile,
+  { project, folder, samples, onSample }: Trial,
+): Promise<Record<string, Noise>> {
+  const source = sourceOf(profile, toolkit.measurers);
+  if (source === 'generate' || source.kind === 'reported' || samples === 0) return {};
+  const { files } = describeMeasurer(source, profile, { project, profile_dir: folder });
+  const config = JSON.parse(files['config.json'] ?? '');
+  const taken: Values[] = [];
+  const end = performance.now() + PATIENCE.ms;
+  while (taken.length < samples && (taken.length < PATIENCE.samples || performance.now() < end)) {
+    const { kpis } = await measureOnce({ config, folder, root: project }, toolkit.measurers);
+    onSample(taken.push(kpis), kpis);
+  }
+  return Object.fromEntries(
+    profile.kpis.map(({ name }) => [name, noiseOf(taken.flatMap((values) => values[name] ?? []))]),
+  );
+}
+
+/** A scope that matches nothing is usually a typo, but the files may also be yet to come. */
+export async function scopeWarnings({ mutation_targets: targets }: Profile, project: string): Promise<string[]> {
+  const files = await liveFiles(project, new Scope(targets));
+  return targets.defaults.flatMap((pattern) => {
+    const scope = new Scope({ ...targets, defaults: [pattern] });
+    return pattern.startsWith('!') || files.some((path) => scope.allows(path))
+      ? []
+      : `The scope ${pattern} matches no file here that may change.`;
+  });
+}
