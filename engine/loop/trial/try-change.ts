@@ -131,7 +131,7 @@ export async function tryChange(run: Run, changes: readonly FileChange[], key: s
   try {
     if (!(await conduct(run, changes, key, trial))) return undefined;
   } catch (error) {
-    const isEdited = error instanceof Failed && error.setback === EDITED_MEANWHILE;
+    const isEdited = error instanceof Failed && error.setback.code === EDITED_MEANWHILE.code;
     const byReport = isEdited && (await judgedByReport(run, key));
     if (byReport) Object.assign(trial, byReport);
     else if (error instanceof Failed) trial.setback = error.setback;
