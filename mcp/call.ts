@@ -29,6 +29,9 @@ export interface Reply {
   isError?: boolean;
 }
 
+/** A text goes out twice, and both together must stay under the 10,000 tokens at which Claude Code warns. */
+export const MAX_TEXT_CHARS = 14_000;
+
 export function projectFolder(home: string, given?: string): string {
   const folder = resolve(
     home,

@@ -15,9 +15,10 @@ import { type Elicit, projectFolder } from './call.js';
 import { addPrompts } from './prompts.js';
 import { addResources } from './resources.js';
 import { projectTools } from './tools/project.js';
+import { recordTools } from './tools/records.js';
 import { runTools } from './tools/runs.js';
 
-const TOOLS = [...runTools, ...projectTools];
+const TOOLS = [...runTools, ...projectTools, ...recordTools];
 
 const INSTRUCTIONS = `Kaizen improves a project against numbers: it measures, tries one change, and commits only a real gain. Call kaizen_start, then do what each reply's "next" says until the status is "done". If you lose your place, call kaizen_status. Kaizen applies and measures changes in a workspace of its own, so do not edit the project's files for a run.`;
 

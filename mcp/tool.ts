@@ -10,6 +10,8 @@ interface Definition<Shape extends z.ZodRawShape> {
   description: string;
   annotations: ToolAnnotations;
   input: Shape;
+  /** Taken too, but left out of the tool list, where another tool describes them. */
+  unlisted?: z.ZodRawShape;
   output: z.ZodRawShape;
   /** The engine is loaded by the first call, so that the server starts fast. */
   load(): Promise<(input: Input<Shape>, call: Call) => Promise<Reply>>;
@@ -59,7 +61,7 @@ function parse<Shape extends z.ZodRawShape>(name: string, shape: Shape, given: R
 }
 
 export function defineTool<Shape extends z.ZodRawShape>(definition: Definition<Shape>): Tool {
-  const { name, description, annotations, output, load } = definition;
+  const { name, description, annotations, unlisted, output, load } = definition;
   const input = { ...definition.input, project: field.text('Project folder') };
   return {
     name,
@@ -72,7 +74,7 @@ export function defineTool<Shape extends z.ZodRawShape>(definition: Definition<S
     }),
     async call(given, callIn) {
       try {
-        const { project, ...args } = parse<z.ZodRawShape>(name, input, given);
+        const { project, ...args } = parse<z.ZodRawShape>(name, { ...unlisted, ...input }, given);
         const call = callIn(project as string | undefined);
         const { text, data, isError } = await (await load())(args as Input<Shape>, call);
         return { content: [{ type: 'text', text }], structuredContent: data, isError };

@@ -17,16 +17,20 @@ const AS_TOOLS: [RegExp, string][] = [
 
 export const isPlugin = (): boolean => Boolean(process.env.CLAUDE_PLUGIN_ROOT);
 
-/** A command for the person's terminal. The plugin puts no `kaizen` on their PATH. */
-export function terminalCommand(args: string, project: string): string {
-  const program = isPlugin() ? `node ${shellWord(join(packageRoot, 'dist/cli/main.js'))}` : 'kaizen';
-  return `${program} ${args} -C ${shellWord(project)}`;
+/** The plugin puts no `kaizen` on the person's PATH. */
+const program = (): string => (isPlugin() ? `node ${shellWord(join(packageRoot, 'dist/cli/main.js'))}` : 'kaizen');
+
+export const terminalCommand = (args: string, project: string): string =>
+  `${program()} ${args} -C ${shellWord(project)}`;
+
+/** What was written for the command line, for a model. */
+export function worded(text: string): string {
+  const withTools = AS_TOOLS.reduce((rest, [command, tool]) => rest.replace(command, tool), text);
+  const runnable = withTools.replace(/`kaizen (?=daemon|profile validate|schedule list)/g, () => `\`${program()} `);
+  return withoutHoldoutRemarks(redact(plain(runnable)));
 }
 
 export function errorText({ message, fix }: Pick<KaizenError, 'message' | 'fix'>): string {
-  const text = [`error: ${clip(message, MAX_ERROR_CHARS)}`, fix && `fix: ${clip(fix, MAX_ERROR_CHARS)}`].filter(
-    Boolean,
-  );
-  const worded = AS_TOOLS.reduce((rest, [command, tool]) => rest.replace(command, tool), text.join('\n'));
-  return withoutHoldoutRemarks(redact(plain(worded)));
+  const lines = [`error: ${clip(message, MAX_ERROR_CHARS)}`, fix && `fix: ${clip(fix, MAX_ERROR_CHARS)}`];
+  return worded(lines.filter(Boolean).join('\n'));
 }

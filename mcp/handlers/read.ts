@@ -7,7 +7,7 @@ import type { Run } from '../../engine/loop/run.js';
 import { entryAt, isInside } from '../../engine/system/files.js';
 import { clip, oneLine } from '../../engine/system/text.js';
 import type { Reader } from '../../engine/workspace/reader.js';
-import type { Call, Reply } from '../call.js';
+import { type Call, MAX_TEXT_CHARS, type Reply } from '../call.js';
 import { howToAnswer } from '../runs/next.js';
 import { taskText } from '../runs/reply.js';
 import type { Session } from '../runs/session.js';
@@ -15,16 +15,14 @@ import { sessionFor } from '../runs/sessions.js';
 import type { ReadInput } from '../tools/runs.js';
 import { within } from '../waiting.js';
 
-/** The text goes out twice, and both together must stay under the 10,000 tokens at which Claude Code warns. */
-const MAX_CHARS = 14_000;
-
 function brief(call: Call, session: Session, id: string): string {
   const task = openTasks(session.run).find((each) => each.id === id);
   if (!task || task.role === 'person' || !session.isConnected) {
     const fix = 'If you were started for this task, stop and say so. Otherwise call kaizen_status.';
     throw new KaizenError('usage', `${oneLine(id, 80)} is not a task that is open to you`, fix);
   }
-  session.fetched.add(id);
+  // A model that was handed this brief in a reply leads the run, and only looks again.
+  if (!session.told.has(id)) session.fetched.add(id);
   return `${taskText(task)}\n\nNext: ${howToAnswer(call, session, task)}`;
 }
 
@@ -47,8 +45,8 @@ async function readerOf(call: Call, run: Run): Promise<Reader> {
 async function page(reader: Reader, path: string, { offset, limit }: ReadInput): Promise<string> {
   const range = { offset: offset && Math.floor(offset), limit: limit && limit >= 1 ? Math.floor(limit) : undefined };
   const text = await reader.read(path, range);
-  if (text.length <= MAX_CHARS) return text;
-  return reader.read(path, { ...range, limit: text.slice(0, MAX_CHARS - 100).split('\n').length - 1 });
+  if (text.length <= MAX_TEXT_CHARS) return text;
+  return reader.read(path, { ...range, limit: text.slice(0, MAX_TEXT_CHARS - 100).split('\n').length - 1 });
 }
 
 async function look(call: Call, run: Run, input: ReadInput): Promise<string> {
@@ -72,6 +70,6 @@ export async function read(input: ReadInput, call: Call): Promise<Reply> {
   const isForBrief = input.task_id && !input.path && !input.pattern;
   const text = isForBrief
     ? brief(call, session, input.task_id ?? '')
-    : clip(await look(call, session.run, input), MAX_CHARS);
+    : clip(await look(call, session.run, input), MAX_TEXT_CHARS);
   return { text, data: { text } };
 }

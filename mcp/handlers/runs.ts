@@ -38,6 +38,8 @@ export async function status({ run_id, delegate, resume }: StatusInput, call: Ca
   const session = sessionFor(call, run_id);
   session.delegates = delegate ?? session.delegates;
   if (resume) session.entrust();
+  // A model that asks for a task which it was already given has lost its context, and what it was told only once.
+  if (session.run.state.tasks.some(({ id }) => session.told.has(id))) session.told.clear();
   await session.settle(call);
   return runReply(call, session);
 }

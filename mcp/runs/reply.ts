@@ -77,6 +77,7 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
         ...session.takeNews(),
       ];
   const guidance = call.signal.aborted ? undefined : roleGuidance(session, task);
+  if (task && !isHandedOver) session.told.add(task.id);
   const data = {
     run_id: run.id,
     status,

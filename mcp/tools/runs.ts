@@ -15,24 +15,28 @@ export const measureFields = {
   timeout: field.number('Seconds to measure'),
 };
 
-export const agentField = z.enum(['builtin', 'claude', 'anthropic', 'openai']).optional();
+const agentField = z.enum(['builtin', 'claude', 'anthropic', 'openai']).optional();
 
-const start = {
+/** The flags of `kaizen run`. */
+export const runFields = {
   ...measureFields,
   budget: field.number('Iterations; 0: no limit'),
   autonomy: field.text('supervised, autonomous or hybrid(N); only if the person says'),
   agent: agentField.describe('Answers in your place, in the background; all but builtin cost money'),
   agent_command: field.text('Program that proposes'),
   model: field.list("The agent's: M or ROLE=M"),
+  base_url: field.text("The agent's API"),
   epsilon: z.union([z.string(), z.number()]).optional().describe('Least gain, as 2%'),
   guard: field.list('Commands that must pass'),
   candidates: field.number('Proposals per iteration'),
   max_minutes: field.number('Time limit'),
   max_usd: field.number('Cost limit'),
+  max_tokens: field.number('Token limit'),
   in_place: field.flag('No worktree'),
   user: field.flag('Trail in ~/.kaizen'),
-  delegate,
 };
+
+const start = { ...runFields, delegate };
 
 const submit = {
   run_id: z.string().describe('The run'),
