@@ -35,5 +35,21 @@ export function packageScripts(project: string) {
   const manager = packageManager(project, gitRootOf(project) ?? project);
   const run = (name: string, args = '') =>
     `${manager} run ${name}${args && manager === 'npm' ? ' --' : ''} ${args}`.trimEnd();
-  return { scripts: scriptsOf(readJson(join(project, 'package.json'))), manager, run };
+  const scripts = scriptsOf(readJson(join(project, 'package.json')));
+  /** The script that a command runs, where it does nothing else. */
+  const calledBy = (command: string) => {
+    const name = /^(?:npm(?: run)?|pnpm(?: run)?|yarn(?: run)?)(?: -s| --silent)? ([\w:.-]+)$/.exec(command)?.[1];
+    return name && Object.hasOwn(scripts, name) ? name : undefined;
+  };
+  return { scripts, run, calledBy };
+}
+
+/** The command of a list that would get added arguments, with its quoted text blanked. Empty where none would. */
+export function lastCommand(commands: string): string {
+  const last =
+    commands
+      .replace(/"[^"]*"|'[^']*'/g, 'x')
+      .split(/&&|;/)
+      .at(-1) ?? '';
+  return /[|>#]/.test(last) ? '' : last;
 }

@@ -107,8 +107,11 @@ export class Lab {
       // Where the measurer reads what a guard builds, an edit in the copy shows only after a build.
       const builds = guards.first ? prepared.guards.filter(({ name }) => /\b(build|compile)\b/.test(name)) : [];
       const execute: Bench['execute'] = async (command, env) => {
-        for (const build of builds)
-          await this.execute(build.command, copy, timeoutAfter(guards.times[prepared.guards.indexOf(build)]), 'shared');
+        for (const build of builds) {
+          const timeoutMs = timeoutAfter(guards.times[prepared.guards.indexOf(build)]);
+          const built = await this.execute(build.command, copy, timeoutMs, 'shared');
+          if (built.exitCode !== 0) return built;
+        }
         return bench.execute(command, env);
       };
       return instrument.audit({ ...bench, execute }, changes);

@@ -36,18 +36,23 @@ function stampOf(path: string): string | undefined {
  * Runs a tool and collects the reports that it wrote: in the project, at a path that the command names, or in the empty
  * folder `$KAIZEN_REPORTS`. A file that it did not write is left over from earlier code, and is never read.
  */
-export async function runTool(subject: Subject, command: string, isReport: RegExp): Promise<ToolRun> {
+export async function runTool(
+  subject: Subject,
+  command: string,
+  isReport?: RegExp,
+  env: Record<string, string> = {},
+): Promise<ToolRun> {
   const { root } = subject;
   const folder = mkdtempSync(join(tmpdir(), 'kaizen-reports-'));
   const skip = (name: string) => isReserved(name) || DEPENDENCY_FOLDER.test(name);
   const named = command.split(/[\s"'=<>;:]+/).filter((word) => isAbsolute(word) && !isInside(root, word));
   const candidates = () =>
     [...new Set([...named, ...[root, folder].flatMap((top) => walk(top, skip).map((path) => join(top, path)))])]
-      .filter((path) => isReport.test(path))
+      .filter((path) => isReport?.test(path))
       .sort();
   try {
     const earlier = new Map(candidates().map((path) => [path, stampOf(path)]));
-    const result = await subject.execute(command, { KAIZEN_REPORTS: folder });
+    const result = await subject.execute(command, { ...env, KAIZEN_REPORTS: folder });
     const reports = candidates()
       .filter((path) => (stampOf(path) ?? earlier.get(path)) !== earlier.get(path))
       .map((path) => ({

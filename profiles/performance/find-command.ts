@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { readText, walk } from '../../engine/system/files.js';
 import { DEPENDENCY_FOLDER } from '../../engine/workspace/project.js';
-import { packageScripts } from '../bundle.js';
+import { lastCommand, packageScripts } from '../bundle.js';
 
 const NAMES = ['bench', 'benchmark', 'benchmarks', 'perf', 'test:bench', 'test:perf'];
 const REPORT = '"$KAIZEN_REPORTS/benchmark.json"';
@@ -38,18 +38,12 @@ export function findBenchmark(project: string): string {
 
 /** hyperfine and Vitest print tables for people, and run for a fixed time. Only their JSON says how fast the code is. */
 export function withJsonReport(command: string, project: string): string {
-  const { scripts, run } = packageScripts(project);
-  const name = /^(?:npm run|pnpm(?: run)?|yarn(?: run)?)(?: -s| --silent)? ([\w:.-]+)$/.exec(command)?.[1];
-  const script = name && Object.hasOwn(scripts, name) ? scripts[name] : undefined;
-  // Arguments that are added go to the last command of a list.
-  const last =
-    (script ?? command)
-      .replace(/"[^"]*"|'[^']*'/g, 'x')
-      .split(/&&|;/)
-      .at(-1) ?? '';
-  if (/[|>#]|--outputJson|--export-json/.test(last)) return command;
+  const { scripts, run, calledBy } = packageScripts(project);
+  const name = calledBy(command);
+  const last = lastCommand((name && scripts[name]) || command);
+  if (/--outputJson|--export-json/.test(last)) return command;
   let flags = /\bhyperfine /.test(last) ? `--export-json ${REPORT}` : undefined;
   if (/\bvitest(\.mjs)? bench\b/.test(last)) flags = `${/--run\b/.test(last) ? '' : '--run '}--outputJson ${REPORT}`;
   if (!flags) return command;
-  return name && script ? run(name, flags) : `${command} ${flags}`;
+  return name ? run(name, flags) : `${command} ${flags}`;
 }

@@ -1,0 +1,87 @@
+import { posix } from 'node:path';
+import { messageOf } from '../../engine/errors.js';
+import type { Subject } from '../../engine/measure/contract.js';
+import { withoutCodes } from '../../engine/measure/output.js';
+import { checkSucceeded, fileFinder, type Report, runTool, toolFailure } from '../../engine/measure/reports.js';
+import type { CommandResult } from '../../engine/system/process.js';
+import { oneLine } from '../../engine/system/text.js';
+import { type Coverage, FileCoverage, type Format } from './coverage.js';
+import { cobertura } from './formats/cobertura.js';
+import { goProfile } from './formats/go.js';
+import { istanbul } from './formats/istanbul.js';
+import { lcov } from './formats/lcov.js';
+
+/** A tool that writes several formats says the same in each; the first that has a file counts. */
+const FORMATS = [lcov, istanbul, cobertura, goProfile];
+/** Without the raw data of c8 and nyc, which their reports sum up. */
+const REPORT = /^(?!.*(\/\.nyc_output\/|\/\.?tmp\/coverage-[\d-]+\.json$)).*\.(info|lcov|dat|xml|json|out|cov|txt)$/;
+
+/**
+ * As on a build server, nothing watches, and a missing snapshot fails instead of being written. Python would take an
+ * edit of the same size within a second for none, and run its cached code.
+ */
+export const TEST_ENVIRONMENT = { CI: 'true', PYTHONDONTWRITEBYTECODE: '1' };
+
+export interface Collected {
+  coverage: Coverage;
+  /** The paths in the reports that are no file of the project. */
+  unknown: string[];
+}
+
+/** A package of a monorepo names its files from its own folder, which is somewhere above its report. */
+const foldersAbove = (path: string): string[] =>
+  path.includes('/', 1) ? [posix.dirname(path), ...foldersAbove(posix.dirname(path))] : [];
+
+function readAll(format: Format, reports: Report[], subject: Subject, result: CommandResult): Collected {
+  const find = fileFinder(subject);
+  const [coverage, unknown]: [Coverage, string[]] = [new Map(), []];
+  for (const { path, text } of reports) {
+    const records = (written: string, bases: readonly string[] = []) => {
+      const file = find(written, [...bases, ...foldersAbove(path)]);
+      const record = (file && coverage.get(file)) || new FileCoverage();
+      if (file) coverage.set(file, record);
+      else unknown.push(written);
+      return record;
+    };
+    try {
+      format.read(text, records);
+    } catch (error) {
+      const why = `${path} cannot be read as ${format.name}: ${oneLine(messageOf(error), 200)}`;
+      throw toolFailure(why, { ...result, stdout: '' });
+    }
+  }
+  return { coverage, unknown };
+}
+
+/** Runs the tests, and reads the coverage that they reported of the files that count. */
+export async function collect(
+  subject: Subject,
+  command: string,
+  counts: (path: string) => boolean,
+): Promise<Collected> {
+  const { result, reports } = await runTool(subject, command, REPORT, TEST_ENVIRONMENT);
+  checkSucceeded('the coverage command', result);
+  const texts = [...reports, { path: 'the output', text: result.truncated ? '' : result.stdout }].map((report) => ({
+    ...report,
+    text: withoutCodes(report.text),
+  }));
+  const read = FORMATS.flatMap((format) => {
+    const own = texts.filter(({ text }) => format.recognises(text));
+    return own.length > 0 ? readAll(format, own, subject, result) : [];
+  });
+  if (read.length === 0) {
+    throw toolFailure(
+      'the coverage command wrote no report. Have it write or print lcov, Cobertura XML or Istanbul JSON (coverage-final.json): a summary does not say which lines ran, and a file from an earlier run is not read',
+      result,
+    );
+  }
+  const all = new Map(read.toReversed().flatMap(({ coverage }) => [...coverage]));
+  const coverage = new Map([...all].filter(([path, { lines }]) => counts(path) && lines.size > 0));
+  const unknown = [...new Set(read.flatMap((each) => each.unknown))];
+  if (coverage.size > 0) return { coverage, unknown };
+  const named = [...all.keys(), ...unknown].slice(0, 3).map((path) => oneLine(path, 120));
+  throw toolFailure(
+    `the coverage report has no line of source that is in the project and the scope${named.length > 0 ? `; it names ${named.join(', ')}` : ''}`,
+    { ...result, stdout: '' },
+  );
+}
