@@ -2,6 +2,7 @@ import { readValue } from '../../engine/measure/output/reading.js';
 import { type Printed, readPrinted } from '../../engine/measure/output/streams.js';
 import { convert } from '../../engine/measure/output/units.js';
 import { withoutCodes } from '../../engine/measure/output.js';
+import { plural } from '../../engine/system/text.js';
 
 /** How long the benchmark took, and how that is known. A run compares only times that are known in the same way. */
 export type Time = { ms: number; from: string; printed?: number[]; warning?: string } | { problem: string };
@@ -12,6 +13,8 @@ const CHATTER = /^(?:[>$] |yarn run v|Done in \d|make(?:\[\d+\])?: ).*/gm;
 const NUMBER = /(?<![\w.,'±]|± |\+\/- ?|\d:)\d[\d.,']{0,30}(?:e[+-]?\d{1,3})?[^\S\n]?\p{L}{1,12}(?![\p{L}\d])/gu;
 /** A name that says its unit, as in `parse_ms: 41.7` or `"elapsedMs": 41.7`. */
 const SUFFIXED = /\b(?:\w{0,60}_(ns|us|ms|s|sec|seconds)|[a-z]\w{0,60}(Ms)|(ms|seconds))"? ?[:=] ?(\S[^\s}]{0,40})/g;
+/** Benchmark.js always groups thousands with commas. */
+const RATE = / x (\d{1,3}(?:,\d{3})*(?:\.\d+)?) ops\/sec ±/g;
 const FIXED_DURATION = /\bops\/s(ec)?\b|\bTime \(mean ± σ\)|\bhz +min +max +mean\b/i;
 const LASTS_THE_SAME =
   'The benchmark prints a table or rates, and such tools run for a fixed time however fast the code is. Have it write its JSON report, or print one line such as `time_ms=41.7`, or name a rate that it prints with --maximize NAME.';
@@ -39,9 +42,17 @@ function named(output: Printed, name: string): Time | undefined {
   return { ms, from, printed: name === 'time_ms' ? parts : undefined };
 }
 
+function fromRates(text: string): Time | undefined {
+  const times = [...text.matchAll(RATE)].map(([, rate = '']) => 1000 / Number(rate.replaceAll(',', '')));
+  const ms = Math.exp(times.reduce((total, time) => total + Math.log(time), 0) / times.length);
+  return Number.isFinite(ms)
+    ? { ms: Number(ms.toPrecision(9)), from: `the mean of ${plural(times.length, 'rate')}` }
+    : undefined;
+}
+
 export function timeOf(output: Printed): Time {
   const text = withoutCodes(`${output.stdout}\n${output.stderr}`).replace(CHATTER, '');
-  const told = named(output, 'time_ms') ?? named(output, 'mean_ms');
+  const told = named(output, 'time_ms') ?? named(output, 'mean_ms') ?? fromRates(text);
   if (told) return told;
   if (FIXED_DURATION.test(text)) return { problem: LASTS_THE_SAME };
   const [first, ...others] = timesIn(text);

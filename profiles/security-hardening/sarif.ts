@@ -56,6 +56,10 @@ export interface Sources {
   linesOf(file: string): string[];
 }
 
+/** Linters report their own failures as results. */
+const FAILED = /^(fs\/|internalError|configuration$|io-error$|E902$)/;
+const UNPARSED = /^(parse|invalid-syntax|syntax-error|E999)$/;
+
 /** Some scanners flag a whole function or file; its start is enough to know it by. */
 const MOST_LINES = 3;
 
@@ -129,11 +133,16 @@ function readRun(run: Run, sources: Sources): Scan {
   const open = (run.results ?? []).filter(
     ({ kind, baselineState }) => !/^(pass|notApplicable|informational)$/.test(kind ?? '') && baselineState !== 'absent',
   );
+  const all = open.map((result) => findingOf(run, result, sources));
+  const reported = (kind: RegExp, what: string) =>
+    all
+      .filter(({ rule }) => kind.test(rule))
+      .map(({ file, message }) => `${name} ${what}${file ? ` ${file}` : ''}: ${message}`);
   return {
-    findings: open.map((result) => findingOf(run, result, sources)),
+    findings: all.filter(({ rule }) => !FAILED.test(rule) && !UNPARSED.test(rule)),
     scanned: (run.artifacts ?? []).flatMap(({ location }) => fileAt(run, location, sources) ?? []),
-    errors,
-    troubles: said('warning'),
+    errors: [...errors, ...reported(FAILED, 'failed')],
+    troubles: [...said('warning'), ...reported(UNPARSED, 'cannot parse')],
   };
 }
 

@@ -4,6 +4,7 @@ import { isObject, type JsonObject, jsonSpans } from '../../engine/measure/outpu
 import { withoutCodes } from '../../engine/measure/output.js';
 import { checkSucceeded, fileFinder, type Report, runTool, toolFailure } from '../../engine/measure/reports.js';
 import { readText } from '../../engine/system/files.js';
+import type { CommandResult } from '../../engine/system/process.js';
 import { oneLine } from '../../engine/system/text.js';
 import { emptyScan, type Scan } from './finding.js';
 import { readNpmAudit } from './npm-audit.js';
@@ -47,6 +48,13 @@ function sourcesOf(subject: Subject): Sources {
   return { find: fileFinder(subject), linesOf };
 }
 
+/** Offline, npm asks no registry, and reports that it found nothing. */
+async function auditedOffline(subject: Subject, command: string, { stdout }: CommandResult): Promise<boolean> {
+  if (!stdout.includes('"auditReportVersion"') || !/\bnpm\b/.test(command)) return false;
+  const setting = await subject.execute(['npm', 'config', 'get', 'offline']);
+  return setting.stdout.trim() === 'true' || / --offline(\s|$)/.test(command);
+}
+
 /** Runs the scanner. Most exit with an error when they find something, so it is the report that says whether it failed. */
 export async function scan(subject: Subject, command: string): Promise<Scanned> {
   const { result, reports } = await runTool(subject, command, /\.(sarif|json)$/);
@@ -72,5 +80,8 @@ export async function scan(subject: Subject, command: string): Promise<Scanned> 
   const idle = SAW_NOTHING.exec(withoutCodes(`${result.stderr}\n${findings.length > 0 ? '' : result.stdout}`));
   if (idle) throw fail(`the scanner scanned nothing ("${idle[0]}"), which is not a clean report`);
   if (findings.length === 0) checkSucceeded('the scanner reported no finding, but', result);
+  if (findings.length === 0 && (await auditedOffline(subject, command, result))) {
+    throw fail('npm is set to work offline, so its audit asked no registry; that is not a clean report');
+  }
   return { findings, scanned: merged('scanned'), errors: [], troubles: merged('troubles'), exitCode: result.exitCode };
 }
