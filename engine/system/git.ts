@@ -1,11 +1,14 @@
 import { KaizenError, messageOf } from '../errors.js';
 import { projectEnvironment } from './environment.js';
+import { runCommand } from './process.js';
 import { lastLines } from './text.js';
 
 export interface GitOptions {
   input?: string;
   /** Run the user's hooks, as a command of their own would. */
   hooks?: boolean;
+  /** It takes a lock that the user's own git needs, and must not die with it in hand. `hooks` implies this. */
+  careful?: boolean;
   env?: Record<string, string>;
 }
 
@@ -22,14 +25,27 @@ const NO_HOOKS = ['core.hooksPath=/dev/null', 'submodule.recurse=false'];
 const UNNEEDED =
   /^(GIT_(?!AUTHOR_|COMMITTER_|CONFIG_(NOSYSTEM|GLOBAL|SYSTEM)$|CEILING_).*|EDITOR|VISUAL|PAGER|PREFIX|SSH_ASKPASS)$/i;
 
+const HOOK_MINUTES = 10;
+
+/** Supervised, unlike simple-git's: a hook cannot hang for ever, and when kaizen is killed git gets to drop its locks. */
+async function carefully(cwd: string, args: string[], env: NodeJS.ProcessEnv, input?: string): Promise<GitResult> {
+  const timeoutMs = HOOK_MINUTES * 60_000;
+  const result = await runCommand(['git', ...args], { cwd, env, input, timeoutMs, gentle: true });
+  const stderr = result.timedOut ? `it did not end within ${HOOK_MINUTES} minutes` : result.stderr;
+  return { ok: result.exitCode === 0, stdout: result.stdout, stderr };
+}
+
 /** Runs git and reports how it went. */
 export async function tryGit(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
   // simple-git leaves stdin open when there is nothing to write, and git would wait on it for ever.
   if (options.input === '') return { ok: true, stdout: '', stderr: '' };
-  const { simpleGit } = await import('simple-git');
   const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
   const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
   const config = options.hooks ? QUIET : [...QUIET, ...NO_HOOKS];
+  if (options.hooks || options.careful) {
+    return carefully(cwd, [...config.flatMap((setting) => ['-c', setting]), ...args], env, options.input);
+  }
+  const { simpleGit } = await import('simple-git');
   const result = { ok: false, stdout: '', stderr: '' };
   try {
     await simpleGit({

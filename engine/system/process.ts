@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { constants } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { decodeText } from './text.js';
-import { killTree, supervised } from './tree.js';
+import { GRACE_MS, kill, killTree, supervised } from './tree.js';
 
 export interface CommandOptions {
   cwd: string;
@@ -12,6 +12,8 @@ export interface CommandOptions {
   /** Without it stdin is empty, so a command that reads it does not wait. */
   input?: string;
   signal?: AbortSignal;
+  /** Send SIGTERM first, for a program that holds locks. */
+  gentle?: boolean;
 }
 
 export interface CommandResult {
@@ -54,7 +56,7 @@ export async function runCommand(command: string | readonly string[], options: C
   const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;
   const argv = typeof command === 'string' ? ['/bin/sh', '-c', command] : command;
   const started = performance.now();
-  const child = spawn('/bin/sh', supervised(argv, marker), {
+  const child = spawn('/bin/sh', supervised(argv, marker, options.gentle), {
     cwd,
     env: { ...options.env, PWD: cwd, [marker]: '1' },
     detached: true,
@@ -66,22 +68,28 @@ export async function runCommand(command: string | readonly string[], options: C
   const closed = Promise.all([stdout, stderr].map((stream) => new Promise((done) => stream.once('close', done))));
 
   let timedOut = false;
-  const kill = () => killTree(child.pid, marker);
+  let grace: NodeJS.Timeout | undefined;
+  const killAll = () => killTree(child.pid, marker);
+  const end = () => {
+    if (!options.gentle || !child.pid) return killAll();
+    kill(-child.pid, 'SIGTERM');
+    grace ??= setTimeout(killAll, GRACE_MS);
+  };
   const timer = setTimeout(
     () => {
       timedOut = true;
-      kill();
+      end();
     },
     Math.min(options.timeoutMs, MAX_TIMER_MS),
   );
-  signal?.addEventListener('abort', kill);
+  signal?.addEventListener('abort', end);
   try {
     const exitCode = await new Promise<number>((resolve, reject) => {
       child.once('error', reject);
       child.once('exit', (code, name) => resolve(code ?? 128 + (name ? constants.signals[name] : 0)));
     });
     const ms = performance.now() - started;
-    kill();
+    killAll();
     const drain = setTimeout(() => [stdout, stderr].map((stream) => stream.destroy()), DRAIN_MS);
     await closed;
     clearTimeout(drain);
@@ -90,7 +98,8 @@ export async function runCommand(command: string | readonly string[], options: C
     return { exitCode, timedOut, stdout: printed.text, stderr: complained.text, truncated: printed.truncated, ms };
   } finally {
     clearTimeout(timer);
-    signal?.removeEventListener('abort', kill);
+    clearTimeout(grace);
+    signal?.removeEventListener('abort', end);
     child.stdio[3]?.destroy();
   }
 }

@@ -1,18 +1,22 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
+/** How long a program that is ended gently has to clear up. */
+export const GRACE_MS = 1000;
+
 /**
  * The arguments for a shell that becomes the program, after leaving a watchdog in its process group. The watchdog
  * reads a pipe from kaizen, which closes when kaizen dies for any reason, and then kills the tree.
  */
-export function supervised(argv: readonly string[], marker: string): string[] {
+export function supervised(argv: readonly string[], marker: string, gentle = false): string[] {
+  const warning = gentle ? `kill -TERM 0; sleep ${GRACE_MS / 1000};` : '';
   const strays = `for f in $(env -u ${marker} grep -ls ${marker} /proc/[0-9]*/environ); do p=\${f#/proc/}; p=\${p%/*}; [ "$p" = "$me" ] || kill -9 "$p"; done`;
-  const watchdog = `( (trap '' TERM INT HUP; read _ <&3; read me _ </proc/self/stat; ${strays}; kill -9 0) </dev/null >/dev/null 2>&1 & )`;
+  const watchdog = `( (trap '' TERM INT HUP; read _ <&3; ${warning} read me _ </proc/self/stat; ${strays}; kill -9 0) </dev/null >/dev/null 2>&1 & )`;
   return ['-c', `${watchdog}; exec "$@" 3<&-`, 'kaizen', ...argv];
 }
 
-function kill(pid: number): void {
+export function kill(pid: number, signal: NodeJS.Signals = 'SIGKILL'): void {
   try {
-    process.kill(pid, 'SIGKILL');
+    process.kill(pid, signal);
   } catch {
     // It has ended by itself.
   }

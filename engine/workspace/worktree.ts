@@ -88,7 +88,9 @@ export class Worktree implements Workspace {
     await this.followJournal();
     await this.main.remove();
     await this.twin.remove();
-    if (this.plan.head() === base) await git(repository, ['update-ref', '-d', `refs/heads/${branch}`]);
+    if (this.plan.head() === base) {
+      await git(repository, ['update-ref', '-d', `refs/heads/${branch}`], { careful: true });
+    }
     remove(holder);
   }
 
