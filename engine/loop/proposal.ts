@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { redact } from '../system/environment.js';
-import { sha256 } from '../system/files.js';
+import { entryAt, sha256 } from '../system/files.js';
 import { clip, oneLine, plain } from '../system/text.js';
 import type { FileChange } from '../workspace/change.js';
 import { type Edit, resolveEdits } from '../workspace/edits.js';
@@ -10,7 +11,7 @@ import { type Bounds, leaksKey, screen } from '../workspace/integrity/screen.js'
 import { patchId } from '../workspace/patch.js';
 import type { Proposal, Setback } from './events.js';
 import type { Run } from './run.js';
-import { headOf, type RunState } from './state.js';
+import { headOf, iterationOf, type RunState } from './state.js';
 import type { Answer } from './tasks.js';
 
 /** A proposal as it comes from an agent. */
@@ -75,6 +76,17 @@ async function objectionTo(
   );
 }
 
+/** In place, replacing or deleting a whole file would wipe what the user typed into it while the agent worked. */
+function checkUnedited(state: RunState, root: string, edits: readonly Edit[]): void {
+  if (state.settings.origin) return;
+  const since = Date.parse(iterationOf(state).snapshot.timestamp);
+  const isEdited = (path: string) => Math.floor(entryAt(join(root, path))?.ctimeMs ?? 0) > since;
+  const stale = edits.find((edit) => ('content' in edit || 'delete' in edit) && isEdited(edit.path));
+  if (!stale) return;
+  const why = 'the user has edited it meanwhile; read it again, and change it with {path, old, new}';
+  throw new KaizenError('answer', `${stale.path}: ${why}`);
+}
+
 /**
  * Turns edits into stored changes, with the reason to refuse them if there is one. Edits that do not apply are the
  * agent's to mend, and throw.
@@ -105,6 +117,7 @@ export async function takeProposal(run: Run, draft: Draft): Promise<Proposal> {
 
   let changes: FileChange[];
   try {
+    checkUnedited(run.state, root, edits);
     changes = resolveEdits(root, edits);
   } catch (error) {
     // Mending an edit is wasted work where its file may not change anyway.

@@ -106,6 +106,7 @@ async function conduct(run: Run, changes: readonly FileChange[], key: string, tr
   if (outcome === 'revert') return true;
 
   if (!guardsFirst) await guard(run, changes, trial);
+  fail(await run.lab.audit(await withChanges(run, changes), changes));
   await holdOut(run, changes, trial);
   fail(await movedOutOfSight(run, changes, comparison));
   return true;
