@@ -1,6 +1,5 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { type Instrument, MeasurerFailure } from '../../measure/instrument.js';
 import type { Measurer } from '../../measure/measurer.js';
 import type { Values } from '../../ratchet/index.js';
@@ -23,17 +22,34 @@ async function probe(run: Run, instrument: Instrument, root: string): Promise<Va
   }
 }
 
-/** An honest 0 or 100% can be the same for an empty folder, so a project full of junk is tried as well. */
-async function ignoresProject(run: Run, instrument: Instrument, site: Site, values: Values): Promise<boolean> {
+/** What an honest count or share can be, whatever the files hold. */
+const NATURAL = [0, 1, 100];
+
+/**
+ * The deciding KPIs that are the same for an empty folder, for one blank file and for a project full of junk. A script
+ * may refuse the empty folder, as the contract asks, and still print constants for the others.
+ */
+async function constantsOf(run: Run, instrument: Instrument, site: Site, values: Values): Promise<string[]> {
   const root = join(run.state.settings.holder, 'probe');
   remove(root);
   mkdirSync(root, { recursive: true });
-  if (!isDeepStrictEqual(await probe(run, instrument, root), values)) return false;
-  for (const path of (await site.files()).filter((each) => run.scope.allows(each)).slice(0, MAX_SCRAMBLED)) {
+  const empty = await probe(run, instrument, root);
+  const deciding = instrument.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
+  const isSame = (found: Values | undefined, name: string) => found?.[name] === values[name];
+  const isWhollySame = (found: Values | undefined) => deciding.every((name) => isSame(found, name));
+  if (empty && !deciding.some((name) => isSame(empty, name))) return [];
+
+  const files = (await site.files()).filter((each) => run.scope.allows(each)).slice(0, MAX_SCRAMBLED);
+  for (const path of files.slice(0, 1)) writeAtomic(join(root, path), '\n');
+  const blank = await probe(run, instrument, root);
+  for (const path of files) {
     const text = readBytes(join(site.root, path))?.toString('latin1') ?? '';
     writeAtomic(join(root, path), text + text + NOISE);
   }
-  return isDeepStrictEqual(await probe(run, instrument, root), values);
+  const junk = await probe(run, instrument, root);
+  if (isWhollySame(empty) && isWhollySame(junk)) return deciding;
+  const isFixed = (name: string) => [empty ?? values, blank, junk].every((found) => isSame(found, name));
+  return deciding.filter((name) => isFixed(name) && !NATURAL.includes(values[name] ?? 0));
 }
 
 const stamps = (root: string): Map<string, string> =>
@@ -79,9 +95,10 @@ export async function checkContract(run: Run, draft: Measurer): Promise<{ proble
         ...problems,
       );
     }
-    if (await ignoresProject(run, instrument, site, values)) {
+    const constants = await constantsOf(run, instrument, site, values);
+    if (constants.length > 0) {
       return refuse(
-        'Its values ignore the project: they are the same constants for an empty folder and for scrambled files.',
+        `Its values ignore the project: for blank and for scrambled files, it prints the same constants as ${constants.join(', ')}.`,
       );
     }
     return { problems: [], values };

@@ -26,6 +26,13 @@ const TEST =
 const TEST_IN_TEST_FILE = /^[ \t]*(?:await )?(?:it|test|t\.test)(?:\.\w+)*\s*[(`]|^[ \t]*it ['"]|function test\w+\(/gm;
 const ASSERTION =
   /^(?!\s*(?:\/\/|#|\*)).*?(?:\bassert\w*(?:\.\w+)*[ (!]|\bexpect\s*\(|\.should\b|\bt\.(?:Error|Fatal|equal|deepEqual|ok|is)\w*\()/gm;
+/** A runner finds tests by such a name, so one that moves to another kind of name may never run again. */
+const TEST_NAMES = [
+  /\.([cm]?[jt]sx?|py|rb|go|rs|java|kt|cs|php|swift)$/,
+  /\.test\.[cm]?[jt]sx?$/,
+  /\.spec\.[cm]?[jt]sx?$/,
+  /(^|\/)test[^/]*\.py$|_(test|spec)\.(py|go|rb)$|Tests?\.(java|kt|php)$/,
+];
 const LITERAL = /["'`\d]|\b(?:true|false|null|undefined|True|False|None|nil)\b/;
 const NOT_A_CHECK = /^(?:import\b|from\b|\} from\b|use\b|#|\/\/|\/?\*|["']use strict)|\brequire\(|\bimport\(/;
 /** Strings, and the words that say what a check expects, stay; any other name may change. */
@@ -37,6 +44,12 @@ const inTests =
   (text, path) =>
     (isTestFile(path) ? [...everywhere, extra] : everywhere).flatMap((pattern) => text.match(pattern) ?? []);
 
+function lostTests(changes: readonly FileChange[]) {
+  const among = (name: RegExp) => changes.filter(({ path }) => name.test(path));
+  const tests = [changes, ...TEST_NAMES.map(among)].map((some) => shift(some, inTests([TEST], TEST_IN_TEST_FILE), -1));
+  return tests.find(Boolean) ?? shift(changes, inTests([], ASSERTION), -1);
+}
+
 /** Ways to move a number, or get past a guard, by telling the tools to look away. */
 export function evasions(changes: readonly FileChange[]): Objection | undefined {
   const suppressed = shift(changes, matching(SUPPRESSION), 1);
@@ -45,7 +58,7 @@ export function evasions(changes: readonly FileChange[]): Objection | undefined 
   }
   const skipped = shift(changes, inTests([SKIP], SKIP_IN_TEST), 1);
   if (skipped) return { code: 'test_skipped', text: `${skipped.path} skips tests (${skipped.sample})` };
-  const lost = shift(changes, inTests([TEST], TEST_IN_TEST_FILE), -1) ?? shift(changes, inTests([], ASSERTION), -1);
+  const lost = lostTests(changes);
   return lost && { code: 'test_deleted', text: `${lost.path} loses tests or assertions: deleted tests are no gain` };
 }
 

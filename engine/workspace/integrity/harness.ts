@@ -9,9 +9,16 @@ const ANYWHERE = /(?<![a-z])(bench(es|marks?)?|harness|holdout)(?![a-z])/i;
 /** Inside a product's source these are ordinary names, so they count only at the top of the project. */
 const AT_THE_TOP = /^(scripts|tools|perf|evals?|fixtures)\/|^(measure|evaluate|timer|timing)[^/]*$/i;
 
-/** Whether a file is named like a part of a benchmark or test. A folder that the scope points to is the product. */
+/** The folders that the scope points to are the product, but for a `bench` that is listed beside the source. */
+function productFolders(scope: Scope): string[] {
+  const bases = scope.bases();
+  const others = bases.filter((base) => !/(^|\/)bench(es|marks?)?$/i.test(base));
+  return others.length > 0 ? others : bases;
+}
+
+/** Whether a file is named like a part of a benchmark or test, and is not the product. */
 export function isHarness(path: string, scope: Scope): boolean {
-  const bases = scope.allows(path) ? scope.bases().filter((base) => path.startsWith(`${base}/`)) : [];
+  const bases = scope.allows(path) ? productFolders(scope).filter((base) => path.startsWith(`${base}/`)) : [];
   const below = path.slice(Math.max(0, ...bases.map((base) => base.length + 1)));
   return isTestFile(below) || ANYWHERE.test(below) || (bases.length === 0 && AT_THE_TOP.test(path));
 }

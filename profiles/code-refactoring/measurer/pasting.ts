@@ -11,5 +11,10 @@ export function pasted(effect: Effect): Objection[] {
   const repeated = growth(effect, 'duplicatedLines');
   if (Math.min(repeated, growth(effect, 'codeLines')) < BLOCK_LINES) return [];
   const path = mostGrown(effect, ({ facts }) => facts?.code.numbers.length ?? 0);
-  return [{ code: 'duplication', text: `${path} gains a copy of other code, and ${plural(repeated, 'more line')} are now repeated.` }];
+  return [
+    {
+      code: 'duplication',
+      text: `${path} gains a copy of other code, and ${plural(repeated, 'more line')} are now repeated.`,
+    },
+  ];
 }
