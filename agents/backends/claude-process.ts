@@ -39,7 +39,10 @@ function denyRules(path: string): string[] {
 
 function argumentsOf({ system, schema, model, reader }: ModelRequest, bounds: Bounds): string[] {
   const [workspace, ...others] = reader.folders;
-  const folders = others.length > 0 ? ` The profile's references/ are in: ${others.join(', ')}.` : '';
+  const folders =
+    others.length > 0
+      ? ` The brief's @run/ stands for ${others.join(', ')}, which also holds the profile's references/.`
+      : '';
   const where = `The workspace is ${workspace}; paths in your answer are relative to it.${folders}`;
   const settings = {
     permissions: { deny: reader.hidden.flatMap(denyRules) },

@@ -24,6 +24,11 @@ export function allowance({ profile, spent }: RunState, kind: TaskKind, sharers:
   };
 }
 
+export const less = ({ usd, tokens }: Allowance, spent: Required<Allowance>): Allowance => ({
+  usd: usd === undefined ? undefined : usd - spent.usd,
+  tokens: tokens === undefined ? undefined : tokens - spent.tokens,
+});
+
 /** A limit too small for any work is a failure, not a quiet success. */
 export function outOfMoney(state: RunState, reason: string): Stop {
   if (state.completed > 0) return { reason: 'cost_limit' };
