@@ -1,8 +1,8 @@
+import { EDITED_MEANWHILE } from '../../workspace/change.js';
 import { checkPins } from '../pins.js';
 import type { Run } from '../run.js';
 import { iterationOf } from '../state.js';
 import { remeasure } from '../trial/remeasure.js';
-import { EDITED_MEANWHILE } from '../trial/sampler.js';
 
 /** Records that a candidate may be in the workspace from now on, which also writes its backup. */
 export async function putOnTrial(run: Run, candidate: number): Promise<void> {

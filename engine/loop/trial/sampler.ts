@@ -1,6 +1,6 @@
 import { MeasurerFailure } from '../../measure/instrument.js';
 import type { Sampler, Values } from '../../ratchet/index.js';
-import type { FileChange } from '../../workspace/change.js';
+import { EDITED_MEANWHILE, type FileChange } from '../../workspace/change.js';
 import type { Site, Traces } from '../../workspace/workspace.js';
 import { Worktree } from '../../workspace/worktree.js';
 import type { Setback } from '../events.js';
@@ -14,11 +14,6 @@ export class Failed extends Error {
     super(setback.text);
   }
 }
-
-export const EDITED_MEANWHILE: Setback = {
-  code: 'edited_meanwhile',
-  text: 'you edited the same files meanwhile, and your edit stays',
-};
 
 export async function withChanges(run: Run, changes: readonly FileChange[]): Promise<Site> {
   const site = await run.workspace.apply(changes);
