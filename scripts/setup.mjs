@@ -27,3 +27,4 @@ if (!process.argv.includes('--installed') && !isInstalled()) run('npm', 'ci', '-
 // Types are checked by `npm run typecheck`; skipping that here makes the build several times faster.
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--noCheck');
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);
+await import('./bundle-dashboard.mjs');

@@ -5,6 +5,7 @@ import { type History, overview, pickRun, profileView, readHistory, runView } fr
 import { asMarkdown, asText } from '../engine/trail/history/render.js';
 import type { HistoryView } from '../engine/trail/history/views.js';
 import { findProject } from '../engine/workspace/project.js';
+import { withEffects } from './effects.js';
 
 export type { HistoryView };
 
@@ -42,15 +43,16 @@ export async function viewOf(all: History, { profile, run, limit, pages }: Histo
     throw new KaizenError('usage', 'the limit is not a whole number above 0', 'Give one such as 20, or leave it out.');
   const ofAll = () => (profile === undefined ? overview(all) : profileView(all, profile));
   const view = run === undefined ? ofAll() : runView(all, pickRun(all, run, profile), pages);
-  return limit === undefined ? view : bounded(view, limit);
+  return withEffects(all, limit === undefined ? view : bounded(view, limit), limit);
 }
 
 /** The overview; or one profile's runs; or one run. */
 export const history = async (cwd: string, query: HistoryQuery = {}): Promise<HistoryView> =>
   viewOf(await openHistory(cwd), query);
 
-export async function renderHistory(view: HistoryView, format: HistoryFormat): Promise<string> {
+/** `html` also holds the pages below the view; with `limit`, those of so many runs. */
+export async function renderHistory(view: HistoryView, format: HistoryFormat, limit?: number): Promise<string> {
   if (format === 'json') return JSON.stringify(view, null, 2);
-  if (format === 'html') throw new KaizenError('usage', 'this build has no HTML format', 'Use text, md, json or csv.');
+  if (format === 'html') return (await import('../dashboard/export.js')).exportDashboard(view, limit);
   return { text: asText, md: asMarkdown, csv: asCsv }[format](view);
 }

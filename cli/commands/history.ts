@@ -12,4 +12,11 @@ export function addHistoryCommands(program: Command): void {
       .option('--limit <n>', 'list only the latest N runs or iterations', Number),
     async () => (await import('../handlers/history.js')).showHistory,
   );
+  handledBy(
+    program
+      .command('dashboard')
+      .description('follow, approve and stop runs in the browser, with charts')
+      .option('--port <n>', 'the port on 127.0.0.1 (default: 4747, or a free one)'),
+    async () => (await import('../handlers/dashboard.js')).showDashboard,
+  );
 }

@@ -8,7 +8,7 @@ export async function showHistory(call: Call<{ run?: string; format?: HistoryFor
   if (call.json && format !== 'json')
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
   const view = await history(call.cwd, { profile: call.args[0], run, limit });
-  process.stdout.write(`${await renderHistory(view, format)}\n`);
+  process.stdout.write(`${await renderHistory(view, format, limit)}\n`);
   // A table has no place for these.
   if (format === 'csv') for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
 }

@@ -23,9 +23,7 @@ function sparkline(all: number[]): string {
 
 function gainOf(run: RunRow): string {
   const kpi = words.headline(run);
-  if (!kpi) return '';
-  const isFromZero = kpi.gain_percent === null;
-  return `${isFromZero ? words.move(kpi.baseline, kpi.current) : words.percent(kpi.gain_percent)} ${kpi.name}`;
+  return kpi ? `${words.gain(kpi)} ${kpi.name}` : '';
 }
 
 function runTable(runs: (RunRow & { measurer_changed?: boolean })[]): string[][] {

@@ -45,9 +45,16 @@ function waitingFor(value: unknown): RunRow['waiting_for'] {
   return text(task_id) ? { task_id: String(task_id), kind: text(kind) ?? '', title: text(title) ?? '' } : null;
 }
 
-/** Whether this is a summary at all. */
-export const isSummary = (summary: Fields | undefined): summary is Fields =>
-  summary !== undefined && ['baseline', 'current', 'iterations_completed', 'improvement'].some((key) => key in summary);
+const isValues = (value: unknown): boolean => fields(value) === value;
+
+/** Ours must have what history rests on. Of the original plugin's, any part will do. */
+export function isSummary(summary: Fields | undefined): summary is Fields {
+  if (!summary) return false;
+  const { format_version, status, baseline, current, iterations_completed, improvement } = summary;
+  const parts = [isValues(baseline), isValues(current), number(iterations_completed) !== null];
+  if (format_version !== undefined) return parts.every(Boolean) && text(status) !== null;
+  return parts.some(Boolean) || isValues(improvement) || number(improvement) !== null;
+}
 
 /** A summary, ours or the original plugin's, with every field in its place. */
 export function rowOf(summary: Fields, place: Place): RunRow {

@@ -50,6 +50,10 @@ export function move(before: number | null, after: number | null): string {
   return `${shown(before, after)} → ${shown(after, before)}`;
 }
 
+/** A gain from zero has no percentage. */
+export const gain = ({ gain_percent, baseline, current }: KpiResult): string =>
+  gain_percent === null ? move(baseline, current) : percent(gain_percent);
+
 export const spread = (bounds: readonly number[]): string => `95% interval ${bounds.map(signed).join(' to ')}`;
 
 export const dollars = (usd: number | null): string =>

@@ -1,0 +1,21 @@
+import { serveDashboard } from '../../dashboard/server.js';
+import { KaizenError } from '../../engine/errors.js';
+import { oneLine } from '../../engine/system/text.js';
+import { findProject } from '../../engine/workspace/project.js';
+import type { Call } from '../command.js';
+import { print, say } from '../output.js';
+
+export async function showDashboard(call: Call<{ port?: string }>): Promise<void> {
+  const { port } = call.flags;
+  if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65_535))
+    throw new KaizenError(
+      'usage',
+      `"${oneLine(port, 40)}" is not a port`,
+      'Give a number up to 65535; 0 takes a free one.',
+    );
+  const project = findProject(call.cwd);
+  const { close, ...address } = await serveDashboard(project, port === undefined ? undefined : Number(port));
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, close);
+  say(`The dashboard of ${oneLine(project, 300)}. Whoever has this link can approve and stop runs. Ctrl-C ends it.`);
+  print(call, { ...address, project }, () => address.url);
+}

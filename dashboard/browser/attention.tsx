@@ -1,0 +1,125 @@
+// What is under way, and what needs a person: the top of every page.
+import { useState } from 'preact/hooks';
+import type { Waiting } from '../../engine/trail/history/views.js';
+import { dollars, NEEDS } from '../../engine/trail/history/words.js';
+import type { Action, PageData, Progress } from '../data.js';
+import { Gain } from './lists.js';
+import { Badge, Command, Link } from './parts.js';
+import { Prose } from './prose.js';
+import { exported, send, stored } from './source.js';
+
+const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify', 'decide', 'log'];
+const SHOWN = 4;
+
+function Phases({ progress: { step, iteration, budget, stopping } }: { progress: Progress }) {
+  const at = PHASES.indexOf({ approve: 'propose', audition: 'verify' }[step] ?? step);
+  const where = at < 0 ? `Starting: ${step}` : `Iteration ${iteration}${budget > 0 ? ` of ${budget}` : ''}`;
+  return (
+    <>
+      <p class="lead">{stopping ? 'Finishing' : where}</p>
+      <ol class="phases">
+        {PHASES.map((phase, index) => (
+          <li key={phase} class={index < at ? 'past' : ''} aria-current={index === at ? 'step' : undefined}>
+            <span>{phase}</span>
+          </li>
+        ))}
+      </ol>
+    </>
+  );
+}
+
+function Actions({ progress: { run, task, stopping } }: { progress: Progress }) {
+  const [note, setNote] = useState('');
+  const [isBusy, setBusy] = useState(false);
+  const [isSure, setSure] = useState(false);
+  async function order(action: Action, release?: boolean) {
+    setBusy(true);
+    await send({ run: run.ref, action, task_id: task?.id, note: note.trim() || undefined, release });
+    setBusy(false);
+    setSure(false);
+  }
+  const button = (label: string, onClick: () => unknown, look = '') => (
+    <button type="button" class={look} disabled={isBusy} onClick={onClick}>
+      {label}
+    </button>
+  );
+  const isAsked = task?.kind === 'approve' || task?.kind === 'judge_tradeoff';
+  const canStop = !stopping || run.status !== 'running';
+  return (
+    <div class="actions">
+      {isAsked && (
+        <>
+          <input
+            aria-label="Note"
+            placeholder="A note (optional)"
+            maxLength={4000}
+            value={note}
+            onInput={(event) => setNote(event.currentTarget.value)}
+          />
+          {button('Approve', () => order('approve'), 'primary')}
+          {button('Reject', () => order('reject'))}
+          {button('Approve the rest too', () => order('approve', true))}
+        </>
+      )}
+      {run.status === 'interrupted' && button('Resume', () => order('resume'), 'primary')}
+      {canStop &&
+        button(isSure ? 'Yes, end this run' : 'Stop', () => (isSure ? order('stop') : setSure(true)), 'danger')}
+      {isSure && button('Cancel', () => setSure(false))}
+    </div>
+  );
+}
+
+function Card({ waiting, progress }: { waiting?: Waiting; progress?: Progress }) {
+  const run = waiting?.run ?? progress?.run;
+  if (!run) return null;
+  const isGood = waiting?.needs === 'merge' && run.adversarial_review !== 'flagged';
+  const tone = waiting ? (isGood ? 'good' : 'warn') : 'info';
+  const canAct = progress && !exported && stored('token');
+  const { kind, title = '', brief = '' } = progress?.task ?? {};
+  const needsTyping = kind === 'report_values' || kind === 'set_up';
+  return (
+    <article class={`card attention ${tone}`} aria-label={run.ref}>
+      <div class="spread">
+        <h3>
+          <Link to={{ run: run.ref }}>{run.ref}</Link>{' '}
+          <Badge tone={tone}>{waiting ? NEEDS[waiting.needs] : 'running'}</Badge>
+        </h3>
+        <span class="facts">
+          {run.iterations_kept > 0 && <Gain run={run} />}
+          {run.cost_usd !== null && <span class="muted">{dollars(run.cost_usd)}</span>}
+        </span>
+      </div>
+      {waiting ? <p class="lead">{waiting.title}</p> : progress && <Phases progress={progress} />}
+      {brief && <Prose text={brief.startsWith(title) ? brief.slice(title.length).replace(/^\./, '') : brief} />}
+      {(!canAct || needsTyping) && waiting?.commands.map((text) => <Command key={text} text={text} />)}
+      {canAct && <Actions key={progress.task?.id} progress={progress} />}
+      {progress && !exported && !canAct && (
+        <p class="muted">
+          To answer or stop it here, open the link that <code>kaizen dashboard</code> printed.
+        </p>
+      )}
+    </article>
+  );
+}
+
+export function Attention({ view, progress }: Pick<PageData, 'view' | 'progress'>) {
+  const [isWhole, setWhole] = useState(false);
+  const runs = [...progress.filter(({ run }) => run.status === 'running'), ...view.waiting].map(({ run }) => run.ref);
+  if (runs.length === 0) return null;
+  return (
+    <section class="stack" aria-label="Under way and waiting">
+      {(isWhole ? runs : runs.slice(0, SHOWN)).map((ref) => (
+        <Card
+          key={ref}
+          waiting={view.waiting.find(({ run }) => run.ref === ref)}
+          progress={progress.find(({ run }) => run.ref === ref)}
+        />
+      ))}
+      {!isWhole && runs.length > SHOWN && (
+        <button type="button" onClick={() => setWhole(true)}>
+          Show {runs.length - SHOWN} more that wait
+        </button>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,119 @@
+// The lists that several pages share.
+import { useState } from 'preact/hooks';
+import type { Damage, Effects, RunRow } from '../../engine/trail/history/views.js';
+import * as words from '../../engine/trail/history/words.js';
+import type { PageData } from '../data.js';
+import { Badge, Command, Link, Section, Sentence, Table, type Tone, toneOf } from './parts.js';
+
+const SHOWN = 20;
+const TONES: Record<string, Tone> = {
+  running: 'info',
+  due: 'info',
+  paused: 'warn',
+  interrupted: 'warn',
+  missed: 'warn',
+  failed: 'bad',
+  flagged: 'bad',
+  passed: 'good',
+};
+
+export const State = ({ is, text = is }: { is: string; text?: string }) => <Badge tone={TONES[is]}>{text}</Badge>;
+
+export function Gain({ run }: { run: RunRow }) {
+  const kpi = words.headline(run);
+  if (!kpi) return null;
+  return (
+    <span>
+      <b class={toneOf(kpi.gain_percent)}>{words.gain(kpi)}</b> <span class="muted">{kpi.name}</span>
+    </span>
+  );
+}
+
+/** Newest first. */
+export function RunTable({ runs }: { runs: (RunRow & { measurer_changed?: boolean })[] }) {
+  const [isWhole, setWhole] = useState(false);
+  const rows = (isWhole ? runs : runs.slice(0, SHOWN)).map((run) => [
+    <span key="run" class="facts">
+      <Link to={{ run: run.ref }}>{run.ref}</Link>
+      {run.level === 'user' && <Badge>user run</Badge>}
+      {run.measurer_changed && <Badge tone="warn">measurer changed</Badge>}
+    </span>,
+    <Gain key="gain" run={run} />,
+    `${run.iterations_kept} of ${run.iterations_completed}`,
+    <State key="outcome" is={run.status} text={words.outcomeOf(run)} />,
+    run.adversarial_review && <State key="review" is={run.adversarial_review} />,
+    words.dollars(run.cost_usd),
+    words.mergeOf(run) || null,
+  ]);
+  return (
+    <div class="stack">
+      <Table head={['Run', 'Gain', 'Kept', 'Outcome', 'Review', 'Cost', 'Branch']} rows={rows} />
+      {rows.length < runs.length && (
+        <button type="button" onClick={() => setWhole(true)}>
+          Show all {runs.length} runs
+        </button>
+      )}
+    </div>
+  );
+}
+
+export function Schedules({ rows, warnings, profile }: PageData['schedules'] & { profile: string }) {
+  const cells = rows.map(({ id, when, status, next_at, paused_because, last }) => [
+    id,
+    when,
+    <State key="status" is={status} />,
+    next_at ? words.localTime(next_at) : paused_because,
+    last ? (
+      <span key="last">
+        <State is={last.outcome} /> {last.run_id ? <Link to={{ run: last.run_id }}>{last.message}</Link> : last.message}
+      </span>
+    ) : (
+      'none yet'
+    ),
+  ]);
+  return (
+    <Section title="Schedules">
+      <div class="stack">
+        {warnings.map((text) => (
+          <p key={text} class="card notice warn">
+            <Sentence text={text} />
+          </p>
+        ))}
+        {rows.length > 0 && <Table head={['Schedule', 'When', 'Status', 'Next', 'Last result']} rows={cells} />}
+        {rows.length + warnings.length === 0 && (
+          <div class="card empty">
+            <p>Nothing is scheduled. To have a run waiting for you each morning:</p>
+            <Command text={`kaizen schedule add ${/^\w[\w.-]*$/.test(profile) ? profile : 'PROFILE'} --every daily`} />
+          </div>
+        )}
+      </div>
+    </Section>
+  );
+}
+
+export const Damaged = ({ damaged }: { damaged: Damage[] }) =>
+  damaged.length === 0 ? null : (
+    <Section title="Damaged">
+      <ul class="card notice warn">
+        {damaged.map(({ run_id, problem, shown }) => (
+          <li key={`${run_id} ${problem}`}>
+            <b>{run_id}</b>
+            {shown ? '' : ' is left out'}: {problem}
+          </li>
+        ))}
+      </ul>
+    </Section>
+  );
+
+export function BeforeAndAfter({ effects }: { effects?: Effects }) {
+  if (!effects) return null;
+  const [head, ...rows] = effects.table;
+  return (
+    <Section title="Before and after">
+      <div class="stack">
+        <p class="muted">{effects.note}</p>
+        {head && <Table head={head} rows={rows} />}
+      </div>
+    </Section>
+  );
+}

@@ -1,0 +1,100 @@
+import type { RunView } from '../../engine/trail/history/views.js';
+import * as words from '../../engine/trail/history/words.js';
+import type { PageData } from '../data.js';
+import { Attention } from './attention.js';
+import { KpiCharts } from './chart.js';
+import { Iteration } from './iteration.js';
+import { BeforeAndAfter, Damaged, State } from './lists.js';
+import { Badge, Link, Section } from './parts.js';
+import { iterationPoints } from './points.js';
+import { Prose } from './prose.js';
+
+const NAMES = { neutral: 'baseline', kept: 'kept', reverted: 'reverted' };
+
+function duration(seconds: number): string {
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+function Review({ view: { run, review, findings } }: { view: RunView }) {
+  const verdict = run.adversarial_review;
+  if (!verdict && !review) return <p class="card empty">There is no review. It comes when a run ends.</p>;
+  const listed = findings.map(({ severity, text }) => `- ${severity}: ${text}`).join('\n');
+  return (
+    <div class="card stack padded">
+      <p>{verdict && <State is={verdict} />}</p>
+      <Prose text={review ?? listed} />
+    </div>
+  );
+}
+
+function Heading({ view }: { view: RunView }) {
+  const { run, usage, builds_on } = view;
+  const facts = [
+    `Started ${words.localTime(run.started_at)}`,
+    `${run.iterations_kept} of ${run.iterations_completed} kept`,
+    usage && duration(usage.active_seconds),
+    run.agent && `${run.agent} agent`,
+    `cost ${words.costOf(view)}`,
+    run.merge !== 'waiting' && words.mergeOf(run),
+  ];
+  return (
+    <div>
+      <h1>
+        {run.run_id} <State is={run.status} text={words.outcomeOf(run)} />
+        {run.adversarial_review === 'flagged' && <State is="flagged" />}
+        {run.level === 'user' && <Badge>user run</Badge>}
+      </h1>
+      <p class="muted">
+        {facts.filter(Boolean).join(' · ')}
+        {builds_on && ' · builds on '}
+        {builds_on && <Link to={{ run: builds_on }}>{builds_on}</Link>}
+      </p>
+    </div>
+  );
+}
+
+export function RunPage({ view, progress, open }: PageData & { view: RunView; open?: number }) {
+  const { run, iterations, warnings } = view;
+  const lead = words.headline(run)?.name;
+  const series = run.kpis.map((kpi) => ({
+    ...kpi,
+    gain: kpi.gain_percent,
+    figure: words.gain(kpi),
+    move: `${words.move(kpi.baseline, kpi.current)}${kpi.interval ? `, ${words.spread(kpi.interval)}` : ''}`,
+    points: iterationPoints(view, kpi),
+  }));
+  return (
+    <>
+      <Heading view={view} />
+      {run.error && <pre class="card notice bad">{run.error}</pre>}
+      <Attention view={view} progress={progress} />
+      <KpiCharts all={series} lead={lead} step="iteration" names={NAMES} />
+      <Section title="Iterations">
+        {iterations.length === 0 ? (
+          <p class="card empty">No iteration is recorded.</p>
+        ) : (
+          <ol class="card iterations">
+            {iterations.map((row) => (
+              <Iteration key={row.iteration} run={run} row={row} kpi={lead ?? ''} isOpen={row.iteration === open} />
+            ))}
+          </ol>
+        )}
+      </Section>
+      <BeforeAndAfter effects={view.effects} />
+      <Section title="Review">
+        <Review view={view} />
+      </Section>
+      {warnings.length > 0 && (
+        <Section title="Warnings">
+          <ul class="card notice warn">
+            {warnings.map((text) => (
+              <li key={text}>{text}</li>
+            ))}
+          </ul>
+        </Section>
+      )}
+      <Damaged damaged={view.damaged} />
+    </>
+  );
+}

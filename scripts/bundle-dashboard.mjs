@@ -1,0 +1,24 @@
+// Bundles the dashboard's page into dist/dashboard/page.{js,css}, with the licences of the libraries in it.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+function licenceOf(name) {
+  const folder = join(root, 'node_modules', name);
+  const file = readdirSync(folder).find((each) => /^licen[sc]e/i.test(each));
+  return `${name}\n\n${readFileSync(join(folder, file), 'utf8').replace(/\r|\*\/|</g, '')}`;
+}
+
+await build({
+  absWorkingDir: root,
+  entryPoints: { page: 'dashboard/browser/main.tsx' },
+  outdir: 'dist/dashboard',
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  footer: { js: `/*\n${['preact', 'uplot', 'marked'].map(licenceOf).join('\n')}*/` },
+  logLevel: 'warning',
+});
