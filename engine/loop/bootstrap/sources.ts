@@ -95,8 +95,9 @@ function summariseFiles(run: Run, { type }: Source, path: string): string {
     const days = files.map(({ modified }) => modified.toISOString().slice(0, 10)).sort();
     return `${total}, written from ${days[0]} to ${days.at(-1)}`;
   }
-  const depth = (file: File) => file.path.split('/').length;
-  const shown = files.sort((a, b) => depth(a) - depth(b) || (a.path < b.path ? -1 : 1)).slice(0, FILES_SHOWN);
+  // Nearest first, and a README says more than the .editorconfig beside it.
+  const rank = (file: File) => 2 * file.path.split('/').length + Number(basename(file.path).startsWith('.'));
+  const shown = files.sort((a, b) => rank(a) - rank(b) || (a.path < b.path ? -1 : 1)).slice(0, FILES_SHOWN);
   return [total, ...shown.map(outline)].join('\n');
 }
 

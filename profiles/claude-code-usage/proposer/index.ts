@@ -59,6 +59,8 @@ export async function proposeConfiguration(context: RuleContext): Promise<RulePr
   const left = ITEMS.filter((item) => !had.includes(item)).map((item) => CHECKLIST[item].lack);
   return {
     no_proposal:
-      left.length > 0 ? `nothing true is left to add. Still open: ${left.join('; ')}` : 'the checklist is complete',
+      left.length > 0
+        ? `nothing true is left to add within the scope. Still open: ${left.join('; ')}`
+        : 'the checklist is complete',
   };
 }

@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { basename, extname, join } from 'node:path';
 import { oneLine, plural } from '../../../engine/system/text.js';
 import { sectionsOf } from '../configuration/markdown.js';
@@ -72,8 +73,11 @@ function manifestField({ root }: Repository, field: 'name' | 'description'): str
   return [...fromJson, ...fromToml].find((text) => text?.trim());
 }
 
+/** What stands in the home folder applies to every project. */
 export const nameOf = (repository: Repository): string =>
-  oneLine(manifestField(repository, 'name') ?? basename(repository.project), 80);
+  repository.project === homedir()
+    ? 'Instructions'
+    : oneLine(manifestField(repository, 'name') ?? basename(repository.project), 80);
 
 function readmeOpening({ root, files }: Repository): string | undefined {
   const readme = files.find((file) => /^readme(\.(md|txt|rst))?$/i.test(file));
@@ -86,6 +90,7 @@ function readmeOpening({ root, files }: Repository): string | undefined {
 }
 
 export function overview(repository: Repository): string | undefined {
+  if (repository.files.length === 0) return undefined;
   const found = manifestField(repository, 'description') ?? readmeOpening(repository);
   // A bare `@name` would be taken for an import.
   const purpose =
