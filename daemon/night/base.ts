@@ -55,7 +55,7 @@ async function buildOn(repository: string, head: string, { folder, summary, nigh
   if (!tip) return afresh('was deleted');
   const on = (commit: string, how = ''): Footing => ({
     base: { commit, run_id },
-    notes: [`It builds on the unmerged ${branch}${how}. Merging this run takes those changes too.`],
+    notes: [`It builds on the unmerged ${branch}${how}. What this run keeps comes on top of those changes.`],
   });
   if (await isAncestor(repository, head, tip)) return on(tip);
   if (await wasSquashed(repository, night.head ?? head, tip, head)) return afresh('was squash-merged');

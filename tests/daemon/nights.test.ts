@@ -19,6 +19,7 @@ test("a run builds on last night's branch with the user's new commits, until tha
   expect([scoreOn(first), scoreOn(second)]).toEqual(['99', '98']);
   expect(project.git('show', `${second.branch}:notes.txt`)).toBe('new');
   expect(project.trail().json('manifest.json').builds_on).toBe(first.run_id);
+  expect(project.trail().text('report.md')).toContain(`${first.run_id}: 1 kept, score +1.0%`);
   expect(project.git('worktree', 'list').split('\n')).toHaveLength(1);
 
   expect((await project.kaizen('merge')).code).toBe(0);

@@ -6,6 +6,7 @@ import type { Run } from '../run.js';
 import { type Iteration, iterationFolder, proposalOf } from '../state.js';
 import { analysisPage, proposalPage, reviewPage } from './pages.js';
 import { recordsFor } from './records.js';
+import { reportPage } from './report-page.js';
 import { summarize } from './summary.js';
 
 type Files = Record<string, string | Buffer>;
@@ -37,7 +38,11 @@ function changesSummary({ state }: Run, event: RunEvent): boolean {
 }
 
 export function writeSummary(run: Run): void {
-  writeAtomic(join(run.folder, 'summary.json'), toJson(summarize(run.state, run.folder, run.project)));
+  const summary = summarize(run.state, run.folder, run.project);
+  // First, so that whoever sees an ended run in the summary also finds its report.
+  if (run.state.step === 'ended' || summary.status === 'paused')
+    writeAtomic(join(run.folder, 'report.md'), reportPage(run.state, summary));
+  writeAtomic(join(run.folder, 'summary.json'), toJson(summary));
 }
 
 /** Writes the files that people and tools read. They follow from the journal, so writing them twice does no harm. */
