@@ -1,10 +1,11 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { remove } from '../system/files.js';
 import { commitOf, git, identity, isAncestor, splitNul, tryGit } from '../system/git.js';
-import { lastLines } from '../system/text.js';
+import { lastLines, plural } from '../system/text.js';
+import { readSummary } from '../trail/runs.js';
 import { removeWorktree } from '../workspace/checkout.js';
-import { branchTip, originOf, uncommittedFiles } from '../workspace/project.js';
+import { branchTip, type Origin, originOf, uncommittedFiles, unfinishedCommand } from '../workspace/project.js';
 import { repositoryOf } from './open-workspace.js';
 import type { Run } from './run.js';
 import { branchOf, headOf } from './state.js';
@@ -42,7 +43,7 @@ async function checkMergeable(run: Run, repository: string, force: boolean): Pro
     throw new KaizenError('flagged', `the run ${run.id} was flagged${findings}`, fix);
   }
   if (!(await commitOf(repository, head))) {
-    const fix = `Each kept change is still a diff.patch under ${join(run.folder, 'iterations')}; \`git apply\` takes them.`;
+    const fix = `Each kept change is still a diff.patch under ${join(run.folder, 'iterations')}; \`git apply\` takes those of text files.`;
     throw new KaizenError('git', `the branch ${branch} and its commits are gone`, fix);
   }
   const tip = await branchTip(repository, branch);
@@ -52,13 +53,41 @@ async function checkMergeable(run: Run, repository: string, force: boolean): Pro
   }
 }
 
+/** A run that began on another branch, or before a rebase, would bring the user's own commits along. */
+async function checkDestination(run: Run, repository: string, { commit, branch }: Origin, force: boolean) {
+  const command = await unfinishedCommand(repository);
+  if (command)
+    throw new KaizenError('git', `a git ${command} is under way`, 'Finish it, then merge again. Nothing was changed.');
+  const { origin, builds_on } = run.state.settings;
+  // What a person added to last night's branch is meant for where that branch goes.
+  if (force || !origin || (builds_on && origin.branch === branch)) return;
+  const ownWork = ['--no-merges', '--invert-grep', '--grep=^Kaizen-Run: ', '--right-only', '--cherry-pick'];
+  const count = Number(await git(repository, ['rev-list', '--count', ...ownWork, `${commit}...${origin.commit}`]));
+  if (count === 0) return;
+  const from = origin.branch && origin.branch !== branch ? ` of ${origin.branch}` : '';
+  throw new KaizenError(
+    'git',
+    `the run began on top of ${plural(count, 'commit')}${from} that ${branch ?? 'HEAD'} does not have`,
+    `Take only the run's changes with \`git cherry-pick ${origin.commit.slice(0, 7)}..${branchOf(run.state.settings)}\`, or all of it with --force.`,
+  );
+}
+
+/** After a night without gains, those of the night before still wait. */
+function checkNothingWaits({ id, folder, state }: Run): void {
+  const earlier = state.settings.builds_on && readSummary(join(dirname(folder), state.settings.builds_on));
+  if (!earlier || earlier.merged_at) return;
+  const message = `${id} kept nothing itself, and builds on ${earlier.run_id}`;
+  throw new KaizenError('usage', message, `Take that with \`kaizen merge ${earlier.run_id}\`.`);
+}
+
 async function fastForward(repository: string, from: string, to: string): Promise<void> {
   const touched = new Set(splitNul(await git(repository, ['diff-tree', '-r', '-z', '--name-only', from, to])));
   const inTheWay = (await uncommittedFiles(repository, '')).filter((path) => touched.has(path));
   const fix = 'Commit or stash that work, then merge again. Nothing was changed.';
   if (inTheWay.length > 0)
     throw new KaizenError('git', `you have uncommitted work in ${inTheWay.join(', ')}, which the run changed too`, fix);
-  const args = ['merge', '--ff-only', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures', to];
+  const overruled = ['--no-squash', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];
+  const args = ['merge', '--ff-only', ...overruled, to];
   const { ok, stderr } = await tryGit(repository, args, { hooks: true });
   if (!ok) throw new KaizenError('git', `git could not merge: ${lastLines(stderr, 6)}`, fix);
 }
@@ -73,18 +102,20 @@ export async function mergeRun(run: Run, force: boolean): Promise<Merged> {
       'End it with `kaizen stop`, which keeps its gains, or go on with `kaizen resume`.',
     );
   }
+  if (kept.length === 0) checkNothingWaits(run);
   if (!settings.origin || kept.length === 0)
     return { run_id: run.id, outcome: 'nothing to merge', into: null, commit: null };
   return run.own(async () => {
     const [repository, head] = [repositoryOf(run), headOf(run.state)];
-    const { commit: ours, branch } = await originOf(repository);
-    const into = branch ?? 'HEAD';
+    const destination = await originOf(repository);
+    const [ours, into] = [destination.commit, destination.branch ?? 'HEAD'];
     const done = (outcome: Merged['outcome'], commit: string): Merged => {
       if (outcome !== 'already merged' || !run.state.mergedAt) run.record({ type: 'merged', commit, into });
       return { run_id: run.id, outcome, into, commit };
     };
     if (await isAncestor(repository, head, ours)) return done('already merged', ours);
     await checkMergeable(run, repository, force);
+    await checkDestination(run, repository, destination, force);
     const isAhead = await isAncestor(repository, ours, head);
     const merge = isAhead
       ? { commit: head }

@@ -1,10 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import { chmodSync, rmdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
 import { KaizenError } from '../errors.js';
-import { entryAt, readBytes, remove, writeAtomic } from '../system/files.js';
+import { entryAt, namesIn, readBytes, remove, writeAtomic } from '../system/files.js';
 import type { FileChange } from './change.js';
+import { encodingOf } from './encoding.js';
 
 const path = z.string().min(1);
 
@@ -30,29 +30,33 @@ const refuse = (file: string, why: string) => new KaizenError('answer', `${file}
 
 const withCrlf = (text: string): string => text.replace(/\r?\n/g, '\r\n');
 
-const isAllCrlf = (bytes: Buffer): boolean => bytes.includes('\r\n') && !/(?<!\r)\n/.test(bytes.toString('latin1'));
+const isAllCrlf = (text: string): boolean => text.includes('\r\n') && !/(?<!\r)\n/.test(text);
 
-/** Works on bytes, so that the rest of a file in another encoding stays as it is. */
-function replaceOnce(bytes: Buffer, edit: { path: string; old: string; new: string }): Buffer {
-  const asCrlf = isAllCrlf(bytes) || (!bytes.includes(edit.old) && bytes.includes(withCrlf(edit.old)));
-  const encoding = isUtf8(bytes) || /[^\0-\xff]/.test(edit.old + edit.new) ? 'utf8' : 'latin1';
-  const [old, fresh] = [edit.old, edit.new].map((text) => Buffer.from(asCrlf ? withCrlf(text) : text, encoding)) as [
-    Buffer,
-    Buffer,
-  ];
-  const at = bytes.indexOf(old);
+function replaceOnce(text: string, edit: { path: string; old: string; new: string }): string {
+  const asCrlf = isAllCrlf(text) || (!text.includes(edit.old) && text.includes(withCrlf(edit.old)));
+  const [old, fresh] = asCrlf ? [withCrlf(edit.old), withCrlf(edit.new)] : [edit.old, edit.new];
+  const at = text.indexOf(old);
   if (at < 0) throw refuse(edit.path, '`old` is not in the file; copy it exactly, with its indentation');
-  if (bytes.indexOf(old, at + 1) >= 0) {
+  if (text.includes(old, at + 1)) {
     throw refuse(edit.path, '`old` matches more than once; include enough of the lines around it to match once');
   }
-  return Buffer.concat([bytes.subarray(0, at), fresh, bytes.subarray(at + old.length)]);
+  return text.slice(0, at) + fresh + text.slice(at + old.length);
 }
 
+/** A file that is there keeps its encoding and its line ends. */
 function edited(current: Buffer | null, edit: Edit): Buffer | null {
   if ('bytes' in edit) return edit.bytes;
-  if ('content' in edit) return Buffer.from(current && isAllCrlf(current) ? withCrlf(edit.content) : edit.content);
-  if (!current) throw refuse(edit.path, 'there is no such file; to create one, give `content`');
-  return 'delete' in edit ? null : replaceOnce(current, edit);
+  if (!current) {
+    if ('content' in edit) return Buffer.from(edit.content);
+    throw refuse(edit.path, 'there is no such file; to create one, give `content`');
+  }
+  if ('delete' in edit) return null;
+  const { name, text, encode } = encodingOf(current);
+  const fresh = 'old' in edit ? replaceOnce(text, edit) : isAllCrlf(text) ? withCrlf(edit.content) : edit.content;
+  const bytes = encode(fresh);
+  if (bytes) return bytes;
+  const foreign = [...fresh].find((char) => !encode(char));
+  throw refuse(edit.path, `it is in ${name}, which has no "${foreign}"; use an escape or another character`);
 }
 
 export const sameBytes = (a: Buffer | null, b: Buffer | null): boolean => (a && b ? a.equals(b) : a === b);
@@ -64,9 +68,10 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     const before = readBytes(join(root, edit.path)) ?? null;
     const change = changes.get(edit.path) ?? { path: edit.path, before, after: before };
     change.after = edited(change.after, edit);
-    if ('executable' in edit && edit.executable !== isExecutable(join(root, edit.path))) {
-      change.executable = edit.executable;
-    }
+    // A deletion takes the bit away too, so that a revert brings it back.
+    const executable = !change.after ? false : 'executable' in edit ? edit.executable : undefined;
+    if (executable === undefined || executable === isExecutable(join(root, edit.path))) delete change.executable;
+    else change.executable = executable;
     changes.set(edit.path, change);
   }
   for (const { path: file, after } of changes.values()) {
@@ -89,6 +94,7 @@ export const isExecutable = (file: string): boolean => ((entryAt(file)?.mode ?? 
 /** Gives one file this content, keeping its permissions. A folder that a deletion empties goes too, as in git. */
 export function putFile(root: string, file: string, bytes: Buffer | null, executable?: boolean): void {
   const target = join(root, file);
+  if (file.endsWith('.py')) dropBytecode(root, file);
   if (!bytes) {
     remove(target);
     removeEmptyFolders(root, dirname(file));
@@ -96,7 +102,18 @@ export function putFile(root: string, file: string, bytes: Buffer | null, execut
   }
   const mode = entryAt(target)?.mode;
   writeAtomic(target, bytes, { mode });
-  if (executable !== undefined) chmodSync(target, executable ? (mode ?? 0o644) | 0o111 : (mode ?? 0o644) & ~0o111);
+  if (executable === undefined) return;
+  const plain = (entryAt(target)?.mode ?? 0o644) & ~0o111;
+  chmodSync(target, executable ? plain | ((plain & 0o444) >> 2) : plain);
+}
+
+/** Python takes a file of the same size, written in the same second, for the one that it has compiled. */
+function dropBytecode(root: string, file: string): void {
+  const cache = join(dirname(file), '__pycache__');
+  if (!entryAt(join(root, cache))?.isDirectory()) return;
+  const isOurs = (name: string) => name.startsWith(`${basename(file, '.py')}.`) && name.endsWith('.pyc');
+  for (const name of namesIn(join(root, cache)).filter(isOurs)) remove(join(root, cache, name));
+  removeEmptyFolders(root, cache);
 }
 
 function removeEmptyFolders(root: string, deepest: string): void {

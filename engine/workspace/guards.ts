@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Guard } from '../profile/profile.js';
-import { namesIn, readJson, readText } from '../system/files.js';
+import { namesIn, readJson, readText, walk } from '../system/files.js';
 
 const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'pnpm-workspace.yaml': 'pnpm', 'yarn.lock': 'yarn' };
 const TYPE_CHECKS = ['typecheck', 'type-check', 'check-types', 'check:types', 'types', 'tsc'];
@@ -9,6 +9,7 @@ const TYPE_CHECKS = ['typecheck', 'type-check', 'check-types', 'check:types', 't
 interface Manifest {
   scripts?: Record<string, unknown>;
   packageManager?: unknown;
+  workspaces?: unknown;
 }
 
 /** The scripts of a package.json, given as parsed JSON. */
@@ -28,8 +29,26 @@ export function packageManager(root: string, top: string): string {
   return 'npm';
 }
 
+const isRealTest = (script = ''): boolean => script !== '' && !/no test specified/.test(script);
+
+/** The scripts of the packages up to three folders down. */
+function packageScripts(root: string): Record<string, string>[] {
+  const skip = (name: string, path: string) => /^(\.|node_modules$)/.test(name) || path.split('/').length > 4;
+  const manifests = walk(root, skip).filter((path) => path.endsWith('/package.json'));
+  return manifests.map((path) => scriptsOf(readJson(join(root, path))));
+}
+
+/** How a script is run in every package that has it, where this is the top of a monorepo. */
+function inEveryPackage(root: string, manager: string, manifest: Manifest | undefined): string | undefined {
+  if (manager === 'pnpm' && /^packages:/m.test(readText(join(root, 'pnpm-workspace.yaml')) ?? ''))
+    return 'pnpm --recursive --if-present run';
+  // Yarn's way differs with its version, and npm runs the scripts of its workspaces as well.
+  return manifest?.workspaces ? 'npm run --workspaces --if-present' : undefined;
+}
+
 function nodeGuards(root: string, top: string): Guard[] {
-  const scripts = scriptsOf(readJson(join(root, 'package.json')));
+  const manifest = readJson(join(root, 'package.json')) as Manifest | undefined;
+  const scripts = scriptsOf(manifest);
   const manager = packageManager(root, top);
   const typeCheck = TYPE_CHECKS.find((name) => scripts[name]);
   const guards: Guard[] = [];
@@ -38,9 +57,12 @@ function nodeGuards(root: string, top: string): Guard[] {
   else if (!scripts.build && ['tsconfig.json', 'node_modules/.bin/tsc'].every((path) => existsSync(join(root, path)))) {
     guards.push({ name: 'type check', command: 'node_modules/.bin/tsc --noEmit' });
   }
-  if (scripts.test && !/no test specified/.test(scripts.test))
-    guards.push({ name: 'tests', command: `${manager} test` });
-  return guards;
+  if (isRealTest(scripts.test)) return [...guards, { name: 'tests', command: `${manager} test` }];
+  const run = inEveryPackage(root, manager, manifest);
+  if (!run) return guards;
+  const inner = packageScripts(root);
+  if (!scripts.build && inner.some(({ build }) => build)) guards.unshift({ name: 'build', command: `${run} build` });
+  return inner.some(({ test }) => isRealTest(test)) ? [...guards, { name: 'tests', command: `${run} test` }] : guards;
 }
 
 function pythonGuards(root: string): Guard[] {

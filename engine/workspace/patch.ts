@@ -58,16 +58,18 @@ function header(change: FileChange): string[] {
   const mode = (executable?: boolean) => (executable ? '100755' : '100644');
   const lines = [`diff --git ${name('a')} ${name('b')}`];
   if (!change.before) lines.push(`new file mode ${mode(change.executable)}`);
-  else if (!change.after) lines.push('deleted file mode 100644');
+  else if (!change.after) lines.push(`deleted file mode ${mode(change.executable === false)}`);
   else if (change.executable !== undefined) {
     lines.push(`old mode ${mode(!change.executable)}`, `new mode ${mode(change.executable)}`);
   }
   const [from, to] = [change.before ? name('a') : '/dev/null', change.after ? name('b') : '/dev/null'];
   if (isBinaryChange(change)) return [...lines, `Binary files ${from} and ${to} differ`];
-  return hunksOf(change).length > 0 ? [...lines, `--- ${from}`, `+++ ${to}`] : lines;
+  // As in git, a tab marks the end of a name with spaces.
+  const ended = (side: string) => (side.includes(' ') ? `${side}\t` : side);
+  return hunksOf(change).length > 0 ? [...lines, `--- ${ended(from)}`, `+++ ${ended(to)}`] : lines;
 }
 
-/** A unified diff that `git apply` takes. */
+/** A unified diff that `git apply` takes. Binary files are only named: people and reviewers read this. */
 export function patchOf(changes: readonly FileChange[]): Buffer {
   const range = (start: number, count: number) => `${count === 0 ? start - 1 : start},${count}`;
   const lines = changes.flatMap((change) => [

@@ -92,6 +92,21 @@ export async function uncommittedFiles(project: string, prefix: string): Promise
   return entries.map((entry) => entry.slice(3 + prefix.length));
 }
 
+const UNFINISHED = {
+  MERGE_HEAD: 'merge',
+  CHERRY_PICK_HEAD: 'cherry-pick',
+  REVERT_HEAD: 'revert',
+  BISECT_LOG: 'bisect',
+  'rebase-merge': 'rebase',
+  'rebase-apply': 'rebase',
+};
+
+/** The git command that the user is in the middle of, if any. A commit made now would become part of it. */
+export async function unfinishedCommand(folder: string): Promise<string | undefined> {
+  const gitDir = resolve(folder, await git(folder, ['rev-parse', '--git-dir']));
+  return Object.entries(UNFINISHED).find(([name]) => existsSync(join(gitDir, name)))?.[1];
+}
+
 export const branchTip = (project: string, branch: string): Promise<string | undefined> =>
   commitOf(project, `refs/heads/${branch}`);
 

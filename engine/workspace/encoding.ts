@@ -1,0 +1,37 @@
+// Agents read and write text. A file goes back to disk in the encoding that it came in, with its BOM.
+import { decodeText } from '../system/text.js';
+
+export interface Encoding {
+  name: string;
+  /** What `encode` turns back into the very same bytes. */
+  text: string;
+  /** Undefined if the encoding lacks one of the characters. */
+  encode(text: string): Buffer | undefined;
+}
+
+const BOM = '\uFEFF';
+const ALL_BYTES = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
+/** The character for each byte. Any encoding passes through it unharmed. */
+const WINDOWS_1252 = decodeText(ALL_BYTES);
+
+const UNICODE: [string, (text: string) => Buffer][] = [
+  ['UTF-8', (text) => Buffer.from(text)],
+  ['UTF-16', (text) => Buffer.from(text, 'utf16le')],
+  ['UTF-16', (text) => Buffer.from(text, 'utf16le').swap16()],
+];
+
+function singleBytes(text: string): Buffer | undefined {
+  const bytes = Array.from(text, (char) => WINDOWS_1252.indexOf(char));
+  return bytes.includes(-1) ? undefined : Buffer.from(bytes);
+}
+
+export function encodingOf(bytes: Buffer): Encoding {
+  const read = decodeText(bytes);
+  for (const [name, encode] of UNICODE) {
+    const mark = ['', BOM].find((each) => encode(each + read).equals(bytes));
+    if (mark !== undefined)
+      return { name, text: read, encode: (text) => encode(mark && !text.startsWith(BOM) ? mark + text : text) };
+  }
+  const text = Array.from(bytes, (byte) => WINDOWS_1252[byte]).join('');
+  return { name: 'Windows-1252', text, encode: singleBytes };
+}
