@@ -5,6 +5,7 @@ import { KaizenError } from '../errors.js';
 import { entryAt, namesIn, readBytes, remove, writeAtomic } from '../system/files.js';
 import type { FileChange } from './change.js';
 import { encodingOf } from './encoding.js';
+import { isSubmodule } from './project.js';
 
 const path = z.string().min(1);
 
@@ -74,19 +75,17 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     else change.executable = executable;
     changes.set(edit.path, change);
   }
-  for (const { path: file, after } of changes.values()) {
-    const clash = after && folderClash(root, file, changes);
-    if (clash) throw refuse(file, `${clash} cannot be both a file and a folder`);
-  }
+  for (const { path: file, before, after } of changes.values()) if (after && !before) checkRoom(root, file, changes);
   return [...changes.values()].filter((each) => !sameBytes(each.before, each.after) || each.executable !== undefined);
 }
 
-function folderClash(root: string, file: string, changes: Map<string, FileChange>): string | undefined {
-  if (entryAt(join(root, file))?.isDirectory()) return file;
+function checkRoom(root: string, file: string, changes: Map<string, FileChange>): void {
+  const clash = (name: string) => refuse(file, `${name} cannot be both a file and a folder`);
+  if (entryAt(join(root, file))?.isDirectory()) throw clash(file);
   for (let folder = dirname(file); folder !== '.'; folder = dirname(folder)) {
-    if (changes.get(folder)?.after || entryAt(join(root, folder))?.isFile()) return folder;
+    if (changes.get(folder)?.after || entryAt(join(root, folder))?.isFile()) throw clash(folder);
+    if (isSubmodule(join(root, folder))) throw refuse(file, `${folder} is a submodule, which no run may change`);
   }
-  return undefined;
 }
 
 export const isExecutable = (file: string): boolean => ((entryAt(file)?.mode ?? 0) & 0o100) !== 0;

@@ -29,8 +29,10 @@ export function encodingOf(bytes: Buffer): Encoding {
   const read = decodeText(bytes);
   for (const [name, encode] of UNICODE) {
     const mark = ['', BOM].find((each) => encode(each + read).equals(bytes));
-    if (mark !== undefined)
-      return { name, text: read, encode: (text) => encode(mark && !text.startsWith(BOM) ? mark + text : text) };
+    if (mark === undefined) continue;
+    // An agent may have copied the BOM along with the text.
+    const isCopied = (text: string) => text.startsWith(BOM) && !read.startsWith(BOM);
+    return { name, text: read, encode: (text) => encode(isCopied(text) ? text : mark + text) };
   }
   const text = Array.from(bytes, (byte) => WINDOWS_1252[byte]).join('');
   return { name: 'Windows-1252', text, encode: singleBytes };

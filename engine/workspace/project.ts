@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { KaizenError } from '../errors.js';
-import { entryAt, walk } from '../system/files.js';
+import { entryAt, readText, walk } from '../system/files.js';
 import { commitOf, git, splitNul, tryGit } from '../system/git.js';
 import { kaizenHome } from '../system/package.js';
 import { isReserved, type Scope } from './scope.js';
@@ -16,6 +16,13 @@ function* upwards(folder: string): Generator<string> {
 
 export const gitRootOf = (folder: string): string | undefined =>
   [...upwards(folder)].find((each) => existsSync(join(each, '.git')));
+
+/** Also true for one that is not checked out, which on disk is only an empty folder. */
+export function isSubmodule(folder: string): boolean {
+  const top = gitRootOf(dirname(folder));
+  const listed = top ? (readText(join(top, '.gitmodules')) ?? '').matchAll(/^\s*path\s*=\s*"?(.*?)"?\s*$/gm) : [];
+  return [...listed].some(([, path = '']) => resolve(top ?? '', path) === folder);
+}
 
 export function realFolder(folder: string): string {
   if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(folder);

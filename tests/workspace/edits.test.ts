@@ -1,0 +1,188 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { resolveEdits } from '../../engine/workspace/edits.js';
+import { encodingOf } from '../../engine/workspace/encoding.js';
+import { InPlace } from '../../engine/workspace/in-place.js';
+import { patchId, patchOf } from '../../engine/workspace/patch.js';
+import { Scope } from '../../engine/workspace/scope.js';
+import { makeProject, tempFolder } from '../support/project.js';
+
+const SEEDED = { seed: 8, numRuns: 80 };
+const path = fc.constantFrom('a', '-b', 'c d', 'é/"f"', 'g/h/i j', 'g/k');
+const textOf = (...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength: 30 });
+const text = textOf('x', 'é', ' ', '\n', '\n', '\r\n', '\r', '-- a', '++ b', '\\', '$&');
+const textBytes = fc.tuple(text, fc.constantFrom('utf8', 'latin1')).map(([each, as]) => Buffer.from(each, as));
+const anyBytes = fc.oneof(
+  textBytes,
+  fc.uint8Array({ maxLength: 40 }).map((bytes) => Buffer.from(bytes)),
+);
+const fileOf = (bytes) => fc.record({ bytes, executable: fc.boolean() });
+const treeOf = (bytes) => fc.dictionary(path, fileOf(bytes), { noNullPrototype: true });
+
+function lay(tree) {
+  const project = makeProject(Object.fromEntries(Object.entries(tree).map(([name, { bytes }]) => [name, bytes])), {
+    git: false,
+  });
+  for (const [name, { executable }] of Object.entries(tree)) chmodSync(project.path(name), executable ? 0o755 : 0o644);
+  return project;
+}
+
+/** Every file and folder, with its bytes and its executable bit. */
+const contents = (project) =>
+  readdirSync(project.root, { recursive: true })
+    .sort()
+    .map((name) => {
+      const entry = statSync(project.path(name));
+      return entry.isFile() ? [name, readFileSync(project.path(name)).toString('hex'), entry.mode & 0o100] : [name];
+    });
+
+const editsFrom = (from, to) => [
+  ...Object.keys(from).flatMap((name) => (to[name] ? [] : [{ path: name, delete: true }])),
+  ...Object.entries(to).map(([name, file]) => ({ path: name, ...file })),
+];
+
+const workspaceOf = ({ root }) => new InPlace(root, tempFolder(), () => new Scope({ defaults: ['**'], immutable: [] }));
+
+test('any tree can be edited into any other, and reverted to the byte', () =>
+  fc.assert(
+    fc.asyncProperty(treeOf(anyBytes), treeOf(anyBytes), async (from, to) => {
+      const [project, wanted] = [lay(from), contents(lay(to))];
+      const before = contents(project);
+      const changes = resolveEdits(project.root, editsFrom(from, to));
+      const workspace = workspaceOf(project);
+      await workspace.apply(changes);
+      expect(contents(project)).toEqual(wanted);
+      expect(await workspace.revert(changes)).toEqual([]);
+      expect(contents(project)).toEqual(before);
+    }),
+    SEEDED,
+  ));
+
+test('of any list of edits, all apply or none does', async () => {
+  const anyPath = fc.oneof(path, fc.constantFrom('g', 'a/below'));
+  const edit = fc.oneof(
+    fc.record({ path: anyPath, content: text }),
+    fc.record({ path, old: fc.constantFrom('x', 'é', '\n'), new: text }),
+    fc.record({ path, delete: fc.constant(true) }),
+  );
+  const outcomes = new Set();
+  await fc.assert(
+    fc.asyncProperty(treeOf(textBytes), fc.array(edit, { minLength: 1, maxLength: 3 }), async (tree, edits) => {
+      const project = lay(tree);
+      const before = contents(project);
+      const changes = await Promise.resolve()
+        .then(() => resolveEdits(project.root, edits))
+        .catch((error) => void expect(error.code).toBe('answer'));
+      outcomes.add(changes ? 'applied' : 'refused');
+      expect(contents(project)).toEqual(before);
+      if (!changes) return;
+      await workspaceOf(project).apply(changes);
+      const oneByOne = lay(tree);
+      for (const each of edits) await workspaceOf(oneByOne).apply(resolveEdits(oneByOne.root, [each]));
+      const bytes = (each) => contents(each).map((entry) => entry.slice(0, 2));
+      expect(bytes(project)).toEqual(bytes(oneByOne));
+      await workspaceOf(project).revert(changes);
+      expect(contents(project)).toEqual(before);
+    }),
+    SEEDED,
+  );
+  expect(outcomes.size).toBe(2);
+});
+
+test('a change is not applied at all where the user has edited one of its files', async () => {
+  const project = makeProject({ a: '1', b: '1' }, { git: false });
+  const changes = resolveEdits(
+    project.root,
+    ['a', 'b'].map((name) => ({ path: name, content: '2' })),
+  );
+  expect(await workspaceOf(project.write({ b: 'mine' })).apply(changes)).toBeUndefined();
+  expect([project.read('a'), project.read('b')]).toEqual(['1', 'mine']);
+});
+
+test('git applies the patch between any two trees of text, there and back', () =>
+  fc.assert(
+    fc.property(treeOf(textBytes), treeOf(textBytes), (from, to) => {
+      const project = lay(from);
+      const before = contents(project);
+      const input = patchOf(resolveEdits(project.root, editsFrom(from, to)));
+      fc.pre(input.length > 0);
+      const apply = (...flags) => execFileSync('git', ['apply', ...flags], { cwd: project.root, input, stdio: 'pipe' });
+      apply();
+      expect(contents(project)).toEqual(contents(lay(to)));
+      apply('--reverse');
+      // Git itself forgets the mode of a file that it brings back.
+      const bytes = (all) => all.map((entry) => entry.slice(0, 2));
+      expect(bytes(contents(project))).toEqual(bytes(before));
+    }),
+    { ...SEEDED, numRuns: 40 },
+  ));
+
+test('a rewrite too large for a minimal diff still gives a patch that applies', () => {
+  const lines = (word) => Array.from({ length: 2000 }, (_, index) => `${word} ${index}`).join('\n');
+  const project = makeProject({ big: lines('old') }, { git: false });
+  const input = patchOf(resolveEdits(project.root, [{ path: 'big', content: lines('new') }]));
+  execFileSync('git', ['apply'], { cwd: project.root, input });
+  expect(project.read('big')).toBe(lines('new'));
+});
+
+test("a patch's id follows its lines, wherever they have moved", () => {
+  const id = (above, line) =>
+    patchId([{ path: 'a', before: Buffer.from(`${above}old\n`), after: Buffer.from(`${above}${line}\n`) }]);
+  expect(id('', 'new')).toBe(id('one\ntwo\n', 'new'));
+  expect(id('', 'new')).not.toBe(id('', 'other'));
+});
+
+test('any bytes come back from their text as they were', () => {
+  const marked = fc.tuple(
+    fc.constantFrom('', 'efbbbf', 'efbbbfefbbbf', 'fffe', 'fffefffe', 'feff', '41004200'),
+    anyBytes,
+  );
+  fc.assert(
+    fc.property(marked, ([start, rest]) => {
+      const bytes = Buffer.concat([Buffer.from(start, 'hex'), rest]);
+      const { text: read, encode } = encodingOf(bytes);
+      expect(encode(read)).toEqual(bytes);
+    }),
+    { ...SEEDED, numRuns: 1000 },
+  );
+});
+
+const ENCODINGS = [
+  (each) => Buffer.from(each),
+  (each) => Buffer.from(`\uFEFF${each}`),
+  (each) => Buffer.from(each, 'latin1'),
+  (each) => Buffer.from(`\uFEFF${each}`, 'utf16le'),
+  (each) => Buffer.from(`\uFEFF${each}`, 'utf16le').swap16(),
+];
+
+test('an edit keeps the encoding, the BOM and the line ends', () => {
+  const line = textOf('x', 'é', ' ', '\n', '$&');
+  fc.assert(
+    fc.property(
+      line,
+      line,
+      line,
+      fc.constantFrom(...ENCODINGS),
+      fc.constantFrom('\n', '\r\n'),
+      (above, fresh, below, encode, end) => {
+        const whole = (middle) => `é\n${above}${middle}${below}!`;
+        const saved = (middle) => encode(whole(middle).replaceAll('\n', end));
+        const { root } = makeProject({ file: saved('OLD\n') }, { git: false });
+        for (const edit of [{ old: 'OLD\n', new: fresh }, { content: whole(fresh) }])
+          expect(resolveEdits(root, [{ path: 'file', ...edit }])[0].after).toEqual(saved(fresh));
+      },
+    ),
+    SEEDED,
+  );
+});
+
+test.each([
+  [{ old: 'tea', new: 'x' }, 'not in the file'],
+  [{ old: 'aa', new: 'x' }, 'more than once'],
+  [{ old: 'é', new: '→' }, 'Windows-1252, which has no "→"'],
+])('%j is sent back with its reason', (edit, words) => {
+  const { root } = makeProject({ file: Buffer.from('aaa é', 'latin1') }, { git: false });
+  expect(() => resolveEdits(root, [{ path: 'file', ...edit }])).toThrow(words);
+});
