@@ -20,6 +20,18 @@ export interface Validation {
   warnings: string[];
 }
 
+/** A profile as a run in this project would take it, once each bundle has had its say. */
+export function adapted(written: Profile, project: string): { profile: Profile; warnings: string[] } {
+  let profile = written;
+  const warnings: string[] = [];
+  for (const bundle of bundles) {
+    const result = bundle.adapt?.(profile, project);
+    profile = result?.profile ?? profile;
+    warnings.push(...(result?.warnings ?? []));
+  }
+  return { profile, warnings };
+}
+
 /** Beyond its own syntax: whether this kaizen can measure the profile, and whether its settings can work here. */
 export function validateSource(source: Buffer | string, file: string, project: string): Validation {
   const { profile, diagnostics } = parseProfile(source, file);
@@ -27,13 +39,9 @@ export function validateSource(source: Buffer | string, file: string, project: s
   const [errors, warnings] = [of('error'), of('warning')];
   if (!profile) return { file, valid: false, errors, warnings };
   try {
-    let adapted = profile;
-    for (const bundle of bundles) {
-      const result = bundle.adapt?.(adapted, project);
-      adapted = result?.profile ?? adapted;
-      warnings.push(...(result?.warnings ?? []).map((warning) => `${file}: ${warning}`));
-    }
-    sourceOf(adapted, toolkit.measurers);
+    const run = adapted(profile, project);
+    warnings.push(...run.warnings.map((warning) => `${file}: ${warning}`));
+    sourceOf(run.profile, toolkit.measurers);
   } catch (thrown) {
     // A flag such as --measure may still supply what is missing; a wrong name of a measurer it cannot mend.
     const { message, fix = '' } = explain(thrown);

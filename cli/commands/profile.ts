@@ -20,6 +20,7 @@ function addNew(profile: Command): void {
     .option('--minimize <kpi[:unit]>', 'a KPI to lower (repeatable)', repeatable)
     .option('--maximize <kpi[:unit]>', 'a KPI to raise (repeatable)', repeatable)
     .option('--measure <cmd>', 'a command that prints the KPIs')
+    .option('--pattern <regex>', 'captures the KPI, where the command prints it in words of its own')
     .option('--reported', 'a person reports the KPIs; with --measure, they confirm them')
     .addOption(
       new Option('--generate <language>', 'a model writes the measurer')

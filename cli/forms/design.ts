@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { nameFault, pathFault } from '../../engine/profile/faults.js';
+import { nameFault, pathFault, patternFault } from '../../engine/profile/faults.js';
 import { readAutonomy } from '../../engine/profile/values.js';
+import { kpiNameFrom } from '../../engine/reported/units.js';
 import { entryAt } from '../../engine/system/files.js';
 import { findGuards } from '../../engine/workspace/guards.js';
 import { gitRootOf } from '../../engine/workspace/project.js';
-import type { Design, DesignedKpi } from '../../wiring/design/design.js';
-import { toolkit } from '../../wiring/toolkit.js';
+import { builtinKpis, type Design, type DesignedKpi } from '../../wiring/design/design.js';
 import type { Prompts } from './prompts.js';
-import { DIRECTIONS, kpiNameFrom } from './set-up.js';
+import { DIRECTIONS } from './set-up.js';
 
 type Measuring = Pick<Design, 'kpis' | 'measure' | 'reported' | 'generate'>;
 type Bounds = Pick<Design, 'sources' | 'scope' | 'immutable' | 'guards' | 'autonomy'>;
@@ -25,7 +25,7 @@ export function askForName(prompts: Prompts, goal: string): Promise<string> {
 
 async function askForKpis(prompts: Prompts, way: string): Promise<DesignedKpi[]> {
   const example = { command: 'parse_ms, as the command prints it; wall_seconds is its own time' }[way] ?? 'lead_time';
-  const known = toolkit.measurers.filter(({ readsCommand }) => !readsCommand).flatMap(({ kpis }) => kpis);
+  const known = builtinKpis();
   if (way === 'builtin') prompts.tell(`Kaizen measures: ${known.join(', ')}`);
   const kpis: DesignedKpi[] = [];
   for (;;) {
@@ -40,6 +40,16 @@ async function askForKpis(prompts: Prompts, way: string): Promise<DesignedKpi[]>
     const description = way === 'generate' ? await prompts.text('How exactly is it worked out?') : undefined;
     kpis.push({ name, direction, unit, description });
   }
+}
+
+/** A command that failed and is given again unchanged probably prints its numbers in words of its own. */
+async function withPatterns(prompts: Prompts, kpis: DesignedKpi[]): Promise<DesignedKpi[]> {
+  const found: DesignedKpi[] = [];
+  for (const kpi of kpis) {
+    const options = { optional: true, initial: kpi.pattern, example: 'took ([\\d.]+)', fault: patternFault };
+    found.push({ ...kpi, pattern: await prompts.text(`A regular expression that captures ${kpi.name}`, options) });
+  }
+  return found;
 }
 
 /** `earlier` is what was tried and failed. */
@@ -60,7 +70,8 @@ export async function askForMeasuring(prompts: Prompts, earlier: Partial<Measuri
       : undefined;
   const names = earlier.kpis?.map(({ name }) => name).join(', ');
   const same = names && (await prompts.confirm(`Keep the KPIs ${names}?`, true)) ? earlier.kpis : undefined;
-  return { measure, generate, reported: way === 'reported', kpis: same ?? (await askForKpis(prompts, way)) };
+  const mended = same && measure && measure === earlier.measure ? await withPatterns(prompts, same) : same;
+  return { measure, generate, reported: way === 'reported', kpis: mended ?? (await askForKpis(prompts, way)) };
 }
 
 async function askForGuards(prompts: Prompts, project: string): Promise<string[]> {

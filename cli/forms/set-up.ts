@@ -5,14 +5,11 @@ import type { RunEvent } from '../../engine/loop/events.js';
 import type { Run } from '../../engine/loop/run.js';
 import { type Answer, KPI_NAME, parseAnswer } from '../../engine/loop/tasks.js';
 import { readThreshold, THRESHOLD_FIX } from '../../engine/profile/values.js';
+import { kpiNameFrom } from '../../engine/reported/units.js';
 import { Journal } from '../../engine/trail/journal.js';
 import type { Prompts } from './prompts.js';
 
 type SetUp = Answer<'set_up'>;
-
-/** `Lead time` becomes `lead_time`, which can be typed on a command line. */
-export const kpiNameFrom = (words: string): string =>
-  /\s/.test(words.trim()) ? words.trim().toLowerCase().replace(/\s+/g, '_') : words.trim();
 
 export const thresholdFault = (text: string): string | undefined => (readThreshold(text) ? undefined : THRESHOLD_FIX);
 

@@ -1,10 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { kpiHeading } from '../../engine/loop/briefs/person.js';
-import { reportedKpis } from '../../engine/loop/reported.js';
+import { type Report, wantedOf } from '../../engine/loop/reported.js';
 import type { Run } from '../../engine/loop/run.js';
-import type { Answer } from '../../engine/loop/tasks.js';
 import type { Values } from '../../engine/ratchet/index.js';
 import { timeOf } from '../../engine/reported/dates.js';
 import type { Settle } from '../../engine/reported/doubt.js';
@@ -17,9 +17,6 @@ import { say, warn } from '../output.js';
 import type { Prompts } from './prompts.js';
 
 const DAY_MS = 86_400_000;
-
-export const wantedOf = ({ state }: Run) =>
-  reportedKpis(state.profile).map((kpi) => ({ ...kpi, before: state.standing.current[kpi.name] }));
 
 /** A file that a person names, or `-` for standard input. */
 export function readNamedFile(path: string, cwd: string): Buffer {
@@ -44,11 +41,13 @@ export async function valuesInSheet(
   sheet: Sheet,
   skipped: readonly string[],
   settle: Settle,
-): Promise<Answer<'report_values'>> {
+): Promise<Report> {
   const wanted: Wanted[] = wantedOf(run);
   const entry = await readSheet(sheet, wanted, settle);
   say(oneLine(`From ${sheet.name}, ${entry.place}${entry.label && ` (${entry.label})`}`, 200));
   warnIfOlder(run, entry);
+  if (entry.note && !isUtf8(sheet.bytes) && /[\xa1-\xff]{2}/.test(entry.note))
+    warn(`${sheet.name} is not UTF-8, and its note may be garbled. Next time, save it as "CSV UTF-8".`);
   const kpis: Values = {};
   for (const kpi of wanted) {
     const written = entry.values.get(kpi.name);
@@ -80,11 +79,7 @@ export const describeValues = (run: Run, kpis: Values): string =>
     .join(', ');
 
 /** Right after a change there is nothing to report yet, so that is the first choice. */
-export async function valuesForm(
-  run: Run,
-  prompts: Prompts,
-  isFresh: boolean,
-): Promise<Answer<'report_values'> | undefined> {
+export async function valuesForm(run: Run, prompts: Prompts, isFresh: boolean): Promise<Report | undefined> {
   const later = { later: 'Later, with kaizen report' };
   const now = { type: 'Type them now', file: 'Read them from a CSV file' };
   return prompts.until(async () => {

@@ -1,10 +1,28 @@
+import { reportedKpis } from '../../engine/loop/reported.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
+import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
+import { findProject } from '../../engine/workspace/project.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { engage } from '../../wiring/runs.js';
+import { engage, findRunIn } from '../../wiring/runs.js';
 import { attend } from '../attend.js';
 import type { Call } from '../command.js';
+import { say } from '../output.js';
 import { answerAndGoOn } from './runs.js';
+
+/** The named run, or the latest. Weeks may have passed, so later runs that ask no such thing are passed over. */
+export function runAsking(cwd: string, kind: TaskKind, id: string | undefined): Run {
+  const latest = findRunIn(cwd, id);
+  const { step, profile } = latest.state;
+  if (id || (step !== 'ended' && reportedKpis(profile).length > 0)) return latest;
+  const project = findProject(cwd);
+  const waiting = journaledRuns(project)
+    .map(readSummary)
+    .find((summary) => summary?.project === project && summary.waiting_for?.kind === kind);
+  if (!waiting) return latest;
+  say(`This goes to ${waiting.run_id}, which waits for it.`);
+  return findRunIn(cwd, waiting.run_id);
+}
 
 /**
  * Answers a person's task with what the flags say. Where they say nothing (`isBare`) and there is a terminal, the

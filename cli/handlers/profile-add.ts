@@ -3,10 +3,10 @@ import { dirname, join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { entryAt, remove, writeAtomic } from '../../engine/system/files.js';
 import { plain, shellWord } from '../../engine/system/text.js';
-import { validateSource } from '../../wiring/profiles.js';
+import { adapted, validateSource } from '../../wiring/profiles.js';
 import { fetchShared, type Shared, withoutLogin } from '../../wiring/shared/fetch.js';
 import { commandsOf, reviewOf, scriptsOf } from '../../wiring/shared/review.js';
-import { profileFolder, shadowWarnings } from '../../wiring/shelf.js';
+import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/shelf.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, print, say, warn } from '../output.js';
@@ -56,12 +56,14 @@ export async function add(call: Call<Flags>): Promise<void> {
   const folder = profileFolder(places, profile.name, flags.user);
   const { errors, warnings } = validateSource(files[0]?.bytes ?? '', 'PROFILE.md', places.project);
   if (errors.length > 0) throw new KaizenError('profile', errors.join('\n'), 'Nothing was installed; tell its author.');
+  const file = join(folder, 'PROFILE.md');
+  checkNotPinned(places, file);
   const exists = Boolean(entryAt(folder));
   if (exists && !flags.force)
     throw new KaizenError('usage', `${folder} exists`, 'Add --force to replace it, with any changes of yours in it.');
 
   say(
-    `${plain(`From ${withoutLogin(source)}${commit ? `, commit ${commit.slice(0, 12)}` : ''}`)}\n\n${reviewOf(shared)}\n`,
+    `${plain(`From ${withoutLogin(source)}${commit ? `, commit ${commit.slice(0, 12)}` : ''}`)}\n\n${reviewOf(shared, adapted(profile, places.project).profile)}\n`,
   );
   warnings.push(...shadowWarnings(places, profile.name, flags.user));
   for (const warning of warnings) warn(warning);
@@ -70,7 +72,6 @@ export async function add(call: Call<Flags>): Promise<void> {
     return say('Nothing was installed.');
   }
   install(shared, folder);
-  const file = join(folder, 'PROFILE.md');
   const installed = {
     name: profile.name,
     file,

@@ -9,9 +9,9 @@ import { oneLine, plain, shellWord } from '../../engine/system/text.js';
 import { gitRootOf } from '../../engine/workspace/project.js';
 import { projectPattern } from '../../engine/workspace/scope.js';
 import { type Design, profileOf, profileText } from '../../wiring/design/design.js';
-import { type Noise, SAMPLES, scopeWarnings, tryOut } from '../../wiring/design/try-out.js';
+import { describeNoise, type Noise, SAMPLES, scopeWarnings, tryOut } from '../../wiring/design/try-out.js';
 import { validateSource } from '../../wiring/profiles.js';
-import { profileFolder, shadowWarnings } from '../../wiring/shelf.js';
+import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/shelf.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { askForBounds, askForMeasuring, askForName } from '../forms/design.js';
@@ -31,6 +31,7 @@ type Flags = Partial<
   source?: string[];
   guard?: string[];
   epsilon?: string;
+  pattern?: string;
   samples?: string;
   user?: boolean;
   force?: boolean;
@@ -41,8 +42,6 @@ interface Designed {
   noise: Record<string, Noise>;
 }
 
-const VERY_NOISY_PERCENT = 10;
-
 function inFlags({ flags, args: [name] }: Call<Flags>, { project, cwd }: ProfilePlaces): Partial<Design> {
   const fault = name !== undefined && nameFault(name);
   if (fault) throw new KaizenError('usage', `the name "${name}" cannot be used; ${fault}`);
@@ -52,7 +51,13 @@ function inFlags({ flags, args: [name] }: Call<Flags>, { project, cwd }: Profile
       `--samples is "${flags.samples}"`,
       'Write a number from 2 to 99, or 0 not to try the measurer.',
     );
-  const kpis = kpisInFlags(flags);
+  const kpis = kpisInFlags(flags).map((kpi) => ({ ...kpi, pattern: flags.pattern }));
+  if (flags.pattern && kpis.length !== 1)
+    throw new KaizenError(
+      'usage',
+      '--pattern captures one KPI',
+      'Name one with --minimize or --maximize; add others in the saved profile.',
+    );
   const scope = flags.scope?.map((typed) => projectPattern(typed, project, cwd));
   return {
     ...flags,
@@ -99,21 +104,12 @@ async function tried(design: Design, { flags }: Call<Flags>, places: ProfilePlac
         ),
       ),
   });
-  for (const [name, { noisy, median, epsilon }] of Object.entries(noise)) {
-    say(
-      plain(
-        noisy
-          ? `${name} varies around ${formatNumber(median)}; suggested epsilon: ${epsilon}`
-          : `${name} is ${formatNumber(median)} each time, so any gain is real; suggested epsilon: 0`,
-      ),
-    );
-    if (noisy && !(epsilon.endsWith('%') && Number.parseFloat(epsilon) <= VERY_NOISY_PERCENT))
-      warn(`${name} is very noisy, so only large gains will show. A longer benchmark or a quieter machine helps.`);
-  }
+  for (const [name, seen] of Object.entries(noise)) say(plain(describeNoise(name, seen)));
   return { design: withEpsilon(noise), noise };
 }
 
-async function checkFree({ flags }: Call<Flags>, file: string, prompts?: Prompts): Promise<void> {
+async function checkFree({ flags, cwd }: Call<Flags>, file: string, prompts?: Prompts): Promise<void> {
+  checkNotPinned(placesFor(cwd), file);
   if (flags.force || !entryAt(file) || (await prompts?.confirm(`${file} exists. Replace it?`, false))) return;
   throw new KaizenError('usage', `${file} exists`, 'Choose another name, or add --force to replace it.');
 }
@@ -173,7 +169,8 @@ export async function create(call: Call<Flags>): Promise<void> {
     ...shadowWarnings(places, design.name, call.flags.user),
   );
   for (const warning of warnings) warn(warning);
-  const next = `kaizen run ${shellWord(design.name)}${design.reported ? '' : ' --agent claude'}`;
+  const needsModel = !design.reported && Boolean(design.measure ?? design.generate);
+  const next = `kaizen run ${shellWord(design.name)}${needsModel ? ' --agent claude' : ''}`;
   print(call, { name: design.name, file, noise, warnings }, () =>
     plain(`Saved ${file}\nAdd what you know to its guidance, then: ${next}`),
   );

@@ -5,11 +5,10 @@ import { documentsOf } from '../../engine/loop/planned.js';
 import type { Run } from '../../engine/loop/run.js';
 import { clip } from '../../engine/system/text.js';
 import { realFolder } from '../../engine/workspace/project.js';
-import { findRunIn } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
 import { newDocument } from '../forms/change.js';
 import { readNamedFile } from '../forms/values.js';
-import { answerFromFlags } from './answering.js';
+import { answerFromFlags, runAsking } from './answering.js';
 
 interface Flags {
   file?: string;
@@ -52,6 +51,6 @@ async function draftOf({ cwd, flags }: Call<Flags>, run: Run): Promise<OwnDraft>
 }
 
 export async function propose(call: Call<Flags>): Promise<void> {
-  const run = findRunIn(call.cwd, call.args[0]);
+  const run = runAsking(call.cwd, 'propose', call.args[0]);
   await answerFromFlags(call, run, 'propose', Object.keys(call.flags).length === 0, () => draftOf(call, run));
 }

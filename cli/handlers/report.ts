@@ -1,19 +1,18 @@
 import { KaizenError } from '../../engine/errors.js';
+import { type Report, wantedOf } from '../../engine/loop/reported.js';
 import type { Run } from '../../engine/loop/run.js';
-import type { Answer } from '../../engine/loop/tasks.js';
 import { nearest } from '../../engine/profile/nearest.js';
 import type { Values } from '../../engine/ratchet/index.js';
-import type { Settle } from '../../engine/reported/doubt.js';
+import { askByError, type Settle } from '../../engine/reported/doubt.js';
 import { kpiNamed } from '../../engine/reported/layouts.js';
 import type { DecimalMark } from '../../engine/reported/numbers.js';
 import { readValue } from '../../engine/reported/value.js';
 import { shellWord } from '../../engine/system/text.js';
-import { findRunIn } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
 import { Prompts, unlessLeft } from '../forms/prompts.js';
-import { askForValues, describeValues, measuredOf, readNamedFile, valuesInSheet, wantedOf } from '../forms/values.js';
+import { askForValues, describeValues, measuredOf, readNamedFile, valuesInSheet } from '../forms/values.js';
 import { EXIT, say } from '../output.js';
-import { answerFromFlags } from './answering.js';
+import { answerFromFlags, runAsking } from './answering.js';
 
 interface Flags {
   file?: string;
@@ -24,11 +23,6 @@ interface Flags {
 }
 
 const MARKS: Record<string, DecimalMark> = { point: '.', comma: ',' };
-
-const askByError: Settle = async ({ question, readings, fix }) => {
-  const unnamed = readings.filter(({ label }) => !question.includes(label)).map(({ label }) => label);
-  throw new KaizenError('usage', [question, ...unnamed].join('\n'), fix);
-};
 
 /** The shell splits `errors=12 %` and `lead_time = 4`; a word without `=` belongs to the value before it. */
 function pairsOf(words: readonly string[]): string[] {
@@ -68,7 +62,7 @@ async function typedValues(
   return kpis;
 }
 
-async function gather(call: Call<Flags>, run: Run, pairs: readonly string[]): Promise<Answer<'report_values'>> {
+async function gather(call: Call<Flags>, run: Run, pairs: readonly string[]): Promise<Report> {
   const { file, pick, decimal = '', confirm, note } = call.flags;
   const prompts = call.interactive ? new Prompts() : undefined;
   const settle = prompts?.settle ?? askByError;
@@ -102,7 +96,7 @@ export async function report(call: Call<Flags>): Promise<void> {
     throw new KaizenError('usage', `"${pairs[0]}" is not KPI=VALUE`, 'Name a file with --file.');
   // A run is named by its id or the end of it; a bare 4.5 is a value that lacks its name.
   const id = /^[^=\s]*\d{3}$/.test(pairs[0] ?? '') ? pairs.shift() : undefined;
-  const run = findRunIn(call.cwd, id);
+  const run = runAsking(call.cwd, 'report_values', id);
   const isBare = pairs.length === 0 && !file && !confirm && !note;
   const answering = answerFromFlags(call, run, 'report_values', isBare, () => gather(call, run, pairs));
   if (await unlessLeft(answering.then(() => true))) return;

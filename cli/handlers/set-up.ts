@@ -1,11 +1,9 @@
 import { relative, resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { realFolder } from '../../engine/workspace/project.js';
-import { findRunIn } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
-import { kpiNameFrom } from '../forms/set-up.js';
 import { kpisInFlags } from '../kpi-flags.js';
-import { answerFromFlags } from './answering.js';
+import { answerFromFlags, runAsking } from './answering.js';
 
 interface Flags {
   process?: string;
@@ -17,8 +15,8 @@ interface Flags {
 
 export async function setUp(call: Call<Flags>): Promise<void> {
   const { process, document = [], minimize, maximize, epsilon, ...agentFlags } = call.flags;
-  const kpis = kpisInFlags({ minimize, maximize }).map((kpi) => ({ ...kpi, name: kpiNameFrom(kpi.name), epsilon }));
-  const run = findRunIn(call.cwd, call.args[0]);
+  const kpis = kpisInFlags({ minimize, maximize }).map((kpi) => ({ ...kpi, epsilon }));
+  const run = runAsking(call.cwd, 'set_up', call.args[0]);
   const isBare = !process && !epsilon && document.length + kpis.length === 0;
   await answerFromFlags({ ...call, flags: agentFlags }, run, 'set_up', isBare, async () => {
     if (process?.trim() && kpis.length > 0)

@@ -6,7 +6,7 @@ import { checkSetUp } from './bootstrap/set-up.js';
 import type { Failure, OpenTask } from './events.js';
 import { takeChange } from './planned.js';
 import type { Draft } from './proposal.js';
-import { checkReport } from './reported.js';
+import { takeReport } from './reported.js';
 import type { Run } from './run.js';
 import { type Answer, parseAnswer } from './tasks.js';
 
@@ -34,8 +34,8 @@ async function taken(run: Run, task: OpenTask, given: unknown): Promise<unknown>
     run.warn('A process is always supervised, so the run was not released: it asks again before the next change.');
     answer.release = false;
   }
-  if (task.kind === 'report_values') checkReport(run.state.profile, answer as Answer<'report_values'>);
-  return JSON.parse(redact(JSON.stringify(answer)));
+  const read = task.kind === 'report_values' ? await takeReport(run, answer as Answer<'report_values'>) : answer;
+  return JSON.parse(redact(JSON.stringify(read)));
 }
 
 function refuse(run: Run, task: OpenTask, why: string): Receipt {

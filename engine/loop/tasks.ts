@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { KaizenError } from '../errors.js';
+import { kpiNameFrom } from '../reported/units.js';
 import { findingSchema } from '../trail/records.js';
 import { editSchema } from '../workspace/edits.js';
 
@@ -44,10 +45,21 @@ const proposal = z
 export const KPI_NAME = /^[\p{L}_][\p{L}\p{N}_.-]*$/u;
 
 const newKpi = z.object({
-  name: z.string().trim().regex(KPI_NAME, 'is one word, such as lead_time'),
+  name: z
+    .string()
+    .describe('Such as lead_time')
+    .transform(kpiNameFrom)
+    .refine((name) => KPI_NAME.test(name), 'is a word or two, such as lead_time'),
   direction: z.enum(['minimize', 'maximize']),
-  unit: z.string().trim(),
+  unit: z.string().trim().default(''),
   epsilon: z.union([z.string(), z.number()]).optional().describe('The smallest gain that counts, such as 0.5 or 5%'),
+});
+
+const report = z.object({
+  kpis: z
+    .record(z.string(), z.union([z.number(), z.string()], 'is a number, or a value as the person wrote it'))
+    .describe('By name: a number, or the value as the person wrote it, such as "4,5" or "12 %"'),
+  note: z.string().optional(),
 });
 
 const ANSWERS = {
@@ -58,7 +70,7 @@ const ANSWERS = {
   propose: proposal,
   approve: approval,
   judge_tradeoff: approval,
-  report_values: z.object({ kpis: z.record(z.string(), z.number()), note: z.string().optional() }),
+  report_values: report,
   set_up: z.object({
     process: text.describe('The process, in a sentence or two'),
     documents: z.array(text).optional().describe('Paths of its SOPs and checklists, which the run may change'),

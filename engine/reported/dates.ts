@@ -8,6 +8,8 @@ const MONTHS = 'jan|ene f[eé][bv] m[aä]r|mrz a[pvb]r ma[yi] jun|juin jul|juil 
   .split(' ')
   .map((names) => new RegExp(`^(${names})`));
 
+const PERIOD = /^(wk?|[ck]w|week|woche|semaine|semana|day|month|monat|q|quarter|year|sprint|period|iteration)$/i;
+
 /** `01/02/2027` has two readings, so a file's dates are read both ways. */
 export type DateOrder = 'day first' | 'month first';
 
@@ -21,9 +23,20 @@ function timeAt(year: number, month: number, day: number): number | undefined {
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : undefined;
 }
 
+/** From 1 to 12, or 0 for a word that begins like no month's name. */
+export const monthOf = (word: string): number => MONTHS.findIndex((names) => names.test(word.toLowerCase())) + 1;
+
+/** The number of a period that has no year, such as `Week 12`, `KW 5`, `March`, or `3` under the heading `Sprint`. */
+export function periodOf(label: string, heading = ''): number | undefined {
+  const [, word, count] = /^(\p{L}*)[ .#]*(\d{1,4})$/u.exec(label) ?? [];
+  const named = word || heading.replace(/\P{L}.*/su, '');
+  if (count) return PERIOD.test(named) ? Number(count) : undefined;
+  return (/^(month|monat|mois|mes)$/i.test(heading) && monthOf(label)) || undefined;
+}
+
 function withMonthName(text: string): number | undefined {
   const words = text.match(/\p{L}{3,}/gu) ?? [];
-  const month = words.map((word) => MONTHS.findIndex((names) => names.test(word)) + 1).findLast(Boolean);
+  const month = words.map(monthOf).findLast(Boolean);
   const numbers = (text.match(/\d+/g) ?? []).map(Number);
   const year = numbers.find((number) => number > 1900) ?? numbers[1];
   if (!month || year === undefined || numbers.length > 2) return undefined;

@@ -1,3 +1,5 @@
+import { KaizenError } from '../errors.js';
+
 /** Something that a person wrote and that has several readings. */
 export interface Doubt<T> {
   question: string;
@@ -8,3 +10,8 @@ export interface Doubt<T> {
 
 /** Puts a doubt to the person, or fails with its question where nobody can be asked. */
 export type Settle = <T>(doubt: Doubt<T>) => Promise<T>;
+
+export const askByError: Settle = async ({ question, readings, fix }) => {
+  const unnamed = readings.filter(({ label }) => !question.includes(label)).map(({ label }) => label);
+  throw new KaizenError('usage', [question, ...unnamed].join('\n'), fix);
+};

@@ -1,4 +1,4 @@
-import { timeOf } from './dates.js';
+import { monthOf, timeOf } from './dates.js';
 import { loosely } from './units.js';
 import type { Wanted, Written } from './value.js';
 
@@ -11,6 +11,8 @@ export interface Row {
 export interface Entry {
   /** Its date, or whatever else names it. */
   label: string;
+  /** The heading above its label. */
+  heading?: string;
   /** `line 3` or `column 3`. */
   place: string;
   values: Map<string, Written>;
@@ -62,15 +64,24 @@ function fromColumns(header: Row, rows: readonly Row[], kpis: readonly Wanted[])
   const labels = dated.includes(headed)
     ? headed
     : (written ?? (free.includes(headed) ? headed : free.find((index) => index !== noted)));
+  // A row without any digit, between the header and the values, gives their units.
+  const units =
+    rows.length > 1 && !/\d/.test(rows[0]?.cells.join() ?? '') && !monthOf(rows[0]?.cells[labels ?? -1] ?? '')
+      ? rows[0]
+      : undefined;
+  const unitAt = (index: number) => units?.cells[index]?.replace(/^[([]|[)\]]$/g, '').replace(/^-$/, '');
   return rows
-    .filter(({ cells }) => cells.join() !== header.cells.join())
+    .filter((row) => row !== units && row.cells.join() !== header.cells.join())
     .map((row) => ({
       label: row.cells[labels ?? -1] ?? '',
+      heading: header.cells[labels ?? -1],
       place: `line ${row.line}`,
       values: new Map(
         named.flatMap((kpi, index) => {
           const text = row.cells[index];
-          return kpi && text ? [[kpi.name, { text, unit: kpi.unit, where: `line ${row.line}` }] as const] : [];
+          return kpi && text
+            ? [[kpi.name, { text, unit: kpi.unit ?? unitAt(index), where: `line ${row.line}` }] as const]
+            : [];
         }),
       ),
       note: row.cells[noted],

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { KaizenError, messageOf } from '../errors.js';
 import { decodeText, isBinary, oneLine } from '../system/text.js';
-import { type DateOrder, timeOf } from './dates.js';
+import { type DateOrder, periodOf, timeOf } from './dates.js';
 import type { Settle } from './doubt.js';
 import { type Entry, entriesOf, type Row } from './layouts.js';
 import { type DecimalMark, marksShownBy } from './numbers.js';
@@ -10,6 +10,7 @@ import type { Wanted, Written } from './value.js';
 
 export const MAX_SHEET_BYTES = 10 * 1024 * 1024;
 const MAX_CHOICES = 8;
+const MAX_STEP = 2;
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SUMMING_UP = /^((grand|sub)?totals?|sum(me)?|average|avg|mean|median|gesamt|target|goal)$/;
 
@@ -69,7 +70,15 @@ function split({ name, bytes }: Sheet, kpis: readonly Wanted[]) {
   );
 }
 
-/** The entries that may be the newest. All of them, where the labels are not dates. */
+/** Periods without a year start again at 1, so only an unbroken count says which end is the newest. */
+function lastCounted(entries: readonly Entry[]): Entry | undefined {
+  const counts = entries.map(({ label, heading }) => periodOf(label, heading) ?? Number.NaN);
+  const steps = counts.slice(1).map((count, index) => count - (counts[index] ?? 0));
+  const goes = (sign: number) => steps.every((step) => step * sign >= 1 && step * sign <= MAX_STEP);
+  return goes(1) ? entries.at(-1) : goes(-1) ? entries[0] : undefined;
+}
+
+/** The entries that may be the newest. All of them, where the labels are neither dates nor counted periods. */
 function newest(entries: readonly Entry[]): readonly Entry[] {
   const orders: DateOrder[] = ['day first', 'month first'];
   const latest = orders.flatMap((order) => {
@@ -77,7 +86,9 @@ function newest(entries: readonly Entry[]): readonly Entry[] {
     const last = times.reduce((a, b) => Math.max(a, b));
     return entries.filter((_, index) => times[index] === last);
   });
-  return latest.length > 0 ? [...new Set(latest)] : entries;
+  if (latest.length > 0) return [...new Set(latest)];
+  const counted = lastCounted(entries);
+  return counted ? [counted] : entries;
 }
 
 async function choose(sheet: Sheet, all: readonly Entry[], settle: Settle): Promise<Entry> {

@@ -86,3 +86,8 @@ test.each([
   expect((await project.kaizen('profile', 'add', `file://${root}${below}`, '--yes')).stderr).toMatch(message);
   expect(project.has('.kaizen')).toBe(false);
 });
+
+test('it says where a run would really work, also where that is not what the file says', async () => {
+  const shared = makeProject({ 'PROFILE.md': profile('process-improvement-billing') }, { git: false });
+  expect((await user().kaizen('profile', 'add', shared.root)).stderr).toContain('changes src, in your own files');
+});

@@ -93,3 +93,39 @@ test("the skill's example is valid, and its rule for epsilon is the command's", 
   const [, values, epsilon] = /For ([\d, and]+) that is .*? so `(.*?)`/s.exec(skill);
   expect(noiseOf(values.match(/\d+/g).map(Number)).epsilon).toBe(epsilon);
 });
+
+test('a pattern finds the KPI in other words, and a built-in measurer needs no command', async () => {
+  const project = fresh().write({ 'src/a.js': 'export const f = (a) => (a ? 1 : 2);\n' });
+  const two = ['--samples', '2', '--json'];
+  const worded = await project.kaizen(
+    ...NEW,
+    '--measure',
+    'echo 3 runs took 12 ms',
+    '--pattern',
+    'took (\\d+)',
+    ...two,
+  );
+  expect(worded.json.noise.score.median).toBe(12);
+  const builtin = await project.kaizen(
+    'profile',
+    'new',
+    'b',
+    '--minimize',
+    'cyclomatic_complexity',
+    '--scope',
+    'src',
+    ...two,
+  );
+  expect(builtin.json.noise).toEqual({
+    cyclomatic_complexity: { samples: [2, 2], median: 2, noisy: false, epsilon: '0' },
+  });
+});
+
+test('a profile that a paused run uses is not replaced, even by force', async () => {
+  const project = fresh({ git: false });
+  await project.kaizen(...NEW, '--reported');
+  const saved = project.read(FILE);
+  await project.kaizen('run', 'speed');
+  expect((await project.kaizen(...STEADY, '--force')).stderr).toMatch(/the run \S+-speed-001 is using/);
+  expect(project.read(FILE)).toBe(saved);
+});

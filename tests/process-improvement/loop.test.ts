@@ -162,7 +162,7 @@ test('a profile written for a prompt alone runs, with a warning for each setting
       kpis: [open('one'), open('two')],
       mutation_targets: { defaults: [{ path: '.handbook/' }], immutable: [{ path: 'src/**' }] },
     },
-    '## ANALYZE Phase\n\nRead references/gone.md\n',
+    '## MEASURE Phase\n\nQuiz the user on {one}.\n\n## ANALYZE Phase\n\nRead references/gone.md\n',
   );
   const { json } = await project.kaizen('run', 'process-improvement', '--json');
   expect(json.warnings).toEqual(
@@ -180,7 +180,9 @@ test('a profile written for a prompt alone runs, with a warning for each setting
     'LEAD-TIME',
   );
   expect(refused.stderr).toMatch(/src\/a.md is immutable.*outside the project.*named twice/);
-  await project.kaizen(...SET_UP, '--epsilon', '10%');
+  const asked = await project.kaizen(...SET_UP, '--epsilon', '10%');
+  expect(asked.stdout).toContain('lead_time (days');
+  expect(asked.stdout).not.toContain('Quiz');
   await project.kaizen('report', 'lead_time=6');
   await tryOut(project, DAILY);
   await project.kaizen('report', 'lead_time=5,7');
@@ -191,4 +193,16 @@ test('every reference that the guidance names is there', () => {
   const folder = `${packageRoot}/profiles/process-improvement`;
   const named = new Set(readFileSync(`${folder}/PROFILE.md`, 'utf8').match(/references\/[\w-]+\.md/g));
   expect([...named].map((path) => readFileSync(`${folder}/${path}`, 'utf8')[0])).toEqual(Array(8).fill('#'));
+});
+
+test('weeks later, a report finds the run that waits for it, and a stop takes an unjudged change back', async () => {
+  const project = await begun(makeProject({ 'sop.md': SOP, 'src/value': '1\n' }));
+  await tryOut(project, DAILY);
+  const other = ['--measure', 'cat src/value', '--minimize', 'n', '--scope', 'src', '--budget', '1'];
+  expect((await project.kaizen('run', ...other, '--agent-command', 'true')).code).toBe(0);
+  const { json } = await project.kaizen('report', 'lead_time=5', '--json');
+  expect(json).toMatchObject({ profile: 'process-improvement', iterations_kept: 1 });
+  await tryOut(project, DAILY.replace('4. Stamp it.\n', ''), json.run_id);
+  await project.kaizen('stop', json.run_id);
+  expect([project.read('sop.md'), project.git('status', '--porcelain')]).toEqual([DAILY, '']);
 });

@@ -27,7 +27,7 @@ export async function begun(project = office(), ...flags) {
   return project;
 }
 
-export async function tryOut(project, content) {
-  await project.kaizen('propose', '--file', copyWith(content), '--title', 'Sign daily');
-  return project.kaizen('approve', '--json');
+export async function tryOut(project, content, ...run) {
+  await project.kaizen('propose', ...run, '--file', copyWith(content), '--title', 'Sign daily');
+  return project.kaizen('approve', ...run, '--json');
 }

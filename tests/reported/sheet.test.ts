@@ -43,6 +43,11 @@ test.each([
     'a row for each date and KPI',
     'date,kpi,value\n2026-01-28,lead_time,6\n2026-02-04,lead_time,4.5\n2026-01-28,rückläufer,15\n2026-02-04,rückläufer,12\n',
   ],
+  ['counted weeks', 'week,lead_time,rückläufer\n1,6,15\n3,4.5,12\n'],
+  ['counted weeks, the newest on top', 'when,lead_time,rückläufer\nKW 5,4.5,12\nKW 4,6,15\n'],
+  ['a column for each week', 'KPI,Week 1,Week 2\nlead_time,6,4.5\nrückläufer,15,12\n'],
+  ['months without a year', 'Month,lead_time,rückläufer\nMarch,n/a,n/a\nApril,4.5,12\n'],
+  ['a row of units', 'date,lead_time,rückläufer\n,(min),%\n2026-02-04,270,12\n'],
   ['a unit in the heading', 'Lead time (min),Rückläufer [%]\n270,12\n'],
 ])('%s', async (_, content) => expect(await read(content)).toEqual([4.5, 12]));
 
@@ -68,7 +73,8 @@ test("a file's other numbers show its decimal mark", async () => {
 });
 
 test.each([
-  ['no dates', 'week,lead_time,rückläufer\nKW 5,4.5,12\nKW 4,6,15\n', 'kw5'],
+  ['weeks around a new year', 'week,lead_time,rückläufer\nKW 1,4.5,12\nKW 52,6,15\n', 'kw1'],
+  ['numbers that count no time', 'team,lead_time,rückläufer\nTeam 1,4.5,12\nTeam 2,6,15\n', 'team 1'],
   ['dates that read both ways', 'date,lead_time,rückläufer\n01/02/2026,4.5,12\n02/01/2026,6,15\n', '2'],
   ['one date twice', 'date,lead_time,rückläufer\n2026-02-04,4.5,12\n2026-02-04,6,15\n', 'line 2'],
   ['a row that lacks its date', 'date,lead_time,rückläufer\n2026-02-04,6,15\n,4.5,12\n', '3'],

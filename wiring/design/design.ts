@@ -9,6 +9,7 @@ export interface DesignedKpi extends Pick<Kpi, 'name' | 'direction'> {
   unit?: string;
   description?: string;
   epsilon?: string;
+  pattern?: string;
 }
 
 /** What a person decides about a new profile. All else keeps its default. */
@@ -31,6 +32,10 @@ export interface Design {
   budget?: string;
   inPlace: boolean;
 }
+
+/** The KPIs that need no command. */
+export const builtinKpis = (): string[] =>
+  toolkit.measurers.filter(({ readsCommand }) => !readsCommand).flatMap(({ kpis }) => kpis);
 
 const sourceFor = (path: string): Source =>
   path === 'git'
@@ -74,6 +79,7 @@ export function profileText(design: Design): string {
       unit: kpi.unit || undefined,
       measurement_method: reported ? (measure ? 'hybrid' : 'user-reported') : undefined,
       epsilon: bare(kpi.epsilon),
+      pattern: kpi.pattern || undefined,
     })),
     guards: guards.length === 1 && /^(auto|none)$/.test(guards[0] ?? '') ? guards[0] : unlessEmpty(guards),
     mutation_targets: { defaults: design.scope, immutable: unlessEmpty(design.immutable) },
@@ -91,8 +97,7 @@ export function profileOf(design: Design): Profile {
   try {
     sourceOf(profile, toolkit.measurers);
   } catch (cause) {
-    const fix =
-      'Add --measure CMD, --reported if a person gives the values, or --generate python to have a model write a measurer.';
+    const fix = `Add --measure CMD, --reported if a person gives the values, or --generate python to have a model write a measurer. Kaizen itself measures ${builtinKpis().join(', ')}.`;
     throw new KaizenError('usage', `nothing measures ${profile.kpis.map(({ name }) => name).join(', ')}`, fix, {
       cause,
     });

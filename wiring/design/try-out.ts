@@ -1,12 +1,13 @@
 import { describeMeasurer, sourceOf } from '../../engine/measure/measurer.js';
 import { measureOnce } from '../../engine/measure/once.js';
 import type { Profile } from '../../engine/profile/index.js';
-import { median, type Values } from '../../engine/ratchet/index.js';
+import { formatNumber, median, type Values } from '../../engine/ratchet/index.js';
 import { liveFiles } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { toolkit } from '../toolkit.js';
 
 export const SAMPLES = 7;
+const VERY_NOISY_PERCENT = 10;
 /** A slow measurer is left alone after this long, once there are enough samples to show a spread. */
 const PATIENCE = { ms: 120_000, samples: 3 };
 
@@ -41,6 +42,26 @@ export function noiseOf(samples: number[]): Noise {
   return { samples, median: middle, noisy: true, epsilon };
 }
 
+/** Measures the same files up to `samples` times, and says how each KPI varied. */
+export async function sampleNoise(
+  samples: number,
+  measure: (count: number) => Promise<Values>,
+): Promise<Record<string, Noise>> {
+  const taken: Values[] = [];
+  const end = performance.now() + PATIENCE.ms;
+  while (taken.length < samples && (taken.length < PATIENCE.samples || performance.now() < end))
+    taken.push(await measure(taken.length + 1));
+  const names = [...new Set(taken.flatMap(Object.keys))];
+  return Object.fromEntries(names.map((name) => [name, noiseOf(taken.flatMap((values) => values[name] ?? []))]));
+}
+
+export function describeNoise(name: string, { noisy, median: middle, epsilon }: Noise): string {
+  if (!noisy) return `${name} is ${formatNumber(middle)} each time, so any gain is real; suggested epsilon: 0`;
+  const isVeryNoisy = !(epsilon.endsWith('%') && Number.parseFloat(epsilon) <= VERY_NOISY_PERCENT);
+  const hint = '. That is very noisy, so only large gains will show; a longer benchmark or a quieter machine helps.';
+  return `${name} varies around ${formatNumber(middle)}; suggested epsilon: ${epsilon}${isVeryNoisy ? hint : ''}`;
+}
+
 interface Trial {
   project: string;
   /** Where the profile will be saved. */
@@ -58,15 +79,14 @@ export async function tryOut(
   if (source === 'generate' || source.kind === 'reported' || samples === 0) return {};
   const { files } = describeMeasurer(source, profile, { project, profile_dir: folder });
   const config = JSON.parse(files['config.json'] ?? '');
-  const taken: Values[] = [];
-  const end = performance.now() + PATIENCE.ms;
-  while (taken.length < samples && (taken.length < PATIENCE.samples || performance.now() < end)) {
+  return sampleNoise(samples, async (count) => {
     const { kpis } = await measureOnce({ config, folder, root: project }, toolkit.measurers);
-    onSample(taken.push(kpis), kpis);
-  }
-  return Object.fromEntries(
-    profile.kpis.map(({ name }) => [name, noiseOf(taken.flatMap((values) => values[name] ?? []))]),
-  );
+    const own = Object.fromEntries(
+      Object.entries(kpis).filter(([name]) => profile.kpis.some((kpi) => kpi.name === name)),
+    );
+    onSample(count, own);
+    return own;
+  });
 }
 
 /** A scope that matches nothing is usually a typo, but the files may also be yet to come. */
@@ -74,8 +94,6 @@ export async function scopeWarnings({ mutation_targets: targets }: Profile, proj
   const files = await liveFiles(project, new Scope(targets));
   return targets.defaults.flatMap((pattern) => {
     const scope = new Scope({ ...targets, defaults: [pattern] });
-    return pattern.startsWith('!') || files.some((path) => scope.allows(path))
-      ? []
-      : `The scope ${pattern} matches no file here that may change.`;
+    return files.some((path) => scope.allows(path)) ? [] : `The scope ${pattern} matches no file here that may change.`;
   });
 }

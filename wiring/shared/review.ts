@@ -54,10 +54,12 @@ function powersOf({ guards, measurement, initial_state, mutation_targets, autono
   ].filter((line) => typeof line === 'string');
 }
 
-/** What a person has to see before they say yes. Nothing is cut short. */
-export function reviewOf(shared: Shared): string {
+/** What a person has to see before they say yes. Nothing is cut short. `asRun` is the profile as a run here takes it. */
+export function reviewOf(shared: Shared, asRun: Profile): string {
   const { profile, files, leftOut } = shared;
-  const [commands, scripts] = [commandsOf(profile), scriptsOf(shared)];
+  const all = [...commandsOf(profile), ...commandsOf(asRun)];
+  const commands = [...new Map(all.map((each) => [`${each.key} ${each.command}`, each])).values()];
+  const scripts = scriptsOf(shared);
   const prose = files.filter((file) => !scripts.includes(file)).map(({ path }) => path);
   const content = ({ bytes }: SharedFile) =>
     isBinary(bytes) ? `  binary, ${bytes.length} bytes: it cannot be shown` : indented(decodeText(bytes));
@@ -66,7 +68,7 @@ export function reviewOf(shared: Shared): string {
     ...scripts.map((file) => `It comes with ${file.path}:\n${content(file)}`),
     prose.length > 0 && `Text for the agents, not shown here: ${prose.join(', ')}`,
     leftOut.length > 0 && `Left out, since they are links: ${leftOut.join(', ')}`,
-    ['A run of it:', ...powersOf(profile).map((line) => `  - ${line}`)].join('\n'),
+    ['A run of it:', ...powersOf(asRun).map((line) => `  - ${line}`)].join('\n'),
     commands.length > 0
       ? [
           'Its commands, which run with your rights:',

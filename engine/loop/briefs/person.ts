@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { GuidedPhase, Kpi } from '../../profile/index.js';
 import type { Values } from '../../ratchet/index.js';
@@ -72,12 +73,16 @@ export function measurerApprovalBrief(run: Run, source: string) {
   return { title, brief: `${title}. It has not run yet, and would run with your rights.\n\n${script}\n\nMay it run?` };
 }
 
-/** A profile's guidance, where it is a few lines: longer guidance is written for agents, and would bury the question. */
+/** A profile's guidance, where it is one short paragraph that speaks to the person, and not of them to an agent. */
 export function advice({ state }: Run, phase: GuidedPhase): string | undefined {
   const text = state.profile.guidance[phase];
   const folder = dirname(state.settings.profile_file?.file ?? '.');
-  if (!text || text.length > MAX_ADVICE_CHARS) return undefined;
-  return text.replace(/(?<![\w/])references\//g, () => `${folder}/references/`);
+  if (!text || text.length > MAX_ADVICE_CHARS || /\n\s*\n|\bthe (user|person)\b/i.test(text)) return undefined;
+  return text
+    .replace(/\n(?=\p{L})/gu, ' ')
+    .replace(/(?<![\w/])references\/[\w./-]+\.md/g, (path) =>
+      existsSync(join(folder, path)) ? join(folder, path) : path,
+    );
 }
 
 export const kpiHeading = ({ name, unit, direction }: Kpi): string =>
