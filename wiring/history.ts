@@ -2,7 +2,7 @@ import { KaizenError } from '../engine/errors.js';
 import { bounded } from '../engine/trail/history/bound.js';
 import { asCsv } from '../engine/trail/history/csv.js';
 import { type History, overview, pickRun, profileView, readHistory, runView } from '../engine/trail/history/history.js';
-import { asMarkdown, asText } from '../engine/trail/history/render.js';
+import { asJson, asMarkdown, asText } from '../engine/trail/history/render.js';
 import type { HistoryView } from '../engine/trail/history/views.js';
 import { findProject } from '../engine/workspace/project.js';
 import { withEffects } from './effects.js';
@@ -52,7 +52,7 @@ export const history = async (cwd: string, query: HistoryQuery = {}): Promise<Hi
 
 /** `html` also holds the pages below the view; with `limit`, those of so many runs. */
 export async function renderHistory(view: HistoryView, format: HistoryFormat, limit?: number): Promise<string> {
-  if (format === 'json') return JSON.stringify(view, null, 2);
+  if (format === 'json') return asJson(view);
   if (format === 'html') return (await import('../dashboard/export.js')).exportDashboard(view, limit);
   return { text: asText, md: asMarkdown, csv: asCsv }[format](view);
 }

@@ -4,20 +4,22 @@ import { plain } from '../../system/text.js';
 const MARKUP = /[\\`*[\]|~$]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
 /** GitHub links addresses, mentions people and closes issues even where they are escaped; only code is left alone. */
-const LINKED = /((?:\b[a-z][a-z0-9+.-]{0,20}:\/\/|\bwww\.|(?<!\w)@|#(?=\d+\b))[\w./:@%?=+#~-]*[\w/])/gi;
+const LINKED = /:\/\/|www\.|@|#\d+\b/i;
+/** What one piece of code may hold, without the punctuation behind it. */
+const WORD = /((?<![\w./:@%?=+#~&-])[\w./:@%?=+#~&-]*[\w/])/;
 
 const escaped = (text: string): string =>
   text.replace(MARKUP, '\\$&').replace(/[&<>]/g, (char) => ENTITIES[char] ?? char);
 
 /** Text from an agent or a project as one line of Markdown that shows just that text. */
 export function markdownText(text: string): string {
-  const parts = plain(text).replace(/\s+/g, ' ').trim().split(LINKED);
-  return parts
-    .map((part, index) => (index % 2 === 1 ? `\`${part}\`` : escaped(part)))
-    .join('')
-    .replaceAll(/(?<=[^\\])``/g, '')
-    .replace(/^(#|[-+=](?=[-=\s]|$))/, '\\$1')
-    .replace(/^(\d+)([.)])(?=\s|$)/, '$1\\$2');
+  const parts = plain(text).replace(/\s+/g, ' ').trim().split(WORD);
+  let [done, pending] = ['', ''];
+  for (const [index, part] of parts.entries()) {
+    if (index % 2 === 1 && LINKED.test(part)) [done, pending] = [`${done}${escaped(pending)}\`${part}\``, ''];
+    else pending += part;
+  }
+  return (done + escaped(pending)).replace(/^(#|[-+=](?=[-=\s]|$))/, '\\$1').replace(/^(\d+)([.)])(?=\s|$)/, '$1\\$2');
 }
 
 /** The first row is the header. Every cell is escaped here. */

@@ -14,6 +14,7 @@ export type Block = { heading?: string } & ({ table: string[][] } | { items: Ite
 
 const BARS = '▁▂▃▄▅▆▇█';
 const SPARK = 24;
+const WAITING = 10;
 
 function sparkline(all: number[]): string {
   const values = all.slice(-SPARK);
@@ -41,9 +42,10 @@ function runTable(runs: (RunRow & { measurer_changed?: boolean })[]): string[][]
   return [['Run', 'Kept', 'Gain', 'Outcome', 'Review', 'Cost', 'Notes'], ...rows];
 }
 
-function ofOverview({ profiles, recent, project }: Overview): Block[] {
+function ofOverview({ profiles, recent, project, damaged }: Overview): Block[] {
+  const none = damaged.length > 0 ? 'No run can be shown' : 'No runs yet';
   if (profiles.length === 0)
-    return [{ items: [{ text: `No runs yet in ${project}. Start one:`, commands: ['kaizen run code-refactoring'] }] }];
+    return [{ items: [{ text: `${none} in ${project}. Start one:`, commands: ['kaizen run code-refactoring'] }] }];
   const rows = profiles.map(({ profile, runs, last_run_at, best_gain: best, trend, status, cost_usd }) => [
     profile,
     String(runs),
@@ -142,10 +144,14 @@ const isEmpty = (block: Block): boolean =>
 export function outline(view: HistoryView): { title: string; blocks: Block[] } {
   const own = view.view === 'overview' ? ofOverview(view) : view.view === 'profile' ? ofProfile(view) : ofRun(view);
   const effects = view.view === 'overview' ? undefined : view.effects;
-  const waiting = view.waiting.map(({ needs, run, title, commands }) => ({
-    text: `${run.ref} ${words.NEEDS[needs]}: ${title}`,
-    commands,
-  }));
+  const waiting = view.waiting.slice(0, WAITING).map(
+    ({ needs, run, title, commands }): Item => ({
+      text: `${run.ref} ${words.NEEDS[needs]}: ${title}`,
+      commands,
+    }),
+  );
+  const more = view.waiting.length - waiting.length;
+  if (more > 0) waiting.push({ text: `${more} more; the JSON and HTML formats list them all` });
   const damaged = view.damaged.map(({ run_id, problem, shown }) => ({
     text: `${run_id}${shown ? '' : ' is left out'}: ${problem}`,
   }));

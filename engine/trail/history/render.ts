@@ -39,3 +39,10 @@ export function asMarkdown(view: HistoryView): string {
   const parts = blocks.flatMap((block) => [...(block.heading ? [`## ${block.heading}`] : []), markdownBlock(block)]);
   return [`# ${markdownText(title)}`, ...parts].join('\n\n');
 }
+
+/** JSON itself escapes only the lowest of the characters that a terminal acts on. */
+export const asJson = (view: HistoryView): string =>
+  JSON.stringify(view, null, 2).replace(
+    /[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
