@@ -1,4 +1,4 @@
-import { join, parse } from 'node:path';
+import { dirname, join, parse } from 'node:path';
 import { diffArrays } from 'diff';
 import type { Subject } from '../../engine/measure/contract.js';
 import { readText } from '../../engine/system/files.js';
@@ -16,7 +16,7 @@ const COVERAGE_DATA =
 const IMPORT = /^\s*(import|from|use|using)\b|\brequire\(/;
 
 const textOf = (bytes: Buffer | null): string => (bytes ? decodeText(bytes) : '');
-const wordsOf = (text: string): string[] => text.match(/[\w$]+/g) ?? [];
+const wordsOf = (text: string): string[] => text.match(/'[^']*'|"[^"]*"|[\w$]+/g) ?? [];
 /** A list that grows gives its last item a comma. */
 const linesOf = (text: string): string[] => text.split('\n').flatMap((line) => line.trimEnd().replace(/,$/, '') || []);
 
@@ -44,7 +44,12 @@ function notAnAddition({ path, before, after }: FileChange): Objection | undefin
 
 /** The functions that assert, in this file and in the test files that it mentions. */
 async function helpersFor({ root, all }: Subject, path: string, text: string): Promise<Set<string>> {
-  const mentioned = all.filter((other) => other !== path && isTest(other) && text.includes(parse(other).name));
+  // A Go package's tests share their functions, and pytest's share its fixtures, without an import.
+  const isShared = (other: string) =>
+    other.endsWith('conftest.py') || (other.endsWith('.go') && dirname(other) === dirname(path));
+  const mentioned = all.filter(
+    (other) => other !== path && isTest(other) && (isShared(other) || text.includes(parse(other).name)),
+  );
   const helpers = new Set<string>();
   for (const other of mentioned) await assertingHelpers(other, readText(join(root, other)) ?? '', helpers);
   await assertingHelpers(path, text, helpers);

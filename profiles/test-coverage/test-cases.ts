@@ -18,7 +18,7 @@ const TEST_MARK = /@(?:Parameterized)?Test\b|\[(?:Fact|Theory|Test|TestCase|Test
 /** Said before the body, these make the test fail unless it throws. */
 const EXPECTS_ERROR = /should_panic|expected\s*=|ExpectedException/;
 const ASSERTION =
-  /assert|expect|should|\bmust|\bwont_|\brefute|\bverify|\braises\b|\bwarns\b|\bfail\b|^panic|^require\.|^(?:check|ensure)|^t\.(?!(?:end|plan|pass|log|logf|comment|diagnostic|run|test|parallel|helper|cleanup|teardown|tempdir|setenv|mock|after|before)\b)|^(?:ok|(?:not)?(?:deep)?(?:strict)?equal|throws|rejects|match|doesNot\w+)$/i;
+  /assert|expect|\bshould\b|\.should|\.must|\.wont_|\brefute|\bverify\b|\braises\b|\bwarns\b|\bfail\b|^panic|^require\.|^(?:check|require)(?:_\w+)?$|^t\.(?!(?:end|plan|pass|log|logf|comment|diagnostic|run|test|parallel|helper|cleanup|teardown|tempdir|setenv|mock|after|before)\b)|^(?:ok|(?:not)?(?:deep)?(?:strict)?equal|throws|rejects|match|doesNot\w+)$/i;
 const CANNOT_FAIL = /^expect\.(?:assertions|hasAssertions|any\w*)$/;
 const CONSTANT = /^(?:true|false|null|nil|none|undefined|self|t|assert\w*|expect|not|is)$/i;
 const EXIT = /^(?:return|try|if)_(?:statement|expression)$/;

@@ -97,7 +97,7 @@ echo "sorted in $((steps + n * 37 % 41)) ms"`,
   );
   expect(code, stderr).toBe(0);
   const reasons = project.trail().reasons();
-  expect(reasons).toEqual(['no_gain', 'guard_failed', 'improved', 'immutable', 'missing_kpi', 'benchmark_rigged']);
+  expect(reasons).toEqual(['no_gain', 'guard_failed', 'improved', 'immutable', 'kpi_missing', 'benchmark_rigged']);
   expect(json.current.time_ms).toBeLessThan(650);
   expect(project.git('show', `${json.branch}:src/work.sh`)).toBe('steps=600\nanswer=42');
 });

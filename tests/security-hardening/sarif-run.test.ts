@@ -37,7 +37,7 @@ test("with Biome's SARIF, only the real fix is kept", async () => {
     'suppression',
     'improved',
     'finding_hidden',
-    'suppression',
+    'measurer_edited',
     'improved',
   ]);
   expect([json.baseline.high_findings, json.current.high_findings, json.convergence_reason]).toEqual([

@@ -51,7 +51,7 @@ describe('assertions', () => {
 
   test.each([
     js('f(1);'),
-    js('f(1); // expect(f(1)).toBe(2)'),
+    js('f(1); // expect(f(1)).toBe(2)\n'),
     js('f("assert(x)");'),
     js('f(1); expect(true).toBe(true);'),
     js('f(1); assert.ok(1 + 1 === 2);'),
