@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import type { KaizenError } from '../engine/errors.js';
 import { redact } from '../engine/system/environment.js';
 import { packageRoot } from '../engine/system/package.js';
 import { clip, plain, shellWord } from '../engine/system/text.js';
 import { withoutHoldoutRemarks } from './holdout.js';
+import { runFields } from './tools/runs.js';
 
 const MAX_ERROR_CHARS = 6000;
 
@@ -12,8 +12,18 @@ const AS_TOOLS: [RegExp, string][] = [
   [/`kaizen (?:resume|status)( [^`\s]+)?`/g, 'kaizen_status$1'],
   [/`kaizen (stop|history)( [^`\s]+)?`/g, 'kaizen_$1$2'],
   [/`kaizen run ([^`\s]+)`/g, 'kaizen_start {"profile":"$1"}'],
+  [/: kaizen run (\S+) --agent claude$/g, ': kaizen_start {"profile":"$1"}'],
   [/`kaizen profile list`/g, 'kaizen_profiles'],
 ];
+
+const ARGUMENTS = new Set([...Object.keys(runFields), 'every', 'at', 'cron', 'tz', 'until', 'notify']);
+
+/** `--max-usd` is `max_usd` here. What stands in quotes is somebody's command, and stays. */
+const withArguments = (text: string): string =>
+  text.replace(/`[^`\n]*`|"[^"\n]*"|(?<![\w-])--([a-z-]+)/g, (found, flag?: string) => {
+    const name = flag?.replaceAll('-', '_') ?? '';
+    return ARGUMENTS.has(name) ? `\`${name}\`` : found;
+  });
 
 export const isPlugin = (): boolean => Boolean(process.env.CLAUDE_PLUGIN_ROOT);
 
@@ -23,14 +33,16 @@ const program = (): string => (isPlugin() ? `node ${shellWord(join(packageRoot, 
 export const terminalCommand = (args: string, project: string): string =>
   `${program()} ${args} -C ${shellWord(project)}`;
 
-/** What was written for the command line, for a model. */
+const safe = (text: string): string => withoutHoldoutRemarks(redact(plain(clip(text, MAX_ERROR_CHARS))));
+
+/** Advice that was written for the command line, for a model. */
 export function worded(text: string): string {
-  const withTools = AS_TOOLS.reduce((rest, [command, tool]) => rest.replace(command, tool), text);
-  const runnable = withTools.replace(/`kaizen (?=daemon|profile validate|schedule list)/g, () => `\`${program()} `);
-  return withoutHoldoutRemarks(redact(plain(runnable)));
+  const withTools = AS_TOOLS.reduce((rest, [command, tool]) => rest.replace(command, tool), safe(text));
+  return withArguments(withTools).replace(/`kaizen (?=[a-z])/g, () => `\`${program()} `);
 }
 
-export function errorText({ message, fix }: Pick<KaizenError, 'message' | 'fix'>): string {
-  const lines = [`error: ${clip(message, MAX_ERROR_CHARS)}`, fix && `fix: ${clip(fix, MAX_ERROR_CHARS)}`];
-  return worded(lines.filter(Boolean).join('\n'));
+/** Only a usage error's message is all kaizen's own words; others quote what a command printed. */
+export function errorText({ code, message, fix }: { code: string; message: string; fix?: string | null }): string {
+  const cause = `error: ${code === 'usage' ? worded(message) : safe(message)}`;
+  return fix ? `${cause}\nfix: ${worded(fix)}` : cause;
 }

@@ -11,9 +11,11 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const at = (...path) => join(root, ...path);
 const has = (...path) => fs.existsSync(at(...path));
+const changedAt = (path) => fs.statSync(at(path), { throwIfNoEntry: false })?.mtimeMs ?? -1;
 const readJson = (path) => JSON.parse(fs.readFileSync(at(path), 'utf8'));
 const require = createRequire(at('package.json'));
 const [LOCK, LOG] = [at('.install.pid'), at('.install.log')];
+const PAGE = join('dashboard', 'browser');
 
 /** npm writes its own record last, so an install that was cut off lacks it. */
 function isInstalled() {
@@ -62,11 +64,10 @@ async function install() {
 /** The sources that are newer than what was built from them. A packed kaizen has none. */
 function staleSources() {
   if (!has('tsconfig.json')) return [];
-  const changedAt = (path) => fs.statSync(at(path), { throwIfNoEntry: false })?.mtimeMs ?? -1;
   const folders = readJson('tsconfig.json').include.filter((folder) => has(folder));
   return folders
     .flatMap((folder) => fs.readdirSync(at(folder), { recursive: true }).map((path) => join(folder, path)))
-    .filter((path) => path.endsWith('.ts') && !path.endsWith('.d.ts'))
+    .filter((path) => path.endsWith('.ts') && !path.endsWith('.d.ts') && !path.startsWith(PAGE))
     .map((source) => ({ source, built: join('dist', source.replace(/\.ts$/, '.js')) }))
     .filter(({ source, built }) => changedAt(source) > Math.max(changedAt(built), changedAt('dist/.tsbuildinfo')));
 }
@@ -90,6 +91,11 @@ async function build(sources) {
   await esbuild.stop();
 }
 
+function isPageStale() {
+  const sources = has(PAGE) ? fs.readdirSync(at(PAGE), { recursive: true }) : [];
+  return sources.some((path) => changedAt(join(PAGE, path)) > changedAt('dist/dashboard/page.js'));
+}
+
 try {
   const [major, minor] = process.versions.node.split('.').map(Number);
   if (major < 20 || (major === 20 && minor < 19))
@@ -97,6 +103,7 @@ try {
   if (!isInstalled()) await install();
   const stale = staleSources();
   if (stale.length > 0) await build(stale);
+  if (stale.length > 0 || isPageStale()) await import('./bundle-dashboard.mjs');
 } catch (error) {
   console.error(`error: kaizen cannot start: ${error.message}`);
   console.error(`fix: Run \`npm run build\` in ${root}, then reconnect the server with /mcp.`);

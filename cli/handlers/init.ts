@@ -13,7 +13,8 @@ export async function init(call: Call<{ force?: boolean }>): Promise<void> {
     const isAnyKept = files.some(({ outcome }) => outcome === 'kept');
     const blocks = [
       columns(files.map(({ outcome, path }) => [outcome, path])).join('\n'),
-      isAnyKept && "What is marked `kept` differs from this kaizen's. `kaizen init --force` replaces it.",
+      isAnyKept &&
+        "What is marked `kept` differs from this kaizen's. `kaizen init --force` replaces it, and keeps each earlier skill or subagent as a .bak file.",
       `Start Claude Code in ${project}, allow the kaizen server, and type: /kaizen code-refactoring`,
       ...clients.map(
         ({ client, file, snippet }) => `${paint('bold', client)}: add to ${file}\n${JSON.stringify(snippet)}`,

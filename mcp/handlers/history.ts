@@ -13,7 +13,7 @@ const DEFAULT_ROWS = 20;
 async function exported(call: Call, input: HistoryInput, view: HistoryView, format: HistoryFormat): Promise<string> {
   const key = sha256(JSON.stringify([view.project, input.profile, input.run])).slice(0, 8);
   const file = join(placesFor(call.cwd).home, 'exports', `history-${key}.${format === 'text' ? 'txt' : format}`);
-  writeAtomic(file, `${await renderHistory(view, format)}\n`);
+  writeAtomic(file, `${await renderHistory(view, format, input.limit)}\n`);
   return file;
 }
 

@@ -61,6 +61,9 @@ async function look(call: Call, run: Run, input: ReadInput): Promise<string> {
   if (input.pattern) return reader.search(input.pattern, path);
   if (!path) return reader.list();
   const entry = entryAt(resolve(root, path));
+  // Briefs and searches name a place as FILE:LINE.
+  const [, file, line] = /^(.+?):(\d+)(?:[-:]\d+)?$/.exec(path) ?? [];
+  if (file && !entry) return page(reader, file, { ...input, offset: Number(line) });
   const isMany = entry ? entry.isDirectory() : /[*?{]|\/$|^(references|@run)$/.test(path);
   return isMany ? reader.list(path) : page(reader, path, input);
 }

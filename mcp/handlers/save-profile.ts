@@ -2,11 +2,12 @@ import { dirname, join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { fenced } from '../../engine/loop/briefs/person.js';
 import { listProfiles, type ProfilePlaces } from '../../engine/profile/index.js';
-import { entryAt, readBytes, readText, writeAtomic } from '../../engine/system/files.js';
+import { readText, writeAtomic } from '../../engine/system/files.js';
 import { clip } from '../../engine/system/text.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { validateSource } from '../../wiring/profiles.js';
 import { placesFor } from '../../wiring/toolkit.js';
+import { backUp } from '../backup.js';
 import { type Call, type Reply, suggest } from '../call.js';
 import { consents } from '../consent.js';
 import type { SaveProfileInput } from '../tools/project.js';
@@ -48,15 +49,6 @@ async function checkWanted(call: Call, input: SaveProfileInput, name: string, ea
       `the person did not agree to replace ${name}`,
       'Nothing was saved. Choose another name.',
     );
-}
-
-function backUp(path: string): string[] {
-  const bytes = readBytes(path);
-  if (!bytes) return [];
-  let number = 1;
-  while (entryAt(`${path}.${number}.bak`)) number++;
-  writeAtomic(`${path}.${number}.bak`, bytes);
-  return [`${path}.${number}.bak`];
 }
 
 async function save(call: Call, input: SaveProfileInput, name: string, signal: AbortSignal) {

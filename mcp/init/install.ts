@@ -1,11 +1,14 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { applyEdits, modify } from 'jsonc-parser';
 import { KaizenError, messageOf } from '../../engine/errors.js';
 import { entryAt, namesIn, readText, walk, writeAtomic } from '../../engine/system/files.js';
 import { packageRoot } from '../../engine/system/package.js';
+import { backUp } from '../backup.js';
 import { projectServer } from './servers.js';
 
+const SERVERS = '.mcp.json';
 const MAX_BYTES = 1_000_000;
 
 export interface Installed {
@@ -45,15 +48,19 @@ function readServers(file: string) {
 
 /** The server's entry among whatever else the file holds, in the file's own indentation and line ends. */
 function planServer(project: string, force: boolean): Planned {
-  const path = '.mcp.json';
+  const path = SERVERS;
   const { text, config, servers } = readServers(join(project, path));
   const kaizen = { ...(isObject(servers.kaizen) && servers.kaizen), ...projectServer() };
-  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? 2;
-  const json = `${JSON.stringify({ ...config, mcpServers: { ...servers, kaizen } }, null, indent)}\n`;
+  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+  const formattingOptions = { insertSpaces: !indent.includes('\t'), tabSize: indent.length };
+  const before = text.trim() ? text : '{}\n';
+  const edits = isObject(config.mcpServers)
+    ? modify(before, ['mcpServers', 'kaizen'], kaizen, { formattingOptions })
+    : modify(before, ['mcpServers'], { kaizen }, { formattingOptions });
   return {
     path,
     outcome: outcomeOf('kaizen' in servers, isDeepStrictEqual(servers.kaizen, kaizen), force),
-    content: text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json,
+    content: applyEdits(before, edits),
   };
 }
 
@@ -75,6 +82,8 @@ export function install(project: string, force: boolean): Installed[] {
       const path = join(project, installed.path);
       const file = existsSync(path) ? realpathSync(path) : path;
       const mode = entryAt(file)?.isFile() ? entryAt(file)?.mode : undefined;
+      // A copy of .mcp.json could put its keys where git does not ignore them.
+      if (installed.outcome === 'updated' && installed.path !== SERVERS) backUp(file);
       writeAtomic(file, content, { mode });
     }
     return installed;

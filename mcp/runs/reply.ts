@@ -3,7 +3,7 @@ import { openTasks } from '../../engine/loop/ask.js';
 import { summaryOf } from '../../engine/loop/open.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { Task } from '../../engine/loop/tasks.js';
-import { clip } from '../../engine/system/text.js';
+import { clip, plural } from '../../engine/system/text.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { columns, kpiTable, reportFacts } from '../../engine/trail/report.js';
 import type { Call, Reply } from '../call.js';
@@ -60,7 +60,16 @@ function reportText(summary: Summary): string {
   const facts = reportFacts(summary);
   // The commands at the end are for a terminal.
   const end = facts.findIndex(([label]) => label === 'Next');
-  return [...columns(kpiTable(summary), [1, 2, 3]), ...columns(end < 0 ? facts : facts.slice(0, end))].join('\n');
+  const tables = [columns(kpiTable(summary), [1, 2, 3]), columns(end < 0 ? facts : facts.slice(0, end))];
+  return tables.flatMap((lines) => lines.join('\n') || []).join('\n\n');
+}
+
+/** The profile's settings, which the person did not type and may not expect. */
+function termsOf({ state }: Run): string {
+  const { name, autonomy, iteration_budget: budget } = state.profile;
+  const length = budget > 0 ? `at most ${plural(budget, 'iteration')}` : 'no limit on iterations';
+  const where = state.settings.origin ? 'in a worktree of its own' : "in the person's own files";
+  return `Running ${name} ${where}: ${length}, autonomy ${autonomy}`;
 }
 
 /** The reply of every run tool. `receipt` says what became of an answer. */
@@ -73,6 +82,7 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
   const news = call.signal.aborted
     ? []
     : [
+        ...[termsOf(run)].filter((text) => status !== 'done' && once(session, text)),
         ...summary.warnings.filter((text) => once(session, text)).map((text) => `Warning: ${text}`),
         ...session.takeNews(),
       ];
