@@ -79,6 +79,8 @@ export interface Baseline {
   standing: Standing;
   /** How often the measurer printed each KPI. */
   printed: Record<string, number>;
+  /** What each KPI was printed in, to which later samples are converted. */
+  units?: Record<string, string>;
   outputs: string[];
   holdout?: { standing: Standing; ms: number };
 }

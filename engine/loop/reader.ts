@@ -9,9 +9,11 @@ import type { Run } from './run.js';
 /** What a run's agents may read: the workspace without the holdout and the trail, and the run's context. */
 export function readerFor(run: Run): Reader {
   const { root } = run.workspace;
-  const { prepared, deadEnds, settings } = run.state;
+  const { prepared, deadEnds, settings, step } = run.state;
   placeReferences(run);
-  placeInContext(run, 'dead-ends.md', `${deadEnds.map(deadEndLine).join('\n')}\n`);
+  // Their titles are a proposer's account of its work, which the reviewer does not get.
+  const told = step === 'review' ? [] : deadEnds;
+  placeInContext(run, 'dead-ends.md', `${told.map(deadEndLine).join('\n')}\n`);
   return new FolderReader({
     root,
     context: contextFolder(run),

@@ -72,7 +72,7 @@ function reportDrift(run: Run, { current, noisy }: Standing): void {
   run.warn(`Drift since the end of ${previous?.run_id}${why}: ${moved.join(', ')}.`);
 }
 
-async function measureBaseline(run: Run): Promise<(Baseline & Pick<Sample, 'units'>) | undefined> {
+async function measureBaseline(run: Run): Promise<Baseline | undefined> {
   const site = await ensureBuilt(run, await run.workspace.current());
   const report = await reportedValues(run, 'baseline', async () => (await run.lab.sample(site)).values);
   if (!report) return undefined;
