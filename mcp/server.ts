@@ -56,7 +56,11 @@ function progressOf({ _meta, sendNotification }: RequestHandlerExtra<ServerReque
 
 function addTools({ server }: McpServer, home: string): void {
   const longestWait = waitMs();
-  const elicit: Elicit = (form, signal) => server.elicitInput(form, { signal, timeout: FORM_TIMEOUT_MS });
+  const elicit: Elicit = (form, signal) => {
+    // The SDK's clients ignore the cancellation of request 0. A ping takes that id, so that any form can be withdrawn.
+    server.ping().catch(() => {});
+    return server.elicitInput(form, { signal, timeout: FORM_TIMEOUT_MS });
+  };
   server.registerCapabilities({ tools: {} });
   server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOLS.map((tool) => tool.listing()) }));
   server.setRequestHandler(CallToolRequestSchema, ({ params }, extra) => {

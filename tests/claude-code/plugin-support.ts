@@ -66,6 +66,15 @@ export function claudeIn({ root }: Project, url: string) {
 const MAX_CALLS = 150;
 const ANSWERS = { analyze: ANALYSIS, propose: lowerTo(90), review_run: PASSED };
 
+/** What a reply, or a subagent's last word, tells the lead to do. */
+function lead(last: string, calling) {
+  const { status, next = '' } = last.startsWith('{"run_id"') && !last.includes('Your part') ? JSON.parse(last) : {};
+  if (status === 'done' || status === 'paused') return { text: next };
+  const [, subagent_type, task] = /Start a new (\S+) subagent.*prompt: (.*)/.exec(next) ?? [];
+  if (!task) return calling('kaizen_status', { delegate: true });
+  return { tool: 'Agent', input: { subagent_type, prompt: task, description: 'A task', run_in_background: false } };
+}
+
 /** Plays the lead and the subagents. It knows the answers, but takes every id and subagent from the replies. */
 export const scriptedModel: Script = ({ prompt, tools, toolResults: all, body }) => {
   const calls = body.messages.flatMap(({ content }) => content).filter(({ type }) => type === 'tool_use');
@@ -93,10 +102,6 @@ export const scriptedModel: Script = ({ prompt, tools, toolResults: all, body })
   const [, profile, budget] = /The user's arguments: (\S+) --budget (\d+)/.exec(prompt) ?? [];
   if (!profile) return { text: 'No skill was loaded.' };
   if (!last) return calling('kaizen_start', { profile, budget, delegate: true });
-  if (toolResults.length > 20) return { text: `It does not end: ${last}` };
-  const { status, next = '' } = last.startsWith('{"run_id"') && !last.includes('Your part') ? JSON.parse(last) : {};
-  if (status === 'done' || status === 'paused') return { text: next };
-  const [, subagent_type, task] = /Start a new (\S+) subagent.*prompt: (.*)/.exec(next) ?? [];
-  if (!task) return calling('kaizen_status', { delegate: true });
-  return { tool: 'Agent', input: { subagent_type, prompt: task, description: 'A task', run_in_background: false } };
+  if (toolResults.length > 30) return { text: `It does not end: ${toolResults.slice(0, 4).join('\n')}` };
+  return lead(last, calling);
 };

@@ -24,7 +24,8 @@ async function expectKeptCommit({ project, requests, claude }, ...flags: string[
   for (const [opening, model] of Object.entries(roles)) {
     const own = requests.findLast(({ system }) => system.includes(opening));
     expect(own.model).toContain(model);
-    expect(own.tools.map((tool) => tool.split('__').at(-1)).sort()).toEqual(['kaizen_read', 'kaizen_submit']);
+    const tools = own.tools.filter((tool) => tool !== 'DeferredToolPlaceholder');
+    expect(tools.map((tool) => tool.split('__').at(-1)).sort()).toEqual(['kaizen_read', 'kaizen_submit']);
   }
   const knowing = requests.filter(({ body }) => JSON.stringify(body).includes('Private reasoning'));
   expect(knowing.map(({ system }) => system.includes('You propose one'))).toEqual([true]);
