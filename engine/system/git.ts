@@ -20,7 +20,7 @@ export interface GitResult {
 
 /** Upkeep in the background would outlive the run. */
 const QUIET = ['gc.auto=0', 'maintenance.auto=false', 'core.fsmonitor=false', 'core.quotePath=false'];
-const NO_HOOKS = ['core.hooksPath=/dev/null', 'submodule.recurse=false'];
+const NO_HOOKS = ['core.hooksPath=/dev/null', 'submodule.recurse=false', 'core.safecrlf=false'];
 /** simple-git refuses variables that name a program for git to start; none of our commands needs one. */
 const UNNEEDED =
   /^(GIT_(?!AUTHOR_|COMMITTER_|CONFIG_(NOSYSTEM|GLOBAL|SYSTEM)$|CEILING_).*|EDITOR|VISUAL|PAGER|PREFIX|SSH_ASKPASS)$/i;

@@ -134,6 +134,13 @@ export class Checkout implements Site {
     const input = changes.map(({ path }) => `${path}\0`).join('');
     await git(this.root, ['update-index', '--add', '--remove', '--verbose', '-z', '--stdin'], { input });
     this.tree = await git(this.top, ['write-tree']);
+    // Where git converts line ends, what is measured must be what a checkout of the commit gives.
+    const convertible = changes.filter(
+      ({ before, after }) => after && (!before || before.includes(13) || after.includes(13)),
+    );
+    for (const { path } of convertible) remove(join(this.root, path));
+    const again = convertible.map(({ path }) => `${path}\0`).join('');
+    if (again) await git(this.root, ['checkout-index', '--index', '-z', '--stdin'], { input: again });
   }
 
   /** Takes over the worktree that is there, or makes it anew where it is missing, half made or broken. */

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { builtinOf } from '../../measure/measurer.js';
 import { runsOf } from '../../trail/runs.js';
 import { findGuards } from '../../workspace/guards.js';
+import { worktreeGaps } from '../../workspace/links.js';
 import type { DeadEnd } from '../events.js';
 import { repositoryOf, runSetup } from '../open-workspace.js';
 import { Run } from '../run.js';
@@ -40,5 +41,8 @@ export async function prepare(run: Run): Promise<void> {
   if (guards.length === 0 && !profile.is_process && !builtinOf(profile, run.toolkit.measurers)?.needsNoGuard)
     run.warn('There is no guard, so nothing checks behaviour. Add one with --guard "YOUR TEST COMMAND".');
   const prepared = { guards, ...(await findApparatus(run, site, guards)), sources: await collectSources(run) };
+  const commands = [profile.measurement.command ?? '', ...guards.map(({ command }) => command)];
+  for (const gap of settings.origin ? await worktreeGaps(site.root, commands, prepared.apparatus.scripts) : [])
+    run.warn(gap);
   run.record({ type: 'prepared', prepared, dead_ends: inheritedDeadEnds(run) });
 }
