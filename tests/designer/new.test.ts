@@ -87,10 +87,10 @@ test('reported KPIs, for all projects and without git', async () => {
   expect((await project.kaizen('run', 'speed', '--json')).json.waiting_for.kind).toBe('report_values');
 });
 
-test("the skill's example is valid, and its rule for epsilon is the command's", () => {
-  const skill = readFileSync(`${packageRoot}/skills/kaizen-profile-designer/SKILL.md`, 'utf8');
-  expect(parseProfile(/```markdown\n(.*?)```/s.exec(skill)[1], 'example').diagnostics).toEqual([]);
-  const [, values, epsilon] = /For ([\d, and]+) that is .*? so `(.*?)`/s.exec(skill);
+test("the example in the docs is valid, and their rule for epsilon is the command's", () => {
+  const page = readFileSync(`${packageRoot}/docs/profiles.md`, 'utf8');
+  expect(parseProfile(/```markdown\n(.*?)```/s.exec(page)[1], 'example').diagnostics).toEqual([]);
+  const [, values, epsilon] = /rounded up: ([\d, and]+) give (\d+%)/.exec(page);
   expect(noiseOf(values.match(/\d+/g).map(Number)).epsilon).toBe(epsilon);
 });
 
