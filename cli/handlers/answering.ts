@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { KaizenError } from '../../engine/errors.js';
 import { reportedKpis } from '../../engine/loop/reported.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
@@ -37,6 +39,13 @@ export async function answerFromFlags(
 ): Promise<void> {
   const isOpen = run.state.tasks.some((task) => task.kind === kind && task.role === 'person');
   if (!isOpen) return answerAndGoOn(call, run, [], undefined);
+  // A run under KAIZEN_HOME does not move with its project, and could take nothing back there.
+  if (!existsSync(run.project))
+    throw new KaizenError(
+      'usage',
+      `${run.id} works in ${run.project}, which is gone`,
+      'Move that folder back, and answer again.',
+    );
   if (isBare && call.interactive) return attend(call, await engage(run, parseRunOptions(call.flags)));
   return answerAndGoOn(call, run, [kind], await answer());
 }

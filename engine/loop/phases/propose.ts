@@ -21,20 +21,25 @@ function candidateOf({ answer, failure }: Reply<Proposal>, index: number, all: R
 }
 
 /** Without a model or rules to propose a change, the person who reports the values supplies it. */
-const isPersonsToPropose = ({ agent, measurer, profile }: RunState): boolean =>
-  agent.name === 'builtin' && measurer?.kind !== 'builtin' && reportedKpis(profile).length > 0;
+const personMayPropose = ({ measurer, profile }: RunState): boolean =>
+  measurer?.kind !== 'builtin' && reportedKpis(profile).length > 0;
 
 /** One small change from each candidate, as edits, or no proposal. */
 export async function propose(run: Run): Promise<void> {
   await run.workspace.current();
-  const { settings, profile } = run.state;
-  const documents = isPersonsToPropose(run.state) ? await documentsOf(run) : undefined;
-  const length = documents || profile.is_process ? 1 : settings.candidates;
+  const { settings, profile, agent, outcomes } = run.state;
+  const isPossible = personMayPropose(run.state);
+  // A run that began over MCP has no model when its values come in a terminal, weeks later. That must not end it.
+  const wasDeclined =
+    isPossible && (outcomes['propose 0'] as Reply<Proposal> | undefined)?.failure?.kind === 'declined';
+  const isPersons = isPossible && (agent.name === 'builtin' || (wasDeclined && agent.name === 'mcp'));
+  const documents = isPersons ? await documentsOf(run) : undefined;
+  const length = isPersons || profile.is_process ? 1 : settings.candidates;
   if (length < settings.candidates) run.warn('People try one change at a time, so --candidates has no effect here.');
   const question = (index: number) =>
     documents ? changeBrief(run, documents) : withPlanAsked(run, proposeBrief(run, index));
   const asked = Array.from({ length }, (_, index) =>
-    ask<'propose', Proposal>(run, 'propose', `propose ${index}`, () => question(index)),
+    ask<'propose', Proposal>(run, 'propose', `propose ${index}${wasDeclined ? ' again' : ''}`, () => question(index)),
   );
   const replies = asked.filter((reply) => reply !== undefined);
   if (replies.length === asked.length) run.record({ type: 'proposed', candidates: replies.map(candidateOf) });
