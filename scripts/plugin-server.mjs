@@ -103,7 +103,9 @@ try {
   if (!isInstalled()) await install();
   const stale = staleSources();
   if (stale.length > 0) await build(stale);
-  if (stale.length > 0 || isPageStale()) await import('./bundle-dashboard.mjs');
+  // Only the dashboard needs its page, and says so itself when that is missing.
+  if (stale.length > 0 || isPageStale())
+    await import('./bundle-dashboard.mjs').catch((error) => console.error(`warning: ${error.message}`));
 } catch (error) {
   console.error(`error: kaizen cannot start: ${error.message}`);
   console.error(`fix: Run \`npm run build\` in ${root}, then reconnect the server with /mcp.`);
