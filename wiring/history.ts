@@ -9,8 +9,7 @@ import { withEffects } from './effects.js';
 
 export type { HistoryView };
 
-export const HISTORY_FORMATS = ['text', 'md', 'json', 'csv', 'html'] as const;
-export type HistoryFormat = (typeof HISTORY_FORMATS)[number];
+export type HistoryFormat = 'text' | 'md' | 'json' | 'csv' | 'html';
 
 export interface HistoryQuery {
   profile?: string;

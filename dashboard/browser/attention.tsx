@@ -80,7 +80,7 @@ function Card({ waiting, progress }: { waiting?: Waiting; progress?: Progress })
   return (
     <article class={`card attention ${tone}`} aria-label={run.ref}>
       <div class="spread">
-        <h3>
+        <h3 class="facts">
           <Link to={{ run: run.ref }}>{run.ref}</Link>{' '}
           <Badge tone={tone}>{waiting ? NEEDS[waiting.needs] : 'running'}</Badge>
         </h3>
