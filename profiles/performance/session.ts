@@ -28,7 +28,8 @@ const isBenchmarkReport = (text: string): boolean =>
   [...jsonSpans(text)].some(({ object }) => object && jsonBenchmarks(object).length > 0);
 
 async function measure(config: MeasurerConfig, subject: Subject): Promise<BuiltinMeasurement> {
-  const { result, reports } = await runTool(subject, config.measurement.command ?? '', /\.json$/);
+  const { command = '' } = config.measurement;
+  const { result, reports } = await runTool(subject, command, /\.json$/);
   checkSucceeded('the benchmark', result);
   // A script may both write its report and print it.
   const written = reports
@@ -46,7 +47,7 @@ async function measure(config: MeasurerConfig, subject: Subject): Promise<Builti
   const others = config.kpis.filter((kpi) => !isOwn(kpi));
   const { values, details, printed, units, problems } = readPrinted(output, others, { bare: !wantsTime });
   const warnings = [...problems, ...(details.warnings ?? [])];
-  const time = wantsTime ? timeOf(output) : undefined;
+  const time = wantsTime ? timeOf(output, /--(export-json|outputJson)\b/.test(command)) : undefined;
   if (time && 'problem' in time) warnings.unshift(time.problem);
   else if (time) {
     values.time_ms = time.ms;

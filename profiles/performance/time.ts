@@ -50,10 +50,11 @@ function fromRates(text: string): Time | undefined {
     : undefined;
 }
 
-export function timeOf(output: Printed): Time {
+export function timeOf(output: Printed, expectsReport = false): Time {
   const text = withoutCodes(`${output.stdout}\n${output.stderr}`).replace(CHATTER, '');
   const told = named(output, 'time_ms') ?? named(output, 'mean_ms') ?? fromRates(text);
   if (told) return told;
+  if (expectsReport) return { problem: "The benchmark's JSON report is missing, empty or holds no mean." };
   if (FIXED_DURATION.test(text)) return { problem: LASTS_THE_SAME };
   const [first, ...others] = timesIn(text);
   if (first !== undefined && others.length === 0) {

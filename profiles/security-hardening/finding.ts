@@ -37,7 +37,7 @@ const WORDS: [Severity, RegExp][] = [
 /** From a word, or from a score on the CVSS scale. */
 export function severityOf(written: unknown): Severity | undefined {
   const score = Number(written);
-  if (!(score > 0)) return WORDS.find(([, word]) => word.test(String(written)))?.[0];
+  if (!(score > 0)) return WORDS.find(([, word]) => word.test(String(written).trim()))?.[0];
   return SEVERITIES[[9, 7, 4, 0].findIndex((least) => score >= least)];
 }
 

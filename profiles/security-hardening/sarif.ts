@@ -27,7 +27,7 @@ const resultSchema = z.object({
   ruleIndex: index,
   rule: z.object({ id: text, index }).nullish(),
   kind: text,
-  level: text,
+  level: text.refine((level) => !level || severityOf(level), 'it must be error, warning, note or none'),
   baselineState: text,
   message,
   locations,

@@ -66,6 +66,7 @@ describe('reports', () => {
     expect((await measure(project, 'performance', 'true')).metadata.details.time_from).toBe('wall time');
     const named = await measure(project, 'performance', 'cp old.json new.json', { minimize: ['median_ms'] });
     expect(named.kpis).toEqual({ median_ms: 200 });
+    await expect(measure(project, 'performance', 'true --export-json old.json')).rejects.toThrow('report is missing');
     await expect(measure(project, 'performance', 'cat old.json; exit 3')).rejects.toThrow('exit code 3');
   });
 });

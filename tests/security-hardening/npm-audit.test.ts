@@ -23,7 +23,7 @@ test('an upgrade is kept, and a lock file that only claims one is not', async ()
     'security-hardening',
     [
       `sed -i.bak 's/"version": "1.0.0"/"version": "1.0.1"/' package-lock.json; rm package-lock.json.bak`,
-      'npm update leaky --package-lock-only --no-audit >&2',
+      'npm audit fix --package-lock-only >&2',
     ],
     '--guard',
     'npm ci --ignore-scripts --no-audit',

@@ -53,6 +53,7 @@ describe('SARIF', () => {
     [sarif([]), 'cat given; echo "Ran 12 rules on 0 files" >&2', 'scanned nothing'],
     [sarif([{ ruleId: 'x' }]), 'cat given; kill -9 $$', 'exit code 137'],
     [sarif([]).slice(0, -4), 'cat given', 'cut off'],
+    [sarif([{ level: 'grave' }]), 'cat given', 'must be error, warning'],
     [sarif(undefined), 'cat given', 'did not scan'],
     [sarif([], { invocations: [{ executionSuccessful: false }] }), 'cat given', 'did not finish'],
     [sarif([{ ruleId: 'fs/cantRead' }]), 'cat given', 'scan failed'],

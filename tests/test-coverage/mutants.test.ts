@@ -20,9 +20,11 @@ test.each([
   ['a.js', inFunction("save('x');"), ["save('xX');", '{}']],
   ['a.js', inFunction("throw new Error('a + b');"), ['{}']],
   ['a.py', 'def f(a):\n    return a == True\n', ['return a != True', 'return a == False', 'return None']],
-  ['a.go', 'package a; func F(a int) int {\nreturn a * a\n}', ['return a / a', 'return nil']],
-  ['A.java', 'class A { int f(int a) {\nreturn a - a;\n} }', ['return a + a;', 'return null;']],
-  ['a.rs', 'fn f(a: i32) -> i32 {\na + a\n}', ['a - a']],
+  ['a.go', 'package a; func F(a int) int {\nreturn a * a\n}', ['return a / a', 'return (a * a) + 1']],
+  ['a.go', 'package a; func F(a int) (int, error) {\nreturn -a, bad\n}', ['return a, bad', 'return -a, nil']],
+  ['a.rb', 'def f(a)\n  g(a)\nend', ['nil']],
+  ['A.java', 'class A { int f(int a) {\nreturn a - a;\n} }', ['return a + a;', 'return (a - a) + 1;']],
+  ['a.rs', 'fn f(a: i32) -> i32 {\na + a\n}', ['a - a', '(a + a) + 1']],
   ['a.kt', 'fun f(a: Int) =\na + a // b + c\n', ['a - a // b + c']],
 ])('%s: %j', async (file, text, expected) => expect(await faults(file, text)).toEqual(expected));
 
