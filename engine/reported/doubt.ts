@@ -1,7 +1,7 @@
 import { KaizenError } from '../errors.js';
 
 /** Something that a person wrote and that has several readings. */
-export interface Doubt<T> {
+interface Doubt<T> {
   question: string;
   readings: { label: string; value: T }[];
   /** How to say it so that no question is needed. */

@@ -12,7 +12,7 @@ import type { Run } from '../run.js';
 import type { Answer } from '../tasks.js';
 
 /** A KPI that a person has yet to name. */
-export const isPlaceholder = (kpi: Kpi): boolean => kpi.unit === 'custom' && kpi.measurement_method === 'user-reported';
+const isPlaceholder = (kpi: Kpi): boolean => kpi.unit === 'custom' && kpi.measurement_method === 'user-reported';
 
 const pathOf = (run: Run, document: string): string => canonicalPath(run.project, document).replace(/(?<=.)\/$/, '');
 
