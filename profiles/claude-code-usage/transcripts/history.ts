@@ -10,8 +10,11 @@ import { LineReader, type Position } from './lines.js';
 import { Seen } from './seen.js';
 import { type Ledger, Transcript } from './transcript.js';
 
-/** A line with neither of these holds nothing that counts, and is not parsed. */
-const MARKS = ['tool_use', '<command-name>'].map((mark) => Buffer.from(mark));
+/** Only a line with a call, a typed command or an awaited result is parsed. Most of a transcript is other results. */
+const CALL = Buffer.from('"tool_use"');
+const COMMAND = Buffer.from('<command-name>');
+const RESULT = Buffer.from('"tool_use_id"');
+const BRACE = 0x7b;
 
 interface Found {
   path: string;
@@ -38,7 +41,7 @@ function statOf(path: string) {
 
 function recordIn(bytes: Buffer): JsonObject | undefined {
   try {
-    return objectIn(JSON.parse(bytes.toString('utf8', Math.max(0, bytes.indexOf('{')))));
+    return objectIn(JSON.parse(bytes.toString('utf8', bytes[0] === BRACE ? 0 : Math.max(0, bytes.indexOf(BRACE)))));
   } catch {
     return undefined;
   }
@@ -147,7 +150,8 @@ export class History {
   }
 
   private take(progress: Progress, bytes: Buffer, whole: boolean): boolean {
-    const isMarked = MARKS.some((mark) => bytes.includes(mark));
+    const isMarked =
+      (progress.transcript.awaitsResult && bytes.includes(RESULT)) || bytes.includes(CALL) || bytes.includes(COMMAND);
     if (!isMarked && progress.belongs) return true;
     const record = recordIn(bytes);
     if (!record && isMarked && whole) this.damagedLines++;

@@ -93,7 +93,8 @@ function effectOf(program: string, all: string[]): Effect {
   return has(words, /^-[xX]$|^--exec/) ? OTHER : { kind: 'search', paths, pattern };
 }
 
-const isComputed = (text: string): boolean => /\$[({\w]|`|^[<>]\(/.test(text.replace(/'[^']*'|\\./g, ''));
+const isComputed = (text: string): boolean =>
+  /[$`(]/.test(text) && /\$[({\w]|`|^[<>]\(/.test(text.replace(/'[^']*'|\\./g, ''));
 
 function feedsComputed(redirect: Redirection): boolean {
   if (redirect.type !== 'HereDoc') return isComputed(redirect.target?.text ?? '');
@@ -130,16 +131,21 @@ function withOutput(effect: Effect, command: Command, isPiped: boolean): Effect 
   return effect.kind === 'print' && !output.startsWith('/dev/') ? { kind: 'write', paths: [output] } : OTHER;
 }
 
+function effectIn(command: Command, effect: Effect, program: string, isPiped: boolean): Effect {
+  if (effect.kind === 'other') return effect;
+  if (effect.kind === 'search' && isPiped && effect.paths.length === 0) return FILTER;
+  // What only the shell can work out, no tool could have been given.
+  if (command.args.some(({ text }) => isComputed(text)) || command.redirects.some(feedsComputed)) {
+    return effect.kind === 'search' ? { ...effect, doesMore: true } : OTHER;
+  }
+  return withOutput(withInput(effect, command, program), command, isPiped);
+}
+
 export function stageOf(command: Command, isPiped: boolean): Stage {
   const all = command.args.map(wordOf);
   let program = command.name?.value.replace(/^\/(usr\/)?bin\//, '') ?? '';
   if (program === 'git' && all[0] === 'grep') program = `git ${all.shift()}`;
-  const effect = effectOf(program, all);
-  if (effect.kind === 'other') return { ...effect, program };
-  if (effect.kind === 'search' && isPiped && effect.paths.length === 0) return { ...FILTER, program };
-  // What only the shell can work out, no tool could have been given.
-  if (command.args.some(({ text }) => isComputed(text)) || command.redirects.some(feedsComputed)) {
-    return { ...(effect.kind === 'search' ? { ...effect, doesMore: true } : OTHER), program };
-  }
-  return { ...withOutput(withInput(effect, command, program), command, isPiped), program };
+  // Field by field: spreading objects of many shapes costs more than parsing the command.
+  const { kind, paths, pattern, isFiltered, doesMore } = effectIn(command, effectOf(program, all), program, isPiped);
+  return { kind, program, paths, pattern, isFiltered, doesMore };
 }

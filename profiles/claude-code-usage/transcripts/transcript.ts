@@ -44,6 +44,10 @@ export class Transcript {
     this.name = basename(path, '.jsonl');
   }
 
+  get awaitsResult(): boolean {
+    return this.awaited.size > 0;
+  }
+
   take(record: JsonObject, line: number): void {
     if (record.type !== 'assistant' && record.type !== 'user') return;
     const tally = this.ledger.tallyAt(record.timestamp);
@@ -91,7 +95,7 @@ export class Transcript {
 
   private shell(id: string, source: string, moment: Moment): void {
     const { stages, isReplaceable, commands, folder = '' } = analyzeShell(source);
-    const cwd = resolve(moment.cwd, folder);
+    const cwd = folder ? resolve(moment.cwd, folder) : moment.cwd;
     for (const command of commands) moment.tally.ran(command);
     for (const { kind, program, paths, pattern = '', isFiltered } of stages) {
       if (kind === 'search') this.search(program, pattern, !isFiltered && isEverywhere(paths, cwd, moment), moment);
