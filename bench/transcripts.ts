@@ -9,7 +9,8 @@ import { packageRoot } from '../engine/system/package.js';
 const SESSIONS = 200;
 const MEMORY_MB = 200;
 const SLOWEST = 0.5;
-const PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak_kb",process.resourceUsage().maxRSS))';
+const USAGE =
+  'data:text/javascript,process.on("exit",()=>console.error("usage",JSON.stringify(process.resourceUsage())))';
 const BARE_LOOP = `
   import { createReadStream, readdirSync } from 'node:fs';
   import { createInterface } from 'node:readline';
@@ -74,14 +75,15 @@ function writeSessions(folder: string, project: string, bytes: number, linesOf: 
   return calls;
 }
 
-function timed(args: string[], home: string, calls: number): { ms: number; megabytes: number } {
+function timed(args: string[], home: string, calls: number): { ms: number; cpu: number; megabytes: number } {
   const env = { PATH: process.env.PATH, HOME: home, KAIZEN_HOME: join(home, '.kaizen') };
   const started = performance.now();
-  const { stdout, stderr } = spawnSync(process.execPath, ['--import', PEAK, ...args], { env, encoding: 'utf8' });
+  const { stdout, stderr } = spawnSync(process.execPath, ['--import', USAGE, ...args], { env, encoding: 'utf8' });
   const ms = performance.now() - started;
   const counted = Number(/"tool_calls":\s*(\d+)/.exec(stdout)?.[1]);
   if (counted !== calls) throw new Error(`${counted} calls were counted of ${calls}:\n${stderr}`);
-  return { ms, megabytes: (Number(/peak_kb (\d+)/.exec(stderr)?.[1]) * 1024) / 1e6 };
+  const usage: NodeJS.ResourceUsage = JSON.parse(/^usage (.*)/m.exec(stderr)?.[1] ?? '');
+  return { ms, cpu: usage.userCPUTime + usage.systemCPUTime, megabytes: (usage.maxRSS * 1024) / 1e6 };
 }
 
 function compare(shape: string, linesOf: (n: number) => number, gigabytes: number, rounds: number) {
@@ -98,13 +100,15 @@ function compare(shape: string, linesOf: (n: number) => number, gigabytes: numbe
       ours: timed(measure, home, calls),
     }));
     const speed = median(samples.map(({ bare, ours }) => bare.ms / ours.ms));
+    // On a busy machine the clock also measures who got the processor.
+    const byCpu = median(samples.map(({ bare, ours }) => bare.cpu / ours.cpu));
     const megabytes = Math.max(...samples.map(({ ours }) => ours.megabytes));
     const msOf = (side: 'bare' | 'ours') => Math.round(median(samples.map((sample) => sample[side].ms)));
     return {
       what: `\`kaizen measure claude-code-usage\` on ${gigabytes} GB of generated transcripts (${calls} calls; ${shape})`,
       baseline: `readline and JSON.parse: ${msOf('bare')} ms`,
       target: `at least ${SLOWEST}× its speed, under ${MEMORY_MB} MB`,
-      measured: `${speed.toFixed(2)}× (${msOf('ours')} ms), ${Math.round(megabytes)} MB`,
+      measured: `${speed.toFixed(2)}× (${msOf('ours')} ms; ${byCpu.toFixed(2)}× by CPU time), ${Math.round(megabytes)} MB`,
       met: speed >= SLOWEST && megabytes < MEMORY_MB,
     };
   } finally {
