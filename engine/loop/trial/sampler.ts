@@ -33,7 +33,7 @@ export function checkPrinted(run: Run, { printed }: Sample): void {
     const usual = run.state.baseline?.printed[name] ?? 0;
     // A KPI that is printed as it progresses may well be printed more often.
     if (usual !== 1 || new Set(values).size <= 1) continue;
-    const text = `${name} was printed ${values.length} times with different values (${values.slice(0, 4).join(', ')}), where the baseline printed it once`;
+    const text = `the KPI ${name} was printed ${values.length} times with different values (${values.slice(0, 4).join(', ')}), where the baseline printed it once`;
     throw new Failed({ code: 'false_metric', text });
   }
 }
