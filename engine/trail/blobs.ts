@@ -9,6 +9,7 @@ export interface StoredChange {
   before: string | null;
   after: string | null;
   executable?: boolean;
+  mode?: number;
 }
 
 /** The contents that a run's journal refers to, in `blobs/` by their SHA-256. */

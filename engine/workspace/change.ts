@@ -6,6 +6,8 @@ export interface FileChange {
   after: Buffer | null;
   /** Set only where the executable bit changes. */
   executable?: boolean;
+  /** The permissions that it had, where the change takes them away: for a revert to bring back. */
+  mode?: number;
 }
 
 /** A reason not to keep a change, whatever the KPIs say. */

@@ -14,6 +14,7 @@ const EMPTY_BLOB = /^(e69de29bb2d1d6434b8b|473a0f4c3be8a93681a2)/;
 /** How many commits the user may have made between a kill and the resume. */
 const LOOK_BACK = 200;
 const HOOK_CHANGED = 'a hook changed the commit, so it was no longer what was measured';
+const CAREFUL = { careful: true };
 
 const literal = (changes: readonly FileChange[]) => changes.map(({ path }) => `:(literal)${path}`);
 
@@ -78,9 +79,13 @@ async function keepIfMeasured(root: string, changes: readonly FileChange[], comm
   const isUntouched = changes.every(({ path, after }) => sameBytes(readBytes(join(root, path)) ?? null, after));
   if (isUntouched && (await measuredTree(root, `${commit}^`, changes, folder)) === (await treeOf(root, commit)))
     return { commit };
-  const { ok } = await tryGit(root, ['update-ref', '-m', `kaizen: ${HOOK_CHANGED}`, 'HEAD', `${commit}^`, commit]);
+  const { ok } = await tryGit(
+    root,
+    ['update-ref', '-m', `kaizen: ${HOOK_CHANGED}`, 'HEAD', `${commit}^`, commit],
+    CAREFUL,
+  );
   if (!ok) return { commit_skipped: `${HOOK_CHANGED}; it is ${commit.slice(0, 7)}, and has later commits on top` };
-  await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)]);
+  await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)], CAREFUL);
   return { commit_skipped: HOOK_CHANGED };
 }
 
@@ -93,11 +98,11 @@ async function commitWith(root: string, changes: readonly FileChange[], message:
   const parent = await git(root, ['rev-parse', 'HEAD']);
   const measured = await measuredTree(root, parent, changes, folder);
   const added = changes.filter(({ before }) => !before);
-  if (added.length > 0) await tryGit(root, ['add', '--intent-to-add', '--', ...literal(added)]);
+  if (added.length > 0) await tryGit(root, ['add', '--intent-to-add', '--', ...literal(added)], CAREFUL);
   const options = { input: message, hooks: true, env: await identity(root) };
   const result = await tryGit(root, ['commit', '--only', '--file=-', '--', ...literal(changes)], options);
   if (!result.ok) {
-    await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)]);
+    await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)], CAREFUL);
     const refusal = oneLine(result.stderr || result.stdout || 'a hook failed', 300);
     return { commit_skipped: `git refused the commit: ${refusal}` };
   }

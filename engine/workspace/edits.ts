@@ -69,10 +69,11 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     const before = readBytes(join(root, edit.path)) ?? null;
     const change = changes.get(edit.path) ?? { path: edit.path, before, after: before };
     change.after = edited(change.after, edit);
-    // A deletion takes the bit away too, so that a revert brings it back.
+    // A deletion takes the bit away too.
     const executable = !change.after ? false : 'executable' in edit ? edit.executable : undefined;
     if (executable === undefined || executable === isExecutable(join(root, edit.path))) delete change.executable;
     else change.executable = executable;
+    if (before && (!change.after || change.executable !== undefined)) change.mode = modeOf(join(root, edit.path));
     changes.set(edit.path, change);
   }
   for (const { path: file, before, after } of changes.values()) if (after && !before) checkRoom(root, file, changes);
@@ -88,10 +89,12 @@ function checkRoom(root: string, file: string, changes: Map<string, FileChange>)
   }
 }
 
-export const isExecutable = (file: string): boolean => ((entryAt(file)?.mode ?? 0) & 0o100) !== 0;
+const modeOf = (file: string): number => (entryAt(file)?.mode ?? 0) & 0o7777;
 
-/** Gives one file this content, keeping its permissions. A folder that a deletion empties goes too, as in git. */
-export function putFile(root: string, file: string, bytes: Buffer | null, executable?: boolean): void {
+export const isExecutable = (file: string): boolean => (modeOf(file) & 0o100) !== 0;
+
+/** Gives one file this content, and `mode` or the permissions that it has. A folder that a deletion empties goes too, as in git. */
+export function putFile(root: string, file: string, bytes: Buffer | null, executable?: boolean, mode?: number): void {
   const target = join(root, file);
   if (file.endsWith('.py')) dropBytecode(root, file);
   if (!bytes) {
@@ -99,10 +102,9 @@ export function putFile(root: string, file: string, bytes: Buffer | null, execut
     removeEmptyFolders(root, dirname(file));
     return;
   }
-  const mode = entryAt(target)?.mode;
-  writeAtomic(target, bytes, { mode });
+  writeAtomic(target, bytes, { mode: mode ?? entryAt(target)?.mode });
   if (executable === undefined) return;
-  const plain = (entryAt(target)?.mode ?? 0o644) & ~0o111;
+  const plain = modeOf(target) & ~0o111;
   chmodSync(target, executable ? plain | ((plain & 0o444) >> 2) : plain);
 }
 

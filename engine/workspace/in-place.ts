@@ -33,8 +33,8 @@ export class InPlace implements Workspace, Site {
   async revert(changes: readonly FileChange[]): Promise<string[]> {
     const leftAlone: string[] = [];
     for (const change of changes) {
-      const { path, before, after, executable } = change;
-      if (this.holds(path, after)) this.put(path, before, executable === undefined ? undefined : !executable);
+      const { path, before, after, mode } = change;
+      if (this.holds(path, after)) this.put(path, before, undefined, mode);
       else if (!this.holds(path, before) && !this.takeOut(change)) leftAlone.push(path);
     }
     return leftAlone;
@@ -87,9 +87,9 @@ export class InPlace implements Workspace, Site {
     return sameBytes(readBytes(join(this.root, path)) ?? null, bytes);
   }
 
-  private put(path: string, bytes: Buffer | null, executable?: boolean): void {
+  private put(path: string, bytes: Buffer | null, executable?: boolean, mode?: number): void {
     this.built = false;
-    putFile(this.root, path, bytes, executable);
+    putFile(this.root, path, bytes, executable, mode);
   }
 
   /** Takes a change out of a file that the user has since edited elsewhere. Their lines stay. */

@@ -127,6 +127,17 @@ test('a rewrite too large for a minimal diff still gives a patch that applies', 
   expect(project.read('big')).toBe(lines('new'));
 });
 
+test.each([0o600, 0o744, 0o555])('a revert brings back the permissions %i', async (mode) => {
+  for (const edit of [{ delete: true }, { bytes: Buffer.from('new'), executable: !(mode & 0o100) }]) {
+    const project = makeProject({ file: 'old' }, { git: false });
+    chmodSync(project.path('file'), mode);
+    const changes = resolveEdits(project.root, [{ path: 'file', ...edit }]);
+    await workspaceOf(project).apply(changes);
+    await workspaceOf(project).revert(changes);
+    expect([project.read('file'), statSync(project.path('file')).mode & 0o777]).toEqual(['old', mode]);
+  }
+});
+
 test("a patch's id follows its lines, wherever they have moved", () => {
   const id = (above, line) =>
     patchId([{ path: 'a', before: Buffer.from(`${above}old\n`), after: Buffer.from(`${above}${line}\n`) }]);

@@ -53,7 +53,13 @@ export function writeViews(run: Run, event: RunEvent): void {
   for (const [path, record] of Object.entries(recordsFor(state, event))) write(path, toJson(record));
   if (state.iteration) {
     const files = Object.entries(iterationFiles(run, state.iteration, event));
-    for (const [path, content] of files) write(`${iterationFolder(state.iteration.number)}/${path}`, content);
+    // A backup may be of a file that only the user can read.
+    for (const [path, content] of files)
+      write(
+        `${iterationFolder(state.iteration.number)}/${path}`,
+        content,
+        path.startsWith('backup/') ? 0o600 : undefined,
+      );
   }
   if (event.type === 'measurer_ready') {
     for (const [name, content] of Object.entries(event.measurer.files))
