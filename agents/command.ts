@@ -38,17 +38,25 @@ async function packagesOf(project: string): Promise<string[]> {
 
 /** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
 export function commandAgent(command: string, timeoutMs: number): Agent {
-  const scratches = new Map<number, Scratch>();
+  /** By candidate, with the number of kept changes that each has seen. */
+  const scratches = new Map<number, { scratch: Scratch; keeps: number }>();
   let packages: Promise<string[]> | undefined;
 
   async function freshCopy(run: Run, candidate: number): Promise<Scratch> {
-    const scratch = scratches.get(candidate) ?? new Scratch(join(run.state.settings.holder, `scratch-${candidate}`));
-    scratches.set(candidate, scratch);
+    const { settings, kept, prepared } = run.state;
+    const { scratch = new Scratch(join(settings.holder, `scratch-${candidate}`)), keeps = 0 } =
+      scratches.get(candidate) ?? {};
+    scratches.set(candidate, { scratch, keeps: kept.length });
     packages ??= packagesOf(run.project);
     const site = await run.workspace.current();
-    const { hidden } = run.state.prepared;
-    const files = (await site.files()).filter((path) => !hidden.includes(path));
-    await scratch.reset({ root: site.root, files, dependencies: { from: run.project, paths: await packages } });
+    const files = (await site.files()).filter((path) => !prepared.hidden.includes(path));
+    const changed = settings.origin && kept.slice(keeps).flatMap((change) => change.files);
+    await scratch.reset({
+      root: site.root,
+      files,
+      changed,
+      dependencies: { from: run.project, paths: await packages },
+    });
     return scratch;
   }
 

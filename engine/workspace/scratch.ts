@@ -3,13 +3,15 @@ import { dirname, join } from 'node:path';
 import { entryAt, remove, walk } from '../system/files.js';
 import { git, KAIZEN_IDENTITY, tryGit } from '../system/git.js';
 import { EDITED_MEANWHILE, type Objection } from './change.js';
-import { type Edit, isExecutable } from './edits.js';
+import { type Edit, isExecutable, putFile } from './edits.js';
 
 const MAX_FILE_BYTES = 50 * 1024 * 1024;
 
 export interface Original {
   root: string;
   files: readonly string[];
+  /** Where no one but kaizen writes to the original: the files that it has changed since the last copy. */
+  changed?: readonly string[];
   /** Dependency folders, relative to `from`, for the agent to run the project with. */
   dependencies: { from: string; paths: readonly string[] };
 }
@@ -29,8 +31,10 @@ export class Scratch {
   private readonly copied = new Map<string, [string, string]>();
   private strays: string[] = [];
   private dependencies: readonly string[] = [];
-  private from = '';
-  private copiedAt = 0;
+  /** What the program changed, once that has been looked at. */
+  private touched: string[] | undefined;
+  /** An original that the user may be working in, and when it was copied. */
+  private live: { root: string; at: number } | undefined;
 
   constructor(private readonly folder: string) {
     this.root = join(folder, 'project');
@@ -40,15 +44,16 @@ export class Scratch {
   async reset(original: Original): Promise<void> {
     const isFresh = this.copied.size === 0 || !existsSync(this.root);
     if (isFresh) this.clear(original);
-    this.from = original.root;
-    this.copiedAt = Date.now();
+    this.live = original.changed ? undefined : { root: original.root, at: Date.now() };
+    const suspects = !isFresh && original.changed && this.touched && [...original.changed, ...this.touched];
+    this.touched = undefined;
     const wanted = new Set(original.files);
-    const stale = [...this.copied.keys()].filter((path) => !wanted.has(path));
+    const stale = (suspects || [...this.copied.keys()]).filter((path) => !wanted.has(path));
     for (const path of [...this.strays, ...stale]) {
-      remove(join(this.root, path));
+      putFile(this.root, path, null);
       this.copied.delete(path);
     }
-    const updated = original.files.filter((path) => this.copy(original.root, path));
+    const updated = (suspects || original.files).filter((path) => wanted.has(path) && this.copy(original.root, path));
     if (isFresh) this.addDependencies(original.dependencies);
     await this.commit(isFresh, [...stale, ...updated]);
   }
@@ -58,8 +63,9 @@ export class Scratch {
     const present = new Set(this.list());
     this.strays = [...present].filter((path) => !this.copied.has(path));
     const left = new Set(await ignored(this.strays));
-    const touched = [...this.copied].filter(([path, [, copy]]) => stamp(join(this.root, path)) !== copy);
-    const paths = [...touched.map(([path]) => path), ...this.strays.filter((path) => !left.has(path))];
+    this.touched = [];
+    for (const [path, [, copy]] of this.copied) if (stamp(`${this.root}/${path}`) !== copy) this.touched.push(path);
+    const paths = [...this.touched, ...this.strays.filter((path) => !left.has(path))];
     const edits: Edit[] = [];
     for (const path of paths.sort()) {
       const file = join(this.root, path);
@@ -75,9 +81,9 @@ export class Scratch {
 
   /** In place, the user may have saved the file since it was copied. A whole file from the copy would undo that. */
   private isOvertaken(path: string): boolean {
-    const [original] = this.copied.get(path) ?? [];
-    if (original) return original !== stamp(join(this.from, path));
-    return (entryAt(join(this.from, path))?.ctimeMs ?? 0) > this.copiedAt;
+    if (!this.live) return false;
+    const [[original] = [], file] = [this.copied.get(path), join(this.live.root, path)];
+    return original ? original !== stamp(file) : (entryAt(file)?.ctimeMs ?? 0) > this.live.at;
   }
 
   private list(): string[] {
@@ -120,8 +126,11 @@ export class Scratch {
     if (isFresh || !existsSync(join(this.root, '.git/HEAD'))) await git(this.root, ['init']);
     const input = paths.map((path) => `${path}\0`).join('');
     await tryGit(this.root, ['update-index', '--add', '--remove', '--verbose', '-z', '--stdin'], { input });
-    await tryGit(this.root, ['commit', '--no-gpg-sign', '--allow-empty', '-uno', '-m', 'Start'], {
-      env: KAIZEN_IDENTITY,
-    });
+    // `git commit` would look at every file again.
+    const tree = await tryGit(this.root, ['write-tree']);
+    const args = ['commit-tree', '--no-gpg-sign', '-m', 'Start', tree.stdout.trim()];
+    const commit = await tryGit(this.root, args, { env: KAIZEN_IDENTITY });
+    if (commit.ok)
+      await tryGit(this.root, ['update-ref', '--stdin'], { input: `start\nupdate HEAD ${commit.stdout}commit\n` });
   }
 }
