@@ -50,7 +50,7 @@ const STEPS: Record<Exclude<Step, 'ended'>, (run: Run) => Promise<void>> = {
 };
 
 /** Failures of the project or the agent end a run. Those of the machine, such as a full disk, leave it resumable. */
-const ENDS_THE_RUN = ['usage', 'profile', 'guard', 'measurer', 'agent', 'flagged'];
+const ENDS_THE_RUN = ['usage', 'profile', 'guard', 'measurer', 'agent', 'gone', 'flagged'];
 
 function stopFor(run: Run, cause: unknown): Stop | undefined {
   if (cause instanceof Interrupt && cause.kind === 'stop') return { reason: 'user_stopped' };

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { namesIn, readJson, readText, remove, toJson, writeAtomic } from '../system/files.js';
+import { isInside, namesIn, readJson, readText, remove, toJson, writeAtomic } from '../system/files.js';
 import { git, tryGit } from '../system/git.js';
 import type { FileChange } from './change.js';
 import { putFile } from './edits.js';
@@ -23,13 +23,16 @@ const INSTALLS =
 
 const overlap = (a: string, b: string): boolean => a === b || a.startsWith(`${b}/`) || b.startsWith(`${a}/`);
 
-/** Unregisters and deletes one worktree. `git worktree prune` would also drop the user's own, on an unplugged disk. */
-export async function removeWorktree(repository: string, top: string): Promise<void> {
-  remove(top);
+/**
+ * Deletes a folder and unregisters the worktrees in it. `git worktree prune` would also drop the user's own, on an
+ * unplugged disk.
+ */
+export async function removeWorktree(repository: string, folder: string): Promise<void> {
+  remove(folder);
   const worktrees = resolve(repository, await git(repository, ['rev-parse', '--git-common-dir']), 'worktrees');
   for (const name of namesIn(worktrees)) {
     const pointer = readText(join(worktrees, name, 'gitdir'))?.trim();
-    if (pointer && resolve(worktrees, name, pointer) === join(top, '.git')) remove(join(worktrees, name));
+    if (pointer && isInside(folder, resolve(worktrees, name, pointer))) remove(join(worktrees, name));
   }
 }
 
@@ -112,7 +115,7 @@ export class Checkout implements Site {
   async remove(): Promise<void> {
     this.distrust();
     remove(join(this.folder, 'ready.json'));
-    await removeWorktree(this.plan.repository, this.top);
+    await removeWorktree(this.plan.repository, this.folder);
   }
 
   private withChanges(files: string[]): string[] {

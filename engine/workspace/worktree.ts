@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
+import { KaizenError } from '../errors.js';
 import { remove } from '../system/files.js';
-import { git, identity, isAncestor } from '../system/git.js';
+import { commitOf, git, identity, isAncestor } from '../system/git.js';
 import type { FileChange } from './change.js';
 import { Checkout, type CheckoutPlan } from './checkout.js';
 import { branchTip, ignoredByGit } from './project.js';
@@ -85,7 +86,7 @@ export class Worktree implements Workspace {
   async dispose(): Promise<void> {
     const { repository, branch, base, holder } = this.plan;
     this.distrust();
-    await this.followJournal();
+    if (await commitOf(repository, this.plan.head())) await this.followJournal();
     await this.main.remove();
     await this.twin.remove();
     if (this.plan.head() === base) {
@@ -110,6 +111,13 @@ export class Worktree implements Workspace {
     const common = await git(repository, ['rev-parse', '--git-common-dir']);
     remove(resolve(repository, common, `refs/heads/${branch}.lock`));
     const tip = await branchTip(repository, branch);
+    if (tip !== head && !(await commitOf(repository, head))) {
+      throw new KaizenError(
+        'gone',
+        `${branch} was deleted, and its last commit ${head.slice(0, 7)} is no longer in the repository`,
+        "Start a new run. Each change of this one is still in its trail, as its iteration's diff.patch.",
+      );
+    }
     if (!tip || tip === head || (await isAncestor(repository, tip, head))) return;
     const saved = `${branch}-saved-${tip.slice(0, 7)}`;
     await git(repository, ['update-ref', `refs/heads/${saved}`, tip]);

@@ -18,9 +18,7 @@ async function paused() {
   expect(code).toBe(3);
   const worktree = project
     .git('worktree', 'list', '--porcelain')
-    .match(/^worktree (.*)$/gm)
-    .at(-1)
-    .slice(9);
+    .match(/^worktree (.*)\n.*\nbranch refs\/heads\/kaizen/m)[1];
   return { project, worktree, branch: json.branch, journal: join(json.trail, 'events.jsonl') };
 }
 
