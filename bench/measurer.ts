@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { median } from '../engine/ratchet/statistics.js';
 import { packageRoot } from '../engine/system/package.js';
 import { codeMetrics } from '../profiles/code-refactoring/measurer/index.js';
+import { type Row, timeRow } from './row.js';
 
 const ROUNDS = 3;
 const EDITS = 15;
@@ -77,18 +78,7 @@ async function measuringAgain(root: string): Promise<number> {
   return median(times);
 }
 
-function row(what: string, baseline: string, ms: number, baselineMs: number, limit: number) {
-  const ratio = ms / baselineMs;
-  return {
-    what,
-    baseline: `${baseline}: ${Math.round(baselineMs)} ms`,
-    target: `at most ${limit}×`,
-    measured: `${ratio.toPrecision(2)}× (${Math.round(ms)} ms)`,
-    met: ratio <= limit,
-  };
-}
-
-export async function benchMeasurer(): Promise<ReturnType<typeof row>[]> {
+export async function benchMeasurer(): Promise<Row[]> {
   const folder = mkdtempSync(join(tmpdir(), 'kaizen-bench-'));
   try {
     const [small, large] = [repository(join(folder, 'once'), 1), repository(join(folder, 'tenfold'), 10)];
@@ -101,7 +91,7 @@ export async function benchMeasurer(): Promise<ReturnType<typeof row>[]> {
     const tools = median(rounds.map((round) => round.tools));
     const once = median(rounds.map((round) => round.once.ms));
     const megabytes = Math.max(...rounds.map((round) => round.tenfold.megabytes));
-    const scale = row(
+    const scale = timeRow(
       'ten times that code',
       'once that code',
       median(rounds.map(({ tenfold }) => tenfold.ms)),
@@ -109,14 +99,14 @@ export async function benchMeasurer(): Promise<ReturnType<typeof row>[]> {
       11,
     );
     return [
-      row(
+      timeRow(
         "first `kaizen measure code-refactoring` on ESLint's lib/",
         "ESLint's complexity rule plus jscpd",
         once,
         tools,
         0.5,
       ),
-      row('measuring again in a run, one file changed', 'the same', await measuringAgain(small), tools, 0.03),
+      timeRow('measuring again in a run, one file changed', 'the same', await measuringAgain(small), tools, 0.03),
       {
         ...scale,
         target: `${scale.target}, under 1 GB`,

@@ -1,0 +1,33 @@
+// One run of the built loop in the working folder, with an instant agent and measurer. Prints what each iteration took.
+// Usage: loop-run.mjs ITERATIONS edits|command EVERY, where every EVERYth change is a gain and the others are losses.
+import { startRun, work } from '../dist/wiring/runs.js';
+
+const [iterations, kind, every] = process.argv.slice(2);
+const scoreAt = (number) => (number % Number(every) === 0 ? 1e6 - number : 2e6 + number);
+const script = `n=$KAIZEN_ITERATION; echo "Try $n"; echo $((n % ${every} ? 2000000 + n : 1000000 - n)) > src/value`;
+
+const { run, agent: command } = await startRun('.', {
+  profile: 'score',
+  budget: Number(iterations),
+  agentCommand: script,
+});
+const edits = {
+  name: 'instant',
+  async reply(task) {
+    if (task.kind !== 'propose') return { outcome: 'declined', reason: 'it only proposes' };
+    const { number } = run.state.iteration;
+    const change = { path: 'src/value', content: `${scoreAt(number)}\n` };
+    return { outcome: 'answered', answer: { title: `Try ${number}`, rationale: 'It may help.', edits: [change] } };
+  },
+};
+
+const rows = [];
+let [began, brief] = [0, 0];
+run.listeners.add(({ event }) => {
+  if (event?.type === 'asked' && event.task.kind === 'propose') brief = event.task.brief.length;
+  if (event?.type === 'logged') rows.push({ ms: performance.now() - began, bytes: process.memoryUsage.rss(), brief });
+  if (event?.type === 'logged' || event?.type === 'baseline') began = performance.now();
+});
+await work({ run, agent: kind === 'edits' ? edits : command });
+if (run.state.kept.length !== Math.floor(iterations / every)) throw new Error(`${run.state.kept.length} were kept`);
+console.log(JSON.stringify(rows));
