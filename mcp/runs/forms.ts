@@ -17,11 +17,13 @@ interface Layout {
 
 const text = (title: string, description?: string) => ({ type: 'string' as const, title, description });
 
-const approval = (task: Task): Layout => ({
+const approval = (task: Task, run: Run): Layout => ({
   fields: {
     approved: { type: 'boolean', title: task.kind === 'approve' ? 'Approve' : 'Keep it', default: true },
     note: text('Note', 'If you say no, the proposer is told why'),
-    release: { type: 'boolean', title: 'Run the rest without asking', default: false },
+    ...(!run.state.profile.is_process && {
+      release: { type: 'boolean', title: 'Run the rest without asking', default: false },
+    }),
   },
   required: ['approved'],
   answerOf: ({ approved, note, release }) => ({ approved, note: note || undefined, release }),
@@ -52,6 +54,7 @@ function setUp(): Layout {
     [`name${suffix}`]: text(`${which}: name`, 'One word, such as lead_time'),
     [`direction${suffix}`]: { type: 'string', title: `${which}: direction`, enum: ['minimize', 'maximize'] },
     [`unit${suffix}`]: text(`${which}: unit`),
+    [`epsilon${suffix}`]: text(`${which}: the least change that is more than chance`, 'Such as 0.5 or 5%'),
   });
   return {
     fields: {
@@ -72,6 +75,7 @@ function setUp(): Layout {
           name: filled[`name${suffix}`],
           direction: filled[`direction${suffix}`],
           unit: filled[`unit${suffix}`] ?? '',
+          epsilon: filled[`epsilon${suffix}`] || undefined,
         })),
     }),
   };
@@ -84,11 +88,19 @@ const change = (): Layout => ({
     path: text('The document to change'),
     old: text('The passage to replace', 'Leave it empty to write the whole document'),
     new: text('The new text'),
+    plan: text('The plan', 'Who does what, from when'),
+    review_date: text('When its effect will show', 'YYYY-MM-DD, or such as "3 weeks"'),
   },
   required: [],
-  answerOf: ({ title, rationale = '', path, old, new: replacement = '' }) =>
+  answerOf: ({ title, rationale = '', path, old, new: replacement = '', plan, review_date }) =>
     title
-      ? { title, rationale, edits: [old ? { path, old, new: replacement } : { path, content: replacement }] }
+      ? {
+          title,
+          rationale,
+          plan,
+          review_date,
+          edits: [old ? { path, old, new: replacement } : { path, content: replacement }],
+        }
       : { no_proposal: 'the person had no change to propose' },
 });
 

@@ -2,6 +2,11 @@ import { z } from 'zod';
 import { anObject, defineTool, field, type Input } from '../tool.js';
 import { measureFields } from './runs.js';
 
+const measure = {
+  ...measureFields,
+  samples: z.number().int().min(2).max(99).optional().describe('Repeat, to suggest epsilon from the noise'),
+};
+
 const profiles = { name: field.text('Show and check this one'), content: field.text('Check this PROFILE.md text') };
 
 const saveProfile = {
@@ -11,7 +16,7 @@ const saveProfile = {
   user: field.flag('For all projects'),
 };
 
-export type MeasureInput = Input<typeof measureFields>;
+export type MeasureInput = Input<typeof measure>;
 export type ProfilesInput = Input<typeof profiles>;
 export type SaveProfileInput = Input<typeof saveProfile>;
 
@@ -21,7 +26,7 @@ export const projectTools = [
     description: 'Run the measurer on the files as they are: KPIs and hot spots.',
     // Kaizen changes nothing, but the measurer may be any command.
     annotations: { readOnlyHint: false, idempotentHint: true },
-    input: measureFields,
+    input: measure,
     output: { status: z.string(), kpis: anObject.optional() },
     load: async () => (await import('../handlers/measure.js')).measure,
   }),

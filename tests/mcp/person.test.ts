@@ -99,10 +99,10 @@ test('a person sets up a process and reports its values in forms', async () => {
     mutation_targets: { defaults: ['src'] },
   });
   const named = (name: string) => accept({ process: 'Releases', name, direction: 'minimize', unit: 'days' });
-  const person = inTurn(named('lead time'), named('lead_time'), accept({ lead_time: 5 }), accept({ lead_time: 3 }));
+  const person = inTurn(named('?'), named('Lead time'), accept({ lead_time: 5 }), accept({ lead_time: 3 }));
   const { start, play, forms } = await connect(project, { person });
   const { summary } = await play(await start(), 90);
-  expect(forms[1].message).toContain('is one word');
+  expect(forms[1].message).toContain('is a word or two');
   expect(summary).toMatchObject({ baseline: { lead_time: 5 }, current: { lead_time: 3 }, iterations_kept: 1 });
   expect(ways(project, 'report_values')).toEqual(['elicitation', 'elicitation']);
 });

@@ -13,7 +13,7 @@ test('the tool list stays under 3,000 tokens', async () => {
 
 test('every brief stays under 4,000 tokens through 200 iterations of a wordy model', async () => {
   const wordy = (length: number) => 'the loop in parseInput() allocates at src/lexer.js:120, and '.repeat(length / 60);
-  const project = scoreProject({}, { 'src/value': '1000\n' });
+  const project = scoreProject({}, { 'src/value': '1000\n' }, { git: false });
   project.profile(
     {
       name: 'score',
@@ -34,7 +34,7 @@ test('every brief stays under 4,000 tokens through 200 iterations of a wordy mod
     edits: [{ path: number % 20 === 0 ? 'src/value' : `outside/${number}`, content: `${1000 - number}\n` }],
   });
   const [briefs, replies] = [[], []];
-  let reply = await start();
+  let reply = await start({ in_place: true });
   while (reply.status !== 'done') {
     const { kind, brief, answer_schema } = reply.task;
     briefs.push(tokens(brief + JSON.stringify(answer_schema)));

@@ -128,6 +128,8 @@ test('a profile is validated, saved, measured, and replaced only on request', as
   expect((await call('measure', { profile: 'mine' })).kpis).toEqual({ score: 100 });
   expect((await call('measure', { measure: 'echo 3', minimize: 'n', scope: 'src' })).kpis).toEqual({ n: 3 });
 
+  expect((await call('measure', { profile: 'mine', samples: 3 })).noise.score.median).toBe(100);
+
   const content = `${PROFILE}More.\n`;
   expect((await call('save_profile', { content })).said).toContain('give `replace`');
   const { backups } = await call('save_profile', { content, replace: true });
