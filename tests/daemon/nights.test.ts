@@ -81,3 +81,9 @@ test.each([[[]], [['--in-place']]])(
     expect((await night(project)).outcome).toBe('done');
   },
 );
+
+test("after a night without a gain, merge points to the night before's", async () => {
+  const { project, first } = await afterOneNight({}, ['--agent-command', 'echo 90 > src/value']);
+  await night(project);
+  expect((await project.kaizen('merge')).stderr).toContain(`kaizen merge ${first.run_id}`);
+});

@@ -1,0 +1,108 @@
+// Editable installs. A new machine has no pip, so most are laid out by hand in a real virtual environment.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { scoreProject, tempFolder } from '../support/project.js';
+import { has, improve, sh } from './support.js';
+
+const BENCH = 'tools/bench.py';
+const setTo = (score, folder) => `echo 'SCORE = ${score}' > ${folder}/value.py`;
+
+/** The package `acme` in this folder, and a virtual environment. */
+function pythonProject(folder, { environment = '.venv', start = (python) => python, files = {} } = {}) {
+  const python = `${environment}/bin/python`;
+  const project = scoreProject(
+    { measurement: { command: `${start(python)} ${BENCH}` }, mutation_targets: { defaults: [folder] } },
+    {
+      '.gitignore': '.venv\n__pycache__\nbuild\n*.egg-info\n',
+      [`${folder}/__init__.py`]: 'from .value import SCORE\n',
+      [`${folder}/value.py`]: 'SCORE = 100\n',
+      [BENCH]: 'import acme\nprint(f"score={acme.SCORE}")\n',
+      ...files,
+    },
+  );
+  sh(project, `python3 -m venv --without-pip --system-site-packages ${environment}`);
+  const packages = sh(project, `${python} -c "import sysconfig; print(sysconfig.get_path('purelib'))"`);
+  const install = (name, text) => writeFileSync(join(packages, name), text);
+  return { project, install, packages, usersScore: () => sh(project, `${python} ${BENCH}`) };
+}
+
+const finder = (folder) => `import sys, importlib.util
+class Finder:
+    @staticmethod
+    def find_spec(name, path=None, target=None):
+        if name == "acme":
+            return importlib.util.spec_from_file_location(name, "${folder}/__init__.py")
+sys.meta_path.append(Finder)
+`;
+
+describe.skipIf(!has('python3', '-c', 'import venv'))('Python', () => {
+  test.each([
+    ['a .pth file in .venv', () => '.venv'],
+    ['a .pth file in an environment elsewhere', () => tempFolder('environment')],
+  ])("with %s, the worktree's code is measured", async (_, where) => {
+    const { project, install, usersScore } = pythonProject('libs/core/acme', { environment: where() });
+    install('acme.pth', `${project.path('libs/core')}\n`);
+    expect((await improve(project, [setTo(80, 'libs/core/acme')])).current).toEqual({ score: 80 });
+    expect(usersScore()).toBe('score=100');
+  });
+
+  test('an import hook may map a package to a folder of another name', async () => {
+    const { project, install } = pythonProject('lib');
+    install('acme_finder.py', finder(project.path('lib')));
+    install('acme.pth', 'import acme_finder\n');
+    expect((await improve(project, [setTo(80, 'lib')])).current).toEqual({ score: 80 });
+  });
+
+  test('an installed copy of the project does not hide its source', async () => {
+    const { project, packages } = pythonProject('src/acme', { files: { 'pyproject.toml': '' } });
+    sh(project, `cp -R src/acme ${packages}`);
+    expect((await improve(project, [setTo(80, 'src/acme')])).current).toEqual({ score: 80 });
+  });
+
+  test("the user's own sitecustomize still runs", async () => {
+    const { project, install } = pythonProject('libs/acme', {
+      files: { [BENCH]: 'import acme\nprint(acme.SCORE + EXTRA)\n' },
+    });
+    install('acme.pth', `${project.path('libs')}\n`);
+    project.env = { PYTHONPATH: tempFolder('custom') };
+    writeFileSync(join(project.env.PYTHONPATH, 'sitecustomize.py'), 'import builtins\nbuiltins.EXTRA = 1\n');
+    expect((await improve(project, [setTo(80, 'libs/acme')])).current).toEqual({ score: 81 });
+  });
+
+  test.each([
+    ['-I', (python) => `${python} -I`],
+    ['PYTHONPATH=tools', (python) => `PYTHONPATH=tools ${python}`],
+  ])('with %s, kaizen says that it cannot be sure', async (words, start) => {
+    const { project, install } = pythonProject('src/acme', { start, files: { 'pyproject.toml': '' } });
+    install('acme.pth', `${project.path('src')}\n`);
+    const { warnings, iterations_kept } = await improve(project, [setTo(80, 'src/acme')]);
+    expect(warnings.join('\n')).toContain(`${words}\`, kaizen cannot make sure that the worktree's code is measured`);
+    expect(iterations_kept).toBe(0);
+  });
+
+  test('in place, compiled files never stand in for an edit of the same size and second', async () => {
+    const start = (python) => `touch -t 202001010000 src/acme/value.py && ${python}`;
+    const { project, install, usersScore } = pythonProject('src/acme', { start });
+    install('acme.pth', `${project.path('src')}\n`);
+    const summary = await improve(project, [setTo('+80', 'src/acme'), setTo(200, 'src/acme')], 'in-place');
+    expect([summary.current, usersScore()]).toEqual([{ score: 80 }, 'score=80']);
+  });
+
+  // Offline, pip can only build with what is installed.
+  const hasPip = has('python3', '-c', 'import pip, setuptools.command.editable_wheel, wheel');
+  test.skipIf(!hasPip).each([
+    ['lenient', ''],
+    ['strict', '--config-settings editable_mode=strict'],
+  ])("pip's own %s editable install", async (_, flags) => {
+    const manifest =
+      '[project]\nname = "acme"\nversion = "1"\n[tool.setuptools]\npackages = ["acme"]\npackage-dir = {acme = "lib"}\n';
+    const { project, usersScore } = pythonProject('lib', { files: { 'pyproject.toml': manifest } });
+    sh(
+      project,
+      `.venv/bin/python -m pip install --no-index --no-build-isolation --disable-pip-version-check ${flags} -e .`,
+    );
+    expect((await improve(project, [setTo(80, 'lib')])).current).toEqual({ score: 80 });
+    expect(usersScore()).toBe('score=100');
+  });
+});
