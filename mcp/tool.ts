@@ -53,7 +53,7 @@ function parse<Shape extends z.ZodRawShape>(name: string, shape: Shape, given: R
   // Many models write null for an argument that they leave out.
   const present = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null));
   const { data, error } = z.strictObject(shape).safeParse(present);
-  if (data) return data as Input<Shape>;
+  if (!error) return data as Input<Shape>;
   const problems = error.issues.map(({ path, message }) =>
     path.length > 0 ? `${path.join('.')}: ${message}` : message,
   );

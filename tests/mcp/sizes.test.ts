@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { scoreProject } from '../support/project.js';
 import { ANALYSIS, connect, PASSED } from './client.js';
 
-/** Counts short words, digit groups and pairs of signs. On these texts that is more than a model's tokenizer counts. */
+/** Counts short words, digit groups and signs. On these texts, real tokenizers count at most 2% more. */
 const tokens = (text: string) => text.match(/ ?[A-Za-z]{1,8}| ?\d{1,3}| ?[^\sA-Za-z\d]{1,3}|\s+/g).length;
 
 test('the tool list stays under 3,000 tokens', async () => {
@@ -46,7 +46,7 @@ test('every brief stays under 4,000 tokens through 200 iterations of a wordy mod
     reply = await answer(reply, answers[kind] ?? PASSED);
   }
   expect(reply.summary).toMatchObject({ iterations_completed: 200, iterations_kept: 10 });
-  expect(Math.max(...briefs)).toBeLessThan(4000);
+  expect(Math.max(...briefs) * 1.02).toBeLessThan(4000);
   expect(Math.max(...replies)).toBeLessThan(5000);
 
   const history = await call('history', { run: 'latest', limit: 500 });
