@@ -7,7 +7,7 @@ import { shellWord } from '../system/text.js';
 import { FORMAT_VERSION } from '../trail/records.js';
 import type { BuiltinMeasurer } from './contract.js';
 
-export type Language = Profile['measurement']['language'];
+type Language = Profile['measurement']['language'];
 
 export type MeasurerSource =
   | { kind: 'command'; command: string }

@@ -1,17 +1,21 @@
 // For the profiles that run a project's own tool: real tools in a small project, and the measurer without a run.
 import { mkdirSync, symlinkSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { measureProject } from '../../wiring/measure.js';
 import { agentDoing, makeProject, type Project, packageRoot } from '../support/project.js';
+
+const require = createRequire(import.meta.url);
 
 /** A package that has c8, Vitest and Biome installed. */
 export function projectWithTools(scripts: Record<string, string>, files: Record<string, string>) {
   const manifest = JSON.stringify({ type: 'module', scripts });
   const project = makeProject({ 'package.json': manifest, '.gitignore': 'node_modules\ncoverage\n', ...files });
   mkdirSync(project.path('node_modules/.bin'), { recursive: true });
-  for (const name of ['c8', 'vitest', '@vitest', '.bin/c8', '.bin/vitest', '.bin/biome']) {
+  for (const name of ['vitest', '@vitest', '.bin/vitest', '.bin/biome']) {
     symlinkSync(join(packageRoot, 'node_modules', name), project.path(`node_modules/${name}`));
   }
+  symlinkSync(require.resolve('c8/bin/c8.js'), project.path('node_modules/.bin/c8'));
   return project;
 }
 
