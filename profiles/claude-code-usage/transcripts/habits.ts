@@ -14,7 +14,7 @@ export interface Sighting {
 }
 
 /** A slice of a string keeps the whole of it alive, and that may be a megabyte of heredoc. */
-export const detached = (text: string): string => Buffer.from(text).toString();
+const detached = (text: string): string => Buffer.from(text).toString();
 
 /** Counts the sightings of one habit. Beyond a number of different ones, only the total grows. */
 export class Sightings {

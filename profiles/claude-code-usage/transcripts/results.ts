@@ -1,7 +1,7 @@
 import { type JsonObject, listIn, objectIn, textIn } from '../json.js';
 import type { Habit } from './habits.js';
 
-export const LARGE_FILE_LINES = 500;
+const LARGE_FILE_LINES = 500;
 const SMALLEST_REWRITE_LINES = 20;
 const SMALL_CHANGE = 0.2;
 
