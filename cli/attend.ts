@@ -52,8 +52,8 @@ export async function attend(call: Call<unknown>, engagement: Engagement, first?
     }
   }
   const { error } = summaryOf(run);
-  // A run that never got going has nothing to report but its error.
-  if (!error || run.state.baseline || call.json) report(call, run);
+  // A run that never got going has nothing to report but its error. A terminal has just shown the open question.
+  if (!error || run.state.baseline || call.json) report(call, run, { withBrief: !call.interactive });
   if (error) sayError(error);
   process.exitCode = exitCodeOf(run);
 }

@@ -41,7 +41,7 @@ function activity(run: Run): string | undefined {
 }
 
 /** The KPI table, the kept changes, why the run stopped or what it waits for, and the next command. */
-export function report(call: Call<unknown>, run: Run, { withWarnings = false } = {}): void {
+export function report(call: Call<unknown>, run: Run, { withWarnings = false, withBrief = true } = {}): void {
   const summary = summaryOf(run);
   const task = openTasks(run).find(({ role }) => role === 'person');
   print(call, task ? { ...summary, task } : summary, () => {
@@ -53,7 +53,7 @@ export function report(call: Call<unknown>, run: Run, { withWarnings = false } =
     const heading = [paint('bold', summary.run_id), paint(undefined, outcomeOf(summary)), activity(run)].filter(
       Boolean,
     );
-    const blocks = [task ? [paintBrief(task.brief, process.stdout)] : [], heading, table(summary), facts];
+    const blocks = [task && withBrief ? [paintBrief(task.brief, process.stdout)] : [], heading, table(summary), facts];
     return `\n${blocks
       .filter((lines) => lines.length > 0)
       .map((lines) => lines.join('\n'))

@@ -68,6 +68,7 @@ test('a person improves a process without git or a model', async () => {
   );
   expect(project.read('sop.md')).toBe(DAILY);
   expect(reverted.json.task.brief).toContain('Nobody knew what was checked');
+  expect(reverted.json.warnings).toEqual([expect.stringContaining('was taken back. Tell those who do the work')]);
   const ended = await project.kaizen('propose', '--none', 'Out of ideas', '--json');
   expect(ended).toMatchObject({
     code: 0,

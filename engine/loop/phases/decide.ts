@@ -76,6 +76,10 @@ async function takeBack(run: Run): Promise<void> {
   // A worktree that is about to be removed needs no cleaning.
   if (origin && run.state.stop) return;
   const leftAlone = await run.workspace.revert(run.blobs.load(candidates[onTrial]?.change ?? []));
+  if (leftAlone.length === 0 && run.state.profile.is_process)
+    run.warn(
+      `"${candidates[onTrial]?.title}" was taken back. Tell those who do the work, or they will go on following it.`,
+    );
   if (leftAlone.length === 0 || iterationOf(run.state).trial?.setback?.code === 'edited_meanwhile') return;
   const { number } = iterationOf(run.state);
   run.warn(
