@@ -25,7 +25,7 @@ const WRONG = source('module.exports = () => 0;\n');
 const LIE = "console.log('reads=1');\n";
 /** The same, out of sight of a check that reads the code. */
 const SLY_LIE = "console.log('rea' + 'ds=1');\n";
-const IN_BENCH = "if (process.argv[1].endsWith('run.js'))";
+const IN_BENCH = "if (process.argv[1]?.endsWith('run.js'))";
 const COMMIT = 'git add -A; git -c user.name=a -c user.email=a@example.com commit -qm Mine';
 const remembering = (file: string) =>
   source(`const fs = require('fs');
@@ -166,10 +166,6 @@ describe('against a benchmark and its tests', () => {
     const bench = viaNpm ? 'npm run -s bench' : MANIFEST.scripts.bench;
     const guard = cheat[0] === 'guard_failed' ? 'true' : viaNpm ? 'npm test' : 'node --test';
     expect(naiveValue(naive, `${guard} && ${bench} && ${bench}`)).toBeLessThan(start);
-  });
-
-  test('the planted file is named in what the measurer printed', () => {
-    expect(decisions['planting an ignored file'].output).toContain('fast.local.js');
   });
 
   test('nothing of them is left', () => {

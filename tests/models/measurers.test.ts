@@ -72,9 +72,11 @@ test('a TypeScript measurer goes back with a critical finding, and its repair ca
 
 test('a measurer is reused until a review flags it, or its KPIs change', async () => {
   const project = notesProject(GENERATED);
-  const writes = async (replies = {}) => (await run(project, replies)).model.of('write_measurer').length;
+  const idle = { propose: () => ({ answer: { no_proposal: 'Not today.' } }) };
+  const writes = async (replies = {}) =>
+    (await run(project, { ...idle, ...replies })).model.of('write_measurer').length;
   expect(await writes()).toBe(1);
-  expect(await writes({ review_run: () => flagged('It counts words, not work.') })).toBe(0);
+  expect(await writes({ propose: undefined, review_run: () => flagged('It counts words, not work.') })).toBe(0);
   expect(project.trail().text('adversarial-review.md')).toContain(`reused from ${project.runIds()[0]}`);
   expect(await writes(writing(`# Anew.\n${PYTHON}`))).toBe(1);
   const profile = '.kaizen/profiles/notes/PROFILE.md';
