@@ -23,7 +23,9 @@ function isInstalled() {
   });
 }
 
-if (!process.argv.includes('--installed') && !isInstalled()) run('npm', 'ci', '--include=dev', '--ignore-scripts');
+// As npm's `prepare`, this may follow an install, or stand in for one: `npm pack` and `npm install -g .` make none.
+const isReady = process.argv.includes('--prepare') ? existsSync(join(root, 'node_modules/typescript')) : isInstalled();
+if (!isReady) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-global', '--no-dry-run', '--prefix', root);
 // Types are checked by `npm run typecheck`; skipping that here makes the build several times faster.
 run(process.execPath, 'node_modules/typescript/bin/tsc', '--noCheck');
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);
