@@ -90,7 +90,7 @@ describe.skipIf(!has('python3', '-c', 'import venv'))('Python', () => {
   });
 
   // Offline, pip can only build with what is installed.
-  const hasPip = has('python3', '-c', 'import pip, setuptools.command.editable_wheel, wheel');
+  const hasPip = has('python3', '-c', 'import setuptools.command.editable_wheel, wheel, pip');
   test.skipIf(!hasPip).each([
     ['lenient', ''],
     ['strict', '--config-settings editable_mode=strict'],
