@@ -10,7 +10,7 @@ const KEPT_RESULTS = 10;
 const TRUSTED_AHEAD_MS = 2 * DAY_MS;
 
 /** Slots up to this moment are dealt with. It does not go back with the clock, so no slot runs twice. */
-export function servedUntil({ served }: Schedule, now: number): number {
+function servedUntil({ served }: Schedule, now: number): number {
   return Math.max(0, ...served.map(Date.parse).filter((mark) => mark <= now + TRUSTED_AHEAD_MS));
 }
 

@@ -69,7 +69,7 @@ export type Schedule = z.infer<typeof scheduleSchema>;
 export type Claim = z.infer<typeof claimSchema>;
 type Store = z.infer<typeof storeSchema>;
 
-export const storeFile = (): string => join(kaizenHome(), 'schedules.json');
+const storeFile = (): string => join(kaizenHome(), 'schedules.json');
 export const daemonLock = (): string => join(kaizenHome(), 'daemon.lock');
 export const daemonPid = (): number | undefined => holderOf(daemonLock());
 

@@ -19,7 +19,7 @@ export const editSchema = z.union(
 );
 
 /** What a program left in a scratch copy, which need not be text. */
-export interface FileEdit {
+interface FileEdit {
   path: string;
   bytes: Buffer;
   executable?: boolean;

@@ -14,7 +14,7 @@ interface Hunk {
 const MAX_EDIT_LENGTH = 3000;
 const known = new WeakMap<FileChange, Hunk[]>();
 
-export const isBinaryChange = ({ before, after }: FileChange): boolean =>
+const isBinaryChange = ({ before, after }: FileChange): boolean =>
   [before, after].some((bytes) => bytes?.subarray(0, 8000).includes(0));
 
 function marked(text: string, sign: string): { count: number; lines: string[] } {
