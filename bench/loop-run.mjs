@@ -3,8 +3,8 @@
 import { startRun, work } from '../dist/wiring/runs.js';
 
 const [iterations, kind, every] = process.argv.slice(2);
-const scoreAt = (number) => (number % Number(every) === 0 ? 1e6 - number : 2e6 + number);
-const script = `n=$KAIZEN_ITERATION; echo "Try $n"; echo $((n % ${every} ? 2000000 + n : 1000000 - n)) > src/value`;
+const scoreAt = (number) => (number % Number(every) === 0 ? 1e6 - 7 * number : 2e6 + number);
+const script = `n=$KAIZEN_ITERATION; echo "Try $n"; echo $((n % ${every} ? 2000000 + n : 1000000 - 7 * n)) > src/value`;
 
 const { run, agent: command } = await startRun('.', {
   profile: 'score',
