@@ -81,9 +81,14 @@ export class Lab {
 
   /** Measures once. What the measurer leaves behind is swept away, except what it left at the baseline too. */
   async sample(site: Site): Promise<Sample> {
-    const baseline: { units?: Units; outputs: string[] } | undefined = this.run.state.baseline;
-    const reading = inUnits(await this.instrument.read(this.bench(site)), baseline?.units ?? this.units.measurer);
+    const reading = await this.read(site);
     return { ...reading, ...(this.instrument.isExact ? { altered: [], left: [] } : await this.sweep(site)) };
+  }
+
+  /** Measures once, and leaves the sweep to the caller. */
+  async read(site: Site): Promise<Reading> {
+    const units = this.run.state.baseline?.units ?? this.units.measurer;
+    return inUnits(await this.instrument.read(this.bench(site)), units);
   }
 
   async sampleHoldout(site: Site, command: string): Promise<Sample> {

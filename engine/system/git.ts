@@ -25,6 +25,12 @@ const NO_HOOKS = ['core.hooksPath=/dev/null', 'submodule.recurse=false', 'core.s
 const UNNEEDED =
   /^(GIT_(?!AUTHOR_|COMMITTER_|CONFIG_(NOSYSTEM|GLOBAL|SYSTEM)$|CEILING_).*|EDITOR|VISUAL|PAGER|PREFIX|SSH_ASKPASS)$/i;
 
+/** CI systems vouch for a checkout that another user owns with GIT_CONFIG_KEY_n, which simple-git would refuse. */
+const vouchedFor = (): string[] =>
+  Object.entries(process.env)
+    .filter(([name, key]) => name.startsWith('GIT_CONFIG_KEY_') && key?.toLowerCase() === 'safe.directory')
+    .map(([name]) => `safe.directory=${process.env[name.replace('KEY', 'VALUE')]}`);
+
 const HOOK_MINUTES = 10;
 
 /** Supervised, unlike simple-git's: a hook cannot hang for ever, and when kaizen is killed git gets to drop its locks. */
@@ -41,7 +47,7 @@ export async function tryGit(cwd: string, args: readonly string[], options: GitO
   if (options.input === '') return { ok: true, stdout: '', stderr: '' };
   const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
   const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
-  const config = options.hooks ? QUIET : [...QUIET, ...NO_HOOKS];
+  const config = [...QUIET, ...vouchedFor(), ...(options.hooks ? [] : NO_HOOKS)];
   if (options.hooks || options.careful) {
     return carefully(cwd, [...config.flatMap((setting) => ['-c', setting]), ...args], env, options.input);
   }

@@ -6,7 +6,7 @@ import type { FileChange } from './change.js';
 import { putFile } from './edits.js';
 import { fillSubmodules, importPaths, linkInto } from './links.js';
 import { committedFiles, DEPENDENCY_FOLDER } from './project.js';
-import { type Status, statusOf } from './status.js';
+import { type Status, statusOf, untrackedIn } from './status.js';
 import type { Site, Traces } from './workspace.js';
 
 export interface CheckoutPlan {
@@ -49,6 +49,8 @@ export class Checkout implements Site {
   private shown: { commit: string; changes: readonly FileChange[] } | undefined;
   private opened = false;
   private listed: string[] | undefined;
+  /** The last sweep of a trial found every tracked file in order. */
+  private isInOrder = false;
 
   constructor(
     private readonly plan: CheckoutPlan,
@@ -67,11 +69,14 @@ export class Checkout implements Site {
   async show(commit: string, changes: readonly FileChange[] = []): Promise<this> {
     if (this.shows(commit, changes)) return this;
     const stale = this.shown?.commit !== commit;
+    // What has touched a tracked file since that sweep, the next one finds. A planted file has to go before it is used.
+    const isKnown = this.isInOrder && !stale && this.shown?.changes.length === 0 && existsSync(join(this.top, '.git'));
+    this.isInOrder = false;
     this.shown = undefined;
     this.tree = undefined;
     this.built = false;
     if (stale) this.listed = undefined;
-    const status = await this.open(commit);
+    const status = isKnown ? await untrackedIn(this.top, commit) : await this.open(commit);
     if (!this.opened || status.commit !== commit || status.staged.length + status.modified.length > 0) {
       await git(this.top, ['checkout', '--force', ...(this.branch ? ['-B', this.branch] : ['--detach']), commit]);
     }
@@ -108,6 +113,8 @@ export class Checkout implements Site {
     ];
     if (status.commit !== this.shown?.commit) altered.push('HEAD');
     const left = this.wipe(status, (path) => !usual || usual.has(path)).filter((path) => !usual?.has(path));
+    const isStagedOnly = status.modified.length === 0 && status.staged.every((path) => ours.has(path));
+    this.isInOrder = Boolean(usual) && isStagedOnly;
     if (usual && altered.length > 0) this.distrust();
     return { altered, left };
   }

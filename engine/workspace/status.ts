@@ -23,3 +23,10 @@ export async function statusOf(top: string): Promise<Status> {
   }
   return status;
 }
+
+/** The same in a third of the time, for a worktree whose tracked files are known to be those of `commit`. */
+export async function untrackedIn(top: string, commit: string): Promise<Status> {
+  // simple-git waits 50 ms after a command that prints nothing, and the trace is a line on stderr.
+  const listed = await git(top, ['ls-files', '-z', '--others', '--directory'], { env: { GIT_TRACE: '1' } });
+  return { commit, staged: [], modified: [], others: splitNul(listed).map((path) => path.replace(/\/$/, '')) };
+}

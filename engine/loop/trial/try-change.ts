@@ -14,6 +14,7 @@ import { isOutput } from './built.js';
 import { judgedByReport } from './by-report.js';
 import { blame, runGuards } from './guards.js';
 import { movedOutOfSight } from './moved.js';
+import { OneLook } from './one-look.js';
 import { checkPrinted, checkUnaltered, Failed, TrialSampler, withChanges } from './sampler.js';
 
 function fail(setback: Setback | undefined): void {
@@ -87,14 +88,17 @@ async function conduct(run: Run, changes: readonly FileChange[], key: string, tr
   const report = await reportedValues(run, key, async () => (await run.lab.sample(site)).values);
   if (!report) return false;
   const reported = { before: standingReports(run), after: report.kpis };
+  const look = new OneLook(run, site);
   const sampler = new TrialSampler(
     run,
     changes,
-    (at) => run.lab.sample(at),
+    (at) => look.sample(at),
     reported,
     (sample) => checkPrinted(run, sample),
   );
   const comparison = await compare(rulesOf(profile), standing, sampler, { exact: instrument.isExact });
+  const traces = (await look.owed()) ?? sampler.last;
+  if (traces) checkUnaltered(traces, 'the measurer');
   const kpis = Object.entries(comparison.deltas).flatMap(([name, { after }]) =>
     after === null ? [] : [[name, after]],
   );
@@ -102,7 +106,7 @@ async function conduct(run: Run, changes: readonly FileChange[], key: string, tr
   trial.snapshot = sampler.last && snapshotOf(run, sampler.last, Object.fromEntries(kpis), report.note);
   if (comparison.missing.length > 0) trial.snapshot?.warnings.push(...(sampler.last?.problems ?? []));
   const { outcome, reason } = judge(rulesOf(profile), comparison);
-  if (reason === 'no_gain' && sampler.last) fail(cached(sampler.last));
+  if (reason === 'no_gain' && traces) fail(cached(traces));
   if (outcome === 'revert') return true;
 
   if (!guardsFirst) await guard(run, changes, trial);
