@@ -22,7 +22,7 @@ export interface Progress {
   task: { id: string; kind: string; title: string; brief: string } | null;
 }
 
-export interface ScheduleRow {
+interface ScheduleRow {
   id: string;
   profile: string;
   status: 'scheduled' | 'due' | 'running' | 'paused';

@@ -1,6 +1,17 @@
 /** `usage` and `profile` are the caller's to mend; front ends report them with exit code 2. */
 export type ErrorCode =
-  'usage' | 'profile' | 'git' | 'guard' | 'measurer' | 'agent' | 'answer' | 'busy' | 'trail' | 'gone' | 'flagged' | 'system';
+  | 'usage'
+  | 'profile'
+  | 'git'
+  | 'guard'
+  | 'measurer'
+  | 'agent'
+  | 'answer'
+  | 'busy'
+  | 'trail'
+  | 'gone'
+  | 'flagged'
+  | 'system';
 
 /** The one error type: what went wrong, and what to do about it. */
 export class KaizenError extends Error {

@@ -43,7 +43,7 @@ export type ModelReply = { usage: Usage } & (
 );
 
 /** US dollars for a million tokens. */
-export interface Price {
+interface Price {
   input: number;
   output: number;
 }

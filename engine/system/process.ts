@@ -26,7 +26,7 @@ export interface CommandResult {
   ms: number;
 }
 
-export const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
+const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 /** How long a process that escaped the kill may hold the pipes open. */
 const DRAIN_MS = 500;

@@ -6,7 +6,7 @@ export const FORMAT_VERSION = 1;
 const values = z.record(z.string(), z.number());
 const interval = z.tuple([z.number(), z.number()]);
 
-export const stopReasonSchema = z.enum([
+const stopReasonSchema = z.enum([
   'patience_exceeded',
   'budget_exhausted',
   'user_stopped',

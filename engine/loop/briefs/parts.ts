@@ -20,7 +20,7 @@ export interface Section {
 }
 
 /** Nothing inside can close the tag. */
-export const asData = (source: string, text: string): string =>
+const asData = (source: string, text: string): string =>
   `<data source="${source}">\n${plain(text).replace(/<(\/?data)/gi, '‹$1')}\n</data>`;
 
 /** Joins sections, and shortens the longest until all fit. The last section, on the answer, stays whole. */
@@ -105,8 +105,8 @@ export function deadEndLine({ title, files, reason, why }: DeadEnd): string {
   return `- ${title}${files.length > 0 ? ` (${files.join(', ')})` : ''}: ${reason}. ${why}`;
 }
 
-const TOLD_IN_FULL = 6;
-const TOLD_BY_TITLE = 20;
+const TOLD_IN_FULL = 4;
+const TOLD_BY_TITLE = 10;
 
 /** Newest first, so that a cut takes the oldest. */
 export function deadEnds({ deadEnds: all }: RunState): Section {

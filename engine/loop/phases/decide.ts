@@ -19,7 +19,7 @@ const sentence = (text: string): string =>
 const setBack = ({ code, text }: Setback): Ruling => ({ decision: 'revert', reason: code, reasoning: sentence(text) });
 
 /** What a trial says by itself. A trade-off comes back as a revert with the reason `tradeoff`. */
-export function rulingOn(state: RunState, proposal: Proposal | undefined, trial: Trial | undefined): Ruling {
+function rulingOn(state: RunState, proposal: Proposal | undefined, trial: Trial | undefined): Ruling {
   const setback = proposal?.setback ?? trial?.setback;
   if (setback) return setBack(setback);
   if (!trial?.comparison)

@@ -13,7 +13,7 @@ function moves(deltas: Record<string, KpiDelta>): string {
 }
 
 /** The latest decision, in one line. */
-export function decisionLine({ iteration, profile }: RunState): string | undefined {
+function decisionLine({ iteration, profile }: RunState): string | undefined {
   if (!iteration?.decision) return undefined;
   const { decision, reason, reasoning } = iteration.decision;
   const count = `[${iteration.number}${profile.iteration_budget > 0 ? `/${profile.iteration_budget}` : ''}]`;
