@@ -25,7 +25,13 @@ const rows = [];
 let [began, brief] = [0, 0];
 run.listeners.add(({ event }) => {
   if (event?.type === 'asked' && event.task.kind === 'propose') brief = event.task.brief.length;
-  if (event?.type === 'logged') rows.push({ ms: performance.now() - began, bytes: process.memoryUsage.rss(), brief });
+  if (event?.type === 'logged')
+    rows.push({ ms: performance.now() - began, resident: process.memoryUsage.rss(), brief });
+  // Only after the timed iterations around each of these, since a collection changes the heap.
+  if (event?.type === 'logged' && globalThis.gc && [15, Number(iterations)].includes(rows.length)) {
+    globalThis.gc();
+    rows.at(-1).live = process.memoryUsage().heapUsed;
+  }
   if (event?.type === 'logged' || event?.type === 'baseline') began = performance.now();
 });
 await work({ run, agent: kind === 'edits' ? edits : command });

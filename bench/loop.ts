@@ -12,7 +12,7 @@ const LONG_RUN = 1000;
 const RUNNER = fileURLToPath(new URL('loop-run.mjs', import.meta.url));
 const SHELL_LOOP = `for n in $(seq ${ITERATIONS}); do echo $((2000000 + n)) > src/value; git add -A; git commit -qm "Try $n"; done`;
 
-type Iteration = Record<'ms' | 'bytes' | 'brief', number>;
+type Iteration = Record<'ms' | 'resident' | 'live' | 'brief', number>;
 
 function repository(files: number): string {
   const sources = Array.from({ length: files }, (_, n) => [
@@ -28,8 +28,8 @@ function repository(files: number): string {
   return project.root;
 }
 
-function kaizen(cwd: string, iterations: number, agent: string, gainEvery: number): Iteration[] {
-  const args = [RUNNER, String(iterations), agent, String(gainEvery)];
+function kaizen(cwd: string, iterations: number, agent: string, gainEvery: number, ...flags: string[]): Iteration[] {
+  const args = [...flags, RUNNER, String(iterations), agent, String(gainEvery)];
   return JSON.parse(execFileSync(process.execPath, args, { cwd, encoding: 'utf8' }));
 }
 
@@ -41,12 +41,12 @@ function shell(cwd: string): number {
 
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-/** Every iteration is kept, as every one of the shell's is. The first, which makes the agent's copy, is set-up. */
+/** The first iteration, which makes the agent's copy, is set-up. */
 export function benchLargeRepository(): Row[] {
   const root = repository(FILES);
-  const iteration = (agent: string) =>
+  const iteration = (agent: string, gainEvery = 1) =>
     mean(
-      kaizen(root, ITERATIONS + 1, agent, 1)
+      kaizen(root, ITERATIONS + 1, agent, gainEvery)
         .slice(1)
         .map(({ ms }) => ms),
     );
@@ -54,26 +54,28 @@ export function benchLargeRepository(): Row[] {
   const rounds = Array.from({ length: ROUNDS }, () => ({
     shell: shell(root),
     edits: iteration('edits'),
+    reverted: iteration('edits', 2 * ITERATIONS),
     command: iteration('command'),
   }));
   const of = (side: keyof (typeof rounds)[number]) => median(rounds.map((round) => round[side]));
   return [
     timeRow(
-      'an iteration in 20,000 files, with an agent that returns edits',
+      'a kept iteration in 20,000 files, with an agent that returns edits',
       'a shell loop',
       of('edits'),
       of('shell'),
       2,
     ),
-    timeRow('the same with `--agent-command`', 'a shell loop', of('command'), of('shell'), 2),
+    timeRow('a reverted one', 'a shell loop', of('reverted'), of('shell'), 2),
+    timeRow('a kept one with `--agent-command`', 'a shell loop', of('command'), of('shell'), 2),
   ];
 }
 
 /** Every other iteration is reverted, so both the kept changes and the dead ends pile up. */
 export function benchLongRun(): Row[] {
-  const iterations = kaizen(repository(100), LONG_RUN + 5, 'edits', 2);
+  const iterations = kaizen(repository(100), LONG_RUN + 5, 'edits', 2, '--expose-gc');
   const around = (number: number, key: keyof Iteration) =>
-    mean(iterations.slice(number - 5, number + 5).map((each) => each[key]));
+    mean(iterations.slice(number - 5, number + 5).flatMap((each) => each[key] ?? []));
   const row = (what: string, key: keyof Iteration, unit: string, scale = 1): Row => {
     const [early, late] = [around(10, key) / scale, around(LONG_RUN, key) / scale];
     return {
@@ -84,5 +86,10 @@ export function benchLongRun(): Row[] {
       met: late <= 1.2 * early,
     };
   };
-  return [row('time', 'ms', 'ms'), row('resident memory', 'bytes', 'MB', 1e6), row('the brief', 'brief', 'characters')];
+  return [
+    row('time', 'ms', 'ms'),
+    row('memory in use', 'live', 'MB', 1e6),
+    row('resident memory', 'resident', 'MB', 1e6),
+    row('the brief', 'brief', 'characters'),
+  ];
 }
