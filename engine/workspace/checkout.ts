@@ -158,8 +158,8 @@ export class Checkout implements Site {
     if (this.opened && existsSync(join(this.top, '.git'))) return statusOf(this.top);
     const ready = readJson(join(this.folder, 'ready.json'));
     const gitDir = /^gitdir: (.*)$/m.exec(readText(join(this.top, '.git')) ?? '')?.[1];
-    this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);
     if (Array.isArray(ready) && gitDir && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
+      this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);
       this.fixtures = ready;
       // This process owns the run, so a lock here is a dead one's.
       for (const lock of ['index.lock', 'HEAD.lock']) remove(resolve(this.top, gitDir, lock));
@@ -172,6 +172,7 @@ export class Checkout implements Site {
     const { repository, setup } = this.plan;
     await this.remove();
     mkdirSync(dirname(this.top), { recursive: true });
+    this.env = importPaths(this.top, repository, this.plan.prefix);
     await git(repository, ['worktree', 'add', '--detach', '--', this.top, commit]);
     mkdirSync(this.root, { recursive: true });
     await fillSubmodules(this.top, repository);
