@@ -11,7 +11,7 @@ export const NO_MODEL: AgentReply = {
   reason: 'its agent uses no model; --agent claude, anthropic or openai does',
 };
 
-const NO_RULES =
+export const NO_RULES =
   'this profile has no rule-based proposer. Name an agent with --agent claude, anthropic or openai, or a program with --agent-command';
 
 /** No model, key or network: a profile's rule-based proposer, and the engine's own analysis. */

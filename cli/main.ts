@@ -11,6 +11,7 @@ import { addReportCommands } from './commands/report.js';
 import { addRunCommands } from './commands/run.js';
 import { addRunsCommands } from './commands/runs.js';
 import { addScheduleCommands } from './commands/schedule.js';
+import { expandedScope } from './expanded-scope.js';
 import { fail } from './output.js';
 
 const program = new Command('kaizen')
@@ -47,8 +48,10 @@ try {
   await program.parseAsync();
 } catch (error) {
   const json = process.argv.includes('--json');
-  if (!(error instanceof CommanderError)) fail(error, json);
-  else if (error.code === 'commander.help') process.exitCode = error.exitCode && 2;
+  const expanded = expandedScope(error, process.argv);
+  if (expanded || !(error instanceof CommanderError)) fail(expanded ?? error, json);
+  else if (error.code === 'commander.help' && error.exitCode !== 0)
+    fail(new KaizenError('usage', 'no command was named', 'Name one of those above.'), json);
   else if (error.exitCode !== 0)
     fail(new KaizenError('usage', error.message.replace(/^error: /, ''), 'Add --help to see the usage.'), json);
 }

@@ -1,11 +1,12 @@
 import { openBackend } from '../agents/backends/index.js';
-import { builtinAgent } from '../agents/builtin.js';
+import { builtinAgent, NO_RULES } from '../agents/builtin.js';
 import { commandAgent } from '../agents/command.js';
 import { modelAgent, modelsOf } from '../agents/model.js';
 import type { RuleProposer } from '../agents/rule-proposer.js';
 import { KaizenError } from '../engine/errors.js';
 import type { Agent } from '../engine/loop/agent.js';
 import type { AgentChoice } from '../engine/loop/events.js';
+import { reportedKpis } from '../engine/loop/reported.js';
 import { sourceOf } from '../engine/measure/measurer.js';
 import type { Profile } from '../engine/profile/index.js';
 import { type Config, ROLES } from './config.js';
@@ -95,5 +96,8 @@ export async function hire(choice: AgentChoice, profile: Profile, config: Config
   if (name === 'mcp') return { agent: undefined, warnings: unseen };
   if (name === 'command')
     return { agent: commandAgent(command, (config.agent_timeout ?? TIMEOUT_SECONDS.command) * 1000), warnings: unseen };
-  return { agent: builtinAgent(rulesFor(profile)), warnings: [] };
+  const rules = rulesFor(profile);
+  // Where a person reports the values, they may also supply the change.
+  const isIdle = !rules && reportedKpis(profile).length === 0;
+  return { agent: builtinAgent(rules), warnings: isIdle ? [`Nothing will be proposed: ${NO_RULES}.`] : [] };
 }

@@ -45,7 +45,9 @@ function measurerFor(profile: Profile, project: string) {
 export async function measureProject(cwd: string, options: RunOptions, signal?: AbortSignal): Promise<Measured> {
   const places = placesFor(cwd);
   const { project } = places;
-  const resolved = resolveProfile(options, places);
+  // Nothing is changed here, so a command needs no scope.
+  const scope = options.profile || options.scope?.length ? options.scope : [project];
+  const resolved = resolveProfile({ ...options, scope }, places);
   const isInPlace = resolved.profile.workspace.mode === 'in-place';
   const files = await liveFiles(project, isInPlace ? new Scope(resolved.profile.mutation_targets) : undefined);
   const { profile, notes } = await withScopeFound({ ...resolved, project }, files, toolkit);

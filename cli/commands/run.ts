@@ -35,7 +35,9 @@ export function withRunFlags(command: Command): Command {
 const EXAMPLES = `
 Examples:
   kaizen run code-refactoring --scope src/api
-  kaizen run --measure "npm run bench" --minimize ms --scope src --agent claude --max-usd 5`;
+  kaizen run --measure "npm run bench" --minimize ms --scope src --agent claude --max-usd 5
+
+Without a profile, a run is autonomous, and its guards are the build, type check and tests that it finds.`;
 
 export function addRunCommands(program: Command): void {
   const command = program

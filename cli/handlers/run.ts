@@ -9,13 +9,14 @@ import { attend } from '../attend.js';
 import type { Call } from '../command.js';
 import { paint, say, warn } from '../output.js';
 
-async function offerProfiles({ cwd, interactive }: Call): Promise<string> {
+async function offerProfiles({ cwd, interactive }: Call): Promise<string | undefined> {
   const profiles = listProfiles(placesFor(cwd)).filter(({ valid, shadowed }) => valid && !shadowed);
   if (interactive) {
     const { isCancel, select } = await import('@clack/prompts');
     const options = profiles.map(({ name, description }) => ({ value: name, hint: oneLine(description, 80) }));
-    const choice = await select({ message: 'Which profile?', options, output: process.stderr });
-    if (!isCancel(choice)) return choice;
+    const initialValue = (profiles.find(({ origin }) => origin !== 'bundled') ?? { name: 'code-refactoring' }).name;
+    const choice = await select({ message: 'Which profile?', options, initialValue, output: process.stderr });
+    return isCancel(choice) ? undefined : choice;
   }
   const list = columns(profiles.map(({ name, description }) => [name, oneLine(description, 90)]));
   const fix =
@@ -25,8 +26,10 @@ async function offerProfiles({ cwd, interactive }: Call): Promise<string> {
 
 export async function run(call: Call): Promise<void> {
   const options = parseRunOptions({ ...call.flags, profile: call.args[0] });
-  if (!(options.profile ?? options.measure ?? options.minimize ?? options.maximize))
+  if (!(options.profile ?? options.measure ?? options.minimize ?? options.maximize)) {
     options.profile = await offerProfiles(call);
+    if (!options.profile) return;
+  }
   const engagement = await startRun(call.cwd, options);
   const { settings, agent, profile, warnings } = engagement.run.state;
   const where = settings.origin ? 'in a worktree of its own' : 'in place';

@@ -6,7 +6,9 @@ import { summaryOf } from '../../engine/loop/open.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
 import { plural } from '../../engine/system/text.js';
+import type { Summary } from '../../engine/trail/records.js';
 import { nextCommands } from '../../engine/trail/report.js';
+import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { engage, findRunIn, stopRun } from '../../wiring/runs.js';
 import { attend } from '../attend.js';
@@ -16,6 +18,14 @@ import { showProgress } from '../progress.js';
 import { report } from '../report.js';
 
 const runOf = ({ cwd, args }: Call<unknown>): Run => findRunIn(cwd, args[0]);
+
+/** The latest run is the default, but an earlier one may be what was meant. */
+function otherRun({ args }: Call<unknown>, run: Run, fits: (summary: Summary) => unknown): string | undefined {
+  if (args[0]) return undefined;
+  return journaledRuns(run.project)
+    .map(readSummary)
+    .find((summary) => summary?.project === run.project && summary.run_id !== run.id && fits(summary))?.run_id;
+}
 
 export async function status(call: Call): Promise<void> {
   report(call, runOf(call), { withWarnings: true });
@@ -29,9 +39,12 @@ export async function stop(call: Call): Promise<void> {
   const run = runOf(call);
   if (run.owner)
     say(`Asking process ${run.owner} to stop ${run.id}. Ask again to skip its last comparison and review.`);
+  const hadEnded = run.state.step === 'ended';
   const hide = showProgress(run);
   await stopRun(run, Number.POSITIVE_INFINITY).finally(hide);
-  report(call, run);
+  report(call, run, { withWarnings: hadEnded });
+  const open = hadEnded && otherRun(call, run, ({ status }) => status === 'running' || status === 'paused');
+  if (open) say(`That run had ended before. ${open} has not: kaizen stop ${open}`);
 }
 
 /** Answers the task that a run waits for, and continues the run. */
@@ -44,6 +57,9 @@ export async function answerAndGoOn(call: Call<unknown>, run: Run, kinds: TaskKi
       : run.state.step === 'ended'
         ? 'has ended'
         : 'is not waiting for an answer';
+    const other = otherRun(call, run, ({ waiting_for }) => kinds.some((kind) => kind === waiting_for?.kind));
+    if (other)
+      throw new KaizenError('usage', `the latest run, ${run.id}, ${state}`, `Name the one that waits: ${other}`);
     const [next = 'kaizen status'] = nextCommands(summary).filter((command) => command.startsWith('kaizen'));
     throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
   }
@@ -65,6 +81,12 @@ const decide = (approved: boolean) => (call: Call<{ note?: string; release?: boo
 export const approve = decide(true);
 export const reject = decide(false);
 
+async function unmergedRun(cwd: string): Promise<string | undefined> {
+  const { openHistory } = await import('../../wiring/history.js');
+  const { project, runs } = await openHistory(cwd);
+  return runs.findLast((run) => run.merge === 'waiting' && run.project === project)?.run_id;
+}
+
 export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
   const run = runOf(call);
   const merged = await mergeRun(run, call.flags.force ?? false);
@@ -72,7 +94,9 @@ export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
   print(call, merged, () => {
     if (merged.outcome === 'already merged') return `${run.id} is already in ${merged.into}.`;
     if (merged.commit)
-      return `Merged ${plural(kept.length, 'commit')} of ${run.id} into ${merged.into} (${merged.commit.slice(0, 7)}).`;
+      return `Merged ${plural(merged.commits, 'commit')} of ${run.id} into ${merged.into} (${merged.commit.slice(0, 7)}).`;
     return `Nothing to merge: ${run.id} ${kept.length > 0 ? 'worked in place, so its changes are already in your files' : 'kept no change'}.`;
   });
+  const other = merged.commits === 0 && !call.args[0] && (await unmergedRun(call.cwd));
+  if (other) say(`An earlier run is not merged: kaizen merge ${other}`);
 }

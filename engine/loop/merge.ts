@@ -15,7 +15,11 @@ export interface Merged {
   outcome: 'fast-forward' | 'merged' | 'already merged' | 'nothing to merge';
   into: string | null;
   commit: string | null;
+  /** The kept changes that this merge took, with those of the runs that it builds on. */
+  commits: number;
 }
+
+const KEPT = '--grep=^Kaizen-Run: ';
 
 /** Merges two commits away from the user's files, so that a conflict leaves nothing behind. */
 export async function mergeAside(repository: string, folder: string, ours: string, theirs: string, message: string) {
@@ -61,7 +65,7 @@ async function checkDestination(run: Run, repository: string, { commit, branch }
   const { origin, builds_on } = run.state.settings;
   // What a person added to last night's branch is meant for where that branch goes.
   if (force || !origin || (builds_on && origin.branch === branch)) return;
-  const ownWork = ['--no-merges', '--invert-grep', '--grep=^Kaizen-Run: ', '--right-only', '--cherry-pick'];
+  const ownWork = ['--no-merges', '--invert-grep', KEPT, '--right-only', '--cherry-pick'];
   const count = Number(await git(repository, ['rev-list', '--count', ...ownWork, `${commit}...${origin.commit}`]));
   if (count === 0) return;
   const from = origin.branch && origin.branch !== branch ? ` of ${origin.branch}` : '';
@@ -104,15 +108,20 @@ export async function mergeRun(run: Run, force: boolean): Promise<Merged> {
   }
   if (kept.length === 0) checkNothingWaits(run);
   if (!settings.origin || kept.length === 0)
-    return { run_id: run.id, outcome: 'nothing to merge', into: null, commit: null };
+    return { run_id: run.id, outcome: 'nothing to merge', into: null, commit: null, commits: 0 };
   return run.own(async () => {
     const [repository, head] = [repositoryOf(run), headOf(run.state)];
     const destination = await originOf(repository);
     const [ours, into] = [destination.commit, destination.branch ?? 'HEAD'];
+    const commits = Number((await tryGit(repository, ['rev-list', '--count', KEPT, `${ours}..${head}`])).stdout);
     const done = (outcome: Merged['outcome'], commit: string): Merged => {
       if (outcome !== 'already merged' || !run.state.mergedAt) run.record({ type: 'merged', commit, into });
-      return { run_id: run.id, outcome, into, commit };
+      return { run_id: run.id, outcome, into, commit, commits };
     };
+    if (into.startsWith('kaizen/') && into !== settings.origin?.branch) {
+      const fix = `Go back to your own first, as with \`git switch ${settings.origin?.branch ?? 'BRANCH'}\`, then merge again.`;
+      throw new KaizenError('usage', `you are on ${into}, a branch of kaizen's`, fix);
+    }
     if (await isAncestor(repository, head, ours)) return done('already merged', ours);
     await checkMergeable(run, repository, force);
     await checkDestination(run, repository, destination, force);

@@ -6,6 +6,7 @@ import { KaizenError, messageOf } from '../errors.js';
 import { type Diagnostic, formatDiagnostic, isError, quoted } from './diagnostics.js';
 import { nearest } from './nearest.js';
 import { MOST_BYTES, parseProfile } from './parse.js';
+import { placeWarnings } from './place.js';
 import type { Profile } from './profile.js';
 
 const FILE_NAME = 'PROFILE.md';
@@ -116,12 +117,15 @@ export function loadProfile(nameOrPath: string, places: ProfilePlaces): LoadedPr
   const { file, origin } = locateProfile(nameOrPath, places);
   const bytes = readBytes(file);
   const nearby = relative(places.cwd, file);
-  const { profile, diagnostics } = parseProfile(bytes, nearby.startsWith('..') || isAbsolute(nearby) ? file : nearby);
-  if (profile)
-    return { profile, file, origin, hash: createHash('sha256').update(bytes).digest('hex'), warnings: diagnostics };
+  const shown = nearby.startsWith('..') || isAbsolute(nearby) ? file : nearby;
+  const { profile, diagnostics } = parseProfile(bytes, shown);
+  if (profile) {
+    const warnings = [...diagnostics, ...placeWarnings(profile, { file, shown, isShelved: origin !== 'path' }, bytes)];
+    return { profile, file, origin, hash: createHash('sha256').update(bytes).digest('hex'), warnings };
+  }
   // A misspelt key is often why a required one is missing.
   const warnings = diagnostics.filter((each) => !isError(each)).map(formatDiagnostic);
-  const fix = warnings.length > 0 ? `These may be the cause:\n${warnings.join('\n')}` : undefined;
+  const fix = warnings.length > 0 ? `See also these warnings:\n${warnings.join('\n')}` : undefined;
   throw new KaizenError('profile', diagnostics.filter(isError).map(formatDiagnostic).join('\n'), fix);
 }
 

@@ -5,7 +5,7 @@ import type { StopReason, Summary } from './records.js';
 const WHY: Record<StopReason, string> = {
   patience_exceeded: 'too many iterations in a row brought no gain',
   budget_exhausted: 'its iterations were used up',
-  user_stopped: 'you stopped it',
+  user_stopped: 'you asked it to',
   adversarial_flag: 'its profile or measurer was tampered with',
   target_reached: 'the target was reached',
   time_limit: 'its time was up',
@@ -26,7 +26,9 @@ export function kpiTable({ kpis, baseline, current, improvement }: Summary): str
     const notes = [unit, spread, observational && 'only observed'].filter(Boolean).join(', ');
     return [[name, formatNumber(before, after), formatNumber(after, before), improvement[name] ?? '', notes]];
   });
-  return rows.length > 0 ? [['KPI', 'Baseline', 'Now', 'Gain', ''], ...rows] : [];
+  return rows.length > 0
+    ? [['KPI', 'Baseline', 'Now', 'Gain', rows.some((row) => row[4]) ? 'Notes' : ''], ...rows]
+    : [];
 }
 
 /** Pads cells to columns. Those named in `right` are aligned to the right. */
@@ -51,7 +53,7 @@ export function outcomeOf(summary: Summary): string {
   const { convergence_reason: reason, iterations_kept: kept, iterations_completed: completed } = summary;
   const tally = `${kept} kept of ${plural(completed, 'iteration')}`;
   if (summary.waiting_for) return `Paused, with ${tally}. It waits for a person: ${summary.waiting_for.title}`;
-  return reason ? `Stopped because ${WHY[reason]} (${reason}), with ${tally}.` : `Under way, with ${tally}.`;
+  return reason ? `Stopped because ${WHY[reason]} (${reason}), with ${tally}.` : `So far, ${tally}.`;
 }
 
 /** The commands that answer a person's task, each with its arguments. */

@@ -82,7 +82,7 @@ export function findRun(project: string, id?: string): string {
     if (exact) return exact;
   }
   const runs = journaledRuns(project);
-  const matches = id ? runs.filter((run) => run.endsWith(`-${id}`)) : runs.slice(0, 1);
+  const matches = id && id !== 'latest' ? runs.filter((run) => run.endsWith(`-${id}`)) : runs.slice(0, 1);
   if (matches.length === 1 && matches[0]) return matches[0];
   if (runs.length === 0) {
     throw new KaizenError('usage', `there are no runs in ${project}`, 'Start one with `kaizen run code-refactoring`.');

@@ -28,10 +28,9 @@ async function mergeOrAsk(call: Call, run: Run, force: boolean, signal: AbortSig
   }
 }
 
-function describe({ outcome, into, commit }: Merged, { id, state }: Run): string {
+function describe({ outcome, into, commit, commits }: Merged, { id, state }: Run): string {
   if (outcome === 'already merged') return `${into} already has the changes of ${id}.`;
-  if (commit)
-    return `${into} is now at ${commit.slice(0, 7)}, with the ${plural(state.kept.length, 'commit')} of ${id}.`;
+  if (commit) return `${into} is now at ${commit.slice(0, 7)}, with ${plural(commits, 'commit')} from ${id}.`;
   return state.kept.length > 0
     ? `${id} worked in place, so its changes are in the files already.`
     : `${id} kept nothing.`;

@@ -12,7 +12,7 @@ const work = (root, at, calls, fallbacks) =>
 const sides = ({ before, after }) => [before, after].map(({ calls, kpis }) => [calls, kpis.tool_efficiency]);
 
 test('a side reaches to the neighbouring change, and past it only while it has few calls', async () => {
-  const root = '/work-place/shop';
+  const root = '/my-code/shop';
   work(root, 500, 100, 50);
   work(root, 1500, 4, 0);
   work(root, 2500, 196, 20);

@@ -7,7 +7,7 @@ import { History } from '../../profiles/claude-code-usage/transcripts/history.js
 import { tempFolder } from '../support/project.js';
 import { bash, call, claudeFolder, measure, read, said, shop, skill, times, transcript } from './support.js';
 
-const ROOT = '/work-place/shop';
+const ROOT = '/my-code/shop';
 const historyOf = (project = ROOT) => new History(project).read();
 const countsOf = ({ total }) => ({ calls: total.calls, fallbacks: total.habits.shell_fallbacks.total });
 
@@ -100,7 +100,7 @@ test('a session belongs to the project by where it ran, not by the name of its f
     times(4, () => read('a')),
   );
   transcript(
-    '/work/place/shop',
+    '/my/code/shop',
     times(8, () => read('a')),
     { name: 'same-folder' },
   );

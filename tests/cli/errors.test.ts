@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { branchesOf, worktreesOf } from '../support/evidence.js';
-import { makeProject, scoreProject } from '../support/project.js';
+import { agentDoing, makeProject, scoreProject, setScore } from '../support/project.js';
 
 test.each([
   [['run'], /no profile was named.*\n(.*\n)* +code-refactoring/],
@@ -15,6 +15,9 @@ test.each([
   [['run', 'score', '--budgt', '1'], /Did you mean --budget/],
   [['run', '--measure', 'true', '--scope', 'src'], /--minimize/],
   [['run', '--minimize', 'ms'], /needs --measure/],
+  [['run', '--scope', 'bench.sh', 'src'], /Quote a glob/],
+  [['run', 'score', '--scope', 'bench.sh', 'src'], /Quote a glob/],
+  [['schedule'], /no command was named/],
   [['status'], /there are no runs/],
   [['-C', 'absent', 'status'], /there is no folder/],
 ])('%j is bad usage, and starts nothing', async (args, message) => {
@@ -23,6 +26,30 @@ test.each([
   expect([code, project.runIds()]).toEqual([2, []]);
   expect(stderr).toMatch(message);
   expect(json.error.message).toBeTruthy();
+});
+
+test('approve and stop name the run that waits, where that is not the latest', async () => {
+  const project = scoreProject({ iteration_budget: 1 });
+  const agent = ['--agent-command', agentDoing(setScore(1))];
+  const { json } = await project.kaizen('run', 'score', '--autonomy', 'supervised', ...agent, '--json');
+  await project.kaizen('run', 'score', '--agent-command', 'true');
+  expect((await project.kaizen('approve')).stderr).toContain(`Name the one that waits: ${json.run_id}`);
+  expect((await project.kaizen('stop')).stderr).toContain(`kaizen stop ${json.run_id}`);
+});
+
+test('a copied profile is warned of its old name and of references that stayed behind', async () => {
+  const project = scoreProject();
+  const text = `${project.read('.kaizen/profiles/score/PROFILE.md')}See references/here.md and references/gone.md.\n`;
+  project.write({ '.kaizen/profiles/copy/PROFILE.md': text, '.kaizen/profiles/copy/references/here.md': 'Here\n' });
+  expect((await project.kaizen('measure', 'copy', '--json')).json.warnings).toEqual([
+    expect.stringMatching(/:2:1: its runs are filed under "score"/),
+    expect.stringContaining('references/gone.md is not beside the profile'),
+  ]);
+});
+
+test('measuring with a command needs no scope', async () => {
+  const { json } = await scoreProject().kaizen('measure', '--measure', 'sh bench.sh', '--minimize', 'score', '--json');
+  expect(json.kpis).toEqual({ score: 100 });
 });
 
 test('outside git, with no commit, and with only uncommitted source', async () => {

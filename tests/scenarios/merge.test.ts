@@ -22,6 +22,25 @@ test('fast-forwards, once', async () => {
   expect((await project.kaizen('verify')).code).toBe(0);
 });
 
+test("refuses on the run's own branch, where nothing would reach the user's", async () => {
+  const { project, branch } = await finished();
+  project.git('switch', '-q', branch);
+  expect(await project.kaizen('merge')).toMatchObject({ code: 2, stderr: expect.stringContaining('git switch main') });
+  project.git('switch', '-q', 'main');
+  expect((await project.kaizen('merge', 'latest', '--json')).json).toMatchObject({
+    outcome: 'fast-forward',
+    commits: 1,
+  });
+});
+
+test('a later run says that it starts without unmerged gains, and merge points to them', async () => {
+  const { project, branch } = await finished();
+  const { stderr } = await project.kaizen('run', 'score');
+  expect(stderr).toMatch(/not merged, so this run starts without them\): score 50 → 100/);
+  expect(stderr).toContain('Nothing will be proposed');
+  expect((await project.kaizen('merge')).stderr).toContain(`kaizen merge ${branch.replace('kaizen/', '')}`);
+});
+
 test('merges onto a moved and dirty branch, and commits none of the dirt', async () => {
   const { project } = await finished();
   project.write({ c: 'c\n' }).commit();

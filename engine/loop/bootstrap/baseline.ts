@@ -1,9 +1,11 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { KaizenError } from '../../errors.js';
 import { MeasurerFailure } from '../../measure/instrument.js';
 import { adviceOnMissing } from '../../measure/once.js';
 import { formatNumber, type Standing, takeBaseline } from '../../ratchet/index.js';
 import { writeAtomic } from '../../system/files.js';
+import { isAncestor } from '../../system/git.js';
+import { readSummary } from '../../trail/runs.js';
 import type { Baseline } from '../events.js';
 import type { Sample } from '../lab.js';
 import { reportedValues } from '../reported.js';
@@ -58,7 +60,14 @@ async function sampleHoldout(run: Run, outputs: Set<string>): Promise<Baseline['
   return { ms, standing: (await takeBaseline({ ...rulesOf(profile), kpis }, next, { exact: false })).standing };
 }
 
-function reportDrift(run: Run, { current, noisy }: Standing): void {
+/** The commonest cause of drift, and a harmless one. */
+async function lacksPrevious({ state: { settings }, folder, project }: Run): Promise<boolean> {
+  const earlier = settings.previous && readSummary(join(dirname(folder), settings.previous.run_id));
+  if (!settings.origin || !earlier?.branch || !earlier.head_commit || earlier.merged_at) return false;
+  return !(await isAncestor(project, earlier.head_commit, settings.origin.commit));
+}
+
+async function reportDrift(run: Run, { current, noisy }: Standing): Promise<void> {
   const { settings, measurer } = run.state;
   const { previous } = settings;
   const moved = Object.entries(previous?.current ?? {}).flatMap(([name, then]) => {
@@ -67,8 +76,11 @@ function reportDrift(run: Run, { current, noisy }: Standing): void {
     return isSame ? [] : `${name} ${formatNumber(then, now)} → ${formatNumber(now, then)}`;
   });
   if (moved.length === 0) return;
-  const why =
-    previous?.measurer_hash && previous.measurer_hash !== measurer?.hash ? ' (the measurer or scope differs)' : '';
+  const causes = [
+    previous?.measurer_hash && previous.measurer_hash !== measurer?.hash && 'the measurer or scope differs',
+    (await lacksPrevious(run)) && 'its commits are not merged, so this run starts without them',
+  ].filter(Boolean);
+  const why = causes.length > 0 ? ` (${causes.join('; ')})` : '';
   run.warn(`Drift since the end of ${previous?.run_id}${why}: ${moved.join(', ')}.`);
 }
 
@@ -117,6 +129,6 @@ export async function takeFirstMeasurement(run: Run): Promise<void> {
   });
   if (!baseline) return;
   for (const warning of baseline.snapshot.warnings.slice(0, 3)) run.warn(warning);
-  reportDrift(run, baseline.standing);
+  await reportDrift(run, baseline.standing);
   run.record({ type: 'baseline', baseline });
 }

@@ -4,7 +4,7 @@ import { isOutput, madeBySetup, setUpAgain, stampOf } from '../trial/built.js';
 import { describeGuard, runGuards } from '../trial/guards.js';
 
 export const FRESH_CHECKOUT =
-  'It runs in a fresh checkout of your last commit: commit what it needs, or list ignored files under workspace.link, or set workspace.setup.';
+  "It runs from the project's root, in a fresh checkout of your last commit: commit what it needs, or list ignored files under workspace.link, or set workspace.setup.";
 
 /** A guard that fails before any change would blame every change. */
 export async function checkGuards(run: Run): Promise<void> {

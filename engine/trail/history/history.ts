@@ -77,7 +77,8 @@ export function profileView(history: History, profile: string): ProfileView {
   const runs = history.profiles.get(profile) ?? [];
   if (runs.length + damaged.length === 0) {
     const known = `There are runs of: ${[...history.profiles.keys()].slice(0, 20).join(', ')}.`;
-    const fix = parseRunId(profile) ? `For one run: kaizen history --run ${shellWord(profile)}` : known;
+    const isRun = parseRunId(profile) || /^(\d+|latest)$/.test(profile);
+    const fix = isRun ? `For one run: kaizen history --run ${shellWord(profile)}` : known;
     throw notFound(history, `the profile "${oneLine(profile, 100)}" has no runs`, fix);
   }
   const line = lineOf(runs);
@@ -93,7 +94,8 @@ export function profileView(history: History, profile: string): ProfileView {
       .slice(-2)
       .filter((run) => run.convergence_reason === 'patience_exceeded').length === 2;
   const notes = [
-    changed.size > 0 && 'The measurer changed at the marked runs. The step in value there is neither gain nor drift.',
+    changed.size > 0 &&
+      "The measurer changed at the marked runs. The step there is neither gain nor drift, and amounts are in the latest one's scale.",
     leftOut.length > 0 &&
       `Kaizen's own gain leaves out ${plural(leftOut.length, 'run')} whose changes the next run did not start from.`,
     count('flagged') > 0 && `The review flagged ${plural(count('flagged'), 'run')}; a flagged gain may not be real.`,
