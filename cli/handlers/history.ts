@@ -1,4 +1,5 @@
 import { KaizenError } from '../../engine/errors.js';
+import { asText } from '../../engine/trail/history/render.js';
 import { type HistoryFormat, history, renderHistory } from '../../wiring/history.js';
 import type { Call } from '../command.js';
 import { warn } from '../output.js';
@@ -8,7 +9,10 @@ export async function showHistory(call: Call<{ run?: string; format?: HistoryFor
   if (call.json && format !== 'json')
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
   const view = await history(call.cwd, { profile: call.args[0], run, limit });
-  process.stdout.write(`${await renderHistory(view, format, limit)}\n`);
+  // Only a terminal has a width.
+  const text =
+    format === 'text' ? asText(view, process.stdout.columns || undefined) : await renderHistory(view, format, limit);
+  process.stdout.write(`${text}\n`);
   // A table has no place for these.
   if (format === 'csv') for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
 }

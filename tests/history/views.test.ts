@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { asText } from '../../engine/trail/history/render.js';
 import { history } from '../../wiring/history.js';
 import { Project, tempFolder } from '../support/project.js';
 import { originalRun, plainFolder, shown, withRuns } from './original.js';
@@ -27,6 +28,14 @@ describe('the overview', () => {
       },
     ]);
     expect(await shown(project)).toMatch(/speed +2 +2026-03-0\d \S+ +\+20\.0% ms +█▃▁ +active/);
+  });
+
+  it('fits a narrow terminal, and loses nothing', async () => {
+    const view = await history(withRuns([100, 80]).root);
+    const widest = (text) => Math.max(...text.split('\n').map(({ length }) => length));
+    const width = widest(asText(view)) - 1;
+    expect(widest(asText(view, width))).toBeLessThanOrEqual(width);
+    expect(asText(view, width)).toMatch(/speed-001\n.*\+20\.0% ms/);
   });
 
   it('takes no best gain from a flagged run', async () => {

@@ -87,22 +87,32 @@ function ofProfile(view: ProfileView): Block[] {
   ];
 }
 
-function iterationItem({ iteration, decision, reason, reasoning, title, kpi_deltas }: IterationRow): Item {
+function iterationItem({ iteration, decision, reason, reasoning, method, title, kpi_deltas }: IterationRow): Item {
+  const isStill = Object.values(kpi_deltas).every(({ delta }) => delta === 0);
   const deltas = Object.entries(kpi_deltas)
-    .filter(([, { delta }], index) => delta !== 0 || index === 0)
+    .filter(([, { delta }], index) => delta !== 0 || (index === 0 && isStill))
     .map(([name, { before, after, delta, direction, interval }]) => {
-      const notes = [delta !== null && words.signed(delta), direction, interval && words.spread(interval)];
+      const verdict = direction === 'unchanged' && delta ? 'does not count' : direction;
+      const notes = [delta !== null && words.signed(delta), verdict, interval && words.spread(interval)];
       return `${name} ${words.move(before, after)} (${notes.filter(Boolean).join(', ')})`;
     });
   const what = `${iteration} ${words.DECISIONS[decision]}${reason ? ` (${reason})` : ''}`;
-  return { text: title ? `${what}: ${title}` : what, details: [oneLine(reasoning, 600), ...deltas].filter(Boolean) };
+  // The reasoning of a plain keep says no more than its deltas.
+  const why = reason === 'improved' && method === 'exact' ? '' : oneLine(reasoning, 600);
+  return { text: title ? `${what}: ${title}` : what, details: [why, ...deltas].filter(Boolean) };
 }
 
 function keptItem({ iteration, title, commit, proposal = '' }: IterationRow): Item {
-  const lines = proposal.split('\n').filter((line) => line.trim());
+  const lines = proposal
+    .replace(
+      /^## Files\n\n((?:- .*\n?)+)/m,
+      (_, list: string) => `Files: ${list.trim().slice(2).split('\n- ').join(', ')}\n`,
+    )
+    .split('\n')
+    .filter((line) => line.trim());
   return {
     text: `${iteration} ${title ?? 'no proposal was recorded'}${commit ? ` (${commit.slice(0, 7)})` : ''}`,
-    details: lines.slice(1, 13).map((line) => oneLine(line.replace(/^#+ (.*)/, '$1:'), 600)),
+    details: lines.slice(1, 13).map((line) => oneLine(line.replace(/^#+ (.*)/, '$1:').replace(/^- /, ''), 600)),
   };
 }
 

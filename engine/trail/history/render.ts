@@ -6,8 +6,17 @@ import type { HistoryView } from './views.js';
 
 const line = (text: string): string => oneLine(text, 1000);
 
-function textBlock(block: Block): string[] {
-  if ('table' in block) return columns(block.table.map((row) => row.map((cell) => oneLine(cell, 120))));
+/** In a narrow terminal each row's name gets a line of its own, which reads better than a row that wraps. */
+function textTable(table: string[][], width: number): string[] {
+  const rows = table.map((row) => row.map((cell) => oneLine(cell, 120)));
+  const whole = columns(rows);
+  if (whole.every(({ length }) => length <= width)) return whole;
+  const rests = columns(rows.map((row) => row.slice(1)));
+  return rows.flatMap(([name = ''], index) => [...(index > 0 ? [name] : []), `  ${rests[index]}`]);
+}
+
+function textBlock(block: Block, width: number): string[] {
+  if ('table' in block) return textTable(block.table, width);
   if ('lines' in block) return block.lines.map(line);
   return block.items.flatMap(({ text, details = [], commands = [] }) => [
     line(text),
@@ -15,10 +24,10 @@ function textBlock(block: Block): string[] {
   ]);
 }
 
-export function asText(view: HistoryView): string {
+export function asText(view: HistoryView, width = Number.POSITIVE_INFINITY): string {
   const { title, blocks } = outline(view);
   const parts = blocks.map((block) => {
-    const lines = textBlock(block);
+    const lines = textBlock(block, block.heading ? width - 2 : width);
     return (block.heading ? [block.heading, ...lines.map((each) => `  ${each}`)] : lines).join('\n');
   });
   return [...(view.view === 'overview' ? [] : [line(title)]), ...parts].join('\n\n');
