@@ -3,9 +3,8 @@ import { execFile, execFileSync } from 'node:child_process';
 import { cpSync, existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { userInfo } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
 import { ANALYSIS, lowerTo, PASSED } from '../mcp/client.js';
 import { claudeCodeEnv, claudeProgram } from '../support/claude-code.js';
 import { makeProject, Project, packageRoot } from '../support/project.js';
@@ -49,9 +48,8 @@ export async function gitUrl({ root }: Project) {
 export function claudeIn({ root }: Project, url: string) {
   const env = {
     ...claudeCodeEnv(url),
-    // The plugin installs its packages, which installing this repository has just put in npm's cache.
-    npm_config_cache: join(userInfo().homedir, '.npm'),
-    npm_config_prefer_offline: 'true',
+    // The plugin installs its packages.
+    ...inject('npm'),
     MCP_TIMEOUT: '600000',
   };
   return (...args: string[]) =>

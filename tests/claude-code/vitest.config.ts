@@ -1,4 +1,7 @@
 import { defineConfig } from 'vitest/config';
 import base from '../../vitest.config.js';
+import { npmSettings } from '../support/npm-settings.js';
 
-export default defineConfig({ test: { ...base.test, include: ['tests/claude-code/**/*.test.ts'], exclude: [] } });
+export default defineConfig({
+  test: { ...base.test, include: ['tests/claude-code/**/*.test.ts'], exclude: [], provide: { npm: npmSettings() } },
+});

@@ -47,6 +47,12 @@ test('a copied profile is warned of its old name and of references that stayed b
   ]);
 });
 
+test("a measurer's error is not pushed out of view by its stack", async () => {
+  const deep = 'Error.stackTraceLimit = 50;\nconst dive = (n) => (n ? dive(n - 1) : missing);\ndive(40);\n';
+  const project = scoreProject({ measurement: { command: 'node deep.cjs' } }, { 'deep.cjs': deep });
+  expect((await project.kaizen('run', 'score')).stderr).toContain('ReferenceError: missing is not defined');
+});
+
 test('measuring with a command needs no scope', async () => {
   const { json } = await scoreProject().kaizen('measure', '--measure', 'sh bench.sh', '--minimize', 'score', '--json');
   expect(json.kpis).toEqual({ score: 100 });

@@ -7,7 +7,7 @@ import { makeProject, tempFolder, until } from '../support/project.js';
 
 export function newShell(extra: Record<string, string> = {}) {
   const prefix = tempFolder('prefix');
-  const npm = { npm_config_prefix: prefix, npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
+  const npm = { npm_config_prefix: prefix, npm_config_audit: 'false' };
   const env = { ...process.env, ...inject('npm'), ...npm, ...extra };
   env.PATH = `${prefix}/bin${delimiter}${env.PATH}`;
 

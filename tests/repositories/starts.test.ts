@@ -112,3 +112,15 @@ test.each(MODES)('%s: a run within a submodule belongs to that', async (mode) =>
   outer.git(...AS_USER, 'commit', '-am', 'Take the gain');
   expect(outer.git('status', '--porcelain')).toBe('');
 });
+
+test("a checkout of another user's works where the environment vouches for it, as in CI", async () => {
+  const project = committed();
+  // Git's own switch for this test does not reach it through kaizen, so a wrapper sets it.
+  const tools = new Project(tempFolder('tools'));
+  tools.write({ git: `#!/bin/sh\nGIT_TEST_ASSUME_DIFFERENT_OWNER=1 exec ${sh(project, 'command -v git')} "$@"\n` });
+  sh(tools, 'chmod +x git');
+  project.env = { PATH: `${tools.root}:${process.env.PATH}` };
+  expect((await project.kaizen('run', 'score')).stderr).toContain('safe.directory');
+  Object.assign(project.env, { GIT_CONFIG_COUNT: '1', GIT_CONFIG_KEY_0: 'safe.directory', GIT_CONFIG_VALUE_0: '*' });
+  expect((await improve(project, [setScore(80)])).current).toEqual({ score: 80 });
+});
