@@ -1,13 +1,17 @@
 import { join } from 'node:path';
+import { type ParseError, parse as parseJson } from 'jsonc-parser';
 import { z } from 'zod';
-import { KaizenError, messageOf } from '../engine/errors.js';
+import { KaizenError } from '../engine/errors.js';
 import { nearest } from '../engine/profile/nearest.js';
 import { entryAt, readText } from '../engine/system/files.js';
 import { kaizenHome } from '../engine/system/package.js';
 import { FORMAT_VERSION } from '../engine/trail/records.js';
 
 const MAX_BYTES = 1_000_000;
-const amount = z.union([z.number(), z.string().trim().min(1).transform(Number)]).pipe(z.number().nonnegative());
+const notNumber = 'must be a number, such as 0.5';
+const amount = z
+  .union([z.number(), z.string().trim().min(1).transform(Number)], notNumber)
+  .pipe(z.number(notNumber).nonnegative('must not be negative'));
 const name = z.string().trim().min(1);
 
 export const AGENTS = ['builtin', 'claude', 'anthropic', 'openai'] as const;
@@ -32,15 +36,17 @@ export type Config = z.infer<typeof configSchema>;
 function parse(file: string): Record<string, unknown> {
   if ((entryAt(file)?.size ?? 0) > MAX_BYTES)
     throw new KaizenError('usage', `${file} is larger than 1 MB`, 'Is it the right file?');
-  try {
-    return JSON.parse(readText(file)?.trim() || '{}');
-  } catch (error) {
-    throw new KaizenError(
-      'usage',
-      `${file} is not valid JSON: ${messageOf(error)}`,
-      'Mend it; JSON takes no comments or trailing commas.',
-    );
-  }
+  const text = readText(file) ?? '';
+  const errors: ParseError[] = [];
+  const json = parseJson(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  if (!errors[0]) return json === undefined ? {} : json;
+  const line = text.slice(0, errors[0].offset).split('\n').length;
+  const shown = text.split('\n')[line - 1]?.trim().slice(0, 80);
+  throw new KaizenError(
+    'usage',
+    `${file} is not valid JSON at line ${line}: ${shown}`,
+    'Mend that line or the one before.',
+  );
 }
 
 function readConfig(file: string): { config: Config; warnings: string[] } {

@@ -163,7 +163,9 @@ test('the config picks the agent, its models and their prices, and flags win ove
 
 test.each([
   ['{"agent": "gpt"}', /config\.json: agent: .*"anthropic"/],
-  ['{"agent": "builtin",}', /config\.json is not valid JSON/],
+  ['{\n"agent": builtin}', /config\.json is not valid JSON at line 2: "agent": builtin/],
+  ['{"agent_timeout": "n/a"}', /config\.json: agent_timeout: must be a number/],
+  ['// Mine\n{"agent_timeout": null,}', /config\.json: agent_timeout: must be a number/],
   ['{"models": {"critic": "opus"}}', /config\.json: models.*critic/],
 ])('the config %s is refused', async (text, message) => {
   const project = notesProject().write({ '.kaizen/config.json': text });
