@@ -167,7 +167,7 @@ test('a profile written for a prompt alone runs, with a warning for each setting
   );
   const { json } = await project.kaizen('run', 'process-improvement', '--json');
   expect(json.warnings).toEqual(
-    [/works in place/, /source without a path/, /epsilon 0.05/, /references\/gone.md/].map((text) =>
+    [/references\/gone.md/, /works in place/, /source without a path/, /epsilon 0.05/].map((text) =>
       expect.stringMatching(text),
     ),
   );

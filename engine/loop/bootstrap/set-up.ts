@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { KaizenError } from '../../errors.js';
 import { kpiNameFault } from '../../profile/faults.js';
 import type { Kpi, Profile } from '../../profile/index.js';
@@ -60,24 +60,10 @@ function defined(run: Run, { process, documents = [], kpis }: Answer<'set_up'>):
   };
 }
 
-function warnOfMissingReferences(run: Run): void {
-  const { profile, settings } = run.state;
-  const folder = dirname(settings.profile_file?.file ?? run.project);
-  const named = new Set(
-    Object.values(profile.guidance)
-      .join('\n')
-      .match(/\breferences\/[\w./-]+\.md/g),
-  );
-  const missing = [...named].filter((path) => !existsSync(join(folder, path)));
-  if (missing.length > 0)
-    run.warn(`The guidance points to ${missing.join(', ')}, not found beside the profile; agents go without.`);
-}
-
 /** Where the profile leaves its KPIs open, a person says what is to be improved. */
 export async function setUp(run: Run): Promise<void> {
   const { profile } = run.state;
   if (!profile.kpis.some(isPlaceholder)) return run.record({ type: 'defined' });
-  warnOfMissingReferences(run);
   const answer = ask(run, 'set_up', 'set up', () => setUpBrief(run))?.answer;
   if (!answer) return;
   const unwritten = (answer.documents ?? []).filter(
