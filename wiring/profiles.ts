@@ -8,6 +8,7 @@ import {
   type Profile,
   type ProfilePlaces,
   parseProfile,
+  placeWarnings,
 } from '../engine/profile/index.js';
 import { readBytes } from '../engine/system/files.js';
 import { bundles, toolkit } from './toolkit.js';
@@ -52,11 +53,13 @@ export function validateSource(source: Buffer | string, file: string, project: s
 
 /** By name or path; without any, all that can be run here. */
 export function validateProfiles(names: readonly string[], places: ProfilePlaces): Validation[] {
-  const files =
-    names.length > 0
-      ? names.map((name) => locateProfile(name, places).file)
-      : listProfiles(places).map(({ file }) => file);
-  return files.map((file) => validateSource(readBytes(file) ?? '', file.replace(`${places.cwd}/`, ''), places.project));
+  const found = names.length > 0 ? names.map((name) => locateProfile(name, places)) : listProfiles(places);
+  return found.map(({ file, origin }) => {
+    const [bytes, shown] = [readBytes(file) ?? Buffer.of(), file.replace(`${places.cwd}/`, '')];
+    const result = validateSource(bytes, shown, places.project);
+    const misplaced = result.name ? placeWarnings(result.name, { file, shown, origin }, bytes) : [];
+    return { ...result, warnings: [...result.warnings, ...misplaced.map(formatDiagnostic)] };
+  });
 }
 
 function measuredBy(profile: Profile): string {

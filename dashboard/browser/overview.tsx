@@ -1,5 +1,5 @@
 import type { Overview, ProfileRow } from '../../engine/trail/history/views.js';
-import { dollars, localTime, percent } from '../../engine/trail/history/words.js';
+import { dollars, localTime, record } from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
 import { Attention } from './attention.js';
 import { Damaged, RunTable, Schedules } from './lists.js';
@@ -21,7 +21,7 @@ function ProfileCard({ row: { profile, status, best_gain: best, trend, ...row } 
       </div>
       <div class="spread">
         <div>
-          <div class={`figure ${best ? 'good' : 'muted'}`}>{best ? percent(best.percent) : 'No gain yet'}</div>
+          <div class={`figure ${best ? 'good' : 'muted'}`}>{best ? record(best) : 'No gain yet'}</div>
           <div class="muted">{best ? `best run, ${best.kpi}` : trend?.kpi}</div>
         </div>
         {trend && <Sparkline values={trend.values} label={`${trend.kpi} over the latest runs`} />}

@@ -120,7 +120,7 @@ export function loadProfile(nameOrPath: string, places: ProfilePlaces): LoadedPr
   const shown = nearby.startsWith('..') || isAbsolute(nearby) ? file : nearby;
   const { profile, diagnostics } = parseProfile(bytes, shown);
   if (profile) {
-    const warnings = [...diagnostics, ...placeWarnings(profile, { file, shown, isShelved: origin !== 'path' }, bytes)];
+    const warnings = [...diagnostics, ...placeWarnings(profile.name, { file, shown, origin }, bytes)];
     return { profile, file, origin, hash: createHash('sha256').update(bytes).digest('hex'), warnings };
   }
   // A misspelt key is often why a required one is missing.

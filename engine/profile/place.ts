@@ -2,20 +2,19 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { decodeText } from '../system/text.js';
 import type { Diagnostic } from './diagnostics.js';
-import type { Profile } from './profile.js';
 
 interface Place {
   file: string;
   /** The file, as messages name it. */
   shown: string;
-  /** It is found by its folder's name. */
-  isShelved: boolean;
+  /** Unless that is `path`, it is found by its folder's name. */
+  origin: string;
 }
 
 const REFERENCE = /(?<![\w/])references\/[\w/.-]+\.md/g;
 
 /** Where a valid profile does not fit the folder that it is in, as after copying one. */
-export function placeWarnings({ name }: Profile, { file, shown, isShelved }: Place, bytes: Buffer): Diagnostic[] {
+export function placeWarnings(name: string, { file, shown, origin }: Place, bytes: Buffer): Diagnostic[] {
   const folder = dirname(file);
   const warnings: Diagnostic[] = [];
   const seen = new Set<string>();
@@ -26,7 +25,7 @@ export function placeWarnings({ name }: Profile, { file, shown, isShelved }: Pla
       if (!seen.has(about)) warnings.push({ severity: 'warning', file: shown, line: index + 1, column, message });
       seen.add(about);
     };
-    if (isShelved && name !== basename(folder) && /^name\s*:/.test(text))
+    if (origin !== 'path' && name !== basename(folder) && /^name\s*:/.test(text))
       warn(
         'name',
         1,

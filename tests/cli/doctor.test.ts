@@ -8,6 +8,7 @@ const notOk = ({ json }) =>
 test('a sound project has no findings', async () => {
   const result = await scoreProject().kaizen('doctor', '--json');
   expect([result.code, notOk(result)]).toEqual([0, []]);
+  expect(result.stdout).not.toMatch(/proposed|price/);
 });
 
 test('a broken profile and a missing key are problems, each with a fix', async () => {

@@ -41,10 +41,12 @@ test('a copied profile is warned of its old name and of references that stayed b
   const project = scoreProject();
   const text = `${project.read('.kaizen/profiles/score/PROFILE.md')}See references/here.md and references/gone.md.\n`;
   project.write({ '.kaizen/profiles/copy/PROFILE.md': text, '.kaizen/profiles/copy/references/here.md': 'Here\n' });
-  expect((await project.kaizen('measure', 'copy', '--json')).json.warnings).toEqual([
-    expect.stringMatching(/:2:1: its runs are filed under "score"/),
-    expect.stringContaining('references/gone.md is not beside the profile'),
-  ]);
+  for (const command of [['measure'], ['profile', 'validate']]) {
+    expect((await project.kaizen(...command, 'copy', '--json')).json.warnings).toEqual([
+      expect.stringMatching(/:2:1: its runs are filed under "score"/),
+      expect.stringContaining('references/gone.md is not beside the profile'),
+    ]);
+  }
 });
 
 test("a measurer's error is not pushed out of view by its stack", async () => {

@@ -38,6 +38,12 @@ describe('the overview', () => {
     expect(asText(view, width)).toMatch(/speed-001\n.*\+20\.0% ms/);
   });
 
+  it('shows a gain from zero, which has no percentage', async () => {
+    const project = withRuns([0, -5]);
+    expect(await speed(project)).toMatchObject({ best_gain: { percent: null, baseline: 0, current: -5 } });
+    expect(await shown(project)).toMatch(/speed +1 +\S+ \S+ +0 → -5 ms/);
+  });
+
   it('takes no best gain from a flagged run', async () => {
     const project = withRuns([100, 90]);
     originalRun(project, 2, [90, 1], { summary: { adversarial_review: 'flagged' } });

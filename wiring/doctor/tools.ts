@@ -112,10 +112,12 @@ export async function checkAgent(project: string, options: RunOptions): Promise<
     const choice = chooseAgent(options, config);
     const anyProfile = adHocProfile({ measure: 'true', minimize: ['kpi'], maximize: [], scope: ['.'] });
     const { warnings } = await hire(choice, anyProfile, config);
+    // The built-in agent's warnings are about the profile, which here is only a stand-in.
+    const aboutPrice = choice.name === 'builtin' ? [] : warnings;
     return [
       { area, level: 'ok', text: `runs use the agent ${choice.command ?? choice.name}` },
       ...aboutConfig.map((text): Finding => ({ area, level: 'note', text, fix: 'Mend or remove that setting.' })),
-      ...warnings.map((text): Finding => ({ area, level: 'note', text, fix: 'Set a token limit, or the price.' })),
+      ...aboutPrice.map((text): Finding => ({ area, level: 'note', text, fix: 'Set a token limit, or the price.' })),
       available(),
     ];
   } catch (error) {

@@ -42,14 +42,15 @@ export function settleGains(runs: RunRow[]): void {
   }
 }
 
-/** A flagged run's gain may be no gain, so it sets no record. */
+function gainsOf({ run_id, kpis }: RunRow): Gain[] {
+  return kpis.flatMap(({ name, gain_percent: percent, direction, baseline, current, observational }) => {
+    const size = percent ?? gainPercent(direction, moveOf({ baseline, current }), 1) ?? 0;
+    return size > 0 && !observational ? { kpi: name, percent, baseline, current, run_id } : [];
+  });
+}
+
+/** A flagged run's gain may be no gain, so it sets no record. A gain from zero counts where there is no other. */
 export function bestGain(runs: readonly RunRow[]): Gain | null {
-  let best: Gain | null = null;
-  for (const { run_id, kpis, adversarial_review } of runs) {
-    for (const { name, gain_percent: percent, observational } of kpis) {
-      if (percent === null || observational || adversarial_review === 'flagged') continue;
-      if (percent > (best?.percent ?? 0)) best = { kpi: name, percent, run_id };
-    }
-  }
-  return best;
+  const gains = runs.filter((run) => run.adversarial_review !== 'flagged').flatMap(gainsOf);
+  return gains.sort((a, b) => (b.percent ?? 0) - (a.percent ?? 0))[0] ?? null;
 }

@@ -50,7 +50,7 @@ function ofOverview({ profiles, recent, project, damaged }: Overview): Block[] {
     profile,
     String(runs),
     words.localTime(last_run_at),
-    best ? `${words.percent(best.percent)} ${best.kpi}` : 'none',
+    best ? `${words.record(best)} ${best.kpi}` : 'none',
     sparkline(trend?.values ?? []),
     status,
     words.dollars(cost_usd),

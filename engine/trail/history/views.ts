@@ -72,7 +72,10 @@ export interface Damage {
 
 export interface Gain {
   kpi: string;
-  percent: number;
+  /** A gain from zero has none. */
+  percent: number | null;
+  baseline: number | null;
+  current: number | null;
   run_id: string;
 }
 

@@ -1,6 +1,6 @@
 // History's wording. The dashboard's browser code shares it, so nothing here may need Node.
 import { formatNumber } from '../../ratchet/format.js';
-import type { IterationRow, KpiResult, ProfileView, Returns, RunRow, RunView, Waiting } from './views.js';
+import type { Gain, IterationRow, KpiResult, ProfileView, Returns, RunRow, RunView, Waiting } from './views.js';
 
 const STOPS = new Map([
   ['patience_exceeded', 'out of patience'],
@@ -39,7 +39,7 @@ export const spaced = (code: string): string => code.replaceAll('_', ' ');
 export function percent(value: number | null): string {
   if (value === null) return 'n/a';
   const decimals = value === 0 ? 1 : Math.min(8, Math.max(1, -Math.floor(Math.log10(Math.abs(value)))));
-  return `${value > 0 ? '+' : ''}${value.toFixed(decimals)}%`;
+  return `${value >= 0 ? '+' : ''}${value.toFixed(decimals)}%`;
 }
 
 export const signed = (value: number): string => `${value > 0 ? '+' : ''}${formatNumber(value)}`;
@@ -53,6 +53,9 @@ export function move(before: number | null, after: number | null): string {
 /** A gain from zero has no percentage. */
 export const gain = ({ gain_percent, baseline, current }: KpiResult): string =>
   gain_percent === null ? move(baseline, current) : percent(gain_percent);
+
+export const record = ({ percent: share, baseline, current }: Gain): string =>
+  share === null ? move(baseline, current) : percent(share);
 
 export const spread = (bounds: readonly number[]): string => `95% interval ${bounds.map(signed).join(' to ')}`;
 
