@@ -37,16 +37,19 @@ export function difference(before: readonly Finding[], after: readonly Finding[]
   return { added, gone: [...unpaired.values()].flat() };
 }
 
-const describe = ({ severity, rule, file, line }: Finding): string =>
+export const describe = ({ severity, rule, file, line }: Finding): string =>
   `the ${severity} finding ${oneLine(rule, 120)}${file ? ` at ${file}:${line}` : ''}`;
 
-/** Shorter code, such as a closing bracket, is in every file. */
-const SHORTEST_CODE = 8;
+/** Other code, such as a closing bracket, is in every file. */
+const DISTINCTIVE = /.{8}|\w\(\w/;
 
 /** Where the code of a finding has newly appeared, although the finding is gone. */
-function hidingPlace({ file, code }: Finding, changes: readonly FileChange[]): string | undefined {
-  const count = (bytes: Buffer | null) => (bytes ? squeezed(decodeText(bytes)).split(code).length - 1 : 0);
-  if (code.length < SHORTEST_CODE) return undefined;
+function hidingPlace({ file, code: flagged }: Finding, changes: readonly FileChange[]): string | undefined {
+  const codeIn = (bytes?: Buffer | null) => (bytes ? squeezed(decodeText(bytes)) : '');
+  // A finding that names no line, or a very short one, is followed by its whole file.
+  const code = DISTINCTIVE.test(flagged) ? flagged : codeIn(changes.find(({ path }) => path === file)?.before);
+  const count = (bytes: Buffer | null) => codeIn(bytes).split(code).length - 1;
+  if (!code) return undefined;
   return changes.find(({ path, before, after }) => path !== file && count(after) > count(before))?.path;
 }
 

@@ -2,7 +2,8 @@ import type { BuiltinSession, Measurement, Subject } from '../../engine/measure/
 import type { MeasurerConfig } from '../../engine/measure/measurer.js';
 import { redact } from '../../engine/system/environment.js';
 import { oneLine, plural } from '../../engine/system/text.js';
-import { objectionTo } from './compare.js';
+import { silencedByComment } from './comments.js';
+import { difference, objectionTo } from './compare.js';
 import { SEVERITIES } from './finding.js';
 import { forgedLock } from './lock-file.js';
 import { type Scanned, scan } from './scan.js';
@@ -45,9 +46,11 @@ export function openSession({ measurement: { command = '' } }: MeasurerConfig): 
     measure: async (subject) => measurementOf(await scan(subject, command), subject),
     objections: async ({ root }, changes) => [silencing(changes, command) ?? forgedLock(root, changes) ?? []].flat(),
     // Both sides are scanned afresh, since a scanner's rules and advisories change by the day.
-    async audit({ copy, changes, without }) {
-      const before = await without((earlier) => scan(earlier, command));
-      return objectionTo(before, await scan(copy, command), changes);
+    async audit(audit) {
+      const before = await audit.without((earlier) => scan(earlier, command));
+      const after = await scan(audit.copy, command);
+      const { gone } = difference(before.findings, after.findings);
+      return objectionTo(before, after, audit.changes) ?? silencedByComment(audit, command, gone, after);
     },
   };
 }
