@@ -78,6 +78,18 @@ test('it fills an empty heading of the file that exists, and leaves broken setti
   expect(project.read('.claude/settings.json')).toBe(broken);
 });
 
+test("the overview is not a README's warning", async () => {
+  const readme = '# Shop\n\n> **Warning** This version is deprecated.\n\nA shop backend for widgets.\n';
+  const project = makeProject({ 'README.md': readme, 'src/a.js': '' });
+  await exhaust(project);
+  expect(project.read('CLAUDE.md')).toMatch(/Overview\s+A shop backend/);
+});
+
+test('it names a code fence that is left open', async () => {
+  const project = makeProject({ 'CLAUDE.md': '# Shop\n\n```sh\nmake\n', 'src/a.js': '' });
+  expect(JSON.stringify(await exhaust(project))).toContain('ends inside a code fence');
+});
+
 test('it keeps to the scope, and offers nothing that was rejected', async () => {
   const project = shop();
   await exhaust(project, { scope: ['CLAUDE.md'], wasTried: ([{ content }]) => content.includes('## Layout') });

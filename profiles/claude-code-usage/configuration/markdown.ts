@@ -59,6 +59,9 @@ export function sectionsOf(text: string): Section[] {
   return sections;
 }
 
+/** In a code fence or a comment that is never closed, so that a heading added at the end would be none. */
+export const endsOpen = (text: string): boolean => sectionsOf(`${text}\n\n# End`).at(-1)?.heading !== 'End';
+
 /** The files that a text pulls in with `@path`. In code, that is no import. */
 export function importsOf(text: string): string[] {
   const prose = visible(text).replace(/```[\s\S]*?```|`[^`\n]*`/g, '');

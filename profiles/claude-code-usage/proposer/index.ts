@@ -3,12 +3,13 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { RuleContext, RuleProposal, TextEdit } from '../../../agents/rule-proposer.js';
 import { redact } from '../../../engine/system/environment.js';
-import { entryAt, readBytes } from '../../../engine/system/files.js';
+import { entryAt, readBytes, readText } from '../../../engine/system/files.js';
 import { resolveEdits } from '../../../engine/workspace/edits.js';
 import { canonicalPath, unsafePath } from '../../../engine/workspace/integrity/paths.js';
 import { ignoredByGit, liveFiles } from '../../../engine/workspace/project.js';
 import { Scope } from '../../../engine/workspace/scope.js';
 import { CHECKLIST, ITEMS, itemsElsewhere, itemsInFiles, worth } from '../configuration/checklist.js';
+import { endsOpen } from '../configuration/markdown.js';
 import { objectionsTo } from '../objections.js';
 import { historyOf } from '../transcripts/history.js';
 import { type Draft, draftsFor } from './drafts.js';
@@ -57,10 +58,9 @@ export async function proposeConfiguration(context: RuleContext): Promise<RulePr
   }
   const had = [...earned, ...(await itemsElsewhere(project))];
   const left = ITEMS.filter((item) => !had.includes(item)).map((item) => CHECKLIST[item].lack);
-  return {
-    no_proposal:
-      left.length > 0
-        ? `nothing true is left to add within the scope. Still open: ${left.join('; ')}`
-        : 'the checklist is complete',
-  };
+  if (left.length === 0) return { no_proposal: 'the checklist is complete' };
+  const why = endsOpen(readText(join(root, 'CLAUDE.md')) ?? '')
+    ? 'CLAUDE.md ends inside a code fence or comment; close that, so that sections can be added'
+    : 'nothing true is left to add within the scope';
+  return { no_proposal: `${why}. Still open: ${left.join('; ')}` };
 }

@@ -34,6 +34,8 @@ const LANGUAGES: Record<string, RegExp> = {
   CSS: /^s?css$/,
   Markdown: /^mdx?$/,
 };
+/** A remark at the top of a README, which does not say what the project is. */
+const ASIDE = /^(\*\*)?(warning|note|notice|important|caution|tip|deprecated|update)(:|!|\*\*|\n)/i;
 const MAX_FOLDERS = 16;
 const CROWDED = 12;
 
@@ -86,7 +88,7 @@ function readmeOpening({ root, files }: Repository): string | undefined {
     .flatMap(({ body }) => body.replace(/```[\s\S]*?```/g, '').split(/\n\s*\n/))
     .map((paragraph) => paragraph.replace(/!\[[^\]]*\]\([^)]*\)/g, '').replace(/\[([^\]]*)\]\([^)]*\)/g, '$1'))
     .map((paragraph) => paragraph.trim().replace(/^> */gm, ''))
-    .find((paragraph) => /^(\*\*|`)?\p{L}/u.test(paragraph) && paragraph.length >= 20);
+    .find((paragraph) => /^(\*\*|`)?\p{L}/u.test(paragraph) && paragraph.length >= 20 && !ASIDE.test(paragraph));
 }
 
 export function overview(repository: Repository): string | undefined {
