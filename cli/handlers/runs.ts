@@ -87,8 +87,16 @@ async function unmergedRun(cwd: string): Promise<string | undefined> {
   return runs.findLast((run) => run.merge === 'waiting' && run.project === project)?.run_id;
 }
 
-export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
+/** After a night without gains, those of the night before are meant. */
+function runToMerge(call: Call<unknown>): Run {
   const run = runOf(call);
+  const { step, kept, settings } = run.state;
+  const isIdle = !call.args[0] && step === 'ended' && kept.length === 0;
+  return isIdle && settings.builds_on ? findRunIn(call.cwd, settings.builds_on) : run;
+}
+
+export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
+  const run = runToMerge(call);
   const merged = await mergeRun(run, call.flags.force ?? false);
   const { kept } = run.state;
   print(call, merged, () => {

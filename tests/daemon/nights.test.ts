@@ -82,8 +82,9 @@ test.each([[[]], [['--in-place']]])(
   },
 );
 
-test("after a night without a gain, merge points to the night before's", async () => {
+test("after a night without a gain, merge takes the night before's", async () => {
   const { project, first } = await afterOneNight({}, ['--agent-command', 'echo 90 > src/value']);
-  await night(project);
-  expect((await project.kaizen('merge')).stderr).toContain(`kaizen merge ${first.run_id}`);
+  const second = await night(project);
+  expect((await project.kaizen('merge', second.run_id)).stderr).toContain(`kaizen merge ${first.run_id}`);
+  expect((await project.kaizen('merge', '--json')).json).toMatchObject({ run_id: first.run_id, commits: 1 });
 });

@@ -23,9 +23,9 @@ describe('schedules', () => {
     const { schedule, warnings } = await addSchedule(root, request);
     expect(schedule).toMatchObject({ project: root, status: 'scheduled', options: { budget: 4, scope: ['src'] } });
     expect(schedule.next_at).toMatch(/T18:30:00/);
-    expect(warnings).toEqual([expect.stringContaining('No daemon is running')]);
+    expect(warnings).toEqual([/Nothing will be proposed/, /No daemon/].map((text) => expect.stringMatching(text)));
     expect((await pauseSchedule('score')).schedule).toMatchObject({ status: 'paused', next_at: null });
-    expect((await addSchedule(root, request)).warnings[0]).toContain('no longer paused');
+    expect((await addSchedule(root, request)).warnings.join()).toContain('no longer paused');
     expect((await listSchedules()).schedules).toEqual([schedule]);
 
     const second = await addSchedule(root, DAILY);
