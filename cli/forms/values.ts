@@ -51,7 +51,12 @@ export async function valuesInSheet(
   const kpis: Values = {};
   for (const kpi of wanted) {
     const written = entry.values.get(kpi.name);
-    if (written && !skipped.includes(kpi.name)) kpis[kpi.name] = await readValue(kpi, written, settle);
+    if (skipped.includes(kpi.name)) continue;
+    if (written) kpis[kpi.name] = await readValue(kpi, written, settle);
+    else
+      warn(
+        `${sheet.name}, ${entry.place} has no value under the name ${kpi.name}. Give it one, or type ${kpi.name}=VALUE.`,
+      );
   }
   return { kpis, note: entry.note || undefined };
 }

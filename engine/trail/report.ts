@@ -19,7 +19,9 @@ export function kpiTable({ kpis, baseline, current, improvement }: Summary): str
     const [before, after] = [baseline[name], current[name]];
     if (before === undefined || after === undefined) return [];
     const share = (delta: number) => ((direction === 'minimize' ? -100 : 100) * delta) / Math.abs(before || 1);
-    const bounds = interval?.map(share).sort((a, b) => a - b);
+    // What is never negative, such as a time, cannot fall by more than all of it.
+    const possible = (delta: number) => (before > 0 && after >= 0 ? Math.max(delta, -before) : delta);
+    const bounds = interval?.map((delta) => share(possible(delta))).sort((a, b) => a - b);
     const spread = bounds
       ? `95% interval ${bounds.map((bound) => `${bound.toFixed(1)}%`).join(' to ')}`
       : noisy && 'noisy';

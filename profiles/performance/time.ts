@@ -19,6 +19,12 @@ const FIXED_DURATION = /\bops\/s(ec)?\b|\bTime \(mean ± σ\)|\bhz +min +max +me
 const LASTS_THE_SAME =
   'The benchmark prints a table or rates, and such tools run for a fixed time however fast the code is. Have it write its JSON report, or print one line such as `time_ms=41.7`, or name a rate that it prints with --maximize NAME.';
 
+/** Go's `1m30.5s`, and what `console.time` prints from a minute on. */
+const MINUTES = /(?<![\w.:])(\d+)m(\d+(?:\.\d+)?)s\b|(?<![\w.:])(\d+):(\d\d\.\d+) \(m:ss\.mmm\)/g;
+
+const inSeconds = (text: string): string =>
+  text.replace(MINUTES, (_, m, s, mm, ss) => `${(60 * Number(m ?? mm) + Number(s ?? ss)).toFixed(6)} s`);
+
 /** Every time in a text, in milliseconds; a text for one that cannot be read. */
 function timesIn(text: string): (number | string)[] {
   const suffixed = [...text.matchAll(SUFFIXED)].map(([, snake, camel, whole, value = '']) => {
@@ -56,7 +62,7 @@ export function timeOf(output: Printed, expectsReport = false): Time {
   if (told) return told;
   if (expectsReport) return { problem: "The benchmark's JSON report is missing, empty or holds no mean." };
   if (FIXED_DURATION.test(text)) return { problem: LASTS_THE_SAME };
-  const [first, ...others] = timesIn(text);
+  const [first, ...others] = timesIn(inSeconds(text));
   if (first !== undefined && others.length === 0) {
     if (typeof first === 'number') return { ms: first, from: 'the one time that is printed' };
     return {

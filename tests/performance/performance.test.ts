@@ -10,6 +10,8 @@ describe('the time', () => {
   test.each([
     ['checksum 12\ntime_ms=41.5\nset-up took 3 s', 41.5],
     ['> app@1.0.0 bench\n> node b.js --for 5s\n\nparsed 300 files in 1.5 s', 1500],
+    ['run: 1:02.345 (m:ss.mmm)', 62_345],
+    ['elapsed 1m30s', 90_000],
     ['parse: 250µs ± 3µs', 0.25],
     ['{"elapsedMs": 12, "rows": 9}', 12],
     ['BenchmarkA-8 100 2000000 ns/op\nBenchmarkB-8 100 8000000 ns/op\nok m 2.1s', 4],
