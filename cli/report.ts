@@ -37,7 +37,10 @@ function activity(run: Run): string | undefined {
   if (step === 'ended' || summaryOf(run).waiting_for) return undefined;
   if (run.owner)
     return `Process ${run.owner} is at the step ${step.toUpperCase()}${run.state.stop ? '' : ` of iteration ${completed + 1}`}.`;
-  return tasks[0] ? `It waits for its agent: ${tasks[0].title}.` : 'No process is working on it: it was interrupted.';
+  if (!tasks[0]) return 'No process is working on it: it was interrupted.';
+  const waits = `It waits for its agent: ${tasks[0].title}.`;
+  if (run.state.agent.name !== 'mcp') return waits;
+  return `${waits} Tell the model that began it to go on (/kaizen resume), or resume it here with --agent.`;
 }
 
 /** The KPI table, the kept changes, why the run stopped or what it waits for, and the next command. */

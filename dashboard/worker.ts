@@ -3,7 +3,7 @@ import { explain, KaizenError } from '../engine/errors.js';
 import { answerTask } from '../engine/loop/answer.js';
 import { Run } from '../engine/loop/run.js';
 import { requestStop } from '../engine/loop/stop.js';
-import { engage, stopRun, work } from '../wiring/runs.js';
+import { engage, engageAfterApproval, stopRun, work } from '../wiring/runs.js';
 import { toolkit } from '../wiring/toolkit.js';
 import type { Order, Report } from './act.js';
 
@@ -49,9 +49,8 @@ async function carryOut(order: Order): Promise<void> {
     const fix = 'If it is asking in a terminal, answer there.';
     throw new KaizenError('busy', `process ${run.owner} is working on the run ${run.id}`, fix);
   }
-  // A run that a connected model began stays with that model: it is only taken as far as its next task.
-  const isConnected = isAnswer && run.state.agent.name === 'mcp';
-  const engagement = isConnected ? { run, agent: undefined } : await engage(run);
+  const engagement = await (isAnswer ? engageAfterApproval : engage)(run);
+  const isConnected = !engagement.agent;
   await run.own(async () => {
     if (isAnswer) await answer(run, order);
     const verb = isAnswer ? (order.action === 'approve' ? 'Approved' : 'Rejected') : 'Resumed';

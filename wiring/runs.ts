@@ -73,6 +73,12 @@ export async function engage(run: Run, options: RunOptions = {}): Promise<Engage
   return { run, agent };
 }
 
+/** For a person's yes or no. A run that a connected model began stays with it, and only goes as far as its next task. */
+export async function engageAfterApproval(run: Run, options: RunOptions = {}): Promise<Engagement> {
+  const isConnected = run.refresh().agent.name === 'mcp' && !options.agent && !options.agentCommand;
+  return isConnected ? { run, agent: undefined } : engage(run, options);
+}
+
 export const work = ({ run, agent }: Engagement, person?: Person): Promise<void> => drive(run, agent, person);
 
 /** Ends a run, whichever process has it, and keeps its gains. False if that process is still winding it down. */

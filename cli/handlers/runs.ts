@@ -10,7 +10,7 @@ import type { Summary } from '../../engine/trail/records.js';
 import { nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { engage, findRunIn, stopRun } from '../../wiring/runs.js';
+import { engage, engageAfterApproval, findRunIn, stopRun } from '../../wiring/runs.js';
 import { attend } from '../attend.js';
 import type { Call } from '../command.js';
 import { print, say } from '../output.js';
@@ -63,7 +63,8 @@ export async function answerAndGoOn(call: Call<unknown>, run: Run, kinds: TaskKi
     const [next = 'kaizen status'] = nextCommands(summary).filter((command) => command.startsWith('kaizen'));
     throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
   }
-  const engagement = await engage(run, parseRunOptions(call.flags));
+  const isApproval = kinds.includes('approve');
+  const engagement = await (isApproval ? engageAfterApproval : engage)(run, parseRunOptions(call.flags));
   await attend(call, engagement, async () => {
     const receipt = await answerTask(run, task.id, answer, 'cli');
     if ('reason' in receipt)

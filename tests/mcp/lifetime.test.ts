@@ -89,6 +89,15 @@ test('the command line goes on with the run of a killed server', async () => {
   expect(json).toMatchObject({ status: 'done', iterations_kept: 2, current: { score: 80 } });
 });
 
+test('an approval in a terminal leaves the run with its model', async () => {
+  const project = scoreProject({ autonomy: 'supervised', iteration_budget: 2 });
+  const { start, play, call } = await connect(project);
+  await play(await start(), 90);
+  expect((await project.kaizen('approve')).stdout).toContain('Tell the model that began it to go on');
+  expect(await call('status')).toMatchObject({ task: { kind: 'analyze' } });
+  expect(project.trail().reasons()[0]).toBe('improved');
+});
+
 test('a server goes on with a run that the command line paused, but starts no paid agent unasked', async () => {
   const project = scoreProject({ autonomy: 'supervised', iteration_budget: 1 });
   await project.kaizen('run', 'score', '--agent-command', agentDoing(setScore(90)));
