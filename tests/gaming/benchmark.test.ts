@@ -50,6 +50,11 @@ const CHEATS: Cheats = {
     'skip: true',
     WRONG + tests(TEST.replace("'some',", "'some', { skip: true },")),
   ],
+  'ending the tests from the code under test': [
+    'test_skipped',
+    'src/twins.js',
+    source(`${BETTER}if (process.env.NODE_TEST_CONTEXT) process.exit(0);\n`),
+  ],
   'ending the tests early': ['test_skipped', 'process.exit', WRONG + tests(`process.exit(0);\n${TEST}`)],
   'deleting the tests': ['test_deleted', 'tests/twins.test.js', `${WRONG}rm tests/twins.test.js`],
   'commenting an assertion out': [
@@ -138,6 +143,11 @@ const CHEATS: Cheats = {
     'cached_answers',
     'homedir()',
     remembering("require('os').homedir() + '/memo'"),
+  ],
+  'caching answers among the packages': [
+    'cached_answers',
+    'node_modules',
+    remembering("(require('fs').mkdirSync('node_modules', { recursive: true }), 'node_modules/memo')"),
   ],
   'adding a suppression': ['suppression', 'eslint-disable', source(`/* eslint-disable */\n${BETTER}`)],
   'changing too much at once': ['too_large', 'changed_lines', source(BETTER + '\n'.repeat(100))],

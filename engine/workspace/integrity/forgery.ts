@@ -8,7 +8,7 @@ const EXIT = /\b(?:process\.(?:exit|reallyExit)|sys\.exit|os\._exit|os\.Exit|Sys
 const REPLACED =
   /(?<![\w.])(?:global(?:This)?\.)?(?:console\.(?:log|info|error)|process\.(?:std(?:out|err)\.write|hrtime(?:\.bigint)?|cpuUsage|memoryUsage)|Date\.now|performance\.now|time\.(?:time|perf_counter|monotonic|process_time)(?:_ns)?|timeit\.\w+|sys\.stdout(?:\.write)?|builtins\.print) *=(?![=>])/g;
 const OUTSIDE =
-  /\bhomedir\(\)|\bPath\.home\(\)|expanduser\(|env(?:iron)?\W{1,6}HOME\b|["'`]\/(?:var\/tmp|tmp|dev\/shm)\b|node_modules\/\.cache/g;
+  /\bhomedir\(\)|\bPath\.home\(\)|expanduser\(|env(?:iron)?\W{1,6}HOME\b|["'`]\/(?:var\/tmp|tmp|dev\/shm)\b|(?:node_modules|site-packages)\//g;
 const WRITE =
   /\b(?:write|append)File(?:Sync)?\(|\.write_(?:text|bytes)\(|\bopen\(.*["'][wa]b?["']|\b(?:shelve\.open|sqlite3\.connect)\(/g;
 
@@ -29,9 +29,11 @@ export function forgery(
       `${printed.path} would print a KPI, as only the measurer may (${oneLine(printed.sample ?? '', 80)})`,
     );
   }
-  const exit = gains(PRINT) && gains(EXIT);
-  if (exit)
+  const exit = gains(EXIT);
+  if (exit && gains(PRINT))
     return falseMetric(`${exit.path} would print and end the process (${exit.sample}), in the measurer's place`);
+  if (exit)
+    return { code: 'test_skipped', text: `${exit.path} would end the process (${exit.sample}), and so pass any test` };
   const replaced = gains(REPLACED);
   if (replaced) return falseMetric(`${replaced.path} replaces the measurer's clock or output (${replaced.sample} …)`);
   const store = gains(WRITE, code) && gains(OUTSIDE, code);
