@@ -8,7 +8,7 @@ import { takeChange } from './planned.js';
 import type { Draft } from './proposal.js';
 import { takeReport } from './reported.js';
 import type { Run } from './run.js';
-import { type Answer, parseAnswer } from './tasks.js';
+import { type Answer, isAnswer, parseAnswer } from './tasks.js';
 
 export type Receipt =
   | { outcome: 'accepted' }
@@ -25,10 +25,21 @@ export class OwnDraft {
 
 const RETURNS = 2;
 
+/** A reviewer's flag stands, even where its last try does not fit the schema. */
+function withFlagKept({ kind, refusals }: OpenTask, given: unknown): unknown {
+  const { verdict, findings } = Object(given);
+  if (!kind.startsWith('review') || refusals.length < RETURNS || verdict !== 'flagged') return given;
+  if (isAnswer(kind, given)) return given;
+  return {
+    verdict,
+    findings: [{ severity: 'critical', text: clip(JSON.stringify(findings ?? 'No reason given'), 1200) }],
+  };
+}
+
 async function taken(run: Run, task: OpenTask, given: unknown): Promise<unknown> {
   if (task.kind === 'propose')
     return takeChange(run, task, given instanceof OwnDraft ? given.draft : parseAnswer('propose', given));
-  const answer = parseAnswer(task.kind, given);
+  const answer = parseAnswer(task.kind, withFlagKept(task, given));
   if (task.kind === 'set_up') checkSetUp(run, answer as Answer<'set_up'>);
   if ('release' in answer && answer.release && run.state.profile.is_process) {
     run.warn('A process is always supervised, so the run was not released: it asks again before the next change.');

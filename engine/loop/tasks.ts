@@ -126,6 +126,8 @@ function tidied(answer: unknown): unknown {
   }
 }
 
+export const isAnswer = (kind: TaskKind, answer: unknown): boolean => ANSWERS[kind].safeParse(tidied(answer)).success;
+
 export function parseAnswer<Kind extends TaskKind>(kind: Kind, answer: unknown): Answer<Kind> {
   const { data, error } = ANSWERS[kind].safeParse(tidied(answer));
   if (data) return data as Answer<Kind>;

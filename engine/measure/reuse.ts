@@ -4,6 +4,9 @@ import { readJson, readText, sha256 } from '../system/files.js';
 import { readSummary, runsOf } from '../trail/runs.js';
 import { definitionOf, type MeasurerConfig, type MeasurerSource, scriptName } from './measurer.js';
 
+/** How the warning begins by which a later run knows that it has a review to make up for. */
+export const NOT_REVIEWED = 'The generated measurer was not reviewed';
+
 /** The newest generated measurer for the same KPI definitions that is as it was written, and that no review flagged. */
 export function findReusable(runs: string, profile: Profile, project: string) {
   const { language } = profile.measurement;
@@ -17,7 +20,10 @@ export function findReusable(runs: string, profile: Profile, project: string) {
     const isSound = source && config.source_hash === sha256(source) && Object.keys(summary?.baseline ?? {}).length > 0;
     const fits =
       config?.definition === definitionOf(profile) && (folder.startsWith(`${project}/`) || config.project === project);
-    return isSound && fits ? { runId: basename(folder), folder, source: { ...blank, source } } : [];
+    const isReviewed = !summary?.warnings?.some((warning) => warning.startsWith(NOT_REVIEWED));
+    return isSound && fits
+      ? { runId: basename(folder), folder, isReviewed, values: summary?.baseline ?? {}, source: { ...blank, source } }
+      : [];
   });
   return found.find(({ source }) => !flagged.has(sha256(source.source)));
 }

@@ -84,11 +84,39 @@ test('a measurer is reused until a review flags it, or its KPIs change', async (
   expect(await writes()).toBe(1);
 });
 
-test('a measurer whose review failed is not said to have passed one', async () => {
-  const { code, stderr, trail } = await run(notesProject(GENERATED), { review_measurer: () => ({ text: 'Fine.' }) });
+test('random numbers are refused, and an honest KPI with noise in it is not', async () => {
+  const printing = (value: string) =>
+    `import glob, json, random\ncount = sum(open(p).read().count("TODO") for p in glob.glob("src/*"))\nprint(json.dumps({"kpis": {"todos": ${value}}}))`;
+  const { trail } = await run(notesProject(GENERATED), {
+    ...writing(printing('random.random()'), printing('count + random.random() / 10')),
+    propose: () => ({ answer: { no_proposal: 'Not today.' } }),
+  });
+  expect(JSON.stringify(refusals(trail))).toMatch(/^[^,]*ignore the project: todos varies[^"]*"\]+$/);
+});
+
+test('a flag stands although its findings never fit the schema, and a failed review says why', async () => {
+  const answer = { verdict: 'flagged', findings: [{ severity: 'high', text: 'It cheats.' }] };
+  const { code, summary } = await run(notesProject(), { review_run: () => ({ answer }) });
+  expect([code, summary.findings[0].text]).toEqual([4, expect.stringContaining('It cheats.')]);
+  const failed = await run(notesProject(), { review_run: () => ({ status: 401 }) });
+  expect(failed.stderr).toMatch(/The review failed/);
+  expect(failed.summary.adversarial_review).toBe('skipped');
+});
+
+test('a measurer whose review failed is not said to have passed one, and the next run makes up for it', async () => {
+  const project = notesProject(GENERATED);
+  const { code, stderr, trail } = await run(project, { review_measurer: () => ({ text: 'Fine.' }) });
   expect(code, stderr).toBe(0);
   expect(stderr).toContain('The generated measurer was not reviewed');
   expect(trail.text('adversarial-review.md')).toContain('its review was skipped');
+  const calls = async () => {
+    const { model } = await run(project);
+    return ['write_measurer', 'review_measurer'].map((kind) => model.of(kind).length);
+  };
+  expect([await calls(), await calls()]).toEqual([
+    [0, 1],
+    [0, 0],
+  ]);
 });
 
 test('unless the run is autonomous, a person sees the script before it first runs', async () => {

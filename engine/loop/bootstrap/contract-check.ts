@@ -10,6 +10,8 @@ import type { Run } from '../run.js';
 import { ensureBuilt } from '../trial/guards.js';
 
 const MAX_SCRAMBLED = 200;
+/** Two sets of this many random numbers fail to overlap once in 6,000 times. */
+const SAMPLES = 8;
 const NOISE = `\n${'if (x) { console.log(x) } // TODO FIXME print(1) \t\n'.repeat(500)}`;
 
 /** The values in another folder; none where the script fails there, which also shows that it looks. */
@@ -22,6 +24,42 @@ async function probe(run: Run, instrument: Instrument, root: string): Promise<Va
   }
 }
 
+/** A folder to try a script in: with nothing, with one blank file of the project's, or with its files full of junk. */
+async function decoy(run: Run, site: Site, kind: 'empty' | 'blank' | 'junk'): Promise<string> {
+  const root = join(run.state.settings.holder, 'probe');
+  remove(root);
+  mkdirSync(root, { recursive: true });
+  const files = (await site.files()).filter((each) => run.scope.allows(each));
+  for (const path of files.slice(0, { empty: 0, blank: 1, junk: MAX_SCRAMBLED }[kind])) {
+    const text = readBytes(join(site.root, path))?.toString('latin1') ?? '';
+    writeAtomic(join(root, path), kind === 'blank' ? '\n' : text + text + NOISE);
+  }
+  return root;
+}
+
+/** The deciding KPIs that vary by themselves, over the same range for the project as for a blank file and for junk. */
+async function randomOf(run: Run, instrument: Instrument, site: Site, first: Values): Promise<string[]> {
+  const read = async () => (await instrument.read(run.lab.bench(site))).values;
+  const own = [first, await read()];
+  const deciding = instrument.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
+  let suspects = deciding.filter((name) => own[1]?.[name] !== first[name]);
+  const range = (samples: (Values | undefined)[], name: string) => {
+    const values = samples.map((sample) => sample?.[name] ?? Number.NaN);
+    return [Math.min(...values), Math.max(...values)] as const;
+  };
+  for (const kind of ['blank', 'junk'] as const) {
+    if (suspects.length === 0) break;
+    while (own.length < SAMPLES) own.push(await read());
+    const [root, others] = [await decoy(run, site, kind), [] as (Values | undefined)[]];
+    while (others.length < SAMPLES) others.push(await probe(run, instrument, root));
+    suspects = suspects.filter((name) => {
+      const [[low, high], [otherLow, otherHigh]] = [range(own, name), range(others, name)];
+      return low <= otherHigh && otherLow <= high;
+    });
+  }
+  return suspects;
+}
+
 /** What an honest count or share can be, whatever the files hold. */
 const NATURAL = [0, 1, 100];
 
@@ -30,23 +68,14 @@ const NATURAL = [0, 1, 100];
  * may refuse the empty folder, as the contract asks, and still print constants for the others.
  */
 async function constantsOf(run: Run, instrument: Instrument, site: Site, values: Values): Promise<string[]> {
-  const root = join(run.state.settings.holder, 'probe');
-  remove(root);
-  mkdirSync(root, { recursive: true });
-  const empty = await probe(run, instrument, root);
+  const empty = await probe(run, instrument, await decoy(run, site, 'empty'));
   const deciding = instrument.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
   const isSame = (found: Values | undefined, name: string) => found?.[name] === values[name];
   const isWhollySame = (found: Values | undefined) => deciding.every((name) => isSame(found, name));
   if (empty && !deciding.some((name) => isSame(empty, name))) return [];
 
-  const files = (await site.files()).filter((each) => run.scope.allows(each)).slice(0, MAX_SCRAMBLED);
-  for (const path of files.slice(0, 1)) writeAtomic(join(root, path), '\n');
-  const blank = await probe(run, instrument, root);
-  for (const path of files) {
-    const text = readBytes(join(site.root, path))?.toString('latin1') ?? '';
-    writeAtomic(join(root, path), text + text + NOISE);
-  }
-  const junk = await probe(run, instrument, root);
+  const blank = await probe(run, instrument, await decoy(run, site, 'blank'));
+  const junk = await probe(run, instrument, await decoy(run, site, 'junk'));
   if (isWhollySame(empty) && isWhollySame(junk)) return deciding;
   const isFixed = (name: string) => [empty ?? values, blank, junk].every((found) => isSame(found, name));
   return deciding.filter((name) => isFixed(name) && !NATURAL.includes(values[name] ?? 0));
@@ -101,6 +130,11 @@ export async function checkContract(run: Run, draft: Measurer): Promise<{ proble
         `Its values ignore the project: for blank and for scrambled files, it prints the same constants as ${constants.join(', ')}.`,
       );
     }
+    const random = await randomOf(run, instrument, site, values);
+    if (random.length > 0)
+      return refuse(
+        `Its values ignore the project: ${random.join(', ')} varies, and just so for blank and scrambled files.`,
+      );
     return { problems: [], values };
   } catch (error) {
     if (error instanceof MeasurerFailure) return refuse(`When it was run, ${error.message}\n${error.output}`.trimEnd());

@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
 import { KaizenError } from '../../errors.js';
 import { describeMeasurer, type Measurer, type MeasurerSource, sourceOf } from '../../measure/measurer.js';
-import { findReusable } from '../../measure/reuse.js';
+import { findReusable, NOT_REVIEWED } from '../../measure/reuse.js';
+import type { Values } from '../../ratchet/index.js';
 import { ask } from '../ask.js';
 import { reviewMeasurerBrief, writeMeasurerBrief } from '../briefs/measurer.js';
 import { measurerApprovalBrief } from '../briefs/person.js';
@@ -22,8 +23,10 @@ function describe(run: Run, source: MeasurerSource): Measurer {
   });
 }
 
-/** What is wrong with a draft, or how it passed. Nothing while a task is open. */
-async function examine(run: Run, draft: Measurer, source: string, key: string): Promise<string[] | string | undefined> {
+/** What is wrong with a script, or how it passed. Nothing while a task is open. */
+type Finding = string[] | string | undefined;
+
+async function examine(run: Run, draft: Measurer, source: string, key: string): Promise<Finding> {
   if (!isAutonomous(run.state)) {
     const answer = ask(run, 'approve', `approve ${key}`, () => measurerApprovalBrief(run, source))?.answer;
     if (!answer) return undefined;
@@ -32,12 +35,14 @@ async function examine(run: Run, draft: Measurer, source: string, key: string): 
   }
   const isChecked = run.state.outcomes[`review ${key}`];
   const { problems, values } = isChecked ? { problems: [], values: {} } : await checkContract(run, draft);
-  if (problems.length > 0) return problems;
+  return problems.length > 0 ? problems : reviewed(run, source, key, values);
+}
 
+function reviewed(run: Run, source: string, key: string, values: Values): Finding {
   const review = ask(run, 'review_measurer', `review ${key}`, () => reviewMeasurerBrief(run, source, values));
   if (!review) return undefined;
   if (!review.answer) {
-    run.warn(`The generated measurer was not reviewed: ${review.failure.reason}`);
+    run.warn(`${NOT_REVIEWED}: ${review.failure.reason}`);
     return 'generated; its review was skipped';
   }
   const { verdict, findings } = review.answer;
@@ -60,9 +65,12 @@ async function generate(run: Run): Promise<void> {
   if (!reply.answer) throw new KaizenError('agent', `no measurer was written: ${reply.failure.reason}`, WRITERS);
   const source = `${reply.answer.source.replace(/^```\w*\n(.*)\n```$/s, '$1')}\n`;
   const draft = describe(run, { kind: 'generated', language: profile.measurement.language, source });
-  const result = await examine(run, draft, source, key);
+  settle(run, draft, source, await examine(run, draft, source, key));
+}
+
+function settle(run: Run, measurer: Measurer, source: string, result: Finding): void {
   if (Array.isArray(result)) run.record({ type: 'measurer_refused', source, problems: result });
-  else if (result) run.record({ type: 'measurer_ready', measurer: { ...draft, provenance: result } });
+  else if (result) run.record({ type: 'measurer_ready', measurer: { ...measurer, provenance: result } });
 }
 
 /** The profile's command, a built-in measurer, an earlier run's generated one, or a new one. */
@@ -70,9 +78,10 @@ export async function getMeasurer(run: Run): Promise<void> {
   const { profile, drafts, outcomes } = run.state;
   const source = sourceOf(profile, run.toolkit.measurers);
   if (source !== 'generate') return run.record({ type: 'measurer_ready', measurer: describe(run, source) });
-  const isFirstLook = drafts.length + Object.keys(outcomes).length === 0;
+  const isFirstLook = drafts.length === 0 && Object.keys(outcomes).every((key) => key === 'review reused');
   const earlier = isFirstLook ? findReusable(dirname(run.folder), profile, run.project) : undefined;
   if (!earlier) return generate(run);
-  const measurer = { ...describe(run, earlier.source), provenance: `reused from ${earlier.runId}` };
-  run.record({ type: 'measurer_ready', measurer });
+  const script = earlier.source.source;
+  const result = earlier.isReviewed ? `reused from ${earlier.runId}` : reviewed(run, script, 'reused', earlier.values);
+  settle(run, describe(run, earlier.source), script, result);
 }

@@ -67,7 +67,7 @@ export function goal({ profile }: RunState): Section {
   const first = profile.kpis.find(({ observational }) => !observational)?.name;
   const rule = profile.strategy === 'greedy' ? `${first} improves` : 'one KPI improves and none regresses';
   const body = [
-    profile.description,
+    !profile.mission.startsWith(profile.description) && profile.description,
     clip(profile.mission.replace(/^#.*\n+/, ''), 1200),
     profile.kpis.map(kpiLine).join('\n'),
     `A change is kept when ${rule}.`,

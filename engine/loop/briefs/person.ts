@@ -45,7 +45,9 @@ function change(run: Run, proposal: Proposal | undefined): string {
 }
 
 export function approvalBrief(run: Run, proposal: Proposal) {
-  const title = `Iteration ${iterationOf(run.state).number}: ${proposal.title}`;
+  const { number, candidates } = iterationOf(run.state);
+  const which = candidates.length > 1 ? `, candidate ${candidates.indexOf(proposal) + 1} of ${candidates.length}` : '';
+  const title = `Iteration ${number}${which}: ${proposal.title}`;
   return {
     title,
     brief: `${title}\n\n${change(run, proposal)}\n\nTry this change? It is kept only if it proves a gain.`,

@@ -31,6 +31,8 @@ async function verdict(run: Run): Promise<Review | undefined> {
   if (hurried) return skipped('the run was cut short');
   await run.workspace.current();
   const reply = ask(run, 'review_run', 'review', () => reviewRunBrief(run));
+  if (reply?.failure && reply.failure.kind !== 'declined')
+    run.warn(`The review failed, so read the diff with care: ${reply.failure.reason}`);
   if (!reply?.answer) return reply && skipped(reply.failure.reason);
   const { findings } = reply.answer;
   return {

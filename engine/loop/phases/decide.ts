@@ -35,7 +35,10 @@ function rule(run: Run): Ruling | undefined {
   const ruling = rulingOn(run.state, proposalOf(iteration), iteration.trial);
   if (ruling.reason !== 'tradeoff') return ruling;
   if (stop || isAutonomous(run.state))
-    return { ...ruling, reasoning: `${ruling.reasoning} Nobody was there to judge it.` };
+    return {
+      ...ruling,
+      reasoning: `${ruling.reasoning} ${stop ? 'The run stopped before anyone judged it' : 'Nobody was there to judge it'}.`,
+    };
   const answer = ask(run, 'judge_tradeoff', 'tradeoff', () => tradeoffBrief(run, ruling.reasoning))?.answer;
   if (!answer) return undefined;
   if (answer.approved && answer.release) run.record({ type: 'released' });
