@@ -14,7 +14,7 @@ type Form = (run: Run, prompts: Prompts, task: Task) => Promise<unknown>;
 const FRESH_MS = 60_000;
 
 const approval: Form = async (run, prompts, task) => {
-  const choice = await prompts.choose(task.kind === 'approve' ? 'Approve?' : 'Keep it?', {
+  const choice = await prompts.chooseOrType(task.kind === 'approve' ? 'Approve?' : 'Keep it?', {
     yes: 'Yes',
     release: run.state.profile.is_process ? undefined : 'Yes, and run the rest without asking',
     no: 'No',

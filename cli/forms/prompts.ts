@@ -47,10 +47,19 @@ export class Prompts {
 
   /** `choices` are labels by value. */
   async choose<Value extends string>(message: string, choices: Partial<Record<Value, string>>): Promise<Value> {
-    const options = Object.entries<string | undefined>(choices).flatMap(([value, label]) =>
-      label ? { value, label } : [],
-    );
-    return given(await clack.select({ ...this.common, message, options, maxItems: 12 })) as Value;
+    return given(await clack.select({ ...this.common, message, options: optionsOf(choices), maxItems: 12 })) as Value;
+  }
+
+  /** The same where people type their answer by habit: `n` and Enter must not take a preselected Yes. */
+  async chooseOrType<Value extends string>(message: string, choices: Partial<Record<Value, string>>): Promise<Value> {
+    const answer = await clack.autocomplete({
+      ...this.common,
+      message,
+      options: optionsOf(choices),
+      filter: (typed, { label = '' }) => label.toLowerCase().startsWith(typed.trim().toLowerCase()),
+      validate: (value) => (value ? undefined : 'Type the first letters of a choice, or use the arrow keys.'),
+    });
+    return given(answer) as Value;
   }
 
   async confirm(message: string, initialValue: boolean): Promise<boolean> {
@@ -80,6 +89,9 @@ export class Prompts {
     }
   }
 }
+
+const optionsOf = (choices: Partial<Record<string, string>>) =>
+  Object.entries(choices).flatMap(([value, label]) => (label ? { value, label } : []));
 
 function given<T>(answer: T): Exclude<T, symbol> {
   if (clack.isCancel(answer)) throw new Left();

@@ -60,7 +60,7 @@ export async function answerAndGoOn(call: Call<unknown>, run: Run, kinds: TaskKi
     const other = otherRun(call, run, ({ waiting_for }) => kinds.some((kind) => kind === waiting_for?.kind));
     if (other)
       throw new KaizenError('usage', `the latest run, ${run.id}, ${state}`, `Name the one that waits: ${other}`);
-    const [next = 'kaizen status'] = nextCommands(summary).filter((command) => command.startsWith('kaizen'));
+    const [next = 'kaizen status'] = run.owner ? [] : nextCommands(summary).filter((each) => each.startsWith('kaizen'));
     throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
   }
   const isApproval = kinds.includes('approve');

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { entryAt, namesIn, readJson, writeAtomic } from '../system/files.js';
 import { waitForLock } from '../system/lock.js';
@@ -64,6 +64,9 @@ function startOf(run: string): { at: string; project?: string } {
   return { at: typeof manifest?.started_at === 'string' ? manifest.started_at : born, project: manifest?.project };
 }
 
+const isOf = (project: string, run: string, owner?: string): boolean =>
+  run.startsWith(`${project}/`) || owner === project;
+
 /** The folders of the project's runs and the user's that have a journal, newest first. */
 export function journaledRuns(project: string): string[] {
   const folders = new Set([runsFolder(project, false), runsFolder(project, true)]);
@@ -71,8 +74,16 @@ export function journaledRuns(project: string): string[] {
     .flatMap((folder) => namesIn(folder).map((id) => join(folder, id)))
     .filter((run) => entryAt(join(run, 'events.jsonl'))?.size)
     .map((run) => ({ run, ...startOf(run) }));
-  const isHere = (each: (typeof runs)[number]) => each.run.startsWith(`${project}/`) || each.project === project;
-  return runs.sort((a, b) => Number(isHere(b)) - Number(isHere(a)) || b.at.localeCompare(a.at)).map(({ run }) => run);
+  const rank = (each: (typeof runs)[number]) => Number(isOf(project, each.run, each.project));
+  return runs.sort((a, b) => rank(b) - rank(a) || b.at.localeCompare(a.at)).map(({ run }) => run);
+}
+
+/** In a repository, a command without a run's id must not act on the files of another project. */
+function checkIsOf(project: string, run: string): void {
+  const owner = startOf(run).project;
+  if (isOf(project, run, owner) || !entryAt(join(project, '.git'))) return;
+  const fix = `Your latest run is in ${owner}. To act on it from here, name it: ${basename(run)}`;
+  throw new KaizenError('usage', `there are no runs in ${project}`, fix);
 }
 
 /** The folder of the run with this id, or with an id that ends so; without one, of the latest. */
@@ -83,6 +94,7 @@ export function findRun(project: string, id?: string): string {
   }
   const runs = journaledRuns(project);
   const matches = id && id !== 'latest' ? runs.filter((run) => run.endsWith(`-${id}`)) : runs.slice(0, 1);
+  if (!id && matches[0]) checkIsOf(project, matches[0]);
   if (matches.length === 1 && matches[0]) return matches[0];
   if (runs.length === 0) {
     throw new KaizenError('usage', `there are no runs in ${project}`, 'Start one with `kaizen run code-refactoring`.');

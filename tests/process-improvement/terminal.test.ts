@@ -1,35 +1,7 @@
-// The forms, in the pseudo-terminal of util-linux's `script`.
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { stripVTControlCharacters } from 'node:util';
-import { expect, onTestFinished, test } from 'vitest';
-import { kaizenMain, makeProject } from '../support/project.js';
+import { expect, test } from 'vitest';
+import { makeProject } from '../support/project.js';
+import { converse, DOWN, hasScript } from '../support/terminal.js';
 import { DAILY, office } from './support.js';
-
-const hasScript = /util-linux/.test(spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout ?? '');
-const DOWN = '\x1b[B';
-
-/** Each step is words of a question, and the keys to press before Enter once it is shown. */
-async function converse({ root }, args: string, steps: string[][], env = {}) {
-  const command = `stty cols 200 rows 50; "${process.execPath}" "${kaizenMain}" ${args}`;
-  const child = spawn('script', ['-qec', command, '/dev/null'], {
-    cwd: root,
-    env: { ...process.env, CI: '', TERM: 'xterm', ...env },
-  });
-  onTestFinished(() => void child.kill());
-  let [screen, from] = ['', 0];
-  child.stdout.setEncoding('utf8').on('data', (text) => {
-    screen += stripVTControlCharacters(text);
-    const [question, keys = ''] = steps[0] ?? [];
-    if (!question || !screen.includes(question, from)) return;
-    from = screen.length;
-    steps.shift();
-    child.stdin.write(`${keys}\r`);
-  });
-  const [code] = await once(child, 'close');
-  expect(steps, screen).toEqual([]);
-  return code;
-}
 
 test.skipIf(!hasScript)('the forms take a process from set-up to a change on trial', async () => {
   const project = office();
