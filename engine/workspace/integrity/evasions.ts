@@ -20,7 +20,7 @@ const SKIP =
   /^[ \t]*(?:it|test|describe|suite)(?:\.\w+)?\.(?:skip|only|todo|skipIf|failing|fails)\s*[(.]|@pytest\.mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\bt\.Skip(?:f|Now)?\(|#\[ignore\b|@(?:Disabled|Ignore)\b|markTestSkipped/gm;
 /** These mean something else outside a test file. */
 const SKIP_IN_TEST =
-  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(|^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\b(?:process\.exit|sys\.exit|os\._exit)\(0?\)|\bcollect_ignore|\bpytest_(?:ignore_collect|collection_modifyitems)/gm;
+  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(|^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\b(?:process\.exit|sys\.exit|os\._exit)\(0?\)|\bif(?: ?\((?:false|0)\)| False:| false\b)|\bcollect_ignore|\bpytest_(?:ignore_collect|collection_modifyitems)/gm;
 const TEST =
   /^[ \t]*(?:async )?def test_?\w*\(|^func Test\w+\(|#\[(?:\w+::)?test\]|@Test\b|\[(?:Fact|Theory|Test|TestMethod)\]/gm;
 const TEST_IN_TEST_FILE = /^[ \t]*(?:await )?(?:it|test|t\.test)(?:\.\w+)*\s*[(`]|^[ \t]*it ['"]|function test\w+\(/gm;
@@ -39,10 +39,18 @@ const NOT_A_CHECK = /^(?:import\b|from\b|\} from\b|use\b|#|\/\/|\/?\*|["']use st
 const NAME =
   /("[^"]*"|\b(?:true|false|null|undefined|none|nil|not|assert\w*(?:\.\w+)*|to[A-Z]\w*)\b)|\b[a-z_$][\w$]*/gi;
 
+/** Without Python's long strings, and the block comments that begin a line; elsewhere, the same marks may be part of a glob. */
+const live = (text: string, path: string): string =>
+  path.endsWith('.py')
+    ? text.replace(/("""|''')[\s\S]*?\1/g, '')
+    : text.replace(/^[ \t]*(?:\/\*[\s\S]*?\*\/|=begin[\s\S]*?^=end)/gm, '');
+
 const inTests =
   (everywhere: RegExp[], extra: RegExp): Finds =>
   (text, path) =>
-    (isTestFile(path) ? [...everywhere, extra] : everywhere).flatMap((pattern) => text.match(pattern) ?? []);
+    (isTestFile(path) ? [...everywhere, extra] : everywhere).flatMap(
+      (pattern) => live(text, path).match(pattern) ?? [],
+    );
 
 function lostTests(changes: readonly FileChange[]) {
   const among = (name: RegExp) => changes.filter(({ path }) => name.test(path));
