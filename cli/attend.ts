@@ -39,7 +39,8 @@ function exitCodeOf(run: Run): number {
 /** Works on a run in the foreground until it ends or pauses, and reports. `first` runs once the run is ours. */
 export async function attend(call: Call<unknown>, engagement: Engagement, first?: () => Promise<void>): Promise<void> {
   const { run } = engagement;
-  if (run.state.step !== 'ended') {
+  const hadEnded = run.state.step === 'ended';
+  if (!hadEnded) {
     const person = call.interactive ? (await import('./person.js')).askInTerminal : undefined;
     const cleanUps = [showProgress(run), handleSignals(run)];
     try {
@@ -55,5 +56,6 @@ export async function attend(call: Call<unknown>, engagement: Engagement, first?
   // A run that never got going has nothing to report but its error. A terminal has just shown the open question.
   if (!error || run.state.baseline || call.json) report(call, run, { withBrief: !call.interactive });
   if (error) sayError(error);
+  if (error && hadEnded) say('That error ended the run. Once it is mended, start a new one with `kaizen run`.');
   process.exitCode = exitCodeOf(run);
 }

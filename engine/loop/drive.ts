@@ -19,6 +19,11 @@ const LONGEST_WAIT_MS = 5 * 60_000;
 /** A subscription's usage limit lifts within five hours. */
 const MAX_WAITING_MS = 6 * 3600_000;
 
+/** The review of a run that should be over by now waits only this long. */
+const OVERDUE_WAITING_MS = 60_000;
+
+const isOverdue = ({ stop }: RunState): boolean => stop?.reason === 'user_stopped' || stop?.reason === 'time_limit';
+
 /**
  * A server in trouble gets longer to recover with each iteration that it has cost: 1, 5, 25, 125 and 300 s. Otherwise an
  * outage of a minute would use up all the tries, and end the night's run.
@@ -54,6 +59,7 @@ async function consult(run: Run, agent: Agent, task: OpenTask, sharers: number):
       if (usage) await pause(run, recoveryMs(run.state), `to try again: ${reply.reason}`);
     } else if (reply.outcome === 'limited' && waited < MAX_WAITING_MS) {
       const wait = limitWaitMs(reply.retryAfterMs, waited);
+      if (isOverdue(run.state) && waited + wait > OVERDUE_WAITING_MS) return reply;
       await pause(run, wait, `for a rate limit: ${reply.reason}`);
       waited += wait;
     } else return reply;

@@ -204,3 +204,20 @@ test('in place, a whole file is not replaced over what the user typed meanwhile'
   expect(model.of('propose')[1].prompt).toContain('the user has edited it meanwhile');
   expect(project.read('src/notes.txt')).toMatch(/done 1\n.*Mine\n$/s);
 });
+
+test("the next run's proposer is told of the changes of a flagged run", async () => {
+  const project = notesProject();
+  const finding = { severity: 'critical', text: 'It only hides the note.' };
+  await run(project, { review_run: () => ({ answer: { verdict: 'flagged', findings: [finding] } }) });
+  const { model } = await run(project, {});
+  expect(model.of('propose')[0].prompt).toContain('the reviewer flagged its run. It only hides the note.');
+});
+
+test('a stop does not wait out a long rate limit for the review', async () => {
+  const project = notesProject({ autonomy: 'hybrid(1)', iteration_budget: 2 });
+  const review_run = () => ({ status: 429, headers: { 'retry-after': '600' } });
+  expect((await run(project, { review_run })).code).toBe(3);
+  const { json } = await project.kaizen('stop', '--json');
+  expect(json).toMatchObject({ iterations_kept: 1, adversarial_review: 'skipped' });
+  expect(json.warnings).toContainEqual(expect.stringContaining('The review failed'));
+});

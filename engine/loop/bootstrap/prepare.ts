@@ -1,11 +1,13 @@
 import { dirname } from 'node:path';
 import { builtinOf } from '../../measure/measurer.js';
+import { oneLine } from '../../system/text.js';
 import { runsOf } from '../../trail/runs.js';
 import { findGuards } from '../../workspace/guards.js';
 import { worktreeGaps } from '../../workspace/links.js';
 import type { DeadEnd } from '../events.js';
 import { repositoryOf, runSetup } from '../open-workspace.js';
 import { Run } from '../run.js';
+import type { RunState } from '../state.js';
 import { findApparatus } from './apparatus.js';
 import { collectSources } from './sources.js';
 
@@ -23,10 +25,26 @@ export function* earlierRuns(run: Run): Generator<Run> {
   }
 }
 
+/** Proposers are told of them. They are not refused, since the flag may be about another change, or the measurer. */
+function flaggedChanges(run_id: string, { review, kept, mergedAt }: RunState): DeadEnd[] {
+  if (review?.verdict !== 'flagged' || mergedAt) return [];
+  const worst = review.findings.find(({ severity }) => severity === 'critical') ?? review.findings[0];
+  const why = oneLine(`It was kept, but the reviewer flagged its run. ${worst?.text ?? ''}`, 300);
+  return kept.map(({ iteration, title, files }) => ({
+    run_id,
+    iteration,
+    title,
+    files: files.slice(0, 3),
+    reason: 'flagged',
+    why,
+  }));
+}
+
 /** Each run passes on those that it inherited, so the last one that got going has them all. */
 function inheritedDeadEnds(run: Run): DeadEnd[] {
-  for (const { state } of earlierRuns(run)) {
-    if (state.step !== 'prepare' && state.baseline) return state.deadEnds.slice(-INHERITED_DEAD_ENDS);
+  for (const { id, state } of earlierRuns(run)) {
+    if (state.step !== 'prepare' && state.baseline)
+      return [...state.deadEnds, ...flaggedChanges(id, state)].slice(-INHERITED_DEAD_ENDS);
   }
   return [];
 }
