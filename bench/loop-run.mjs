@@ -3,8 +3,10 @@
 import { startRun, work } from '../dist/wiring/runs.js';
 
 const [iterations, kind, every] = process.argv.slice(2);
-const scoreAt = (number) => (number % Number(every) === 0 ? 1e6 - 7 * number : 2e6 + number);
-const script = `n=$KAIZEN_ITERATION; echo "Try $n"; echo $((n % ${every} ? 2000000 + n : 1000000 - 7 * n)) > src/value`;
+// A loss that an earlier run has tried would be refused without being measured.
+const loss = 2e6 + 2000 * process.pid;
+const scoreAt = (number) => (number % Number(every) === 0 ? 1e6 - 7 * number : loss + number);
+const script = `n=$KAIZEN_ITERATION; echo "Try $n"; echo $((n % ${every} ? ${loss} + n : 1000000 - 7 * n)) > src/value`;
 
 const { run, agent: command } = await startRun('.', {
   profile: 'score',
@@ -35,5 +37,7 @@ run.listeners.add(({ event }) => {
   if (event?.type === 'logged' || event?.type === 'baseline') began = performance.now();
 });
 await work({ run, agent: kind === 'edits' ? edits : command });
-if (run.state.kept.length !== Math.floor(iterations / every)) throw new Error(`${run.state.kept.length} were kept`);
+const { improved = 0, regressed = 0 } = run.state.reasons;
+if (improved !== Math.floor(iterations / every) || improved + regressed !== Number(iterations))
+  throw new Error(`the decisions were ${JSON.stringify(run.state.reasons)}`);
 console.log(JSON.stringify(rows));

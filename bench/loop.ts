@@ -10,7 +10,7 @@ const ROUNDS = 3;
 const ITERATIONS = 20;
 const LONG_RUN = 1000;
 const RUNNER = fileURLToPath(new URL('loop-run.mjs', import.meta.url));
-const SHELL_LOOP = `for n in $(seq ${ITERATIONS}); do echo $((2000000 + n)) > src/value; git add -A; git commit -qm "Try $n"; done`;
+const SHELL_LOOP = `for n in $(seq ${ITERATIONS}); do echo $((1000000 + n)) > src/value; git add -A; git commit -qm "Try $n"; done`;
 
 type Iteration = Record<'ms' | 'resident' | 'live' | 'brief', number>;
 
