@@ -6,7 +6,7 @@ import type { FileChange } from './change.js';
 import { putFile } from './edits.js';
 import { fillSubmodules, importPaths, linkInto } from './links.js';
 import { committedFiles, DEPENDENCY_FOLDER } from './project.js';
-import { type Status, statusOf, untrackedIn } from './status.js';
+import { NOT_SILENT, type Status, statusOf, untrackedIn } from './status.js';
 import type { Site, Traces } from './workspace.js';
 
 export interface CheckoutPlan {
@@ -81,11 +81,32 @@ export class Checkout implements Site {
       await git(this.top, ['checkout', '--force', ...(this.branch ? ['-B', this.branch] : ['--detach']), commit]);
     }
     this.opened = true;
-    // Cargo rebuilds what changed by itself, and a build from nothing takes minutes.
-    this.wipe(status, (path) => existsSync(join(this.top, path, '.rustc_info.json')));
+    this.wipe(status, (path) => this.isCargoCache(path));
     if (changes.length > 0) await this.stage(changes);
     this.shown = { commit, changes };
     return this;
+  }
+
+  /** Takes its changes out without looking at every file again, if the sweep after the last command found all in order. */
+  async unstage(): Promise<void> {
+    const { commit, changes = [] } = this.shown ?? {};
+    if (!this.isInOrder || !commit || changes.length === 0) return;
+    this.shown = undefined;
+    this.tree = undefined;
+    this.built = false;
+    for (const { path } of changes) putFile(this.root, path, null);
+    const args = [
+      'restore',
+      `--source=${commit}`,
+      '--staged',
+      '--worktree',
+      '--pathspec-from-file=-',
+      '--pathspec-file-nul',
+    ];
+    const input = changes.map(({ path }) => `:(literal)${path}\0`).join('');
+    await git(this.root, args, { input, env: NOT_SILENT });
+    this.wipe(await untrackedIn(this.top, commit), (path) => this.isCargoCache(path));
+    this.shown = { commit, changes: [] };
   }
 
   /** The changes that it shows have become this commit. */
@@ -123,6 +144,11 @@ export class Checkout implements Site {
     this.distrust();
     remove(join(this.folder, 'ready.json'));
     await removeWorktree(this.plan.repository, this.folder);
+  }
+
+  /** Cargo rebuilds what changed by itself, and a build from nothing takes minutes. */
+  private isCargoCache(path: string): boolean {
+    return existsSync(join(this.top, path, '.rustc_info.json'));
   }
 
   private withChanges(files: string[]): string[] {

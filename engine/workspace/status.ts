@@ -1,5 +1,8 @@
 import { git, splitNul } from '../system/git.js';
 
+/** simple-git waits 50 ms after a command that prints nothing, and the trace is a line on stderr. */
+export const NOT_SILENT = { GIT_TRACE: '1' };
+
 export interface Status {
   commit: string;
   /** Tracked files that differ between the commit and the index. */
@@ -26,7 +29,6 @@ export async function statusOf(top: string): Promise<Status> {
 
 /** The same in a third of the time, for a worktree whose tracked files are known to be those of `commit`. */
 export async function untrackedIn(top: string, commit: string): Promise<Status> {
-  // simple-git waits 50 ms after a command that prints nothing, and the trace is a line on stderr.
-  const listed = await git(top, ['ls-files', '-z', '--others', '--directory'], { env: { GIT_TRACE: '1' } });
+  const listed = await git(top, ['ls-files', '-z', '--others', '--directory'], { env: NOT_SILENT });
   return { commit, staged: [], modified: [], others: splitNul(listed).map((path) => path.replace(/\/$/, '')) };
 }

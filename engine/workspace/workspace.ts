@@ -29,8 +29,11 @@ export interface Workspace {
   readonly root: string;
   /** Makes it hold the last kept code with these changes on top. Undefined where the user's own edits are in the way. */
   apply(changes: readonly FileChange[]): Promise<Site | undefined>;
-  /** Makes it hold the last kept code. Returns the files that it left alone, because the user has edited them. */
-  revert(changes: readonly FileChange[]): Promise<string[]>;
+  /**
+   * Makes it hold the last kept code. Returns the files that it left alone, because the user has edited them.
+   * `isSwept`: no command has run there since its last sweep.
+   */
+  revert(changes: readonly FileChange[], isSwept?: boolean): Promise<string[]>;
   /** The last kept code, while no change is applied. */
   current(): Promise<Site>;
   /** The last kept code, while these changes are on trial. */

@@ -45,7 +45,8 @@ export class Worktree implements Workspace {
     return this.main.show(this.plan.head(), changes);
   }
 
-  async revert(): Promise<string[]> {
+  async revert(_changes: readonly FileChange[], isSwept = false): Promise<string[]> {
+    if (isSwept) await this.main.unstage();
     await this.current();
     return [];
   }

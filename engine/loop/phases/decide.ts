@@ -73,12 +73,14 @@ function deadEnds(run: Run, chosen: Ruling): DeadEnd[] {
 }
 
 async function takeBack(run: Run): Promise<void> {
-  const { candidates, onTrial } = iterationOf(run.state);
+  const { candidates, onTrial, trial } = iterationOf(run.state);
   if (onTrial === undefined) return;
   const { origin } = run.state.settings;
   // A worktree that is about to be removed needs no cleaning.
   if (origin && run.state.stop) return;
-  const leftAlone = await run.workspace.revert(run.blobs.load(candidates[onTrial]?.change ?? []));
+  // A trial that went no further than its samples has swept after the last of them.
+  const isSwept = Boolean(trial?.comparison) && !trial?.setback && trial?.guards.length === 0;
+  const leftAlone = await run.workspace.revert(run.blobs.load(candidates[onTrial]?.change ?? []), isSwept);
   if (leftAlone.length === 0 && run.state.profile.is_process)
     run.warn(
       `"${candidates[onTrial]?.title}" was taken back. Tell those who do the work, or they will go on following it.`,
