@@ -126,13 +126,11 @@ export class Instrument {
   private async readCommand(bench: Bench, command: string | readonly string[], mayRetry = true): Promise<Reading> {
     const result = await bench.execute(command);
     const failure = failureOf(result, bench.timeoutMs);
-    if (failure) {
-      const told = result.timedOut ? undefined : parseFailure(result.stderr);
-      if (told?.recoverable && mayRetry) return this.readCommand(bench, command, false);
-      const why = told ? `: ${redact(oneLine(told.error, 300))}` : '';
-      throw new MeasurerFailure(`the measurer ${failure.how}${why}`, told ? '' : failure.output, result.timedOut);
-    }
-    return readPrinted(result, this.config.kpis);
+    if (!failure) return readPrinted(result, this.config.kpis);
+    const told = result.timedOut ? undefined : parseFailure(result.stderr);
+    if (told?.recoverable && mayRetry) return this.readCommand(bench, command, false);
+    const why = told ? `: ${redact(oneLine(told.error, 300))}` : '';
+    throw new MeasurerFailure(`the measurer ${failure.how}${why}`, told ? '' : failure.output, result.timedOut);
   }
 
   /** A holdout prints its KPIs, unless the measurer is one that reads any command. */
