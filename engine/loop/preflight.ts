@@ -4,7 +4,7 @@ import { findReusable } from '../measure/reuse.js';
 import type { Profile } from '../profile/index.js';
 import { projectEnvironment } from '../system/environment.js';
 import { runCommand } from '../system/process.js';
-import { liveFiles } from '../workspace/project.js';
+import { branchTip, liveFiles } from '../workspace/project.js';
 import { Scope } from '../workspace/scope.js';
 import { WRITERS } from './bootstrap/measurer.js';
 import type { Toolkit } from './run.js';
@@ -88,4 +88,11 @@ export async function checkMeasurable(
   if (exitCode === 0) return;
   const fix = 'Install Python 3, or set measurement.language: typescript in the profile.';
   throw new KaizenError('measurer', 'the measurer is to be in Python, but there is no python3 on the PATH', fix);
+}
+
+/** Git keeps branches as files, so `kaizen` and `kaizen/RUN` cannot both exist. */
+export async function checkBranchName(project: string): Promise<void> {
+  if (!(await branchTip(project, 'kaizen'))) return;
+  const message = 'your branch "kaizen" is in the way: git allows no branch kaizen/RUN beside it';
+  throw new KaizenError('git', message, 'Rename it: git branch -m kaizen try-kaizen');
 }

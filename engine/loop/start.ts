@@ -12,7 +12,7 @@ import { committedFiles, gitRootOf, liveFiles, type Origin, originOf, uncommitte
 import { Scope } from '../workspace/scope.js';
 import type { AgentChoice, Settings } from './events.js';
 import { pinsFor } from './pins.js';
-import { checkMeasurable, withScopeFound } from './preflight.js';
+import { checkBranchName, checkMeasurable, withScopeFound } from './preflight.js';
 import { Run, type Toolkit } from './run.js';
 
 export interface Plan {
@@ -84,6 +84,7 @@ function holderFor(project: string, runs: string, id: string): string {
 export async function createRun(plan: Plan, toolkit: Toolkit): Promise<Run> {
   const { project, loaded } = plan;
   const head = plan.profile.workspace.mode === 'worktree' ? await originOf(project) : undefined;
+  if (head) await checkBranchName(project);
   const origin = head && { ...head, commit: plan.base?.commit ?? head.commit };
   const files = origin
     ? await committedFiles(project, origin.commit)

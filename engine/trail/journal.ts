@@ -8,7 +8,7 @@ import {
   readSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { entryAt, sha256, writeAtomic } from '../system/files.js';
 import { FORMAT_VERSION } from './records.js';
@@ -107,7 +107,7 @@ export class Journal<Event extends object> {
   }
 
   damaged(how: string): KaizenError {
-    const fix = "Restore it from a backup, or start a new run. What was kept is still on the run's branch.";
+    const fix = `Restore it from a backup, or start a new run. What a run in a worktree kept is still on its branch: git merge kaizen/${basename(dirname(this.path))}`;
     return new KaizenError('trail', `${this.path} is damaged: ${how}`, fix);
   }
 }

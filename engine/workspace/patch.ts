@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { structuredPatch } from 'diff';
 import { sha256 } from '../system/files.js';
 import type { FileChange } from './change.js';
@@ -50,6 +51,10 @@ function hunksOf(change: FileChange): Hunk[] {
   return hunks;
 }
 
+/** By it, `git apply` finds a binary file's content in the repository. */
+const blobId = (bytes: Buffer | null): string =>
+  bytes ? createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex') : '0'.repeat(40);
+
 function header(change: FileChange): string[] {
   const name = (side: string) => {
     const path = Buffer.from(`${side}/${change.path}`).toString('latin1');
@@ -63,7 +68,12 @@ function header(change: FileChange): string[] {
     lines.push(`old mode ${mode(!change.executable)}`, `new mode ${mode(change.executable)}`);
   }
   const [from, to] = [change.before ? name('a') : '/dev/null', change.after ? name('b') : '/dev/null'];
-  if (isBinaryChange(change)) return [...lines, `Binary files ${from} and ${to} differ`];
+  if (isBinaryChange(change))
+    return [
+      ...lines,
+      `index ${blobId(change.before)}..${blobId(change.after)}`,
+      `Binary files ${from} and ${to} differ`,
+    ];
   // As in git, a tab marks the end of a name with spaces.
   const ended = (side: string) => (side.includes(' ') ? `${side}\t` : side);
   return hunksOf(change).length > 0 ? [...lines, `--- ${ended(from)}`, `+++ ${ended(to)}`] : lines;

@@ -118,3 +118,10 @@ test('a config is read however it was saved, and a wrong one is named', async ()
     stderr: expect.stringMatching(/config\.json: agent: .*claude/),
   });
 });
+
+test('a branch named kaizen is named as the obstacle, before a run is made', async () => {
+  const project = scoreProject();
+  project.git('branch', 'kaizen');
+  expect((await project.kaizen('run', 'score')).stderr).toContain('git branch -m kaizen');
+  expect(project.runIds()).toEqual([]);
+});

@@ -1,4 +1,4 @@
-import { appendFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { branchesOf, worktreesOf } from '../support/evidence.js';
@@ -106,4 +106,31 @@ test.each(MODES)('a disk that fills up again and again loses nothing (%s)', asyn
   expect(failures.length).toBeGreaterThan(3);
   expect(failures).toEqual(failures.map(() => [1, true]));
   expect(await outcome()).toEqual((await undisturbed(mode)).outcome);
+});
+
+async function ended() {
+  const project = scoreProject({ iteration_budget: 1 }, { 'src/data': '\0' });
+  const agent = agentDoing(`${setScore(90)}; echo more >> src/data`);
+  const { json } = await project.kaizen('run', 'score', '--agent-command', agent, '--json');
+  return { project, json };
+}
+
+test('the lock of a run that was killed after its last journal line goes', async () => {
+  const { project, json } = await ended();
+  symlinkSync('999999999:1', `${json.trail}/lock`);
+  await project.kaizen('resume');
+  expect(readdirSync(json.trail)).not.toContain('lock');
+});
+
+test("a garbled journal is named in the run's history, with the way to its changes", async () => {
+  const { project, json } = await ended();
+  const journal = `${json.trail}/events.jsonl`;
+  writeFileSync(journal, readFileSync(journal, 'utf8').replace(/\n.*/, '\ngarbage'));
+  expect((await project.kaizen('history', '--run', '001')).stdout).toContain(`git merge ${json.branch}`);
+});
+
+test('a patch with a binary and a text file brings a kept change back', async () => {
+  const { project, json } = await ended();
+  project.git('apply', `${json.trail}/iterations/001/diff.patch`);
+  expect([project.read('src/data'), project.read('src/value')]).toEqual(['\0more\n', '90\n']);
 });

@@ -1,5 +1,6 @@
-import { KaizenError } from '../../errors.js';
+import { explain, KaizenError } from '../../errors.js';
 import { oneLine, plural, shellWord } from '../../system/text.js';
+import { Journal } from '../journal.js';
 import { FORMAT_VERSION } from '../records.js';
 import { parseRunId } from '../runs.js';
 import { bestGain, settleGains } from './gains.js';
@@ -122,7 +123,7 @@ export function pickRun(history: History, name: string, profile?: string): RunRo
   const exact = name === 'latest' ? runs.at(-1) : runs.find(({ ref }) => ref === name);
   const [match, ...others] = exact ? [exact] : runs.filter(({ run_id }) => run_id.endsWith(`-${name}`));
   if (match && others.length === 0) return match;
-  const damage = history.damaged.find(({ run_id }) => run_id === name);
+  const damage = history.damaged.find(({ run_id }) => run_id === name || run_id.endsWith(`-${name}`));
   if (damage && !damage.shown)
     throw new KaizenError(
       'trail',
@@ -134,6 +135,17 @@ export function pickRun(history: History, name: string, profile?: string): RunRo
     ? `"${name}" fits several runs`
     : `there is no run "${oneLine(name, 100)}"${profile ? ` of ${profile}` : ''}`;
   throw notFound(history, problem, `Name one of: ${known.reverse().join(', ')}.`);
+}
+
+/** The overview reads only summaries, so this shows in the run's own view. */
+function journalDamage({ run_id, trail }: RunRow): Damage[] {
+  try {
+    Array.from(new Journal(trail).unread(), () => undefined);
+    return [];
+  } catch (error) {
+    const { message, fix = '' } = explain(error);
+    return [{ run_id, trail, problem: `${message.replace(`${trail}/`, '')}. ${fix}`, shown: true }];
+  }
 }
 
 /** `pages` adds each iteration's analysis, proposal and diff, and the review. */
@@ -152,7 +164,11 @@ export function runView(history: History, run: RunRow, pages = false): RunView {
   const [calls, tokens] = [number(summary.model_calls), fields(summary.tokens)];
   return {
     view: 'run',
-    ...frame(history, [run], [...history.damaged.filter((damage) => damage.trail === trail), ...unread]),
+    ...frame(
+      history,
+      [run],
+      [...history.damaged.filter((damage) => damage.trail === trail), ...unread, ...journalDamage(run)],
+    ),
     run,
     iterations,
     findings: list(summary.findings).map((finding) => ({
