@@ -1,6 +1,9 @@
 // What the command line, MCP and the dashboard do with schedules. Every result is plain JSON.
+import { join } from 'node:path';
 import { KaizenError } from '../engine/errors.js';
 import { sha256 } from '../engine/system/files.js';
+import { outcomeOf } from '../engine/trail/report.js';
+import { readSummary, runsFolder } from '../engine/trail/runs.js';
 import { realFolder } from '../engine/workspace/project.js';
 import { parseRunOptions, type RunOptions } from '../wiring/options.js';
 import { claim, markServed, nextSlot, wasTried } from './ledger.js';
@@ -35,8 +38,21 @@ export interface ScheduleChange {
 const NO_DAEMON =
   'No daemon is running. Start one with `kaizen daemon`, set it up with `kaizen daemon install`, or have cron call `kaizen daemon --once`.';
 
+/** A run that waited for a person may have ended since. The slots that were skipped for it are then old news. */
+function upToDate({ results, project, options }: Schedule): SlotResult[] {
+  const last = results.findLast(wasTried);
+  const folder = last?.outcome === 'paused' && join(runsFolder(project, Boolean(options.user)), last.run_id ?? '');
+  const summary = folder && readSummary(folder);
+  if (!last || !summary || (summary.status !== 'done' && summary.status !== 'failed')) return results;
+  const outcome = summary.adversarial_review === 'flagged' ? 'flagged' : summary.status;
+  const later = results.slice(results.indexOf(last) + 1);
+  const news = later.filter(({ run_id, at }) => run_id !== last.run_id || at > summary.updated_at);
+  return [{ ...last, outcome, message: outcomeOf(summary) }, ...news];
+}
+
 function viewOf(schedule: Schedule): ScheduleView {
   const { id, project, profile, options, paused, failures, timing, current } = schedule;
+  const results = upToDate(schedule);
   const now = Date.now();
   const next = nextSlot(schedule, now);
   const idle = paused ? 'paused' : current || (next ?? Number.POSITIVE_INFINITY) <= now ? 'due' : 'scheduled';
@@ -50,8 +66,8 @@ function viewOf(schedule: Schedule): ScheduleView {
     timezone: timing.timezone,
     until: timing.until ?? null,
     next_at: next === undefined ? null : iso(next),
-    last_result: schedule.results.at(-1) ?? null,
-    last_run: schedule.results.findLast(wasTried) ?? null,
+    last_result: results.at(-1) ?? null,
+    last_run: results.findLast(wasTried) ?? null,
     failures,
     paused,
     notify: schedule.notify ?? null,

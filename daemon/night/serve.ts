@@ -1,4 +1,6 @@
 // One slot of one schedule. After a kill this simply runs again, and finds the run that it had begun.
+import { existsSync } from 'node:fs';
+import { KaizenError } from '../../engine/errors.js';
 import { summaryOf } from '../../engine/loop/open.js';
 import { Run } from '../../engine/loop/run.js';
 import { untilFree } from '../../engine/loop/stop.js';
@@ -79,6 +81,10 @@ async function takeUp(run: Run, claim: Claim, follow: (run: Run) => void): Promi
 
 /** `follow` is given the run before any work on it. */
 export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<Served> {
+  if (!existsSync(schedule.cwd)) {
+    const fix = `If the project has moved or gone: kaizen schedule remove ${schedule.id}`;
+    throw new KaizenError('usage', `there is no folder ${schedule.cwd}`, fix);
+  }
   const own = scheduledRuns(findProject(schedule.cwd)).find((each) => each.schedule === schedule.id);
   const takenUp = own && (await takeUp(new Run(own.folder, toolkit), claim, follow));
   if (takenUp) return takenUp;

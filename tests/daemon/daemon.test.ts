@@ -144,6 +144,8 @@ test('no run piles up behind one that waits for a person', async () => {
   });
   expect(project.runIds()).toHaveLength(1);
   await project.kaizen('approve');
+  const [listed] = (await project.kaizen('schedule', 'list', '--json')).json.schedules;
+  expect(listed.last_result).toMatchObject({ outcome: 'done', run_id: first.run_id });
   expect((await night(project)).said).toContain(`builds on the unmerged ${first.branch}`);
 });
 
