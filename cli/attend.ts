@@ -5,7 +5,7 @@ import { type Engagement, work } from '../wiring/runs.js';
 import type { Call } from './command.js';
 import { EXIT, exitCodeFor, say, sayError } from './output.js';
 import { clearStatusLine, showProgress } from './progress.js';
-import { report } from './report.js';
+import { leftOnTrial, report } from './report.js';
 
 /** The first Ctrl-C ends the run with its report. A second one, or a signal to terminate, leaves it to be resumed. */
 function handleSignals(run: Run): () => void {
@@ -19,7 +19,7 @@ function handleSignals(run: Run): () => void {
     }
     // This kills the commands that are running. The journal needs no goodbye.
     run.watch.interrupt('suspend');
-    say(`Interrupted. Continue with: kaizen resume ${run.id}`);
+    say(`Interrupted. Continue with: kaizen resume ${run.id}${leftOnTrial(run)}`);
     process.exit(128 + constants.signals[signal]);
   };
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

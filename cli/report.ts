@@ -1,6 +1,7 @@
 import { openTasks } from '../engine/loop/ask.js';
 import { summaryOf } from '../engine/loop/open.js';
 import type { Run } from '../engine/loop/run.js';
+import { oneLine } from '../engine/system/text.js';
 import type { Summary } from '../engine/trail/records.js';
 import { columns, kpiTable, outcomeOf, reportFacts } from '../engine/trail/report.js';
 import { findProject } from '../engine/workspace/project.js';
@@ -32,12 +33,20 @@ function table(summary: Summary): string[] {
   });
 }
 
+/** In place, an interruption leaves the change that was being tried in the user's own files. */
+export function leftOnTrial({ id, state: { settings, iteration } }: Run): string {
+  const proposal = iteration?.onTrial === undefined ? undefined : iteration.candidates[iteration.onTrial];
+  if (settings.origin || !proposal || iteration?.decision) return '';
+  const files = proposal.change.map(({ path }) => path).join(', ');
+  return `\nAn untested change is in ${oneLine(files, 200)}. Before you commit, resume, or take it out with: kaizen stop ${id}`;
+}
+
 function activity(run: Run): string | undefined {
   const { step, tasks, completed } = run.state;
   if (step === 'ended' || summaryOf(run).waiting_for) return undefined;
   if (run.owner)
     return `Process ${run.owner} is at the step ${step.toUpperCase()}${run.state.stop ? '' : ` of iteration ${completed + 1}`}.`;
-  if (!tasks[0]) return 'No process is working on it: it was interrupted.';
+  if (!tasks[0]) return `No process is working on it: it was interrupted.${leftOnTrial(run)}`;
   const waits = `It waits for its agent: ${tasks[0].title}.`;
   if (run.state.agent.name !== 'mcp') return waits;
   return `${waits} Tell the model that began it to go on (/kaizen resume), or resume it here with --agent.`;

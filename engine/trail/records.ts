@@ -27,6 +27,8 @@ const kpiSummary = z.object({
   noisy: z.boolean(),
   /** The 95% interval of `current - baseline`, from a fresh comparison of the first and last commit. */
   interval: interval.optional(),
+  /** In place: the part of `current - baseline` that no kept change made. */
+  drift: z.number().optional(),
 });
 
 export const summarySchema = z.object({

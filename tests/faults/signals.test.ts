@@ -63,6 +63,15 @@ test.each(['SIGTERM', 'SIGHUP'])('%s leaves the run to be resumed, with nothing 
   expect(usersWork(project)).toEqual(before);
 });
 
+test('an interruption in place names the untested change, and a stop takes it out', async () => {
+  const { project, running, signal } = await hanging('in-place');
+  signal('SIGTERM');
+  expect((await running.done).stderr).toContain('An untested change is in src/value');
+  expect((await project.kaizen('status')).stdout).toContain('An untested change is in src/value');
+  await project.kaizen('stop');
+  expect(project.read('src/value')).toBe('90\n');
+});
+
 test('a kill during the user’s commit hook leaves no lock in their repository', async () => {
   const project = scoreProject({ iteration_budget: 1, workspace: { mode: 'in-place' } });
   const reached = project.path('.git/reached');

@@ -89,6 +89,18 @@ test('a gain of the user’s own making is not credited to a change', async () =
   expect([project.trail().decision(1).reason, project.has('src/other')]).toEqual(['no_gain', false]);
 });
 
+test('history counts the user’s edit during a run as drift', async () => {
+  const project = scoreProject(
+    { autonomy: 'supervised', iteration_budget: 1 },
+    { 'src/less': '0\n', 'bench.sh': 'echo score=$(($(cat src/value) - $(cat src/less)))' },
+  );
+  await inPlace(project, 'echo 1 > src/less');
+  project.write({ 'src/value': '55\n' });
+  await project.kaizen('approve');
+  const { json } = await project.kaizen('history', 'score', '--json');
+  expect(json.kpis).toMatchObject([{ last: 54, own: { delta: -1 }, drift: { delta: -45 } }]);
+});
+
 test('--user keeps the trail out of the project', async () => {
   const project = scoreProject();
   project.env = { KAIZEN_HOME: tempFolder() };

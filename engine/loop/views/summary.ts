@@ -27,6 +27,13 @@ export function totals({ baseline: first, standing, total, profile }: RunState) 
   return { baseline, current, improvement: Object.fromEntries(gains) };
 }
 
+function driftOf({ settings, standing, baseline, kept }: RunState, name: string): number | undefined {
+  const [first, now] = [baseline?.snapshot.kpis[name], standing.current[name]];
+  if (settings.origin || standing.noisy.includes(name) || first === undefined || now === undefined) return undefined;
+  const drift = kept.reduce((left, { deltas }) => left - (deltas[name]?.delta ?? 0), now - first);
+  return Math.abs(drift) > 1e-9 * Math.max(Math.abs(first), Math.abs(now)) ? drift : undefined;
+}
+
 function statusOf({ step, stop }: RunState, isWaiting: boolean): Summary['status'] {
   if (step !== 'ended') return isWaiting ? 'paused' : 'running';
   return stop?.error && stop.reason !== 'adversarial_flag' ? 'failed' : 'done';
@@ -64,7 +71,8 @@ export function summarize(state: RunState, trail: string, project: string): Summ
     measurer_hash: state.measurer?.hash ?? null,
     kpis: profile.kpis.map(({ name, direction, unit, observational }) => {
       const interval = state.total?.deltas[name]?.interval;
-      return { name, direction, unit, observational, noisy: standing.noisy.includes(name), interval };
+      const drift = observational ? undefined : driftOf(state, name);
+      return { name, direction, unit, observational, noisy: standing.noisy.includes(name), interval, drift };
     }),
     kept: kept.map(({ iteration, title, commit, commit_skipped }) => ({
       iteration,

@@ -10,8 +10,8 @@ export function gainPercent(direction: Direction | null, delta: number, from: nu
   return Number((((direction === 'minimize' ? -100 : 100) * delta) / Math.abs(from)).toPrecision(10));
 }
 
-export const moveOf = ({ baseline, current }: Pick<KpiResult, 'baseline' | 'current'>): number =>
-  baseline === null || current === null ? 0 : current - baseline;
+export const moveOf = ({ baseline, current, drift = 0 }: Pick<KpiResult, 'baseline' | 'current' | 'drift'>): number =>
+  baseline === null || current === null ? 0 : current - baseline - drift;
 
 /** The original plugin records no direction, but its decisions say which moves were improvements. */
 function directionFrom(runs: RunRow[], name: string): Direction | null {

@@ -17,7 +17,7 @@ function kpisOf(summary: Fields): KpiResult[] {
   const names = new Set([...known.keys(), ...Object.keys(baseline), ...Object.keys(current), ...Object.keys(stated)]);
   if (names.size === 0 && number(summary.improvement) !== null) names.add('improvement');
   return [...names].flatMap((name, index) => {
-    const { direction, unit, observational, interval: bounds } = known.get(name) ?? {};
+    const { direction, unit, observational, interval: bounds, drift } = known.get(name) ?? {};
     const kpi: KpiResult = {
       name,
       direction: direction === 'minimize' || direction === 'maximize' ? direction : null,
@@ -27,6 +27,7 @@ function kpisOf(summary: Fields): KpiResult[] {
       current: number(current[name]),
       gain_percent: number(stated[name]) ?? (index === 0 ? number(summary.improvement) : null),
       interval: interval(bounds),
+      drift: number(drift) ?? undefined,
     };
     return (kpi.baseline ?? kpi.current ?? kpi.gain_percent) === null ? [] : kpi;
   });

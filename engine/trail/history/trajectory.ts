@@ -73,6 +73,7 @@ function split(stops: Stop[], direction: KpiResult['direction']) {
     const move = moveOf(kpi) * scale;
     moves.set(run, move);
     own += move;
+    drift += (kpi.drift ?? 0) * scale;
     const amount = direction === 'minimize' ? -move : move;
     return run.status === 'done' ? { amount, share: kpi.gain_percent ?? amount } : [];
   });

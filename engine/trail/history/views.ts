@@ -15,6 +15,8 @@ export interface KpiResult {
   baseline: number | null;
   current: number | null;
   gain_percent: number | null;
+  /** What the user's own edits moved during a run in place. It is no part of the gain. */
+  drift?: number;
   /** The 95% interval of `current - baseline`, for a noisy KPI. */
   interval: Interval | null;
 }
