@@ -49,8 +49,8 @@ export class Checkout implements Site {
   private shown: { commit: string; changes: readonly FileChange[] } | undefined;
   private opened = false;
   private listed: string[] | undefined;
-  /** The last sweep of a trial found every tracked file in order. */
-  private isInOrder = false;
+  /** What the last sweep of a trial found, if every tracked file was in order. */
+  private inOrder: Status | undefined;
 
   constructor(
     private readonly plan: CheckoutPlan,
@@ -70,8 +70,8 @@ export class Checkout implements Site {
     if (this.shows(commit, changes)) return this;
     const stale = this.shown?.commit !== commit;
     // What has touched a tracked file since that sweep, the next one finds. A planted file has to go before it is used.
-    const isKnown = this.isInOrder && !stale && this.shown?.changes.length === 0 && existsSync(join(this.top, '.git'));
-    this.isInOrder = false;
+    const isKnown = this.inOrder && !stale && this.shown?.changes.length === 0 && existsSync(join(this.top, '.git'));
+    this.inOrder = undefined;
     this.shown = undefined;
     this.tree = undefined;
     this.built = false;
@@ -90,7 +90,8 @@ export class Checkout implements Site {
   /** Takes its changes out without looking at every file again, if the sweep after the last command found all in order. */
   async unstage(): Promise<void> {
     const { commit, changes = [] } = this.shown ?? {};
-    if (!this.isInOrder || !commit || changes.length === 0) return;
+    const { inOrder } = this;
+    if (!inOrder || !commit || changes.length === 0) return;
     this.shown = undefined;
     this.tree = undefined;
     this.built = false;
@@ -105,7 +106,7 @@ export class Checkout implements Site {
     ];
     const input = changes.map(({ path }) => `:(literal)${path}\0`).join('');
     await git(this.root, args, { input, env: NOT_SILENT });
-    this.wipe(await untrackedIn(this.top, commit), (path) => this.isCargoCache(path));
+    this.wipe(inOrder, (path) => this.isCargoCache(path));
     this.shown = { commit, changes: [] };
   }
 
@@ -135,7 +136,7 @@ export class Checkout implements Site {
     if (status.commit !== this.shown?.commit) altered.push('HEAD');
     const left = this.wipe(status, (path) => !usual || usual.has(path)).filter((path) => !usual?.has(path));
     const isStagedOnly = status.modified.length === 0 && status.staged.every((path) => ours.has(path));
-    this.isInOrder = Boolean(usual) && isStagedOnly;
+    this.inOrder = usual && isStagedOnly ? status : undefined;
     if (usual && altered.length > 0) this.distrust();
     return { altered, left };
   }
