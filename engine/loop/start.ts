@@ -104,8 +104,9 @@ export async function createRun(plan: Plan, toolkit: Toolkit): Promise<Run> {
     : '';
   const taken = branches.split('\n').map((name) => name.replace(/^kaizen\//, ''));
   const previous = previousRun(runs, plan);
-  if (!origin) checkAlone(project);
   return claimRunFolder(runs, profile.name, taken, async (id) => {
+    if (!origin) checkAlone(project);
+    mkdirSync(join(runs, id));
     const settings: Settings = {
       run_id: id,
       project,

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { entryAt, namesIn, readJson, writeAtomic } from '../system/files.js';
@@ -35,7 +35,7 @@ function today(): string {
 }
 
 /**
- * Makes the folder of a profile's next run, and lets `begin` write its first event before another run can start.
+ * Takes the id of a profile's next run, and lets `begin` make its folder and first event before another run can start.
  * `taken` are ids in use elsewhere, such as in branch names.
  */
 export async function claimRunFolder<T>(
@@ -51,7 +51,6 @@ export async function claimRunFolder<T>(
     const ids = [...namesIn(folder), ...taken].map(parseRunId).filter((id) => id?.profile === profile);
     const number = ids.reduce((highest, id) => Math.max(highest, id?.number ?? 0), 0) + 1;
     const id = `${today()}-${profile}-${String(number).padStart(3, '0')}`;
-    mkdirSync(join(folder, id));
     return await begin(id);
   } finally {
     release();
