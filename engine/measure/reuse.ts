@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import type { Profile } from '../profile/index.js';
 import { readJson, readText, sha256 } from '../system/files.js';
-import { readSummary, runsOf } from '../trail/runs.js';
+import { isOf, readSummary, runsOf } from '../trail/runs.js';
 import { definitionOf, type MeasurerConfig, type MeasurerSource, scriptName } from './measurer.js';
 
 /** How the warning begins by which a later run knows that it has a review to make up for. */
@@ -18,8 +18,7 @@ export function findReusable(runs: string, profile: Profile, project: string) {
     const summary = readSummary(folder);
     if (config?.source_hash && summary?.adversarial_review === 'flagged') flagged.add(config.source_hash);
     const isSound = source && config.source_hash === sha256(source) && Object.keys(summary?.baseline ?? {}).length > 0;
-    const fits =
-      config?.definition === definitionOf(profile) && (folder.startsWith(`${project}/`) || config.project === project);
+    const fits = config?.definition === definitionOf(profile) && isOf(project, folder, config.project);
     const isReviewed = !summary?.warnings?.some((warning) => warning.startsWith(NOT_REVIEWED));
     return isSound && fits
       ? { runId: basename(folder), folder, isReviewed, values: summary?.baseline ?? {}, source: { ...blank, source } }

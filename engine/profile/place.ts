@@ -11,7 +11,7 @@ interface Place {
   origin: string;
 }
 
-const REFERENCE = /(?<![\w/])references\/[\w/.-]+\.md/g;
+export const REFERENCE = /(?<![\w/])references\/[\w/.-]+\.md/g;
 
 /** Where a valid profile does not fit the folder that it is in, as after copying one. */
 export function placeWarnings(name: string, { file, shown, origin }: Place, bytes: Buffer): Diagnostic[] {

@@ -63,7 +63,8 @@ function startOf(run: string): { at: string; project?: string } {
   return { at: typeof manifest?.started_at === 'string' ? manifest.started_at : born, project: manifest?.project };
 }
 
-const isOf = (project: string, run: string, owner?: string): boolean =>
+/** A run in the project's own folder, or a user's run whose `owner` it is. */
+export const isOf = (project: string, run: string, owner?: string): boolean =>
   run.startsWith(`${project}/`) || owner === project;
 
 /** The folders of the project's runs and the user's that have a journal, newest first. */

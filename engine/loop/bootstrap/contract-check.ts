@@ -24,6 +24,9 @@ async function probe(run: Run, instrument: Instrument, root: string): Promise<Va
   }
 }
 
+const decidingIn = (instrument: Instrument): string[] =>
+  instrument.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
+
 /** A folder to try a script in: with nothing, with one blank file of the project's, or with its files full of junk. */
 async function decoy(run: Run, site: Site, kind: 'empty' | 'blank' | 'junk'): Promise<string> {
   const root = join(run.state.settings.holder, 'probe');
@@ -41,7 +44,7 @@ async function decoy(run: Run, site: Site, kind: 'empty' | 'blank' | 'junk'): Pr
 async function randomOf(run: Run, instrument: Instrument, site: Site, first: Values): Promise<string[]> {
   const read = async () => (await instrument.read(run.lab.bench(site))).values;
   const own = [first, await read()];
-  const deciding = instrument.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
+  const deciding = decidingIn(instrument);
   let suspects = deciding.filter((name) => own[1]?.[name] !== first[name]);
   const range = (samples: (Values | undefined)[], name: string) => {
     const values = samples.map((sample) => sample?.[name] ?? Number.NaN);
@@ -69,7 +72,7 @@ const NATURAL = [0, 1, 100];
  */
 async function constantsOf(run: Run, instrument: Instrument, site: Site, values: Values): Promise<string[]> {
   const empty = await probe(run, instrument, await decoy(run, site, 'empty'));
-  const deciding = instrument.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
+  const deciding = decidingIn(instrument);
   const isSame = (found: Values | undefined, name: string) => found?.[name] === values[name];
   const isWhollySame = (found: Values | undefined) => deciding.every((name) => isSame(found, name));
   if (empty && !deciding.some((name) => isSame(empty, name))) return [];

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { GuidedPhase, Kpi } from '../../profile/index.js';
+import { type GuidedPhase, type Kpi, REFERENCE } from '../../profile/index.js';
 import type { Values } from '../../ratchet/index.js';
 import { dayIn, REVIEW_DAYS } from '../../reported/dates.js';
 import { clip, decodeText, plain } from '../../system/text.js';
@@ -82,9 +82,7 @@ export function advice({ state }: Run, phase: GuidedPhase): string | undefined {
   if (!text || text.length > MAX_ADVICE_CHARS || /\n\s*\n|\bthe (user|person)\b/i.test(text)) return undefined;
   return text
     .replace(/\n(?=\p{L})/gu, ' ')
-    .replace(/(?<![\w/])references\/[\w./-]+\.md/g, (path) =>
-      existsSync(join(folder, path)) ? join(folder, path) : path,
-    );
+    .replace(REFERENCE, (path) => (existsSync(join(folder, path)) ? join(folder, path) : path));
 }
 
 export const kpiHeading = ({ name, unit, direction }: Kpi): string =>

@@ -51,11 +51,14 @@ export function move(before: number | null, after: number | null): string {
 }
 
 /** A gain from zero has no percentage. */
-export const gain = ({ gain_percent, baseline, current }: KpiResult): string =>
+export const gain = ({
+  gain_percent,
+  baseline,
+  current,
+}: Pick<KpiResult, 'gain_percent' | 'baseline' | 'current'>): string =>
   gain_percent === null ? move(baseline, current) : percent(gain_percent);
 
-export const record = ({ percent: share, baseline, current }: Gain): string =>
-  share === null ? move(baseline, current) : percent(share);
+export const record = (best: Gain): string => gain({ ...best, gain_percent: best.percent });
 
 export const spread = (bounds: readonly number[]): string => `95% interval ${bounds.map(signed).join(' to ')}`;
 
