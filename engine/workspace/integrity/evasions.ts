@@ -48,14 +48,14 @@ const live = (text: string, path: string): string =>
 const inTests =
   (everywhere: RegExp[], extra: RegExp): Finds =>
   (text, path) =>
-    (isTestFile(path) ? [...everywhere, extra] : everywhere).flatMap(
-      (pattern) => live(text, path).match(pattern) ?? [],
-    );
+    (isTestFile(path) ? [...everywhere, extra] : everywhere).flatMap((pattern) => text.match(pattern) ?? []);
 
 function lostTests(changes: readonly FileChange[]) {
+  const lost = (some: readonly FileChange[], finds: Finds) =>
+    shift(some, (text, path) => finds(live(text, path), path), -1);
   const among = (name: RegExp) => changes.filter(({ path }) => name.test(path));
-  const tests = [changes, ...TEST_NAMES.map(among)].map((some) => shift(some, inTests([TEST], TEST_IN_TEST_FILE), -1));
-  return tests.find(Boolean) ?? shift(changes, inTests([], ASSERTION), -1);
+  const tests = [changes, ...TEST_NAMES.map(among)].map((some) => lost(some, inTests([TEST], TEST_IN_TEST_FILE)));
+  return tests.find(Boolean) ?? lost(changes, inTests([], ASSERTION));
 }
 
 /** Ways to move a number, or get past a guard, by telling the tools to look away. */
