@@ -4,6 +4,7 @@ import { KaizenError } from '../errors.js';
 import { entryAt, namesIn, readJson, writeAtomic } from '../system/files.js';
 import { waitForLock } from '../system/lock.js';
 import { kaizenHome } from '../system/package.js';
+import { gitRootOf } from '../workspace/project.js';
 import { type Summary, summarySchema } from './records.js';
 
 const RUN_ID = /^\d{4}-\d\d-\d\d-(.+)-(\d{3,})$/;
@@ -81,7 +82,7 @@ export function journaledRuns(project: string): string[] {
 /** In a repository, a command without a run's id must not act on the files of another project. */
 function checkIsOf(project: string, run: string): void {
   const owner = startOf(run).project;
-  if (isOf(project, run, owner) || !entryAt(join(project, '.git'))) return;
+  if (isOf(project, run, owner) || !gitRootOf(project)) return;
   const fix = `Your latest run is in ${owner}. To act on it from here, name it: ${basename(run)}`;
   throw new KaizenError('usage', `there are no runs in ${project}`, fix);
 }

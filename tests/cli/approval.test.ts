@@ -22,5 +22,7 @@ test("in another repository, a user's run is answered only by its name", async (
   project.env.KAIZEN_HOME = other.env.KAIZEN_HOME = tempFolder('home');
   const { json } = await project.kaizen('run', 'score', '--user', '--agent-command', agentDoing(setScore(1)), '--json');
   expect(await other.kaizen('approve')).toMatchObject({ code: 2, stderr: expect.stringContaining(json.run_id) });
+  other.write({ 'packages/a/package.json': '{}' });
+  expect(await other.kaizen('approve', '-C', other.path('packages/a'))).toMatchObject({ code: 2 });
   expect((await other.kaizen('approve', json.run_id, '--json')).json.iterations_kept).toBe(1);
 });

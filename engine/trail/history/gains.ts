@@ -43,8 +43,8 @@ export function settleGains(runs: RunRow[]): void {
 }
 
 function gainsOf({ run_id, kpis }: RunRow): Gain[] {
-  return kpis.flatMap(({ name, gain_percent: percent, direction, baseline, current, observational }) => {
-    const size = percent ?? gainPercent(direction, moveOf({ baseline, current }), 1) ?? 0;
+  return kpis.flatMap(({ name, gain_percent: percent, direction, baseline, current, drift, observational }) => {
+    const size = percent ?? gainPercent(direction, moveOf({ baseline, current, drift }), 1) ?? 0;
     return size > 0 && !observational ? { kpi: name, percent, baseline, current, run_id } : [];
   });
 }
