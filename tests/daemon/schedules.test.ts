@@ -25,7 +25,7 @@ describe('schedules', () => {
     expect(schedule.next_at).toMatch(/T18:30:00/);
     expect(warnings).toEqual([/Nothing will be proposed/, /No daemon/].map((text) => expect.stringMatching(text)));
     expect((await pauseSchedule('score')).schedule).toMatchObject({ status: 'paused', next_at: null });
-    expect((await addSchedule(root, request)).warnings.join()).toContain('no longer paused');
+    expect((await addSchedule(root, request)).warnings[1]).toContain('no longer paused');
     expect((await listSchedules()).schedules).toEqual([schedule]);
 
     const second = await addSchedule(root, DAILY);
