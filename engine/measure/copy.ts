@@ -7,6 +7,7 @@ import { importPaths, linkInto } from '../workspace/links.js';
 import { DEPENDENCY_FOLDER, gitRootOf } from '../workspace/project.js';
 import { isReserved } from '../workspace/scope.js';
 import type { Site } from '../workspace/workspace.js';
+import { installPlugNPlay, plugNPlayFolder } from '../workspace/yarn.js';
 
 export type Copy = Pick<Site, 'root' | 'env'>;
 
@@ -77,6 +78,8 @@ export async function inCopy<T>({ root, project, folder }: CopyPlan, work: (copy
   mkdirSync(copy, { recursive: true });
   try {
     await fill(top, copy);
+    const yarn = plugNPlayFolder(copy, prefix);
+    if (yarn !== undefined) await installPlugNPlay(join(copy, yarn));
     return await work({ root: join(copy, prefix), env: importPaths(copy, gitRootOf(project) ?? project, prefix) });
   } finally {
     remove(holder);

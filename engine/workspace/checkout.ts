@@ -8,6 +8,7 @@ import { fillSubmodules, importPaths, linkInto } from './links.js';
 import { committedFiles, DEPENDENCY_FOLDER } from './project.js';
 import { NOT_SILENT, type Status, statusOf, untrackedIn } from './status.js';
 import type { Site, Traces } from './workspace.js';
+import { installPlugNPlay, plugNPlayFolder } from './yarn.js';
 
 export interface CheckoutPlan {
   repository: string;
@@ -196,17 +197,21 @@ export class Checkout implements Site {
   }
 
   private async create(commit: string): Promise<Status> {
-    const { repository, setup } = this.plan;
+    const { repository, prefix, setup } = this.plan;
     await this.remove();
     mkdirSync(dirname(this.top), { recursive: true });
-    this.env = importPaths(this.top, repository, this.plan.prefix);
+    this.env = importPaths(this.top, repository, prefix);
     await git(repository, ['worktree', 'add', '--detach', '--', this.top, commit]);
     mkdirSync(this.root, { recursive: true });
     await fillSubmodules(this.top, repository);
     const links = await this.plan.links();
-    const early =
-      setup && INSTALLS.test(setup.command) ? links.filter((path) => !DEPENDENCY_FOLDER.test(basename(path))) : links;
-    linkInto(this.top, repository, early);
+    const installs = setup && INSTALLS.test(setup.command);
+    const yarn = plugNPlayFolder(repository, prefix);
+    linkInto(this.top, repository, installs ? links.filter((path) => !DEPENDENCY_FOLDER.test(basename(path))) : links);
+    // A project may have committed its map, and needs no install then.
+    if (!installs && yarn !== undefined && plugNPlayFolder(this.top, prefix) !== yarn) {
+      await installPlugNPlay(join(this.top, yarn));
+    }
     await setup?.run(this);
     linkInto(this.top, repository, links);
     const status = await statusOf(this.top);

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import type { Guard } from '../profile/profile.js';
 import { namesIn, readJson, readText, walk } from '../system/files.js';
+import { plugNPlayFolder } from './yarn.js';
 
 const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'pnpm-workspace.yaml': 'pnpm', 'yarn.lock': 'yarn' };
 const TYPE_CHECKS = ['typecheck', 'type-check', 'check-types', 'check:types', 'types', 'tsc'];
@@ -31,19 +32,22 @@ export function packageManager(root: string, top: string): string {
 
 const isRealTest = (script = ''): boolean => script !== '' && !/no test specified/.test(script);
 
-/** The scripts of the packages up to three folders down. */
-function packageScripts(root: string): Record<string, string>[] {
+/** The packages up to three folders down. */
+export function packageFolders(root: string): string[] {
   const skip = (name: string, path: string) => /^(\.|node_modules$)/.test(name) || path.split('/').length > 4;
   const manifests = walk(root, skip).filter((path) => path.endsWith('/package.json'));
-  return manifests.map((path) => scriptsOf(readJson(join(root, path))));
+  return manifests.map((path) => posix.dirname(path));
 }
 
 /** How a script is run in every package that has it, where this is the top of a monorepo. */
 function inEveryPackage(root: string, manager: string, manifest: Manifest | undefined): string | undefined {
   if (manager === 'pnpm' && /^packages:/m.test(readText(join(root, 'pnpm-workspace.yaml')) ?? ''))
     return 'pnpm --recursive --if-present run';
-  // Yarn's way differs with its version, and npm runs the scripts of its workspaces as well.
-  return manifest?.workspaces ? 'npm run --workspaces --if-present' : undefined;
+  if (!manifest?.workspaces) return undefined;
+  // Yarn's way differs with its version, so npm runs its workspaces too, wherever it can find their packages.
+  return plugNPlayFolder(root, '') === undefined
+    ? 'npm run --workspaces --if-present'
+    : 'yarn workspaces foreach --all --topological-dev --exclude . run';
 }
 
 function nodeGuards(root: string, top: string): Guard[] {
@@ -60,7 +64,7 @@ function nodeGuards(root: string, top: string): Guard[] {
   if (isRealTest(scripts.test)) return [...guards, { name: 'tests', command: `${manager} test` }];
   const run = inEveryPackage(root, manager, manifest);
   if (!run) return guards;
-  const inner = packageScripts(root);
+  const inner = packageFolders(root).map((folder) => scriptsOf(readJson(join(root, folder, 'package.json'))));
   if (!scripts.build && inner.some(({ build }) => build)) guards.unshift({ name: 'build', command: `${run} build` });
   return inner.some(({ test }) => isRealTest(test)) ? [...guards, { name: 'tests', command: `${run} test` }] : guards;
 }
