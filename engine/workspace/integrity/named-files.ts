@@ -5,6 +5,7 @@ import { scriptsOf } from '../guards.js';
 import type { Scope } from '../scope.js';
 import { LAUNCHER, PACKAGE_MANAGER, programAt, programName, recipesOf, startOf } from './commands.js';
 import { isHarness, printOf } from './harness.js';
+import { membersOf, TASK_RUNNER } from './members.js';
 import { ProjectFiles } from './project-files.js';
 import { pythonImports, referencesOf, sourcesOf } from './references.js';
 import { hasSettings } from './settings.js';
@@ -62,7 +63,7 @@ class Finder extends ProjectFiles {
     if (hasSettings(name)) this.tools.add(name);
     if (name === 'pytest') this.run(place, 'conftest.py');
     if (program.includes('/') && this.isProgram(this.pathOf(place, program))) this.run(place, program);
-    if (PACKAGE_MANAGER.test(name) || args[0] === '--run') this.packageScripts(place, args);
+    if (PACKAGE_MANAGER.test(name) || TASK_RUNNER.test(name) || args[0] === '--run') this.packages(place, name, args);
     if (LAUNCHER.test(name)) for (const arg of args) this.read(arg, name === 'hyperfine' ? within : place);
     if (name === 'make') this.make(place, args);
     this.start(place, name, args);
@@ -94,9 +95,14 @@ class Finder extends ProjectFiles {
     if (isNew || start.direct) this.read(recipesOf(this.textOf(path), args), place);
   }
 
-  private packageScripts(start: Place, args: readonly string[]): void {
-    const at = args.findIndex((arg) => /^(--prefix|-C|--dir|--cwd|-w|--workspace)$/.test(arg));
-    const place = { ...start, folder: at < 0 ? start.folder : posix.join(start.folder, args[at + 1] ?? '') };
+  private packages(start: Place, program: string, words: readonly string[]): void {
+    const at = words.findIndex((word) => /^(--prefix|-C|--dir|--cwd)$/.test(word));
+    const from = at < 0 ? start.folder : posix.join(start.folder, words[at + 1] ?? '');
+    const { folders, args } = membersOf(this.root, from, program, words);
+    for (const folder of folders) this.packageScripts({ ...start, folder }, args);
+  }
+
+  private packageScripts(place: Place, args: readonly string[]): void {
     const manifest = posix.join(place.folder, 'package.json');
     const scripts = scriptsOf(readJson(join(this.root, manifest)));
     const reached = this.entries[manifest] ?? [];

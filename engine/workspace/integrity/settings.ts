@@ -14,9 +14,12 @@ const NYC = { files: /^(\.(c8|nyc)rc.*|nyc\.config\..*)$/, keys: ['c8', 'nyc'] }
 /** Through these, a tool can be told to run or report less. They count whether or not they exist yet. */
 const SETTINGS = new Map<string, Settings>(
   Object.entries({
-    npm: { files: /^\.npmrc$/ },
+    npm: { files: /^\.npmrc$/, keys: ['workspaces'] },
     pnpm: { files: /^\.npmrc$/ },
-    yarn: { files: /^\.yarnrc(\.yml)?$/ },
+    yarn: { files: /^\.yarnrc(\.yml)?$/, keys: ['workspaces'] },
+    turbo: { files: /^turbo\.jsonc?$/ },
+    lerna: { files: /^lerna\.json$/ },
+    nx: { files: /^nx\.json$/ },
     jest: { files: /^jest\.config\./, keys: ['jest'] },
     vitest: { files: /^vitest\.(config|workspace)\./ },
     mocha: { files: /^\.mocharc/, keys: ['mocha'] },
@@ -71,9 +74,13 @@ function sectionsOf(bytes: Buffer | null, tool: string): string {
   return sections.flatMap((section) => (heading.test(section) ? section.trim() : [])).join('\n');
 }
 
+/** The rest of pnpm's file holds versions, which a change may have to raise. */
+const pnpmPackages = (bytes: Buffer | null) => /^packages:.*(\r?\n(?![\w'"]).*)*/m.exec(textOf(bytes))?.[0].trim();
+
 export function changesSettings(tool: string, { path, before, after }: FileChange): boolean {
   const name = posix.basename(path);
   if (/^(pyproject\.toml|setup\.cfg|tox\.ini)$/.test(name)) return sectionsOf(before, tool) !== sectionsOf(after, tool);
+  if (name === 'pnpm-workspace.yaml') return tool === 'pnpm' && pnpmPackages(before) !== pnpmPackages(after);
   const { files, keys = [] } = SETTINGS.get(tool) ?? {};
   if (name !== 'package.json') return Boolean(files?.test(name.toLowerCase()));
   return keys.some((key) => JSON.stringify(manifestOf(before)[key]) !== JSON.stringify(manifestOf(after)[key]));
