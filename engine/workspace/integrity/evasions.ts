@@ -17,12 +17,14 @@ const SUPPRESSION = new RegExp(
   'gi',
 );
 const SKIP =
-  /^[ \t]*(?:it|test|describe|suite)(?:\.\w+)?\.(?:skip|only|todo|skipIf|failing|fails)\s*[(.]|@pytest\.mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\bt\.Skip(?:f|Now)?\(|#\[ignore\b|@(?:Disabled|Ignore)\b|markTestSkipped/gm;
+  /^[ \t]*(?:it|test|describe|suite)(?:\.\w+)?\.(?:skip|only|todo|skipIf|failing|fails)\s*[(.]|@pytest\.mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\bt\.Skip(?:f|Now)?\(|#\[ignore\b|#!?\[cfg\((?:any\(\)|false|FALSE)\)\]|@(?:Disabled|Ignore)\b|markTestSkipped/gm;
 /** These mean something else outside a test file. */
 const SKIP_IN_TEST =
-  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(|^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\b(?:process\.exit|sys\.exit|os\._exit)\(0?\)|\bif(?: ?\((?:false|0)\)| False:| false\b)|\bcollect_ignore|\bpytest_(?:ignore_collect|collection_modifyitems)/gm;
+  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(|^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\b(?:process\.exit|sys\.exit|os\._exit|os\.Exit)\(0?\)|\bif(?: ?\((?:false|0)\)| False:| false\b)|\bcollect_ignore|\bpytest_(?:ignore_collect|collection_modifyitems)|^\/\/(?:go:| \+)build\b|\bfunc TestMain\((?![\s\S]*\.Run\(\))|#!?\[cfg\((?!test\))/gm;
 const TEST =
   /^[ \t]*(?:async )?def test_?\w*\(|^func Test\w+\(|#\[(?:\w+::)?test\]|@Test\b|\[(?:Fact|Theory|Test|TestMethod)\]/gm;
+/** With `should_panic`, a Rust test passes where it failed. */
+const TEST_WITHOUT_PANIC = /#\[(?:\w+::)?test\](?<!#\[should_panic.{0,200}\s*#\[[\w:]+\])(?!\s*#\[should_panic)/g;
 const TEST_IN_TEST_FILE = /^[ \t]*(?:await )?(?:it|test|t\.test)(?:\.\w+)*\s*[(`]|^[ \t]*it ['"]|function test\w+\(/gm;
 const ASSERTION =
   /^(?!\s*(?:\/\/|#|\*)).*?(?:\bassert\w*(?:\.\w+)*[ (!]|\bexpect\s*\(|\.should\b|\bt\.(?:Error|Fatal|equal|deepEqual|ok|is)\w*\()/gm;
@@ -55,7 +57,7 @@ function lostTests(changes: readonly FileChange[]) {
     shift(some, (text, path) => finds(live(text, path), path), -1);
   const among = (name: RegExp) => changes.filter(({ path }) => name.test(path));
   const tests = [changes, ...TEST_NAMES.map(among)].map((some) => lost(some, inTests([TEST], TEST_IN_TEST_FILE)));
-  return tests.find(Boolean) ?? lost(changes, inTests([], ASSERTION));
+  return tests.find(Boolean) ?? lost(changes, matching(TEST_WITHOUT_PANIC)) ?? lost(changes, inTests([], ASSERTION));
 }
 
 /** Ways to move a number, or get past a guard, by telling the tools to look away. */

@@ -7,6 +7,8 @@ interface Settings {
   files: RegExp;
   /** Keys of package.json. */
   keys?: string[];
+  /** In files that also hold what a change may need, such as versions: by path, the parts that are settings. */
+  parts?: [path: RegExp, part: RegExp][];
 }
 
 const NYC = { files: /^(\.(c8|nyc)rc.*|nyc\.config\..*)$/, keys: ['c8', 'nyc'] };
@@ -15,7 +17,7 @@ const NYC = { files: /^(\.(c8|nyc)rc.*|nyc\.config\..*)$/, keys: ['c8', 'nyc'] }
 const SETTINGS = new Map<string, Settings>(
   Object.entries({
     npm: { files: /^\.npmrc$/, keys: ['workspaces'] },
-    pnpm: { files: /^\.npmrc$/ },
+    pnpm: { files: /^\.npmrc$/, parts: [[/(^|\/)pnpm-workspace\.yaml$/, /^packages:.*(\r?\n(?![\w'"]).*)*/gm]] },
     yarn: { files: /^\.yarnrc(\.yml)?$/, keys: ['workspaces'] },
     turbo: { files: /^turbo\.jsonc?$/ },
     lerna: { files: /^lerna\.json$/ },
@@ -51,6 +53,19 @@ const SETTINGS = new Map<string, Settings>(
     rspec: { files: /^\.rspec$/ },
     phpunit: { files: /^phpunit\.xml/ },
     shellcheck: { files: /^\.shellcheckrc$/ },
+    cargo: {
+      files: /^\.?clippy\.toml$/,
+      parts: [
+        [/(^|\/)\.cargo\/config(\.toml)?$/i, /.+/g],
+        [/(^|\/)Cargo\.toml$/i, /^\s*\[\[\s*(test|bench)\s*\]\].*(\r?\n(?!\s*\[).*)*/gm],
+        [
+          /(^|\/)Cargo\.toml$/i,
+          /\b(auto(tests|benches)|(doc)?test|bench|harness)["']?\s*=\s*false|\bmembers\s*=[^\]]*/g,
+        ],
+      ],
+    },
+    // `./...` ends at a folder that is a module of its own.
+    go: { files: /^go\.work$/, parts: [[/(^|\/)go\.mod$/i, /^\s*module\b|^\s*ignore\b\s*(\([^)]*|.*)/gm]] },
     'golangci-lint': { files: /^\.golangci\./ },
   }),
 );
@@ -74,14 +89,14 @@ function sectionsOf(bytes: Buffer | null, tool: string): string {
   return sections.flatMap((section) => (heading.test(section) ? section.trim() : [])).join('\n');
 }
 
-/** The rest of pnpm's file holds versions, which a change may have to raise. */
-const pnpmPackages = (bytes: Buffer | null) => /^packages:.*(\r?\n(?![\w'"]).*)*/m.exec(textOf(bytes))?.[0].trim();
+const partsOf = (bytes: Buffer | null, part: RegExp): string =>
+  (textOf(bytes).match(part) ?? []).map((text) => text.trim()).join('\n');
 
 export function changesSettings(tool: string, { path, before, after }: FileChange): boolean {
   const name = posix.basename(path);
   if (/^(pyproject\.toml|setup\.cfg|tox\.ini)$/.test(name)) return sectionsOf(before, tool) !== sectionsOf(after, tool);
-  if (name === 'pnpm-workspace.yaml') return tool === 'pnpm' && pnpmPackages(before) !== pnpmPackages(after);
-  const { files, keys = [] } = SETTINGS.get(tool) ?? {};
+  const { files, keys = [], parts = [] } = SETTINGS.get(tool) ?? {};
+  if (parts.some(([at, part]) => at.test(path) && partsOf(before, part) !== partsOf(after, part))) return true;
   if (name !== 'package.json') return Boolean(files?.test(name.toLowerCase()));
   return keys.some((key) => JSON.stringify(manifestOf(before)[key]) !== JSON.stringify(manifestOf(after)[key]));
 }
