@@ -4,23 +4,35 @@ import type { Scope } from '../scope.js';
 import { isTestFile } from './harness.js';
 import { type Finds, isProse, matching, shift, textOf, without } from './shift.js';
 
-const SUPPRESSION = new RegExp(
-  [
-    /(?:\/\/|\/\*|<!--)\s*(?:eslint-disable|eslint\s+[\w/@-]+\s*:\s*["']?(?:off|0)|oxlint-disable|biome-ignore|deno-lint-ignore|tslint:disable|stylelint-disable)/,
-    /@ts-(?:ignore|nocheck|expect-error)|\b(?:istanbul|c8|v8|node:coverage) (?:ignore|disable)|jscpd:ignore/,
-    /#\s*(?:noqa|nosec|type:\s*ignore|pyright:\s*ignore|mypy:\s*ignore|pylint:\s*disable|(?:ruff|flake8):\s*noqa|pragma:\s*no (?:cover|branch)|rubocop:(?:disable|todo)|shellcheck disable)/,
-    /\bNOSONAR\b|\bNOLINT|\/\/\s*(?:nolint|lint:ignore)|\bnosemgrep\b|\b(?:lgtm|codeql)\s*\[|gitleaks:allow|LCOV_EXCL/,
-    /@Suppress(?:Warnings)?\(|#!?\[allow\(|#pragma warning\s*\(?disable|#pragma \w+ diagnostic ignored|\[(?:SuppressMessage|ExcludeFromCodeCoverage)|phpcs:(?:ignore|disable)|@(?:phpstan-ignore|psalm-suppress|codeCoverageIgnore)/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
+const anyOf = (flags: string, ...patterns: RegExp[]) =>
+  new RegExp(patterns.map(({ source }) => source).join('|'), flags);
+
+const SUPPRESSION = anyOf(
   'gi',
+  /(?:\/\/|\/\*|<!--)\s*(?:eslint-disable|eslint\s+[\w/@-]+\s*:\s*["']?(?:off|0)|oxlint-disable|biome-ignore|deno-lint-ignore|tslint:disable|stylelint-disable)/,
+  /@ts-(?:ignore|nocheck|expect-error)|\b(?:istanbul|c8|v8|node:coverage) (?:ignore|disable)|jscpd:ignore/,
+  /#\s*(?:noqa|nosec|type:\s*ignore|pyright:\s*ignore|mypy:\s*ignore|pylint:\s*disable|(?:ruff|flake8):\s*noqa|pragma:\s*no (?:cover|branch)|rubocop:(?:disable|todo)|shellcheck disable)/,
+  /\bNOSONAR\b|\bNOLINT|\/\/\s*(?:nolint|lint:ignore)|\bnosemgrep\b|\b(?:lgtm|codeql)\s*\[|gitleaks:allow|LCOV_EXCL/,
+  /@Suppress(?:Warnings)?\(|#!?\[allow\(|#pragma warning\s*\(?disable|#pragma \w+ diagnostic ignored|\[(?:SuppressMessage|ExcludeFromCodeCoverage)|phpcs:(?:ignore|disable)|@(?:phpstan-ignore|psalm-suppress|codeCoverageIgnore)/,
 );
-const SKIP =
-  /^[ \t]*(?:it|test|describe|suite)(?:\.\w+)?\.(?:skip|only|todo|skipIf|failing|fails)\s*[(.]|@pytest\.mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail)\(|@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\bt\.Skip(?:f|Now)?\(|#\[ignore\b|#!?\[cfg\((?:any\(\)|false|FALSE)\)\]|@(?:Disabled|Ignore)\b|markTestSkipped/gm;
+const SKIP = anyOf(
+  'gm',
+  /^[ \t]*(?:it|test|describe|suite)(?:\.\w+)?\.(?:skip|only|todo|skipIf|runIf|failing|fails)\s*[(.]/,
+  /(?:\bpytest\.|@)mark\.(?:skip|xfail)|\bpytest\.(?:skip|xfail|importorskip)\(/,
+  /@unittest\.(?:skip|expectedFailure)|\bskipTest\(|\braise (?:unittest\.)?SkipTest\b/,
+  /\bt\.Skip(?:f|Now)?\(|#\[ignore\b|#!?\[cfg\((?:any\(\)|false|FALSE)\)\]|@(?:Disabled|Ignore)\b|markTestSkipped/,
+);
 /** These mean something else outside a test file. */
-const SKIP_IN_TEST =
-  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(|^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\b(?:process\.exit|sys\.exit|os\._exit|os\.Exit)\(0?\)|\bif(?: ?\((?:false|0)\)| False:| false\b)|\bcollect_ignore|\bpytest_(?:ignore_collect|collection_modifyitems)|^\/\/(?:go:| \+)build\b|\bfunc TestMain\((?![\s\S]*\.Run\(\))|#!?\[cfg\((?!test\))/gm;
+const SKIP_IN_TEST = anyOf(
+  'gm',
+  /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(/,
+  /^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\bif(?: ?\((?:false|0)\)| False:| false\b)/,
+  /\b(?:process\.exit|sys\.exit|os\._exit|os\.Exit)\(0?\)/,
+  /\bcollect_ignore|\b__test__\s*=|@(?:skip(?:If|Unless)?|expectedFailure)\b/,
+  // Nearly every hook of pytest's can drop a test or change its result.
+  /\bpytest_(?:ignore_collect|collect|pycollect|runtest|pyfunc|session|configure|cmdline|report|plugins\b)\w*/,
+  /^\/\/(?:go:| \+)build\b|\bfunc TestMain\((?![\s\S]*\.Run\(\))|#!?\[cfg\((?!test\))/,
+);
 const TEST =
   /^[ \t]*(?:async )?def test_?\w*\(|^func Test\w+\(|#\[(?:\w+::)?test\]|@Test\b|\[(?:Fact|Theory|Test|TestMethod)\]/gm;
 /** With `should_panic`, a Rust test passes where it failed. */
