@@ -55,7 +55,9 @@ export class Scratch {
     }
     const updated = (suspects || original.files).filter((path) => wanted.has(path) && this.copy(original.root, path));
     if (isFresh) this.addDependencies(original.dependencies);
-    await this.commit(isFresh, [...stale, ...updated]);
+    // The program may have staged these.
+    const dropped = this.strays.filter((path) => !entryAt(join(this.root, path)));
+    await this.commit(isFresh, [...dropped, ...stale, ...updated]);
   }
 
   /** What the program did. `isIgnored` says which of some new files the workspace's rules leave out. */
