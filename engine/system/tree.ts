@@ -22,37 +22,59 @@ export function kill(pid: number, signal: NodeJS.Signals = 'SIGKILL'): void {
   }
 }
 
-function read(path: string): string {
+function read(path: string): string | undefined {
   try {
     return readFileSync(path, 'latin1');
   } catch {
-    return '';
+    return undefined;
   }
 }
 
-/** Processes that left the group, as daemons do, still carry the marker in their environment. Linux only. */
-function strays(leader: number, marker: string): number[] {
-  if (process.platform !== 'linux') return [];
-  const newest = Number(read('/proc/sys/kernel/ns_last_pid'));
-  // Only processes younger than the leader can be its own, unless the ids have wrapped around since.
-  const isYounger = (pid: number) => (newest >= leader ? pid > leader : pid > 0);
-  return readdirSync('/proc')
-    .map(Number)
-    .filter((pid) => isYounger(pid) && read(`/proc/${pid}/environ`).includes(marker));
+/** It is running or waits for the disk, and has memory of its own, which the dead and the kernel's threads have not. */
+function isAtWork(pid: number): boolean {
+  const [state, ...fields] = (read(`/proc/${pid}/stat`) ?? '').replace(/^.*\) /s, '').split(' ');
+  const virtualSize = Number(fields[19]);
+  return (state === 'R' || state === 'D') && virtualSize > 0;
 }
 
-const MAX_SWEEPS = 20;
+const LONGEST_EXEC_MS = 100;
 
+/** The environment reads as empty while a process is turning into another program. */
+function environmentOf(pid: number): string {
+  const deadline = performance.now() + LONGEST_EXEC_MS;
+  let text = read(`/proc/${pid}/environ`);
+  for (let mayChange = true; text === '' && mayChange; text = read(`/proc/${pid}/environ`)) {
+    mayChange = isAtWork(pid) && performance.now() < deadline;
+    if (mayChange) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+  }
+  return text ?? '';
+}
+
+/** Only these can be the leader's own: the younger processes, or all once the ids have wrapped around. Linux only. */
+function startedAfter(leader: number): number[] {
+  if (process.platform !== 'linux') return [];
+  const newest = Number(read('/proc/sys/kernel/ns_last_pid'));
+  return readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid > (newest >= leader ? leader : 0));
+}
+
+const MAX_SWEEPS = 50;
+
+/**
+ * Processes that left the group, as daemons do, still carry the marker in their environment. Any of them may have
+ * forked and ended since it was listed, so the sweeps go on until one lists nothing new.
+ */
 export function killTree(leader: number | undefined, marker: string): void {
   if (leader === undefined) return;
   kill(-leader);
-  const killed = new Set<number>();
+  const seen = new Set<number>();
   for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
-    const found = strays(leader, marker).filter((pid) => !killed.has(pid));
-    if (found.length === 0) return;
-    for (const pid of found) {
-      kill(pid);
-      killed.add(pid);
+    const unseen = startedAfter(leader).filter((pid) => !seen.has(pid));
+    if (unseen.length === 0) return;
+    for (const pid of unseen) {
+      seen.add(pid);
+      if (environmentOf(pid).includes(marker)) kill(pid);
     }
   }
 }
