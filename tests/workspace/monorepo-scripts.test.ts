@@ -61,3 +61,10 @@ test("a change that turns off a package's tests is refused, and one beside them 
   ]);
   expect(project.trail().reasons()).toEqual(['measurer_edited', 'measurer_edited', 'improved']);
 });
+
+test('a package that is chosen by its folder is found at any depth', () => {
+  const files = { 'a/b/c/d/package.json': json({ scripts: { check: 'node check.js' } }), 'a/b/c/d/check.js': '' };
+  const { root } = makeProject(files, { git: false });
+  const { scripts } = namedBy(root, ['npm run check -w a/b/c/d'], new Scope({ defaults: ['a'], immutable: [] }), []);
+  expect(scripts).toEqual(['a/b/c/d/check.js']);
+});

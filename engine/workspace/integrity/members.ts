@@ -1,4 +1,5 @@
 // The packages of a monorepo in which a command runs its script.
+import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { readJson } from '../../system/files.js';
 import { packageFolders } from '../guards.js';
@@ -17,7 +18,9 @@ export interface Members {
 
 function folderOf(root: string, from: string, folders: string[], wanted: string): string | undefined {
   const nameOf = (folder: string) => (readJson(join(root, folder, 'package.json')) as { name?: unknown } | null)?.name;
-  return folders.find((folder) => folder === posix.join(from, wanted, '.') || nameOf(folder) === wanted);
+  const path = posix.join(from, wanted, '.');
+  const named = folders.find((folder) => nameOf(folder) === wanted);
+  return named ?? (existsSync(join(root, path, 'package.json')) ? path : undefined);
 }
 
 /** A choice that is not a plain name or folder, such as a pattern, counts as all packages. */
