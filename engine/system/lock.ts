@@ -1,19 +1,16 @@
-import { mkdirSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf } from '../errors.js';
+import { statOf } from './tree.js';
 
 const POLL_MS = 25;
 
 /** Tells a process from a later one with the same id. Empty where there is no /proc; undefined for a zombie. */
 function startOf(pid: number): string | undefined {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? undefined : fields[19];
-  } catch {
-    return '';
-  }
+  const fields = statOf(pid);
+  if (!fields) return '';
+  return fields[0] === 'Z' ? undefined : fields[19];
 }
 
 const self = `${process.pid}:${startOf(process.pid)}`;

@@ -30,9 +30,15 @@ function read(path: string): string | undefined {
   }
 }
 
+/** What /proc/PID/stat has after the program's name, starting with the state. */
+export function statOf(pid: number): string[] | undefined {
+  const stat = read(`/proc/${pid}/stat`);
+  return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
+
 /** It is running or waits for the disk, and has memory of its own, which the dead and the kernel's threads have not. */
 function isAtWork(pid: number): boolean {
-  const [state, ...fields] = (read(`/proc/${pid}/stat`) ?? '').replace(/^.*\) /s, '').split(' ');
+  const [state, ...fields] = statOf(pid) ?? [];
   const virtualSize = Number(fields[19]);
   return (state === 'R' || state === 'D') && virtualSize > 0;
 }
