@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { failureOf } from '../engine/measure/instrument.js';
 import { agentEnvironment, redact } from '../engine/system/environment.js';
+import { failureOf } from '../engine/system/failure.js';
 import { toJson } from '../engine/system/files.js';
 import { kaizenHome } from '../engine/system/package.js';
 import { runCommand } from '../engine/system/process.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { KaizenError } from '../errors.js';
-import { failureOf } from '../measure/instrument.js';
+import { failureOf } from '../system/failure.js';
 import type { CheckoutPlan } from '../workspace/checkout.js';
 import { InPlace } from '../workspace/in-place.js';
 import { dependencyFolders } from '../workspace/links.js';

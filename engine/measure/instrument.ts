@@ -4,8 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { KaizenError } from '../errors.js';
 import type { Values } from '../ratchet/index.js';
 import { redact } from '../system/environment.js';
-import type { CommandResult } from '../system/process.js';
-import { lastLines, oneLine } from '../system/text.js';
+import { failureOf } from '../system/failure.js';
+import { oneLine } from '../system/text.js';
 import type { FileChange, Objection } from '../workspace/change.js';
 import { putFile } from '../workspace/edits.js';
 import { Scope } from '../workspace/scope.js';
@@ -44,17 +44,6 @@ export class MeasurerFailure extends KaizenError {
   ) {
     super('measurer', message);
   }
-}
-
-/** A stack trace would push its own message out of the last lines, so only its first frame stays. */
-const withShortStacks = (text: string): string => text.replace(/^([ \t]+at .*\n)(?:[ \t]+at .*\n)+/gm, '$1');
-
-export function failureOf(result: CommandResult, timeoutMs: number): { how: string; output: string } | undefined {
-  if (result.exitCode === 0 && !result.timedOut) return undefined;
-  const streams = [result.stdout, result.stderr].map((text) => lastLines(withShortStacks(text.slice(-64_000)), 12));
-  const output = redact(streams.filter(Boolean).join('\n'));
-  const seconds = Number((timeoutMs / 1000).toPrecision(3));
-  return { how: result.timedOut ? `timed out after ${seconds} s` : `failed with exit code ${result.exitCode}`, output };
 }
 
 /** Takes measurements as a run's `config.json` describes, for the run itself and for `kaizen measure` alike. */

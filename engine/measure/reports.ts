@@ -3,13 +3,14 @@ import { tmpdir } from 'node:os';
 import { isAbsolute, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { redact } from '../system/environment.js';
+import { failureOf } from '../system/failure.js';
 import { isInside, readText, remove, walk } from '../system/files.js';
 import type { CommandResult } from '../system/process.js';
 import { lastLines } from '../system/text.js';
 import { DEPENDENCY_FOLDER } from '../workspace/project.js';
 import { isReserved } from '../workspace/scope.js';
 import type { Subject } from './contract.js';
-import { failureOf, MeasurerFailure } from './instrument.js';
+import { MeasurerFailure } from './instrument.js';
 
 export interface Report {
   /** Relative to the project, where it lies in it. */

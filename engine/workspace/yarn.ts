@@ -3,11 +3,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { projectEnvironment } from '../system/environment.js';
+import { failureOf } from '../system/failure.js';
 import { runCommand } from '../system/process.js';
-import { lastLines, plain } from '../system/text.js';
 
 const INSTALL = 'yarn install --immutable';
-const INSTALL_MINUTES = 30;
+const TIMEOUT_MS = 30 * 60_000;
 
 /** Where a project has been installed that way: its own folder, or the repository's top. Relative to the top. */
 export const plugNPlayFolder = (top: string, prefix: string): string | undefined =>
@@ -15,13 +15,12 @@ export const plugNPlayFolder = (top: string, prefix: string): string | undefined
 
 /** Gives a copy of such a folder a map of its own. The packages come from Yarn's cache. */
 export async function installPlugNPlay(folder: string): Promise<void> {
-  const options = { cwd: folder, env: projectEnvironment(), timeoutMs: INSTALL_MINUTES * 60_000 };
-  const { exitCode, timedOut, stdout, stderr } = await runCommand(INSTALL, options);
-  if (exitCode === 0) return;
-  const why = timedOut ? `it did not end within ${INSTALL_MINUTES} minutes` : lastLines(plain(stdout + stderr), 6);
+  const result = await runCommand(INSTALL, { cwd: folder, env: projectEnvironment(), timeoutMs: TIMEOUT_MS });
+  const failure = failureOf(result, TIMEOUT_MS);
+  if (!failure) return;
   throw new KaizenError(
     'guard',
-    `the project uses Yarn's Plug'n'Play, and \`${INSTALL}\` failed in kaizen's copy of it:\n${why}`,
+    `the project uses Yarn's Plug'n'Play, and \`${INSTALL}\` ${failure.how} in kaizen's copy of it:\n${failure.output}`,
     'Run `yarn install` and commit yarn.lock, or name your own install command in workspace.setup.',
   );
 }

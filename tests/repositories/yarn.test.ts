@@ -8,13 +8,12 @@ const json = (value) => JSON.stringify(value);
 const setTo = (score) => `echo 'module.exports = ${score};' > packages/lib/index.js`;
 
 /** The score is the sum of a package of the repository's own and one from outside, which lies in Yarn's cache. */
-function monorepo(linker, settings = {}) {
+function monorepo(linker) {
   const project = scoreProject(
     {
       measurement: { command: 'yarn workspace app node bench.js' },
       mutation_targets: { defaults: ['packages/lib/index.js'] },
       guards: 'auto',
-      ...settings,
     },
     {
       '.gitignore': 'node_modules/\n.yarn/\n.pnp.*\n',

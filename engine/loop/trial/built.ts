@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { failureOf } from '../../measure/instrument.js';
+import { failureOf } from '../../system/failure.js';
 import { entryAt, remove, walk } from '../../system/files.js';
 import { Checkout } from '../../workspace/checkout.js';
 import { DEPENDENCY_FOLDER } from '../../workspace/project.js';

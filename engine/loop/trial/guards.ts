@@ -1,5 +1,5 @@
-import { failureOf } from '../../measure/instrument.js';
 import type { Guard } from '../../profile/index.js';
+import { failureOf } from '../../system/failure.js';
 import type { FileChange } from '../../workspace/change.js';
 import type { Site } from '../../workspace/workspace.js';
 import type { GuardResult, Setback } from '../events.js';
