@@ -2,30 +2,13 @@ import { mkdirSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf } from '../errors.js';
-import { statOf } from './tree.js';
+import { entryAt } from './files.js';
+import { isAlive, ownIdentity } from './identity.js';
 
 const POLL_MS = 25;
 
-/** Tells a process from a later one with the same id. Empty where there is no /proc; undefined for a zombie. */
-function startOf(pid: number): string | undefined {
-  const fields = statOf(pid);
-  if (!fields) return '';
-  return fields[0] === 'Z' ? undefined : fields[19];
-}
-
-const self = `${process.pid}:${startOf(process.pid)}`;
-
-function isAlive(owner: string): boolean {
-  const [pid = '', start] = owner.split(':');
-  if (!/^[1-9]\d*$/.test(pid)) return false;
-  try {
-    process.kill(Number(pid), 0);
-  } catch (error) {
-    if (errnoOf(error) !== 'EPERM') return false;
-  }
-  const now = startOf(Number(pid));
-  return now === '' || now === start;
-}
+const holds = (owner: string, path: string): boolean =>
+  isAlive(owner, () => entryAt(path)?.mtimeMs ?? Number.POSITIVE_INFINITY);
 
 function ownerOf(path: string): string | undefined {
   try {
@@ -38,7 +21,7 @@ function ownerOf(path: string): string | undefined {
 /** The id of the living process that holds a lock. */
 export function holderOf(path: string): number | undefined {
   const owner = ownerOf(path);
-  return owner && isAlive(owner) ? Number.parseInt(owner, 10) : undefined;
+  return owner && holds(owner, path) ? Number.parseInt(owner, 10) : undefined;
 }
 
 /**
@@ -47,6 +30,7 @@ export function holderOf(path: string): number | undefined {
  */
 export function tryLock(path: string): (() => void) | undefined {
   mkdirSync(dirname(path), { recursive: true });
+  const self = ownIdentity();
   for (;;) {
     try {
       symlinkSync(self, path);
@@ -59,7 +43,7 @@ export function tryLock(path: string): (() => void) | undefined {
     const owner = ownerOf(path);
     if (owner === undefined) continue;
     // Two processes may find the same dead owner; only one of them may clear its lock.
-    const release = isAlive(owner) ? undefined : tryLock(`${path}.clearing`);
+    const release = holds(owner, path) ? undefined : tryLock(`${path}.clearing`);
     if (!release) return undefined;
     if (ownerOf(path) === owner) rmSync(path, { force: true });
     release();
