@@ -6,9 +6,9 @@ import { readerFor } from '../engine/loop/reader.js';
 import type { Run } from '../engine/loop/run.js';
 import { iterationOf } from '../engine/loop/state.js';
 import type { Task } from '../engine/loop/tasks.js';
+import { runWatched } from '../engine/process/watched.js';
 import { agentEnvironment } from '../engine/system/environment.js';
 import { failureOf } from '../engine/system/failure.js';
-import { runCommand } from '../engine/system/process.js';
 import { plain } from '../engine/system/text.js';
 import { dependencyFolders } from '../engine/workspace/links.js';
 import { gitRootOf } from '../engine/workspace/project.js';
@@ -68,13 +68,8 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
       KAIZEN_ITERATION: String(iterationOf(run.state).number),
       KAIZEN_CANDIDATE: String(candidate),
     };
-    const result = await runCommand(command, {
-      cwd: scratch.root,
-      env,
-      timeoutMs,
-      input: briefFor(task, run),
-      signal: run.signal,
-    });
+    const options = { cwd: scratch.root, env, timeoutMs, input: briefFor(task, run), signal: run.signal };
+    const result = await runWatched(command, options, { folder: run.folder, role: 'agent', number: candidate });
     const failure = failureOf(result, timeoutMs);
     const edits = await scratch.edits((paths) => run.workspace.ignored(paths));
     if (failure) {

@@ -1,6 +1,8 @@
 import type { RunEvent } from '../engine/loop/events.js';
 import type { Progress, Run } from '../engine/loop/run.js';
 import { progressLine } from '../engine/loop/views/progress.js';
+import { followRunning } from '../engine/process/running.js';
+import { describeSlow, duration, type SlowCommand } from '../engine/process/slow.js';
 import { oneLine } from '../engine/system/text.js';
 import { paint, say, warn } from './output.js';
 
@@ -43,27 +45,47 @@ function logEvent(run: Run, event: RunEvent): void {
   if (line) say(paint(/^\S+ kept:/.test(line) ? 'green' : undefined, line, process.stderr));
 }
 
-/** One line for each thing that happens, and in a terminal a live line with the phase. Returns its own end. */
-export function showProgress(run: Run): () => void {
-  let [note, frame] = ['', 0];
+/** The time and the last line come first, since a narrow terminal cuts off the rest. */
+const inShort = ({ role, command, seconds, stalled, last_line }: SlowCommand): string =>
+  `${role} ${duration(seconds)}${stalled ? ', stalled' : ''} · ${last_line || command}`;
+
+/** In a terminal a live line, with `doing` and any slow command. Elsewhere a slow command gets a line now and then. */
+export function showActivity(folder: string, heading = () => '', doing = () => ''): () => void {
+  let [slow, frame]: [SlowCommand[], number] = [[], 0];
   const draw = () => {
-    if (isHeld) return;
-    const text = `${FRAMES[frame++ % FRAMES.length]} ${phaseOf(run)}${note && ` · ${note}`}`;
+    const parts = [heading(), ...(slow.length > 0 ? slow.map(inShort) : [doing()])].filter(Boolean);
+    if (isHeld || parts.length === 0) return clearStatusLine();
+    const text = `${FRAMES[frame++ % FRAMES.length]} ${parts.join(' · ')}`;
     process.stderr.write(`\r\x1b[2K${paint('dim', oneLine(text, (process.stderr.columns || 80) - 1), process.stderr)}`);
     isShown = true;
   };
-  const onNote = (text: string) => {
-    note = text;
-    if (isLive()) draw();
-    else if (note.startsWith('waiting')) say(oneLine(note, 300));
-  };
-  const listener = (progress: Progress) =>
-    progress.type === 'event' ? logEvent(run, progress.event) : onNote(progress.type === 'note' ? progress.text : '');
-  run.listeners.add(listener);
+  const unfollow = followRunning(folder, (all, news) => {
+    slow = all;
+    for (const command of news.filter(({ stalled }) => stalled || !isLive())) {
+      clearStatusLine();
+      (command.stalled ? warn : say)(describeSlow(command));
+    }
+  });
   const timer = isLive() ? setInterval(draw, FRAME_MS) : undefined;
   return () => {
+    unfollow();
     clearInterval(timer);
     clearStatusLine();
+  };
+}
+
+/** One line for each thing that happens, and in a terminal a live line with the phase. Returns its own end. */
+export function showProgress(run: Run, heading = () => phaseOf(run)): () => void {
+  let note = '';
+  const listener = (progress: Progress) => {
+    if (progress.type === 'event') return logEvent(run, progress.event);
+    note = progress.type === 'note' ? progress.text : '';
+    if (!isLive() && note.startsWith('waiting')) say(oneLine(note, 300));
+  };
+  run.listeners.add(listener);
+  const hide = showActivity(run.folder, heading, () => note);
+  return () => {
+    hide();
     run.listeners.delete(listener);
   };
 }

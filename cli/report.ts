@@ -1,6 +1,8 @@
 import { openTasks } from '../engine/loop/ask.js';
 import { summaryOf } from '../engine/loop/open.js';
 import type { Run } from '../engine/loop/run.js';
+import { runningIn } from '../engine/process/running.js';
+import { describeSlow } from '../engine/process/slow.js';
 import { oneLine } from '../engine/system/text.js';
 import type { Summary } from '../engine/trail/records.js';
 import { columns, kpiTable, outcomeOf, reportFacts } from '../engine/trail/report.js';
@@ -56,15 +58,19 @@ function activity(run: Run): string | undefined {
 export function report(call: Call<unknown>, run: Run, { withWarnings = false, withBrief = true } = {}): void {
   const summary = summaryOf(run);
   const task = openTasks(run).find(({ role }) => role === 'person');
-  print(call, task ? { ...summary, task } : summary, () => {
+  const running = runningIn(run.folder);
+  print(call, { ...summary, ...(task && { task }), ...(running.length > 0 && { running }) }, () => {
     const warnings = withWarnings ? summary.warnings.map((text): [string, string] => ['Warning', text]) : [];
     const errors = withWarnings && summary.error ? [['Error', summary.error.message]] : [];
     const facts = [...errors, ...warnings, ...reportFacts(summary, findProject(process.cwd()))]
       .filter(([label]) => !(label === 'Next' && run.owner))
       .map(([label = '', text = '']) => `${paint('dim', label.padEnd(8))}${paint(undefined, text)}`);
-    const heading = [paint('bold', summary.run_id), paint(undefined, outcomeOf(summary)), activity(run)].filter(
-      Boolean,
-    );
+    const heading = [
+      paint('bold', summary.run_id),
+      paint(undefined, outcomeOf(summary)),
+      activity(run),
+      ...running.map((slow) => paint(slow.stalled ? 'yellow' : undefined, describeSlow(slow))),
+    ].filter(Boolean);
     const blocks = [task && withBrief ? [paintBrief(task.brief, process.stdout)] : [], heading, table(summary), facts];
     return `\n${blocks
       .filter((lines) => lines.length > 0)

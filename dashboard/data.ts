@@ -1,4 +1,5 @@
 // What passes between the dashboard's server, or an exported file, and the page. Nothing here may need Node.
+import type { SlowCommand } from '../engine/process/slow.js';
 import type { HistoryView, RunRow } from '../engine/trail/history/views.js';
 
 /** Which page: a run's, a profile's, or with neither the overview. */
@@ -18,6 +19,7 @@ export interface Progress {
   /** 0: no limit. */
   budget: number;
   stopping: boolean;
+  running: SlowCommand[];
   /** What it asks of a person. */
   task: { id: string; kind: string; title: string; brief: string } | null;
 }

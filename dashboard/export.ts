@@ -17,6 +17,8 @@ export async function exportDashboard(view: HistoryView, limit = Number.POSITIVE
   const pages: Record<string, PageData> = {};
   const add = async (address: Address) => {
     const page = await maker.of(history, address);
+    // A file outlasts the moment, and is passed on: a holdout's command and output must not be in it.
+    for (const progress of page.progress) progress.running = [];
     pages[pathOf(address)] = page;
     return JSON.stringify(page).length;
   };

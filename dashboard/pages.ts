@@ -2,6 +2,7 @@ import { listSchedules } from '../daemon/schedules.js';
 import { explain } from '../engine/errors.js';
 import { Run } from '../engine/loop/run.js';
 import { stopRequest } from '../engine/loop/watch.js';
+import { runningIn } from '../engine/process/running.js';
 import { entryAt } from '../engine/system/files.js';
 import { plain } from '../engine/system/text.js';
 import type { History } from '../engine/trail/history/history.js';
@@ -66,6 +67,7 @@ export class Pages {
         iteration: step === 'log' ? completed : completed + 1,
         budget: profile.iteration_budget,
         stopping: Boolean(stop ?? entryAt(stopRequest(row.trail))),
+        running: runningIn(row.trail),
         task: task ? { id: task.id, kind: task.kind, title: task.title, brief: plain(task.brief) } : null,
       };
     } catch {

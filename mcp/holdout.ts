@@ -1,4 +1,6 @@
 // A holdout is worth something only while the model that proposes knows neither its command nor its values.
+import { runningIn } from '../engine/process/running.js';
+import type { SlowCommand } from '../engine/process/slow.js';
 import type { Profile } from '../engine/profile/index.js';
 
 /** A profile's diagnostics quote the values that they are about. */
@@ -6,6 +8,12 @@ export const withoutHoldoutRemarks = (text: string): string =>
   text.replace(
     /(:\d+:\d+: )holdout\b.*/g,
     '$1the holdout is set wrongly; the person sees how with `kaizen profile validate`',
+  );
+
+/** The slow commands. Of the holdout, only that it runs, for how long, and whether it has stalled. */
+export const runningForModel = (folder: string): SlowCommand[] =>
+  runningIn(folder).map((slow) =>
+    slow.role === 'holdout' ? { ...slow, command: null, last_line: null, log: null } : slow,
   );
 
 /** Also without the immutable paths that the holdout's command names. */

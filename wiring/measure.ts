@@ -3,7 +3,7 @@ import { KaizenError } from '../engine/errors.js';
 import { withScopeFound } from '../engine/loop/preflight.js';
 import type { Measurement } from '../engine/measure/contract.js';
 import { describeMeasurer, sourceOf } from '../engine/measure/measurer.js';
-import { measureOnce } from '../engine/measure/once.js';
+import { measureOnce, measuringFolder } from '../engine/measure/once.js';
 import { findReusable } from '../engine/measure/reuse.js';
 import { formatDiagnostic, type Profile } from '../engine/profile/index.js';
 import { runsFolder } from '../engine/trail/runs.js';
@@ -40,6 +40,9 @@ function measurerFor(profile: Profile, project: string) {
     `A run has a model write it: kaizen run ${profile.name} --agent claude`,
   );
 }
+
+/** Where {@link measureProject} logs, and notes a slow measurer. */
+export const measuringFolderOf = (cwd: string): string => measuringFolder(placesFor(cwd).project);
 
 /** The KPIs and hot spots of the files as they are now, uncommitted work included. */
 export async function measureProject(cwd: string, options: RunOptions, signal?: AbortSignal): Promise<Measured> {

@@ -6,11 +6,12 @@ import { formatNumber } from '../../engine/ratchet/index.js';
 import { readJson } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import { columns } from '../../engine/trail/report.js';
-import { type Measured, measureProject } from '../../wiring/measure.js';
+import { type Measured, measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { toolkit } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
+import { showActivity } from '../progress.js';
 
 function describe({ kpis, units, hot_spots }: Measured): string {
   const values = columns(
@@ -27,7 +28,9 @@ function describe({ kpis, units, hot_spots }: Measured): string {
 }
 
 export async function measure(call: Call): Promise<void> {
-  const measured = await measureProject(call.cwd, parseRunOptions({ ...call.flags, profile: call.args[0] }));
+  const options = parseRunOptions({ ...call.flags, profile: call.args[0] });
+  const hide = showActivity(measuringFolderOf(call.cwd));
+  const measured = await measureProject(call.cwd, options).finally(hide);
   for (const warning of measured.warnings) warn(warning);
   print(call, measured, () => describe(measured));
 }

@@ -7,6 +7,7 @@ import { findRun } from '../../engine/trail/runs.js';
 import { placesFor, toolkit } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';
+import { clearStatusLine, showProgress } from '../progress.js';
 
 function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void {
   const [style, word] = holds
@@ -14,6 +15,7 @@ function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void
     : holds === null
       ? (['yellow', 'open '] as const)
       : (['red', 'FAILS'] as const);
+  clearStatusLine();
   stream.write(`${paint(style, word, stream)}  ${paint(undefined, detail ? `${claim}: ${detail}` : claim)}\n`);
 }
 
@@ -26,11 +28,12 @@ export async function verify(call: Call): Promise<void> {
     run.watch.interrupt('suspend');
   };
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, onInterrupt);
-  const result = await replay(run, (claim) => show(claim, call.json ? process.stderr : process.stdout)).catch(
-    (error) => {
+  const hide = showProgress(run, () => 'Verifying');
+  const result = await replay(run, (claim) => show(claim, call.json ? process.stderr : process.stdout))
+    .finally(hide)
+    .catch((error) => {
       throw isInterrupted ? new KaizenError('system', 'the replay was interrupted', 'Run it again.') : error;
-    },
-  );
+    });
   const count = (holds: boolean | null) => result.claims.filter((claim) => claim.holds === holds).length;
   const open = count(null) > 0 ? `, and ${count(null)} could not be checked` : '';
   print(

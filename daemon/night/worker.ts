@@ -3,6 +3,8 @@ import { json } from 'node:stream/consumers';
 import { explain } from '../../engine/errors.js';
 import type { Run } from '../../engine/loop/run.js';
 import { progressLine } from '../../engine/loop/views/progress.js';
+import { followRunning } from '../../engine/process/running.js';
+import { describeSlow } from '../../engine/process/slow.js';
 import { redact } from '../../engine/system/environment.js';
 import type { Claim, Schedule } from '../store.js';
 import { type Served, serveSlot } from './serve.js';
@@ -34,6 +36,9 @@ function follow(run: Run): void {
   followed = run;
   const verb = run.state.step === 'prepare' ? 'Started' : 'Resumed';
   send({ run_id: run.id, log: `${verb} ${run.id} in ${run.project}` });
+  followRunning(run.folder, (_all, news) => {
+    for (const slow of news) if (slow.stalled) send({ log: describeSlow(slow) });
+  });
   run.listeners.add((progress) => {
     quietMs = 0;
     if (progress.type !== 'event') return;

@@ -1,5 +1,6 @@
 // What is under way, and what needs a person: the top of every page.
 import { useState } from 'preact/hooks';
+import { duration, type SlowCommand, stallOf } from '../../engine/process/slow.js';
 import type { Waiting } from '../../engine/trail/history/views.js';
 import { dollars, NEEDS } from '../../engine/trail/history/words.js';
 import type { Action, PageData, Progress } from '../data.js';
@@ -25,6 +26,28 @@ function Phases({ progress: { step, iteration, budget, stopping } }: { progress:
         ))}
       </ol>
     </>
+  );
+}
+
+function Slow({ slow }: { slow: SlowCommand }) {
+  const { role, command, seconds, stalled, last_line, log } = slow;
+  return (
+    <div class="stack slow">
+      <p>
+        The {role} <code>{command}</code> has run for {duration(seconds)}.
+      </p>
+      {stalled && (
+        <p>
+          <Badge tone="warn">stalled</Badge> {stallOf(slow)}
+        </p>
+      )}
+      {last_line !== null && <pre>{last_line || 'It has printed nothing.'}</pre>}
+      {log && (
+        <p class="muted">
+          Log: <code>{log}</code>
+        </p>
+      )}
+    </div>
   );
 }
 
@@ -90,6 +113,9 @@ function Card({ waiting, progress }: { waiting?: Waiting; progress?: Progress })
         </span>
       </div>
       {waiting ? <p class="lead">{waiting.title}</p> : progress && <Phases progress={progress} />}
+      {progress?.running.map((slow) => (
+        <Slow key={`${slow.started_at} ${slow.log}`} slow={slow} />
+      ))}
       {brief && <Prose text={brief.startsWith(title) ? brief.slice(title.length).replace(/^\./, '') : brief} />}
       {(!canAct || needsTyping) && waiting?.commands.map((text) => <Command key={text} text={text} />)}
       {canAct && <Actions key={progress.task?.id} progress={progress} />}

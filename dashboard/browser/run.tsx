@@ -1,3 +1,4 @@
+import { duration } from '../../engine/process/slow.js';
 import type { RunView } from '../../engine/trail/history/views.js';
 import * as words from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
@@ -10,11 +11,6 @@ import { iterationPoints } from './points.js';
 import { Prose } from './prose.js';
 
 const NAMES = { neutral: 'baseline', kept: 'kept', reverted: 'reverted' };
-
-function duration(seconds: number): string {
-  if (seconds < 120) return `${seconds} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
 
 function Review({ view: { run, review, findings } }: { view: RunView }) {
   const verdict = run.adversarial_review;

@@ -6,9 +6,10 @@ import { type Bench, Instrument, type Reading } from '../measure/instrument.js';
 import type { Measurer } from '../measure/measurer.js';
 import { inUnits, type Units } from '../measure/output/units.js';
 import { inTurn, type Turn } from '../measure/quiet.js';
+import { type Purpose, runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
 import { isInside, remove, sha256 } from '../system/files.js';
-import { type CommandResult, runCommand } from '../system/process.js';
+import type { CommandResult } from '../system/process.js';
 import type { FileChange, Objection } from '../workspace/change.js';
 import type { Site, Traces } from '../workspace/workspace.js';
 import type { Run } from './run.js';
@@ -44,7 +45,13 @@ export class Lab {
     return this.mounted.instrument;
   }
 
-  execute(command: string | readonly string[], site: Pick<Site, 'root' | 'env'>, timeoutMs: number, turn: Turn) {
+  execute(
+    command: string | readonly string[],
+    site: Pick<Site, 'root' | 'env'>,
+    timeoutMs: number,
+    turn: Turn,
+    purpose: Omit<Purpose, 'folder'>,
+  ) {
     const { run } = this;
     const { holder, profile_file, project } = run.state.settings;
     // The project's folder may have moved since the run began.
@@ -59,21 +66,29 @@ export class Lab {
       const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(moved(profile_file.file)) } : {};
       const env = { ...projectEnvironment(), ...site.env, ...profile, TMPDIR: temporary };
       try {
-        return await runCommand(command, { cwd: site.root, env, timeoutMs, signal });
+        return await runWatched(
+          command,
+          { cwd: site.root, env, timeoutMs, signal },
+          { ...purpose, folder: run.folder },
+        );
       } finally {
         remove(temporary);
       }
     });
   }
 
-  bench(site: Pick<Site, 'root' | 'env' | 'files'>, timeoutMs = this.timeoutMs()): Bench {
+  bench(
+    site: Pick<Site, 'root' | 'env' | 'files'>,
+    timeoutMs = this.timeoutMs(),
+    role: Purpose['role'] = 'measurer',
+  ): Bench {
     const { baseline, standing } = this.run.state;
     const turn = !baseline || standing.noisy.length > 0 ? 'alone' : 'shared';
     return {
       root: site.root,
       files: () => site.files(),
       execute: (command, env) =>
-        this.execute(command, { root: site.root, env: { ...site.env, ...env } }, timeoutMs, turn),
+        this.execute(command, { root: site.root, env: { ...site.env, ...env } }, timeoutMs, turn, { role }),
       timeoutMs,
       signal: this.run.signal,
     };
@@ -94,7 +109,7 @@ export class Lab {
   async sampleHoldout(site: Site, command: string): Promise<Sample> {
     const timeoutMs = timeoutAfter(this.run.state.baseline?.holdout?.ms);
     const reading = inUnits(
-      await this.instrument.readHoldout(this.bench(site, timeoutMs), command),
+      await this.instrument.readHoldout(this.bench(site, timeoutMs, 'holdout'), command),
       this.units.holdout,
     );
     return { ...reading, ...(await this.sweep(site)) };
@@ -114,7 +129,7 @@ export class Lab {
       const execute: Bench['execute'] = async (command, env) => {
         for (const build of builds) {
           const timeoutMs = timeoutAfter(guards.times[prepared.guards.indexOf(build)]);
-          const built = await this.execute(build.command, copy, timeoutMs, 'shared');
+          const built = await this.execute(build.command, copy, timeoutMs, 'shared', { role: 'guard' });
           if (built.exitCode !== 0) return built;
         }
         return bench.execute(command, env);

@@ -12,7 +12,7 @@ import { branchOf, headOf } from './state.js';
 
 export async function runSetup(run: Run, command: string, site: Site): Promise<void> {
   run.note(`setting up: ${command}`);
-  const result = await run.lab.execute(command, site, FIRST_TIMEOUT_MS, 'shared');
+  const result = await run.lab.execute(command, site, FIRST_TIMEOUT_MS, 'shared', { role: 'set-up' });
   const failure = failureOf(result, FIRST_TIMEOUT_MS);
   if (!failure) return;
   const message = `workspace.setup (\`${command}\`) ${failure.how}\n${failure.output}`.trimEnd();

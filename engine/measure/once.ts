@@ -1,6 +1,9 @@
+import { basename, join } from 'node:path';
 import { KaizenError } from '../errors.js';
+import { runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
-import { runCommand } from '../system/process.js';
+import { sha256 } from '../system/files.js';
+import { kaizenHome } from '../system/package.js';
 import { liveFiles } from '../workspace/project.js';
 import { Scope } from '../workspace/scope.js';
 import type { BuiltinMeasurer, Measurement } from './contract.js';
@@ -20,6 +23,10 @@ export interface OneOff {
   signal?: AbortSignal;
 }
 
+/** Takes the place of a run's folder for the logs, since measuring must leave the project as it is. */
+export const measuringFolder = (root: string): string =>
+  join(kaizenHome(), 'measured', `${basename(root)}-${sha256(root).slice(0, 8)}`);
+
 /** Measures the files in a folder as they are, outside any run. */
 export async function measureOnce(
   { config, folder, root, files, signal }: OneOff,
@@ -29,12 +36,13 @@ export async function measureOnce(
   const env = { ...projectEnvironment(), KAIZEN_PROFILE_DIR: config.profile_dir };
   const scope = new Scope({ defaults: config.scope, immutable: config.immutable });
   const instrument = new Instrument(config, folder, builtins);
+  const purpose = { folder: measuringFolder(root), role: 'measurer' } as const;
   const read = (site: Copy) =>
     instrument.read({
       root: site.root,
       files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
       execute: (command, more) =>
-        runCommand(command, { cwd: site.root, env: { ...env, ...site.env, ...more }, timeoutMs, signal }),
+        runWatched(command, { cwd: site.root, env: { ...env, ...site.env, ...more }, timeoutMs, signal }, purpose),
       timeoutMs,
       signal,
     });

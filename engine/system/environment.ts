@@ -10,6 +10,10 @@ const SECRET_SHAPES = [
   /\bAKIA[A-Z0-9]{16}\b/g,
   /-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*(-----END [A-Z ]*PRIVATE KEY-----)?/g,
 ];
+/** The start of one of those at the end of a text, or a word too short to tell. */
+const UNFINISHED_SHAPE =
+  /(\b([srgnxA]\w{0,2}|([sr]k[-_]|gh._|gith|glpa|npm_|xox|AIza|AKIA)[\w-]*)|-{1,5}|-{5}B[A-Z ]*(-{1,5}[^-]*)?)$/;
+const LONGEST_SHAPE = 16_000;
 
 const without = (pattern: RegExp, env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(env).filter(([name]) => !pattern.test(name)));
@@ -20,14 +24,29 @@ export const agentEnvironment = (): NodeJS.ProcessEnv => without(GIT_LOCATION, p
 /** For measurers, guards and set-up, which run code that an agent wrote. */
 export const projectEnvironment = (): NodeJS.ProcessEnv => without(API_KEY, agentEnvironment());
 
-/** Blanks the secrets in kaizen's own environment, and anything shaped like a well-known key. */
-export function redact(text: string): string {
-  let clean = text;
-  for (const [name, value = ''] of Object.entries(process.env)) {
+function secretValues(): string[] {
+  return Object.entries(process.env).flatMap(([name, value = '']) => {
     const isSecret = API_KEY.test(name) || (SECRET_NAME.test(name) && /\d/.test(value) && !value.startsWith('/'));
-    if (isSecret && value.length >= SHORTEST_SECRET) clean = clean.replaceAll(value, '[redacted]');
+    return isSecret && value.length >= SHORTEST_SECRET ? value : [];
+  });
+}
+
+const blank = (text: string, secrets: (string | RegExp)[]): string =>
+  secrets.reduce<string>((rest, secret) => rest.replaceAll(secret, '[redacted]'), text);
+
+/** Blanks the secrets in kaizen's own environment, and anything shaped like a well-known key. */
+export const redact = (text: string): string => blank(text, [...secretValues(), ...SECRET_SHAPES]);
+
+/** The same for output that is still coming. `held` is an end that may begin a secret: put it before the next part. */
+export function redactSoFar(part: string): { clean: string; held: string } {
+  const values = secretValues();
+  const text = blank(part, values);
+  let length = UNFINISHED_SHAPE.exec(text.slice(-LONGEST_SHAPE))?.[0].length ?? 0;
+  for (const value of values) {
+    for (let size = value.length - 1; size > length; size--) if (text.endsWith(value.slice(0, size))) length = size;
   }
-  return SECRET_SHAPES.reduce((rest, shape) => rest.replace(shape, '[redacted]'), clean);
+  const cut = text.length - length;
+  return { clean: blank(text.slice(0, cut), SECRET_SHAPES), held: text.slice(cut) };
 }
 
 /** Whether one of the API keys in kaizen's environment is in these bytes. */

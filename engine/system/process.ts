@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { constants } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { decodeText } from './text.js';
-import { GRACE_MS, kill, killTree, supervised } from './tree.js';
+import { GRACE_MS, kill, killTree, supervised, type Tree } from './tree.js';
 
 export interface CommandOptions {
   cwd: string;
@@ -14,6 +14,8 @@ export interface CommandOptions {
   signal?: AbortSignal;
   /** Send SIGTERM first, for a program that holds locks. */
   gentle?: boolean;
+  onStart?(tree: Tree): void;
+  onOutput?(from: 'stdout' | 'stderr', chunk: Buffer): void;
 }
 
 export interface CommandResult {
@@ -31,11 +33,12 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** How long a process that escaped the kill may hold the pipes open. */
 const DRAIN_MS = 500;
 
-function collect(stream: Readable) {
+function collect(stream: Readable, onChunk: (chunk: Buffer) => void) {
   const chunks: Buffer[] = [];
   let size = 0;
   let truncated = false;
   stream.on('data', (chunk: Buffer) => {
+    onChunk(chunk);
     chunks.push(chunk);
     size += chunk.length;
     while (size > MAX_OUTPUT_BYTES) {
@@ -63,7 +66,9 @@ export async function runCommand(command: string | readonly string[], options: C
     stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
   });
   const [stdin, stdout, stderr] = child.stdio as unknown as [Writable, Readable, Readable];
-  const [out, err] = [collect(stdout), collect(stderr)];
+  const out = collect(stdout, (chunk) => options.onOutput?.('stdout', chunk));
+  const err = collect(stderr, (chunk) => options.onOutput?.('stderr', chunk));
+  if (child.pid) options.onStart?.({ leader: child.pid, marker });
   stdin.on('error', () => {}).end(input);
   const closed = Promise.all([stdout, stderr].map((stream) => new Promise((done) => stream.once('close', done))));
 

@@ -1,5 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
+/** A command's processes: those in the leader's group, and those with the marker in their environment. */
+export interface Tree {
+  leader: number;
+  marker: string;
+}
+
 /** How long a program that is ended gently has to clear up. */
 export const GRACE_MS = 1000;
 
@@ -56,8 +62,10 @@ function environmentOf(pid: number): string {
   return text ?? '';
 }
 
+export const carries = (pid: number, marker: string): boolean => environmentOf(pid).includes(marker);
+
 /** Only these can be the leader's own: the younger processes, or all once the ids have wrapped around. Linux only. */
-function startedAfter(leader: number): number[] {
+export function startedAfter(leader: number): number[] {
   if (process.platform !== 'linux') return [];
   const newest = Number(read('/proc/sys/kernel/ns_last_pid'));
   return readdirSync('/proc')
@@ -80,7 +88,7 @@ export function killTree(leader: number | undefined, marker: string): void {
     if (unseen.length === 0) return;
     for (const pid of unseen) {
       seen.add(pid);
-      if (environmentOf(pid).includes(marker)) kill(pid);
+      if (carries(pid, marker)) kill(pid);
     }
   }
 }

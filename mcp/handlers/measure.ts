@@ -1,8 +1,10 @@
 import { hotSpotLines } from '../../engine/loop/briefs/parts.js';
+import { followRunning, runningIn } from '../../engine/process/running.js';
+import { describeSlow } from '../../engine/process/slow.js';
 import { formatNumber } from '../../engine/ratchet/index.js';
 import { clip } from '../../engine/system/text.js';
 import { describeNoise, sampleNoise } from '../../wiring/design/try-out.js';
-import { measureProject } from '../../wiring/measure.js';
+import { measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import type { RunOptions } from '../../wiring/options.js';
 import type { Call, Reply } from '../call.js';
 import type { MeasureInput } from '../tools/project.js';
@@ -11,11 +13,18 @@ import { runOptionsOf } from './options.js';
 
 const MAX = { spots: 20, warnings: 10, text: 300 };
 
+function stillMeasuring(call: Call): Reply {
+  const running = runningIn(measuringFolderOf(call.cwd));
+  const why = running.map(describeSlow).join(' ') || 'The measurer is still running.';
+  const { text, data } = stillWorking('kaizen_measure', why);
+  return { text, data: { ...data, running } };
+}
+
 async function measureNoise(options: RunOptions, samples: number, call: Call): Promise<Reply> {
   const noise = await patiently(call, ['noise', options, samples], (signal) =>
     sampleNoise(samples, async () => (await measureProject(call.cwd, options, signal)).kpis),
   );
-  if (!noise) return stillWorking('kaizen_measure', 'The measurer is still running.');
+  if (!noise) return stillMeasuring(call);
   const all = Object.entries(noise);
   const kpis = Object.fromEntries(all.map(([name, { median }]) => [name, median]));
   return {
@@ -24,12 +33,9 @@ async function measureNoise(options: RunOptions, samples: number, call: Call): P
   };
 }
 
-export async function measure({ samples, ...input }: MeasureInput, call: Call): Promise<Reply> {
-  const options = runOptionsOf(call.cwd, input);
-  call.progress('Measuring');
-  if (samples) return measureNoise(options, samples, call);
+async function measureNow(options: RunOptions, call: Call): Promise<Reply> {
   const measured = await patiently(call, ['measure', options], (signal) => measureProject(call.cwd, options, signal));
-  if (!measured) return stillWorking('kaizen_measure', 'The measurer is still running.');
+  if (!measured) return stillMeasuring(call);
   const { profile, scope, kpis, units } = measured;
   const spots = measured.hot_spots
     .slice(0, MAX.spots)
@@ -41,4 +47,13 @@ export async function measure({ samples, ...input }: MeasureInput, call: Call): 
     ...warnings.map((text) => `Warning: ${text}`),
   ];
   return { text: lines.join('\n'), data: { status: 'done', profile, scope, kpis, units, hot_spots: spots, warnings } };
+}
+
+export async function measure({ samples, ...input }: MeasureInput, call: Call): Promise<Reply> {
+  const options = runOptionsOf(call.cwd, input);
+  call.progress('Measuring');
+  const unfollow = followRunning(measuringFolderOf(call.cwd), (all) =>
+    call.progress(all.map(describeSlow).join(' ') || 'Measuring'),
+  );
+  return (samples ? measureNoise(options, samples, call) : measureNow(options, call)).finally(unfollow);
 }

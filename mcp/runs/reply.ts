@@ -3,10 +3,12 @@ import { openTasks } from '../../engine/loop/ask.js';
 import { summaryOf } from '../../engine/loop/open.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { Task } from '../../engine/loop/tasks.js';
+import { describeSlow } from '../../engine/process/slow.js';
 import { clip, plural } from '../../engine/system/text.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { columns, kpiTable, reportFacts } from '../../engine/trail/report.js';
 import type { Call, Reply } from '../call.js';
+import { runningForModel } from '../holdout.js';
 import { forModel, forPerson, type Standing, whenDone, whenInterrupted, whileWorking } from './next.js';
 import type { Session } from './session.js';
 
@@ -88,11 +90,13 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
       ];
   const guidance = call.signal.aborted ? undefined : roleGuidance(session, task);
   if (task && !isHandedOver) session.told.add(task.id);
+  const running = runningForModel(run.folder);
   const data = {
     run_id: run.id,
     status,
     receipt,
     news: news.length > 0 ? news : undefined,
+    running: running.length > 0 ? running : undefined,
     summary: status === 'done' || status === 'paused' ? summary : tally(summary),
     role_guidance: guidance,
     task: isHandedOver ? { id: task.id, kind: task.kind, role: task.role, title: task.title } : task,
@@ -100,7 +104,7 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
   };
   const blocks = [
     receipt,
-    [`Run ${run.id}: ${status}`, ...news].join('\n'),
+    [`Run ${run.id}: ${status}`, ...news, ...running.map(describeSlow)].join('\n'),
     status === 'done' && reportText(summary),
     guidance,
     task && !isHandedOver && taskText(task),

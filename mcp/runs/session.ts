@@ -5,10 +5,12 @@ import { KaizenError } from '../../engine/errors.js';
 import type { Progress, Run } from '../../engine/loop/run.js';
 import { progressLine } from '../../engine/loop/views/progress.js';
 import { Interrupt, stopRequest } from '../../engine/loop/watch.js';
+import { describeSlow } from '../../engine/process/slow.js';
 import { writeAtomic } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import { type Engagement, engage, work } from '../../wiring/runs.js';
 import type { Call } from '../call.js';
+import { runningForModel } from '../holdout.js';
 import { within } from '../waiting.js';
 import { Question } from './question.js';
 
@@ -108,7 +110,8 @@ export class Session {
         this.carryOn();
         const isAsking = this.ask(call);
         if (!(this.isWorking || isAsking) || performance.now() >= call.deadline) return;
-        call.progress(isAsking ? 'Waiting for the person' : this.activity);
+        const slow = runningForModel(this.run.folder).map(describeSlow);
+        call.progress(isAsking ? 'Waiting for the person' : [this.activity, ...slow].join('. '));
         await within(call, Promise.race([sleep(POLL_MS), ...(this.job ? [this.job] : [])]));
       }
     } finally {

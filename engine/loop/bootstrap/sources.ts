@@ -105,7 +105,8 @@ async function summariseCommand(run: Run, { type }: Source, command: string): Pr
   if (type === 'git_history' && command.startsWith('git ') && !gitRootOf(run.project))
     return 'the folder has no git history';
   const site = await run.workspace.current();
-  const { exitCode, stdout, timedOut } = await run.lab.execute(command, site, COMMAND_TIMEOUT_MS, 'shared');
+  const purpose = { role: 'source', isPrivate: type === 'session_transcripts' } as const;
+  const { exitCode, stdout, timedOut } = await run.lab.execute(command, site, COMMAND_TIMEOUT_MS, 'shared', purpose);
   if (exitCode !== 0 || timedOut) {
     const failure = redact(`\`${command}\` ${timedOut ? 'timed out' : `failed with exit code ${exitCode}`}`);
     run.warn(`The profile's source ${failure}, so the agents go without it.`);

@@ -41,6 +41,7 @@ export async function setUpAgain(run: Run, site: Site, builtByGuards: readonly s
   run.note(`setting up: ${command}`);
   // Cargo rebuilds what changed by itself, and a build from nothing takes minutes.
   for (const path of folders) if (!entryAt(join(site.top, path, '.rustc_info.json'))) remove(join(site.top, path));
-  const failure = failureOf(await run.lab.execute(command, site, FIRST_TIMEOUT_MS, 'shared'), FIRST_TIMEOUT_MS);
+  const result = await run.lab.execute(command, site, FIRST_TIMEOUT_MS, 'shared', { role: 'set-up' });
+  const failure = failureOf(result, FIRST_TIMEOUT_MS);
   return failure && { guard: { name: 'workspace.setup', command }, ...failure };
 }

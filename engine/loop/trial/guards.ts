@@ -26,7 +26,7 @@ export async function runGuards(run: Run, site: Site, count?: number): Promise<G
     run.note(`guard: ${guard.name}`);
     const timeoutMs = timeoutAfter(run.state.guards.times[index]);
     const attempt = async () => {
-      const result = await run.lab.execute(guard.command, site, timeoutMs, 'shared');
+      const result = await run.lab.execute(guard.command, site, timeoutMs, 'shared', { role: 'guard' });
       return { ms: Math.round(result.ms), failure: failureOf(result, timeoutMs), hung: result.timedOut };
     };
     const first = await attempt();
