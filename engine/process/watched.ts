@@ -39,7 +39,7 @@ function slowMs(): number {
 
 /** A model may be sent to the other logs, so the holdout's is not among them. */
 const logPathOf = ({ folder, role, number }: Purpose): string =>
-  join(folder, role === 'holdout' ? '' : 'logs', `${role.replace(' ', '-')}${number ? `-${number}` : ''}.log`);
+  join(folder, role === 'holdout' ? '' : 'logs', `${role}${number ? `-${number}` : ''}.log`);
 
 /** Tells whether a tree has worked since the last call. Where that cannot be known, it may have. */
 function cpuWatcher(intervalMs: number): (tree: Tree) => boolean {

@@ -12,7 +12,7 @@ const SECRET_SHAPES = [
 ];
 /** The start of one of those at the end of a text, or a word too short to tell. */
 const UNFINISHED_SHAPE =
-  /(\b([srgnxA]\w{0,2}|([sr]k[-_]|gh._|gith|glpa|npm_|xox|AIza|AKIA)[\w-]*)|-{1,5}|-{5}B[A-Z ]*(-{1,5}[^-]*)?)$/;
+  /(\b([srgnxA]\w{0,2}|([sr]k[-_]|gh._|gith|glpa|npm_|xox|AIza|AKIA)[\w-]*)|-{1,5}|-{5}B[A-Z ]*(-{1,5}[^-]*(-{1,5}[A-Z ]*-{0,5})?)?)$/;
 const LONGEST_SHAPE = 16_000;
 
 const without = (pattern: RegExp, env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
