@@ -40,7 +40,7 @@ export function checkoutPlan(run: Run): CheckoutPlan {
 
 export function openWorkspace(run: Run): Workspace {
   const { settings } = run.state;
-  if (!settings.origin) return new InPlace(run.project, settings.holder, () => run.scope);
+  if (!settings.origin) return new InPlace(run.project, settings.holder, () => run.scope, run.folder);
   return new Worktree({
     ...checkoutPlan(run),
     holder: settings.holder,

@@ -1,4 +1,5 @@
 import { KaizenError, messageOf } from '../errors.js';
+import { type Purpose, runWatched } from '../process/watched.js';
 import { projectEnvironment } from './environment.js';
 import { runCommand } from './process.js';
 import { lastLines } from './text.js';
@@ -7,6 +8,8 @@ export interface GitOptions {
   input?: string;
   /** Run the user's hooks, as a command of their own would. */
   hooks?: boolean;
+  /** The run's folder, in which a slow hook is noted and logged. */
+  logs?: string;
   /** It takes a lock that the user's own git needs, and must not die with it in hand. `hooks` implies this. */
   careful?: boolean;
   env?: Record<string, string>;
@@ -34,9 +37,16 @@ const vouchedFor = (): string[] =>
 const HOOK_MINUTES = 10;
 
 /** Supervised, unlike simple-git's: a hook cannot hang for ever, and when kaizen is killed git gets to drop its locks. */
-async function carefully(cwd: string, args: string[], env: NodeJS.ProcessEnv, input?: string): Promise<GitResult> {
+async function carefully(
+  cwd: string,
+  args: string[],
+  env: NodeJS.ProcessEnv,
+  input?: string,
+  purpose?: Purpose,
+): Promise<GitResult> {
   const timeoutMs = HOOK_MINUTES * 60_000;
-  const result = await runCommand(['git', ...args], { cwd, env, input, timeoutMs, gentle: true });
+  const [argv, options] = [['git', ...args], { cwd, env, input, timeoutMs, gentle: true }];
+  const result = await (purpose ? runWatched(argv, options, purpose) : runCommand(argv, options));
   const stderr = result.timedOut ? `it did not end within ${HOOK_MINUTES} minutes` : result.stderr;
   return { ok: result.exitCode === 0, stdout: result.stdout, stderr };
 }
@@ -49,7 +59,10 @@ export async function tryGit(cwd: string, args: readonly string[], options: GitO
   const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
   const config = [...QUIET, ...vouchedFor(), ...(options.hooks ? [] : NO_HOOKS)];
   if (options.hooks || options.careful) {
-    return carefully(cwd, [...config.flatMap((setting) => ['-c', setting]), ...args], env, options.input);
+    const purpose: Purpose | undefined = options.logs
+      ? { folder: options.logs, role: 'hook', shownAs: `git ${args[0]}` }
+      : undefined;
+    return carefully(cwd, [...config.flatMap((setting) => ['-c', setting]), ...args], env, options.input, purpose);
   }
   const { simpleGit } = await import('simple-git');
   const result = { ok: false, stdout: '', stderr: '' };

@@ -89,7 +89,13 @@ async function keepIfMeasured(root: string, changes: readonly FileChange[], comm
   return { commit_skipped: HOOK_CHANGED };
 }
 
-async function commitWith(root: string, changes: readonly FileChange[], message: string, folder: string) {
+async function commitWith(
+  root: string,
+  changes: readonly FileChange[],
+  message: string,
+  folder: string,
+  logs?: string,
+) {
   const made = await alreadyMade(root, message);
   if (made) return keepIfMeasured(root, changes, made, folder);
   const why = await obstacle(root, changes, folder);
@@ -99,7 +105,7 @@ async function commitWith(root: string, changes: readonly FileChange[], message:
   const measured = await measuredTree(root, parent, changes, folder);
   const added = changes.filter(({ before }) => !before);
   if (added.length > 0) await tryGit(root, ['add', '--intent-to-add', '--', ...literal(added)], CAREFUL);
-  const options = { input: message, hooks: true, env: await identity(root) };
+  const options = { input: message, hooks: true, logs, env: await identity(root) };
   const result = await tryGit(root, ['commit', '--only', '--file=-', '--', ...literal(changes)], options);
   if (!result.ok) {
     await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)], CAREFUL);
@@ -116,11 +122,16 @@ async function commitWith(root: string, changes: readonly FileChange[], message:
 }
 
 /** Commits these files alone on the user's branch, with their hooks, unless that would take any work of theirs along. */
-export async function commitInPlace(root: string, changes: readonly FileChange[], message: string): Promise<Kept> {
+export async function commitInPlace(
+  root: string,
+  changes: readonly FileChange[],
+  message: string,
+  logs?: string,
+): Promise<Kept> {
   if (!gitRootOf(root)) return { commit_skipped: 'the folder is not in a git repository' };
   const folder = mkdtempSync(join(tmpdir(), 'kaizen-commit-'));
   try {
-    return await commitWith(root, changes, message, folder);
+    return await commitWith(root, changes, message, folder, logs);
   } finally {
     remove(folder);
   }

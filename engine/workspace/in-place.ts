@@ -17,6 +17,7 @@ export class InPlace implements Workspace, Site {
     readonly root: string,
     private readonly holder: string,
     private readonly scope: () => Scope,
+    private readonly logs?: string,
   ) {}
 
   async apply(changes: readonly FileChange[]): Promise<Site | undefined> {
@@ -50,7 +51,7 @@ export class InPlace implements Workspace, Site {
   }
 
   async keep(changes: readonly FileChange[], message: string): Promise<Kept> {
-    if (await this.apply(changes)) return commitInPlace(this.root, changes, message);
+    if (await this.apply(changes)) return commitInPlace(this.root, changes, message, this.logs);
     return { commit_skipped: 'you edited the same files meanwhile' };
   }
 
