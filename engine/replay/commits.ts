@@ -1,9 +1,30 @@
-import { describeDelta } from '../loop/commit-message.js';
 import type { Run } from '../loop/run.js';
 import { branchOf, headOf } from '../loop/state.js';
+import type { KpiDelta } from '../ratchet/index.js';
 import { git, isAncestor, tryGit } from '../system/git.js';
 import { branchTip } from '../workspace/project.js';
 import { type Claim, claim } from './claim.js';
+
+/** A message gives a number to four digits or more. */
+function isRoundingOf(value: number, shown: number): boolean {
+  const precisions = Array.from({ length: 14 }, (_, index) => index + 4);
+  return (
+    precisions.some((digits) => Number(value.toPrecision(digits)) === shown) ||
+    (Math.abs(value) >= 1000 && Math.round(value) === shown)
+  );
+}
+
+/** Whether a line names the KPI and then gives its numbers in order, whatever words are between them. */
+function tellsDelta(line: string, name: string, { before, after, delta, interval }: KpiDelta): boolean {
+  if (before === null || after === null || delta === null) return true;
+  const at = line.indexOf(name);
+  const shown = at < 0 ? [] : (line.slice(at + name.length).match(/-?\d+(\.\d+)?(e[+-]?\d+)?/g) ?? []).map(Number);
+  const values = delta === 0 ? [before, after] : [before, after, delta, ...(interval ?? [])];
+  return (
+    shown.reduce((left, number) => (isRoundingOf(left[0] ?? Number.NaN, number) ? left.slice(1) : left), values)
+      .length === 0
+  );
+}
 
 /** The journal's hashes can be worked out anew by anyone; the commits are a second witness. */
 async function mismatch(run: Run): Promise<string | undefined> {
@@ -18,10 +39,11 @@ async function mismatch(run: Run): Promise<string | undefined> {
       `Kaizen-Run: ${settings.run_id}`,
       `Kaizen-Iteration: ${iteration}`,
       `Kaizen-Measurer: ${measurer?.hash}`,
-      ...Object.entries(deltas).map(([name, delta]) => describeDelta(name, delta)),
     ];
     const lacking = expected.find((line) => !lines.includes(line));
     if (lacking) return `${commit.slice(0, 7)} does not say "${lacking}"`;
+    const untold = Object.entries(deltas).find(([name, delta]) => !lines.some((line) => tellsDelta(line, name, delta)));
+    if (untold) return `${commit.slice(0, 7)} does not give the journal's numbers for ${untold[0]}`;
     parent = commit;
   }
   return undefined;

@@ -1,62 +1,54 @@
 import { join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../errors.js';
 import type { RunEvent } from '../loop/events.js';
 import { fold } from '../loop/fold.js';
 import { alteredMeasurerFile } from '../loop/pins.js';
 import type { Run } from '../loop/run.js';
 import { type Iteration, initialState, iterationFolder, proposalOf, type RunState } from '../loop/state.js';
-import { analysisPage, proposalPage, reviewPage } from '../loop/views/pages.js';
 import { recordsFor } from '../loop/views/records.js';
 import { summarize } from '../loop/views/summary.js';
-import { namesIn, readBytes, readJson, readText, sha256 } from '../system/files.js';
+import { namesIn, readBytes, readJson, sha256 } from '../system/files.js';
+import type { Blobs } from '../trail/blobs.js';
 import { Journal } from '../trail/journal.js';
 import { readSummary } from '../trail/runs.js';
-import { patchOf } from '../workspace/patch.js';
 import { type Claim, claim } from './claim.js';
+import { alteredField } from './fields.js';
+import { analysisFacts, type Facts, proposalFacts, says, saysReview } from './pages.js';
+import { isPatchOf } from './patch.js';
 
-/** They change when a run is moved, or while it is read. */
-const INCIDENTAL = ['trail', 'project', 'updated_at', 'active_seconds'];
+const pageAt = (path: string): string | undefined => readBytes(path)?.toString();
 
-/** The first field of a record that is not as the journal has it. Fields that a later release adds are let be. */
-function difference(folder: string, path: string, expected: object): string | undefined {
-  const found = readJson(join(folder, path)) as Record<string, unknown> | undefined;
+function recordProblem(folder: string, path: string, expected: object): string | undefined {
+  const found = readJson(join(folder, path));
   if (!found) return `${path} is missing or unreadable`;
-  const wrong = Object.entries(JSON.parse(JSON.stringify(expected))).find(
-    ([key, value]) => !INCIDENTAL.includes(key) && !isDeepStrictEqual(found[key], value),
-  );
-  return wrong && `${path} was altered: its ${wrong[0]} is not what the journal says`;
+  const field = alteredField(path, expected, Object(found));
+  return field && `${path} was altered: its ${field} is not what the journal says`;
 }
 
-/** The pages, patch and backups of a decided iteration. */
-function filesOf(run: Run, iteration: Iteration): Record<string, string | Buffer> {
-  const files: Record<string, string | Buffer> = { 'analysis.md': analysisPage(iteration) };
-  const { candidates, chosen, onTrial } = iteration;
+/** The pages, patch and backups of a decided iteration. `proposed` is what its proposal.md was written from. */
+function fileProblems(folder: string, blobs: Blobs, iteration: Iteration, proposed: Facts | undefined): string[] {
+  const { candidates, chosen, onTrial, number } = iteration;
+  const at = (name: string) => join(folder, iterationFolder(number), name);
   const proposal = candidates.length === 1 || chosen !== undefined ? proposalOf(iteration) : undefined;
-  if (proposal?.change.length) files['diff.patch'] = patchOf(run.blobs.load(proposal.change));
-  for (const { path, before } of run.blobs.load(candidates[onTrial ?? -1]?.change ?? [])) {
-    if (before) files[`backup/${path}`] = before;
-  }
-  return files;
-}
-
-function fileProblems(run: Run, iteration: Iteration, proposalText: string | undefined): string[] {
   try {
-    const files = { ...filesOf(run, iteration), ...(proposalText && { 'proposal.md': proposalText }) };
-    return Object.entries(files).flatMap(([name, content]) => {
-      const path = `${iterationFolder(iteration.number)}/${name}`;
-      return readBytes(join(run.folder, path))?.equals(Buffer.from(content)) ? [] : `${path} was altered`;
-    });
+    const changes = blobs.load(proposal?.change ?? []);
+    const altered = [
+      !says(pageAt(at('analysis.md')), analysisFacts(iteration)) && 'analysis.md',
+      proposed && !says(pageAt(at('proposal.md')), proposed) && 'proposal.md',
+      changes.length > 0 && !isPatchOf(readBytes(at('diff.patch')), changes) && 'diff.patch',
+      ...blobs
+        .load(candidates[onTrial ?? -1]?.change ?? [])
+        .map(({ path, before }) => before && !readBytes(at(`backup/${path}`))?.equals(before) && `backup/${path}`),
+    ];
+    return altered.filter(Boolean).map((name) => `${iterationFolder(number)}/${name} was altered`);
   } catch (error) {
     return [messageOf(error)];
   }
 }
 
-/** The wording of the engine's own checks may differ from one release to the next. */
-function reviewProblem(run: Run, state: RunState): string | undefined {
-  const verdict = (page = '') => page.split("## The engine's own checks")[0];
-  const isSame = verdict(readText(join(run.folder, 'adversarial-review.md'))) === verdict(reviewPage(state));
-  return state.review && !isSame ? 'adversarial-review.md was altered' : undefined;
+function reviewProblem(folder: string, { review }: RunState): string | undefined {
+  const name = 'adversarial-review.md';
+  return review && !saysReview(pageAt(join(folder, name)), review) ? `${name} was altered` : undefined;
 }
 
 /** A journal that lost its last lines still has a whole chain of hashes, but the other records know more than it does. */
@@ -81,27 +73,28 @@ function alteredProfileScript(run: Run): string | undefined {
     .find(({ path, hash }) => sha256(readBytes(path) ?? 'missing') !== hash)?.path;
 }
 
-/** Works every record out again from the journal, and compares. */
+/** Compares the facts in every record with the journal's. Their wording is that of the release that wrote them. */
 export function checkRecords(run: Run): Claim[] {
   const expected: Record<string, object> = {};
   const problems = [cutShort(run)];
   const state = initialState(run.state.settings, run.state.startedAt);
-  let proposalText: string | undefined;
+  let proposed: Facts | undefined;
   for (const event of new Journal<RunEvent>(run.folder).unread()) {
     fold(state, event);
     Object.assign(expected, recordsFor(state, event));
     const { iteration } = state;
     if (!iteration) continue;
     const proposal = proposalOf(iteration);
+    if (event.type === 'measured') proposed = undefined;
     if (event.type === 'chosen' || event.type === 'proposed') {
       const isWritten = event.type === 'chosen' || iteration.candidates.length === 1;
-      proposalText = isWritten && proposal ? proposalPage(proposal) : undefined;
+      proposed = isWritten && proposal ? proposalFacts(proposal) : undefined;
     }
-    if (event.type === 'decided') problems.push(...fileProblems(run, iteration, proposalText));
+    if (event.type === 'decided') problems.push(...fileProblems(run.folder, run.blobs, iteration, proposed));
   }
   if (state.step === 'ended') expected['summary.json'] = summarize(state, run.folder, run.project);
-  problems.push(...Object.entries(expected).map(([path, record]) => difference(run.folder, path, record)));
-  problems.push(reviewProblem(run, state));
+  problems.push(...Object.entries(expected).map(([path, record]) => recordProblem(run.folder, path, record)));
+  problems.push(reviewProblem(run.folder, state));
 
   const { alteredAt } = run.journal;
   const measurer = alteredMeasurerFile(run) ?? alteredProfileScript(run);

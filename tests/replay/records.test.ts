@@ -30,6 +30,23 @@ test('unaltered records hold, and what cannot be measured again is left open', a
   expect(stdout).toMatch(/^open +The measurements repeat: the run worked in place/m);
 });
 
+test('what another release would have written of the same run holds', async () => {
+  const project = copy();
+  for (const alter of [
+    replacing('iterations/001/analysis.md', /^# .*/, '# What round one found\n\nRead this first.'),
+    replacing('iterations/001/proposal.md', /^# ([^\n]*)(.*)## Files/s, '## Proposal: $1$2### Touched'),
+    replacing('adversarial-review.md', /^# .*/, '# The review was SKIPPED'),
+    replacing('iterations/001/diff.patch', '--- a/', 'index 29d6383..d61f00d 100644\n--- a/'),
+    replacing('iterations/001/diff.patch', /@@ .* @@/, '@@ -1 +1 @@'),
+    replacing('iterations/001/decision.json', '"delta":', '"share": 0.1, "delta":'),
+    replacing('summary.json', '"+30.0%"', '"30.00 %"'),
+    replacing('summary.json', '"iteration": 3,', '"iteration": 3, "behaviour": "same",'),
+  ])
+    alter(project);
+  const result = await project.kaizen('verify', '--json');
+  expect(result.code, failing(result)).toBe(0);
+});
+
 test.each([
   [
     'a number in the summary',
@@ -41,6 +58,8 @@ test.each([
     replacing('summary.json', '"skipped"', '"passed"'),
     /summary\.json was altered: its adversarial_review/,
   ],
+  ['a gain in the summary', replacing('summary.json', '+30.0%', '+30.1%'), /was altered: its improvement/],
+  ['the analysis', replacing('iterations/002/analysis.md', '90', '80'), /002\/analysis\.md was altered/],
   ['the review', replacing('adversarial-review.md', 'skipped', 'passed'), /adversarial-review\.md was altered/],
   ['the manifest', replacing('manifest.json', '"autonomous"', '"supervised"'), /manifest\.json was altered/],
   ['the baseline', replacing('baseline.json', '"score": 100', '"score": 200'), /baseline\.json was altered/],

@@ -43,8 +43,17 @@ describe('a run with two keeps and a revert', () => {
       project.git('checkout', '-q', 'main');
     };
 
+  /** Git shows a replaced commit under its old id, as if the run had written this message. */
+  const rewording = (old: RegExp, fresh: string) => (project) => {
+    const message = project.git('log', '-1', '--format=%B', branch);
+    expect(message).toMatch(old);
+    const args = ['commit-tree', '-p', `${branch}^`, '-m', message.replace(old, fresh), `${branch}^{tree}`];
+    project.git('replace', branch, project.git(...AS_SOMEONE, ...args));
+  };
+
   test('every claim holds, whatever is in the working folder, and nothing is left or changed', async () => {
     const project = copy().write({ 'src/value': 'my own work\n' });
+    rewording(/^score: .*/m, '- score fell from 90.0 to 70.0, by -20')(project);
     const state = () => [
       project.git('status', '--porcelain'),
       project.git('worktree', 'list'),
@@ -83,6 +92,7 @@ describe('a run with two keeps and a revert', () => {
       (project) => project.write({ '.kaizen/profiles/score/measure.sh': 'echo score=70\n' }),
       /measure\.sh was altered/,
     ],
+    ['a number in a commit message', rewording(/70 \(/, '71 ('), /does not give the journal's numbers for score/],
     ['an amended commit', onBranch('--amend', '--no-edit'), /holds exactly those commits: it was altered/],
     ['an added commit', onBranch('-m', 'More'), /holds exactly those commits: it was altered/],
     ['a deleted branch', (project) => project.git('branch', '-D', branch), /the branch was deleted/],
