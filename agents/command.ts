@@ -10,8 +10,7 @@ import { runWatched } from '../engine/process/watched.js';
 import { agentEnvironment } from '../engine/system/environment.js';
 import { failureOf } from '../engine/system/failure.js';
 import { plain } from '../engine/system/text.js';
-import { dependencyFolders } from '../engine/workspace/links.js';
-import { gitRootOf } from '../engine/workspace/project.js';
+import { dependencyFolders } from '../engine/workspace/dependencies.js';
 import { Scratch } from '../engine/workspace/scratch.js';
 import { NO_MODEL } from './builtin.js';
 
@@ -30,12 +29,6 @@ function briefFor(task: Task, run: Run): string {
   return `${brief.replaceAll('@run/', `${contextFolder(run)}/`)}\n${HOW_TO_ANSWER}\n${again}`;
 }
 
-/** Virtual environments hold absolute paths, and do not work as copies. */
-async function packagesOf(project: string): Promise<string[]> {
-  const folders = gitRootOf(project) ? await dependencyFolders(project) : ['node_modules'];
-  return folders.filter((path) => !path.endsWith('venv'));
-}
-
 /** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
 export function commandAgent(command: string, timeoutMs: number): Agent {
   /** By candidate, with the number of kept changes that each has seen. */
@@ -44,10 +37,10 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
 
   async function freshCopy(run: Run, candidate: number): Promise<Scratch> {
     const { settings, kept, prepared } = run.state;
-    const { scratch = new Scratch(join(settings.holder, `scratch-${candidate}`)), keeps = 0 } =
+    const { scratch = new Scratch(join(run.holder, `scratch-${candidate}`), run.project), keeps = 0 } =
       scratches.get(candidate) ?? {};
     scratches.set(candidate, { scratch, keeps: kept.length });
-    packages ??= packagesOf(run.project);
+    packages ??= dependencyFolders(run.project);
     const site = await run.workspace.current();
     const files = (await site.files()).filter((path) => !prepared.hidden.includes(path));
     const changed = settings.origin && kept.slice(keeps).flatMap((change) => change.files);
@@ -65,6 +58,7 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
     const scratch = await freshCopy(run, candidate);
     const env = {
       ...agentEnvironment(),
+      ...scratch.env,
       KAIZEN_ITERATION: String(iterationOf(run.state).number),
       KAIZEN_CANDIDATE: String(candidate),
     };

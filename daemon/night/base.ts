@@ -64,7 +64,7 @@ async function buildOn(repository: string, head: string, { folder, summary, nigh
   const run = new Run(folder, toolkit);
   await untilFree(run, MERGE_WAIT_MS);
   const { commit, conflict = '' } = await run.inspect(() =>
-    mergeAside(repository, run.state.settings.holder, head, tip, `Merge ${branch}`),
+    mergeAside(repository, run.holder, head, tip, `Merge ${branch}`),
   );
   if (!commit) return afresh(`no longer merges with your branch (${oneLine(conflict, 300)}), and was left as it is`);
   const addsNothing = (await treeOf(repository, commit)) === (await treeOf(repository, head));

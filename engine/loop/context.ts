@@ -5,7 +5,7 @@ import { packageRoot } from '../system/package.js';
 import type { Run } from './run.js';
 
 /** What agents may read beside the workspace. Readers know it as `@run/`. It holds none of a proposer's reasoning. */
-export const contextFolder = (run: Run): string => join(run.state.settings.holder, 'context');
+export const contextFolder = (run: Run): string => join(run.holder, 'context');
 
 export function placeInContext(run: Run, name: string, content: string): string {
   writeAtomic(join(contextFolder(run), name), content);

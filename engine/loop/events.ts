@@ -32,8 +32,6 @@ export interface Settings {
   candidates: number;
   /** Absent in place. */
   origin?: Origin;
-  /** The run's own folder outside the project, for worktrees and scratch copies. */
-  holder: string;
   previous?: { run_id: string; current: Values; measurer_hash: string | null };
   /** A run whose unmerged branch this one starts from. */
   builds_on?: string;

@@ -53,14 +53,14 @@ export class Lab {
     purpose: Omit<Purpose, 'folder'>,
   ) {
     const { run } = this;
-    const { holder, profile_file, project } = run.state.settings;
+    const { profile_file, project } = run.state.settings;
     // The project's folder may have moved since the run began.
     const moved = (path: string) => (isInside(project, path) ? run.project + path.slice(project.length) : path);
     const signal = run.signal;
     const onWait = () => run.note("waiting for another kaizen run's measurement or guard");
     return inTurn(turn, signal, onWait, async (): Promise<CommandResult> => {
       // A temporary folder of its own, so that the code under test cannot carry answers from one sample to the next.
-      const temporary = temporaryFolder(holder);
+      const temporary = temporaryFolder(run.folder);
       remove(temporary);
       mkdirSync(temporary, { recursive: true, mode: 0o700 });
       const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(moved(profile_file.file)) } : {};
@@ -119,9 +119,9 @@ export class Lab {
   async audit(site: Site, changes: readonly FileChange[]): Promise<Objection | undefined> {
     const { run, instrument } = this;
     if (!(await instrument.audits())) return undefined;
-    const { guards, prepared, settings } = run.state;
+    const { guards, prepared } = run.state;
     run.note('checking that the gain is real');
-    const plan = { root: site.root, project: run.project, folder: join(settings.holder, 'audit') };
+    const plan = { root: site.root, project: run.project, folder: join(run.holder, 'audit') };
     return inCopy(plan, (copy) => {
       const bench = this.bench({ ...copy, files: () => site.files() });
       // Where the measurer reads what a guard builds, an edit in the copy shows only after a build.
@@ -153,4 +153,4 @@ export class Lab {
 }
 
 /** Short, since sockets made in it have a limit of about 100 characters on their path. */
-const temporaryFolder = (holder: string): string => join(tmpdir(), `kaizen-${sha256(holder).slice(0, 10)}`);
+const temporaryFolder = (runFolder: string): string => join(tmpdir(), `kaizen-${sha256(runFolder).slice(0, 10)}`);

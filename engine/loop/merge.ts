@@ -1,11 +1,11 @@
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { remove } from '../system/files.js';
 import { commitOf, git, identity, isAncestor, splitNul, tryGit } from '../system/git.js';
 import { lastLines, plural } from '../system/text.js';
 import { readSummary } from '../trail/runs.js';
-import { removeWorktree } from '../workspace/checkout.js';
 import { branchTip, type Origin, originOf, uncommittedFiles, unfinishedCommand } from '../workspace/project.js';
+import { removeWorktree } from '../workspace/registry.js';
 import { repositoryOf } from './open-workspace.js';
 import type { Run } from './run.js';
 import { branchOf, headOf } from './state.js';
@@ -23,7 +23,7 @@ const KEPT = '--grep=^Kaizen-Run: ';
 
 /** Merges two commits away from the user's files, so that a conflict leaves nothing behind. */
 export async function mergeAside(repository: string, folder: string, ours: string, theirs: string, message: string) {
-  const top = join(folder, 'merge');
+  const top = join(folder, 'merge', basename(repository));
   await removeWorktree(repository, top);
   try {
     await git(repository, ['worktree', 'add', '--detach', '--', top, ours]);
@@ -128,7 +128,7 @@ export async function mergeRun(run: Run, force: boolean): Promise<Merged> {
     const isAhead = await isAncestor(repository, ours, head);
     const merge = isAhead
       ? { commit: head }
-      : await mergeAside(repository, settings.holder, ours, head, `Merge ${branchOf(settings)}`);
+      : await mergeAside(repository, run.holder, ours, head, `Merge ${branchOf(settings)}`);
     if (!merge.commit) {
       const fix = `Nothing was changed. Resolve it by hand with \`git merge ${branchOf(settings)}\`, or start a new run.`;
       throw new KaizenError('git', `${into} has moved on, and the run no longer merges: ${merge.conflict}`, fix);

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { failureOf } from '../system/failure.js';
-import type { CheckoutPlan } from '../workspace/checkout.js';
+import type { CheckoutPlan } from '../workspace/furnish.js';
 import { InPlace } from '../workspace/in-place.js';
-import { dependencyFolders } from '../workspace/links.js';
+import { freshCheckoutAdvice } from '../workspace/included.js';
 import type { Site, Workspace } from '../workspace/workspace.js';
 import { Worktree } from '../workspace/worktree.js';
 import { FIRST_TIMEOUT_MS } from './lab.js';
@@ -16,7 +16,8 @@ export async function runSetup(run: Run, command: string, site: Site): Promise<v
   const failure = failureOf(result, FIRST_TIMEOUT_MS);
   if (!failure) return;
   const message = `workspace.setup (\`${command}\`) ${failure.how}\n${failure.output}`.trimEnd();
-  throw new KaizenError('guard', message, 'Make it work on a fresh checkout of the last commit.');
+  const advice = run.state.settings.origin ? await freshCheckoutAdvice(run.project, site.root, failure.output) : '';
+  throw new KaizenError('guard', message, `Make it pass. ${advice}`.trimEnd());
 }
 
 export function repositoryOf(run: Run): string {
@@ -25,25 +26,23 @@ export function repositoryOf(run: Run): string {
 }
 
 export function checkoutPlan(run: Run): CheckoutPlan {
-  const { setup, link = [] } = run.state.profile.workspace;
+  const { setup, link, copy } = run.state.profile.workspace;
   const [repository, prefix] = [repositoryOf(run), run.state.settings.origin?.prefix ?? ''];
   return {
     repository,
     prefix,
-    links: async () => [
-      ...(await dependencyFolders(repository)),
-      ...link.map((path) => prefix + path.replace(/\/$/, '')),
-    ],
+    link,
+    copy,
     setup: setup ? { command: setup, run: (site) => runSetup(run, setup, site) } : undefined,
   };
 }
 
 export function openWorkspace(run: Run): Workspace {
   const { settings } = run.state;
-  if (!settings.origin) return new InPlace(run.project, settings.holder, () => run.scope, run.folder);
+  if (!settings.origin) return new InPlace(run.project, run.holder, () => run.scope, run.folder);
   return new Worktree({
     ...checkoutPlan(run),
-    holder: settings.holder,
+    holder: run.holder,
     branch: branchOf(settings),
     base: settings.origin.commit,
     head: () => headOf(run.state),

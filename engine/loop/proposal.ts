@@ -5,6 +5,7 @@ import { entryAt, sha256 } from '../system/files.js';
 import { clip, oneLine, plain } from '../system/text.js';
 import type { FileChange } from '../workspace/change.js';
 import { type Edit, resolveEdits } from '../workspace/edits.js';
+import { withheldEdit } from '../workspace/included.js';
 import { canonicalPath, outOfBounds, unsafePath } from '../workspace/integrity/paths.js';
 import { pythonImports } from '../workspace/integrity/references.js';
 import { type Bounds, leaksKey, screen } from '../workspace/integrity/screen.js';
@@ -109,6 +110,7 @@ export async function takeProposal(run: Run, draft: Draft): Promise<Proposal> {
   const unsafe =
     draft.setback ??
     edits.map(({ path }) => unsafePath(root, path)).find(Boolean) ??
+    withheldEdit(run.workspace, edits) ??
     (hidden && {
       code: 'measurer_edited',
       text: `${hidden.path} is part of what does the measuring, and may not change`,

@@ -4,6 +4,7 @@ import type { BuiltinMeasurer } from '../measure/contract.js';
 import { holderOf, tryLock } from '../system/lock.js';
 import { Blobs } from '../trail/blobs.js';
 import { Journal } from '../trail/journal.js';
+import { holderFor } from '../workspace/place.js';
 import { Scope } from '../workspace/scope.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { Happening, RunEvent, Settings } from './events.js';
@@ -67,6 +68,11 @@ export class Run {
   /** Follows a project that was moved or renamed. */
   get project(): string {
     return this.state.settings.user ? this.state.settings.project : resolve(this.folder, '../../..');
+  }
+
+  /** The run's own folder outside the project, for worktrees and scratch copies. */
+  get holder(): string {
+    return holderFor(this.folder, this.project);
   }
 
   get workspace(): Workspace {

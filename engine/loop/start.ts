@@ -1,14 +1,12 @@
-import { mkdirSync, realpathSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { formatDiagnostic, type LoadedProfile, type Profile } from '../profile/index.js';
-import { isInside, namesIn, readJson, sha256 } from '../system/files.js';
+import { isInside, namesIn, readJson } from '../system/files.js';
 import { git } from '../system/git.js';
-import { kaizenHome } from '../system/package.js';
 import { plural } from '../system/text.js';
 import { claimRunFolder, readSummary, runsFolder, runsOf } from '../trail/runs.js';
-import { committedFiles, gitRootOf, liveFiles, type Origin, originOf, uncommittedFiles } from '../workspace/project.js';
+import { committedFiles, liveFiles, type Origin, originOf, uncommittedFiles } from '../workspace/project.js';
 import { Scope } from '../workspace/scope.js';
 import type { AgentChoice, Settings } from './events.js';
 import { pinsFor } from './pins.js';
@@ -66,20 +64,6 @@ function checkAlone(project: string): void {
   }
 }
 
-/** Tells the runs of different projects apart, whose ids may be the same. */
-export const holderMark = (project: string, runs: string): string => `-${sha256(runs + project).slice(0, 8)}`;
-
-/** Outside the project, where the user's tools would pick up its files. */
-function holderFor(project: string, runs: string, id: string): string {
-  const repository = gitRootOf(project) ?? project;
-  const parent =
-    isInside(repository, kaizenHome()) && gitRootOf(project)
-      ? join(tmpdir(), `kaizen-${process.getuid?.()}`)
-      : join(kaizenHome(), 'worktrees');
-  mkdirSync(parent, { recursive: true, mode: 0o700 });
-  return join(realpathSync(parent), id + holderMark(project, runs));
-}
-
 /** Checks all that can be checked for nothing, then takes the run id. The run has done no work yet. */
 export async function createRun(plan: Plan, toolkit: Toolkit): Promise<Run> {
   const { project, loaded } = plan;
@@ -118,7 +102,6 @@ export async function createRun(plan: Plan, toolkit: Toolkit): Promise<Run> {
       agent: plan.agent,
       candidates: plan.candidates,
       origin,
-      holder: holderFor(project, runs, id),
       previous,
       builds_on: plan.base?.run_id,
       schedule: plan.schedule,

@@ -1,10 +1,11 @@
-import { constants, copyFileSync, mkdirSync, mkdtempSync, readlinkSync, realpathSync, symlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { constants, copyFileSync, mkdirSync, mkdtempSync, readlinkSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { entryAt, isInside, remove, walk } from '../system/files.js';
 import { git, splitNul, tryGit } from '../system/git.js';
+import { copyDependencies, isDependencyFolder } from '../workspace/dependencies.js';
 import { importPaths, linkInto } from '../workspace/links.js';
-import { DEPENDENCY_FOLDER, gitRootOf } from '../workspace/project.js';
+import { copiesFolder } from '../workspace/place.js';
+import { DEPENDENCY_FOLDER, gitRootOf, ignoredEntries } from '../workspace/project.js';
 import { isReserved } from '../workspace/scope.js';
 import type { Site } from '../workspace/workspace.js';
 import { installPlugNPlay, plugNPlayFolder } from '../workspace/yarn.js';
@@ -30,17 +31,12 @@ const isDependency = (name: string): boolean => DEPENDENCY_FOLDER.test(name);
 /** Ignored files and folders that would take too long to copy. */
 async function bulkOf(top: string): Promise<string[]> {
   if (!gitRootOf(top)) return [];
-  const ignored = splitNul(
-    await git(top, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']),
-  );
   const skip = (name: string) => isLeftOut(name) || isDependency(name);
-  return ignored
-    .map((path) => path.replace(/\/$/, ''))
-    .filter((path) => {
-      if (skip(basename(path))) return false;
-      const files = entryAt(join(top, path))?.isDirectory() ? walk(top, skip, path) : [path];
-      return files.reduce((bytes, file) => bytes + (entryAt(join(top, file))?.size ?? 0), 0) > MOST_IGNORED_BYTES;
-    });
+  return (await ignoredEntries(top)).filter((path) => {
+    if (skip(basename(path)) || isDependencyFolder(join(top, path))) return false;
+    const files = entryAt(join(top, path))?.isDirectory() ? walk(top, skip, path) : [path];
+    return files.reduce((bytes, file) => bytes + (entryAt(join(top, file))?.size ?? 0), 0) > MOST_IGNORED_BYTES;
+  });
 }
 
 function copyEntry(top: string, copy: string, path: string): void {
@@ -60,18 +56,21 @@ async function fill(top: string, copy: string): Promise<void> {
   const tracked = isCloned ? splitNul(await git(top, ['ls-files', '-z'])) : [];
   const bulk = await bulkOf(top);
   const links = bulk.filter((path) => !BUILD_OUTPUT.test(basename(path)));
+  const dependencies: string[] = [];
   const files = walk(top, (name, path) => {
-    const isLinked = isDependency(name) && !tracked.some((file) => file.startsWith(`${path}/`));
-    if (isLinked) links.push(path);
-    return isLinked || isLeftOut(name) || bulk.includes(path) || join(top, path) === dirname(copy);
+    const isInstalled =
+      isDependencyFolder(join(top, path)) && !tracked.some((file) => file === path || file.startsWith(`${path}/`));
+    if (isInstalled) dependencies.push(path);
+    return isInstalled || isLeftOut(name) || bulk.includes(path) || join(top, path) === dirname(copy);
   });
   for (const path of files) copyEntry(top, copy, path);
   linkInto(copy, top, links);
+  await copyDependencies(top, copy, dependencies);
 }
 
-/** Lends a copy of a project's whole repository, with uncommitted and ignored files, and dependencies linked in. */
+/** Lends a copy of a project's whole repository, with uncommitted and ignored files, and dependencies. */
 export async function inCopy<T>({ root, project, folder }: CopyPlan, work: (copy: Copy) => Promise<T>): Promise<T> {
-  const holder = folder ?? mkdtempSync(join(realpathSync(tmpdir()), 'kaizen-copy-'));
+  const holder = folder ?? mkdtempSync(join(copiesFolder(project), 'copy-'));
   const top = gitRootOf(root) ?? root;
   const [copy, prefix] = [join(holder, basename(top) || 'project'), relative(top, root)];
   remove(copy);

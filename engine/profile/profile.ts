@@ -48,7 +48,7 @@ export interface Profile {
   guards: Guard[] | 'auto';
   holdout?: { command: string };
   mutation_targets: { defaults: string[]; immutable: string[] };
-  workspace: { mode: 'worktree' | 'in-place'; setup?: string; link?: string[] };
+  workspace: { mode: 'worktree' | 'in-place'; setup?: string; link?: string[]; copy?: string[] };
   limits: { minutes?: number; usd?: number; tokens?: number; changed_lines?: number };
   /** Set by a bundle: the changes are to how people work. One document at a time, with a plan, never unsupervised. */
   is_process?: true;

@@ -136,7 +136,12 @@ export const frontMatter = section({
     setup: command.optional().describe('Prepares a new worktree, such as npm ci.'),
     link: list(projectPath)
       .optional()
-      .describe('Ignored folders to link into the worktree. Default: the dependency folders.'),
+      .describe(
+        'Ignored files and folders to share with the worktree by a link. Dependency folders are copied instead.',
+      ),
+    copy: list(projectPath)
+      .optional()
+      .describe('Ignored files to copy into the worktree, such as .env. No model sees them.'),
   })
     .prefault({})
     .describe('Where the run works.'),

@@ -67,7 +67,7 @@ export function replay(run: Run, onClaim: (claim: Claim) => void = () => {}): Pr
       add([unchecked(text, 'not tried, as the run was altered')]);
     } else if (!run.state.settings.origin)
       add([unchecked(text, 'the run worked in place, on files that no commit holds whole')]);
-    else for await (const found of remeasure(run, `${run.state.settings.holder}-verify`)) add(found);
+    else for await (const found of remeasure(run, `${run.holder}-verify`)) add(found);
     return { run_id: run.id, holds: claims.every(({ holds }) => holds !== false), claims };
   });
 }

@@ -85,7 +85,7 @@ export function walk(root: string, skip: (name: string, path: string) => boolean
   });
 }
 
-function listable(folder: string) {
+export function listable(folder: string) {
   try {
     return readdirSync(folder, { withFileTypes: true });
   } catch {

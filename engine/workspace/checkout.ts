@@ -1,41 +1,17 @@
 import { existsSync, mkdirSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
-import { isInside, namesIn, readJson, readText, remove, toJson, writeAtomic } from '../system/files.js';
+import { basename, join, resolve } from 'node:path';
+import { remove } from '../system/files.js';
 import { git, tryGit } from '../system/git.js';
 import type { FileChange } from './change.js';
 import { putFile } from './edits.js';
-import { fillSubmodules, importPaths, linkInto } from './links.js';
-import { committedFiles, DEPENDENCY_FOLDER } from './project.js';
+import { type CheckoutPlan, type Furnishing, furnish, furnishingOf, isWhole } from './furnish.js';
+import { importPaths } from './links.js';
+import { committedFiles } from './project.js';
+import { gitDirOf, removeWorktree } from './registry.js';
 import { NOT_SILENT, type Status, statusOf, untrackedIn } from './status.js';
 import type { Site, Traces } from './workspace.js';
-import { installPlugNPlay, plugNPlayFolder } from './yarn.js';
-
-export interface CheckoutPlan {
-  repository: string;
-  prefix: string;
-  /** Untracked paths of the repository to link in. */
-  links(): Promise<string[]>;
-  setup?: { command: string; run(site: Site): Promise<void> };
-}
-
-/** A set-up like this makes its own dependency folders, and must not write through links into the user's. */
-const INSTALLS =
-  /\b(npm|pnpm|yarn|bun|pip3?|uv|poetry|composer|bundle)\b.*\b(ci|i|install|sync|add)\b|\b(venv|virtualenv)\s|^yarn$/;
 
 const overlap = (a: string, b: string): boolean => a === b || a.startsWith(`${b}/`) || b.startsWith(`${a}/`);
-
-/**
- * Deletes a folder and unregisters the worktrees in it. `git worktree prune` would also drop the user's own, on an
- * unplugged disk.
- */
-export async function removeWorktree(repository: string, folder: string): Promise<void> {
-  remove(folder);
-  const worktrees = resolve(repository, await git(repository, ['rev-parse', '--git-common-dir']), 'worktrees');
-  for (const name of namesIn(worktrees)) {
-    const pointer = readText(join(worktrees, name, 'gitdir'))?.trim();
-    if (pointer && isInside(folder, resolve(worktrees, name, pointer))) remove(join(worktrees, name));
-  }
-}
 
 /** One git worktree of kaizen's, which can be made to show any commit, with changes on top. */
 export class Checkout implements Site {
@@ -45,8 +21,7 @@ export class Checkout implements Site {
   built = false;
   /** The tree of the commit with the changes. */
   tree: string | undefined;
-  /** Links and what the set-up made: never swept. */
-  fixtures: string[] = [];
+  furnishing: Furnishing | undefined;
   private shown: { commit: string; changes: readonly FileChange[] } | undefined;
   private opened = false;
   private listed: string[] | undefined;
@@ -162,7 +137,7 @@ export class Checkout implements Site {
   }
 
   private wipe(status: Status, spare: (path: string) => boolean): string[] {
-    const left = status.others.filter((path) => !this.fixtures.some((fixture) => overlap(path, fixture)));
+    const left = status.others.filter((path) => !this.furnishing?.fixtures.some((fixture) => overlap(path, fixture)));
     for (const path of left) if (!spare(path)) remove(join(this.top, path));
     return left;
   }
@@ -184,39 +159,21 @@ export class Checkout implements Site {
   /** Takes over the worktree that is there, or makes it anew where it is missing, half made or broken. */
   private async open(commit: string): Promise<Status> {
     if (this.opened && existsSync(join(this.top, '.git'))) return statusOf(this.top);
-    const ready = readJson(join(this.folder, 'ready.json'));
-    const gitDir = /^gitdir: (.*)$/m.exec(readText(join(this.top, '.git')) ?? '')?.[1];
-    if (Array.isArray(ready) && gitDir && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
-      this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);
-      this.fixtures = ready;
+    const [ready, gitDir] = [furnishingOf(this.top), gitDirOf(this.top)];
+    if (ready && gitDir && isWhole(this.top, ready) && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
+      this.furnishing = ready;
       // This process owns the run, so a lock here is a dead one's.
-      for (const lock of ['index.lock', 'HEAD.lock']) remove(resolve(this.top, gitDir, lock));
-      return statusOf(this.top);
-    }
-    return this.create(commit);
+      for (const lock of ['index.lock', 'HEAD.lock', 'reftable/tables.list.lock']) remove(join(gitDir, lock));
+    } else await this.create(commit);
+    this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);
+    return statusOf(this.top);
   }
 
-  private async create(commit: string): Promise<Status> {
-    const { repository, prefix, setup } = this.plan;
+  private async create(commit: string): Promise<void> {
     await this.remove();
-    mkdirSync(dirname(this.top), { recursive: true });
-    this.env = importPaths(this.top, repository, prefix);
-    await git(repository, ['worktree', 'add', '--detach', '--', this.top, commit]);
+    mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    await git(this.plan.repository, ['worktree', 'add', '--detach', '--', this.top, commit]);
     mkdirSync(this.root, { recursive: true });
-    await fillSubmodules(this.top, repository);
-    const links = await this.plan.links();
-    const installs = setup && INSTALLS.test(setup.command);
-    const yarn = plugNPlayFolder(repository, prefix);
-    linkInto(this.top, repository, installs ? links.filter((path) => !DEPENDENCY_FOLDER.test(basename(path))) : links);
-    // A project may have committed its map, and needs no install then.
-    if (!installs && yarn !== undefined && plugNPlayFolder(this.top, prefix) !== yarn) {
-      await installPlugNPlay(join(this.top, yarn));
-    }
-    await setup?.run(this);
-    linkInto(this.top, repository, links);
-    const status = await statusOf(this.top);
-    this.fixtures = status.others;
-    writeAtomic(join(this.folder, 'ready.json'), toJson(this.fixtures));
-    return status;
+    this.furnishing = await furnish(this, this.plan);
   }
 }

@@ -1,40 +1,44 @@
 import { existsSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { entryAt, remove } from '../system/files.js';
+import { delimiter, dirname, join, relative } from 'node:path';
+import { entryAt, isInside, remove } from '../system/files.js';
 import { git, splitNul, tryGit } from '../system/git.js';
-import { holdsOwnPackage, linkPackages, relinkCopies } from './packages.js';
-import { DEPENDENCY_FOLDER, gitRootOf } from './project.js';
+import { isDependencyFolder } from './dependencies.js';
+import { gitRootOf, upwards } from './project.js';
 import { pythonEscape, pythonPath } from './python.js';
 
-/** Left to themselves, `uv run` and `pnpm run` may install for the copy, through the links, into the user's folders. */
+/** Left to themselves, `uv run` and `pnpm run` take a copied folder for out of date, and install it all again. */
 const NO_INSTALL = {
   '.venv': { UV_NO_SYNC: '1' },
   'node_modules/.pnpm': { pnpm_config_verify_deps_before_run: 'false' },
 };
+/** An activated environment, or `npm run`, points these into the user's dependency folders. */
+const PATH_VARIABLES = ['PATH', 'NODE_PATH', 'VIRTUAL_ENV', 'UV_PROJECT_ENVIRONMENT'];
 
-/** The untracked dependency folders of a repository, relative to its root. */
-export async function dependencyFolders(repository: string): Promise<string[]> {
-  return splitNul(await git(repository, ['ls-files', '-z', '--others', '--directory']))
-    .map((path) => path.replace(/\/$/, ''))
-    .filter((path) => DEPENDENCY_FOLDER.test(basename(path)));
-}
-
-/** Makes the repository's untracked folders and files, given relative to its root, available in a copy of it. */
+/** Links the repository's own files and folders, given relative to its root, into a copy of it. */
 export function linkInto(copy: string, repository: string, paths: readonly string[]): void {
-  const modules = paths.filter((path) => basename(path) === 'node_modules');
-  const isMonorepo = modules.some((path) => holdsOwnPackage(repository, join(repository, path)));
-  const sides = { repository, copy };
   for (const path of paths) {
     const [source, link] = [join(repository, path), join(copy, path)];
     if (!existsSync(source) || entryAt(link)) continue;
     mkdirSync(dirname(link), { recursive: true });
-    if (modules.includes(path)) linkPackages(source, link, sides, isMonorepo);
-    // Composer's autoloader finds the project's code from where it really is.
-    else if (existsSync(join(source, 'autoload.php'))) linkPackages(source, link, sides, true);
-    else symlinkSync(source, link);
+    symlinkSync(source, link);
   }
-  const top = realpathSync(copy);
-  for (const path of new Set(['node_modules', ...modules])) relinkCopies(top, join(top, path));
+}
+
+/** Those variables, with the copy's dependency folders for the user's. */
+export function dependencyPaths(copy: string, repository: string): Record<string, string> {
+  const moved = (path: string) => {
+    const real = path.startsWith('/') && existsSync(path) ? realpathSync(path) : undefined;
+    const inside = [path, real].find((each) => each?.startsWith('/') && isInside(repository, each));
+    if (!inside) return path;
+    const folders = [...upwards(inside)].filter((folder) => isInside(repository, folder));
+    return folders.some(isDependencyFolder) ? join(copy, relative(repository, inside)) : path;
+  };
+  return Object.fromEntries(
+    PATH_VARIABLES.flatMap((name) => {
+      const value = process.env[name]?.split(delimiter).map(moved).join(delimiter);
+      return value && value !== process.env[name] ? [[name, value]] : [];
+    }),
+  );
 }
 
 async function submodulesOf(folder: string): Promise<{ commit: string; path: string }[]> {
@@ -60,7 +64,11 @@ export async function fillSubmodules(copy: string, repository: string): Promise<
 export function importPaths(copy: string, repository: string, prefix: string): Record<string, string> {
   const isThere = (path: string) => [prefix, ''].some((at) => existsSync(join(repository, at, path)));
   const settings = Object.entries(NO_INSTALL).flatMap(([path, variables]) => (isThere(path) ? [variables] : []));
-  return Object.assign({ PYTHONPATH: pythonPath(copy, repository, prefix) }, ...settings);
+  return Object.assign(
+    { PYTHONPATH: pythonPath(copy, repository, prefix) },
+    dependencyPaths(copy, repository),
+    ...settings,
+  );
 }
 
 /** What a worktree lacks, or where these commands and the scripts they name may look past it. In words for the user. */

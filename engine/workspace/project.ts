@@ -9,7 +9,7 @@ import { isReserved, type Scope } from './scope.js';
 const MANIFESTS = ['package.json', 'pyproject.toml', 'setup.py', 'Cargo.toml', 'go.mod', 'pom.xml', 'composer.json'];
 export const DEPENDENCY_FOLDER = /^(node_modules|bower_components|\.venv|venv|vendor)$/;
 
-function* upwards(folder: string): Generator<string> {
+export function* upwards(folder: string): Generator<string> {
   yield folder;
   if (dirname(folder) !== folder) yield* upwards(dirname(folder));
 }
@@ -123,4 +123,10 @@ export async function ignoredByGit(folder: string, paths: readonly string[]): Pr
   const input = paths.map((path) => `./${path}\0`).join('');
   const { stdout } = await tryGit(folder, ['check-ignore', '-z', '--stdin'], { input });
   return splitNul(stdout).map((path) => path.slice(2));
+}
+
+/** The ignored files of a repository; a folder that is ignored as a whole stands for all in it. */
+export async function ignoredEntries(top: string): Promise<string[]> {
+  const listed = await git(top, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']);
+  return splitNul(listed).map((path) => path.replace(/\/$/, ''));
 }

@@ -1,9 +1,11 @@
-import { constants, copyFileSync, cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { constants, copyFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { entryAt, remove, walk } from '../system/files.js';
 import { git, KAIZEN_IDENTITY, tryGit } from '../system/git.js';
 import { EDITED_MEANWHILE, type Objection } from './change.js';
+import { copyDependencies } from './dependencies.js';
 import { type Edit, isExecutable, putFile } from './edits.js';
+import { dependencyPaths } from './links.js';
 
 const MAX_FILE_BYTES = 50 * 1024 * 1024;
 
@@ -27,17 +29,23 @@ function stamp(path: string): string {
  */
 export class Scratch {
   readonly root: string;
+  /** Variables with which a program there uses the copy's dependencies. */
+  env: Record<string, string> = {};
   /** For each copied file: its state in the original, and in the copy. */
   private readonly copied = new Map<string, [string, string]>();
   private strays: string[] = [];
-  private dependencies: readonly string[] = [];
+  private dependencies = new Set<string>();
   /** What the program changed, once that has been looked at. */
   private touched: string[] | undefined;
   /** An original that the user may be working in, and when it was copied. */
   private live: { root: string; at: number } | undefined;
 
-  constructor(private readonly folder: string) {
-    this.root = join(folder, 'project');
+  /** The copy has the name of the `project` folder. */
+  constructor(
+    private readonly folder: string,
+    project = 'project',
+  ) {
+    this.root = join(folder, basename(project) || 'project');
   }
 
   /** Brings the copy up to date, copying only what differs. */
@@ -54,7 +62,7 @@ export class Scratch {
       this.copied.delete(path);
     }
     const updated = (suspects || original.files).filter((path) => wanted.has(path) && this.copy(original.root, path));
-    if (isFresh) this.addDependencies(original.dependencies);
+    if (isFresh) await this.addDependencies(original.dependencies);
     // The program may have staged these.
     const dropped = this.strays.filter((path) => !entryAt(join(this.root, path)));
     await this.commit(isFresh, [...dropped, ...stale, ...updated]);
@@ -89,7 +97,7 @@ export class Scratch {
   }
 
   private list(): string[] {
-    return walk(this.root, (name, path) => name === '.git' || this.dependencies.includes(path));
+    return walk(this.root, (name, path) => name === '.git' || this.dependencies.has(path));
   }
 
   private clear(original: Original): void {
@@ -97,7 +105,7 @@ export class Scratch {
     mkdirSync(this.root, { recursive: true });
     this.copied.clear();
     this.strays = [];
-    this.dependencies = original.dependencies.paths;
+    this.dependencies = new Set(original.dependencies.paths);
   }
 
   private copy(from: string, path: string): boolean {
@@ -112,15 +120,11 @@ export class Scratch {
     return true;
   }
 
-  /** Copied, since a write through a link would change the user's packages and what is measured. */
-  private addDependencies({ from, paths }: Original['dependencies']): void {
-    for (const path of paths.filter((each) => existsSync(join(from, each)))) {
-      cpSync(join(from, path), join(this.root, path), {
-        recursive: true,
-        verbatimSymlinks: true,
-        mode: constants.COPYFILE_FICLONE,
-      });
-    }
+  private async addDependencies({ from, paths }: Original['dependencies']): Promise<void> {
+    await copyDependencies(from, this.root, paths);
+    // What came with them, such as an uncommitted package that they link to, is no edit.
+    for (const path of this.list()) if (!this.copied.has(path)) this.dependencies.add(path);
+    this.env = dependencyPaths(this.root, from);
   }
 
   /** Agent programs expect a repository, and `git diff` shows them their own work. */

@@ -27,6 +27,8 @@ export type Kept = { commit: string; tree?: string } | { commit_skipped: string 
 export interface Workspace {
   /** The project's folder, as agents read it. */
   readonly root: string;
+  /** The user's ignored files that were copied in, by absolute path. No model may see them, and no commit hold them. */
+  readonly withheld?: readonly string[];
   /** Makes it hold the last kept code with these changes on top. Undefined where the user's own edits are in the way. */
   apply(changes: readonly FileChange[]): Promise<Site | undefined>;
   /**

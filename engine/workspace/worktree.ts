@@ -1,10 +1,12 @@
 import { join, resolve } from 'node:path';
 import { KaizenError } from '../errors.js';
-import { remove } from '../system/files.js';
+import { entryAt, remove } from '../system/files.js';
 import { commitOf, git, identity, isAncestor } from '../system/git.js';
 import type { FileChange } from './change.js';
-import { Checkout, type CheckoutPlan } from './checkout.js';
+import { Checkout } from './checkout.js';
+import { type CheckoutPlan, furnishingOf } from './furnish.js';
 import { branchTip, ignoredByGit } from './project.js';
+import { removeEarlierWorktrees } from './registry.js';
 import type { Kept, Site, Workspace } from './workspace.js';
 
 export interface WorktreePlan extends CheckoutPlan {
@@ -35,9 +37,9 @@ export class Worktree implements Workspace {
     return this.main.root;
   }
 
-  /** The links, and what the set-up made. */
-  get fixtures(): readonly string[] {
-    return this.main.fixtures;
+  get withheld(): string[] {
+    const { top, furnishing = furnishingOf(top) } = this.main;
+    return furnishing?.withheld.map((path) => join(top, path)) ?? [];
   }
 
   async apply(changes: readonly FileChange[]): Promise<Site> {
@@ -88,6 +90,7 @@ export class Worktree implements Workspace {
     const { repository, branch, base, holder } = this.plan;
     this.distrust();
     if (await commitOf(repository, this.plan.head())) await this.followJournal();
+    await removeEarlierWorktrees(repository, holder);
     await this.main.remove();
     await this.twin.remove();
     if (this.plan.head() === base) {
@@ -108,9 +111,12 @@ export class Worktree implements Workspace {
 
   /** Commits that someone else put on the run's branch get a branch of their own. */
   private async reclaimBranch(head: string): Promise<void> {
-    const { repository, branch } = this.plan;
+    const { repository, branch, holder } = this.plan;
+    await removeEarlierWorktrees(repository, holder);
     const common = await git(repository, ['rev-parse', '--git-common-dir']);
-    remove(resolve(repository, common, `refs/heads/${branch}.lock`));
+    // A reftable repository has no such lock, and its `refs/heads` is a file.
+    const lock = resolve(repository, common, `refs/heads/${branch}.lock`);
+    if (entryAt(lock)) remove(lock);
     const tip = await branchTip(repository, branch);
     if (tip !== head && !(await commitOf(repository, head))) {
       throw new KaizenError(

@@ -23,6 +23,7 @@ export function ordeal(mode: string) {
   project.write({ staged: 'two\n', unstaged: 'two\n', untracked: 'mine\n' }).git('add', 'staged');
   const home = tempFolder('home');
   const [before, agent] = [usersWork(project), agentDoing(...STEPS)];
+  const temporary = tempFolder('tmp');
   const hasBegun = () =>
     project.runIds().some((id) => {
       const journal = `.kaizen/runs/${id}/events.jsonl`;
@@ -33,7 +34,7 @@ export function ordeal(mode: string) {
   const start = (fault?: string) =>
     startKaizen(hasBegun() ? ['resume'] : ['run', 'score', '--agent-command', agent], {
       cwd: project.root,
-      env: { KAIZEN_HOME: home, ...(fault && { FAULT: fault, NODE_OPTIONS: SABOTEUR }) },
+      env: { KAIZEN_HOME: home, TMPDIR: temporary, ...(fault && { FAULT: fault, NODE_OPTIONS: SABOTEUR }) },
       detached: true,
     });
 
@@ -55,7 +56,7 @@ export function ordeal(mode: string) {
       user: { files, status, index: mode === 'worktree' ? index === before.index : project.git('ls-files', '-s') },
       trail: below(trail.folder),
       locks: below(project.path('.git')).filter((path) => /\.lock$|next-index/.test(String(path))),
-      worktrees: [worktreesOf(project), below(join(home, 'worktrees'))],
+      worktrees: [worktreesOf(project), below(join(temporary, `kaizen-${process.getuid()}`))],
     };
   }
   return { project, start, outcome };

@@ -1,9 +1,8 @@
 // Monorepos, installed offline by the real npm and pnpm.
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Project, packageRoot, scoreProject } from '../support/project.js';
-import { improve, sh } from './support.js';
+import { contentsOf, improve, sh } from './support.js';
 
 const INSTALL = {
   npm: 'npm install --offline --no-audit --no-fund',
@@ -54,7 +53,7 @@ function monorepo(manager, { spec = manager === 'npm' ? '*' : 'workspace:*', app
 }
 
 const allAt = (score) => ({ direct: score, program: score, loaded: score });
-const installed = (project) => readdirSync(project.path('node_modules'), { recursive: true }).sort();
+const installed = (project) => contentsOf(project, 'node_modules packages');
 
 test.each(['npm', 'pnpm'])("%s: the worktree's packages are measured and guarded", async (manager) => {
   const project = monorepo(manager, { settings: { guards: 'auto' } });
@@ -66,6 +65,21 @@ test.each(['npm', 'pnpm'])("%s: the worktree's packages are measured and guarded
   expect(project.git('status', '--porcelain')).toBe('');
   expect(installed(project)).toEqual(before);
 });
+
+test.each(['npm', 'pnpm'])(
+  "%s: a guard that rewrites, removes and installs packages leaves the user's alone",
+  async (manager) => {
+    const rewrite = `cd packages/app && echo // >> $(node -p "require.resolve('loader')")`;
+    const shims = `! grep -r "$USERS" node_modules/.bin packages/app/node_modules/.bin`;
+    const reinstall = `rm -r node_modules/.pnpm/loader* node_modules/loader; CI=1 ${INSTALL[manager]}`;
+    const guards = [shims, rewrite, reinstall].map((command, at) => ({ name: `guard ${at}`, command }));
+    const project = monorepo(manager, { settings: { guards } });
+    project.env.USERS = project.root;
+    const before = installed(project);
+    expect((await improve(project, [setTo(80)])).current).toEqual(allAt(80));
+    expect(installed(project)).toEqual(before);
+  },
+);
 
 test.each([
   ['an injected package', { app: { dependenciesMeta: { '@acme/lib': { injected: true } } } }],

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scoreProject, tempFolder } from '../support/project.js';
-import { has, improve, sh } from './support.js';
+import { contentsOf, has, improve, sh } from './support.js';
 
 const BENCH = 'tools/bench.py';
 const setTo = (score, folder) => `echo 'SCORE = ${score}' > ${folder}/value.py`;
@@ -88,6 +88,34 @@ describe.skipIf(!has('python3', '-c', 'import venv'))('Python', () => {
     const summary = await improve(project, [setTo('+80', 'src/acme'), setTo(200, 'src/acme')], 'in-place');
     expect([summary.current, usersScore()]).toEqual([{ score: 80 }, 'score=80']);
   });
+
+  test.skipIf(!has('python3', '-c', 'import ensurepip'))(
+    'pip, however it is started, installs into a copy of the environment',
+    async () => {
+      const { project } = pythonProject('acme', { files: { [BENCH]: 'print(1)\n' } });
+      const wheel = join(tempFolder('wheel'), 'extra-1-py3-none-any.whl');
+      project.write({
+        'build/extra.py': '',
+        'build/extra-1.dist-info/METADATA': 'Metadata-Version: 2.1\nName: extra\nVersion: 1\n',
+        'build/extra-1.dist-info/WHEEL': 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\n',
+        'build/extra-1.dist-info/RECORD': '',
+      });
+      sh(project, `python3 -m venv --clear .venv && cd build && python3 -m zipfile -c ${wheel} *`);
+      // As in a shell where the user has activated it.
+      const [VIRTUAL_ENV, TMPDIR] = [project.path('.venv'), tempFolder('with space')];
+      project.env = { VIRTUAL_ENV, TMPDIR, PATH: `${VIRTUAL_ENV}/bin:${process.env.PATH}` };
+      const installs = ['pip', '.venv/bin/python -m pip', '. .venv/bin/activate && python -m pip'].map(
+        (pip) => `${pip} install --no-index --force-reinstall ${wheel} && rm .venv/lib/*/site-packages/extra.py`,
+      );
+      const before = contentsOf(project, '.venv');
+      const guards = installs.flatMap((command) => ['--guard', command]);
+      const flags = ['--budget', '1', '--agent-command', `${installs[0]} && echo Installed`, '--json'];
+      const { code, stderr } = await project.kaizen('run', 'score', ...guards, ...flags);
+      expect(code, stderr).toBe(0);
+      expect(project.trail().reasons()).toEqual(['no_proposal']);
+      expect(contentsOf(project, '.venv')).toBe(before);
+    },
+  );
 
   // Offline, pip can only build with what is installed.
   const hasPip = has('python3', '-c', 'import setuptools.command.editable_wheel, wheel, pip');

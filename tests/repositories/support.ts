@@ -22,6 +22,13 @@ export const sh = (project: Project, command: string) =>
     stdio: 'pipe',
   }).trim();
 
+/** Every file and link below these folders, with a checksum or its target. */
+export const contentsOf = (project: Project, folders: string) =>
+  sh(
+    project,
+    `(find ${folders} -type f -exec cksum {} +; find ${folders} -type l -print -exec readlink {} ';') | sort`,
+  );
+
 export const bytesAt = (project: Project, name: string) =>
   execFileSync('git', ['cat-file', 'blob', name], { cwd: project.root });
 

@@ -3,15 +3,18 @@ import { basename, join } from 'node:path';
 import { explain } from '../../engine/errors.js';
 import { summaryOf } from '../../engine/loop/open.js';
 import { Run } from '../../engine/loop/run.js';
-import { holderMark } from '../../engine/loop/start.js';
-import { namesIn, readText } from '../../engine/system/files.js';
+import { entryAt, namesIn } from '../../engine/system/files.js';
 import { tryGit } from '../../engine/system/git.js';
-import { kaizenHome } from '../../engine/system/package.js';
+import { holderOf } from '../../engine/system/lock.js';
 import { shellWord } from '../../engine/system/text.js';
 import { nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary, runsFolder } from '../../engine/trail/runs.js';
+import { formerHolder, holderName, holderParents, runIdOf } from '../../engine/workspace/place.js';
+import { gitDirOf } from '../../engine/workspace/registry.js';
 import { toolkit } from '../toolkit.js';
 import type { Finding } from './finding.js';
+
+const DAY_MS = 24 * 3600_000;
 
 const leftover = (text: string, fix?: string): Finding => ({ area: 'leftover', level: 'note', text, fix });
 
@@ -31,27 +34,28 @@ function unfinished(folder: string): Finding[] {
   }
 }
 
-/** The working folders of runs that have ended or were deleted, and of repositories that are gone. */
-function orphans(project: string): Finding[] {
-  const parent = join(kaizenHome(), 'worktrees');
-  const isOrphan = (name: string) => {
-    const runs = [false, true]
-      .map((user) => runsFolder(project, user))
-      .find((each) => name.endsWith(holderMark(project, each)));
-    const run = runs && join(runs, name.slice(0, -holderMark(project, runs).length));
-    if (run) return !existsSync(join(run, 'events.jsonl')) || hasEnded(run);
-    const pointers = namesIn(join(parent, name, 'a')).map((top) => readText(join(parent, name, 'a', top, '.git')));
-    return pointers.some((pointer) => pointer && !existsSync(pointer.replace('gitdir:', '').trim()));
-  };
-  return namesIn(parent)
-    .filter(isOrphan)
-    .map((name) =>
+/** The working folder of a run that has ended or was deleted, of a repository that is gone, or of a killed `measure`. */
+function isOrphan(folder: string, project: string): boolean {
+  const name = basename(folder).replace(/-verify$/, '');
+  if (/^copy-\w{6}$/.test(name)) return Date.now() - (entryAt(folder)?.mtimeMs ?? 0) > DAY_MS;
+  const run = [false, true]
+    .map((user) => join(runsFolder(project, user), runIdOf(name) ?? name))
+    .find((each) => [holderName(each), basename(formerHolder(each, project))].includes(name));
+  if (run) return !existsSync(join(run, 'events.jsonl')) || (hasEnded(run) && !holderOf(join(run, 'lock')));
+  const gitDirs = namesIn(join(folder, 'a')).map((top) => gitDirOf(join(folder, 'a', top)));
+  return gitDirs.some((gitDir) => gitDir && !existsSync(gitDir));
+}
+
+const orphans = (project: string): Finding[] =>
+  holderParents()
+    .flatMap((parent) => namesIn(parent).map((name) => join(parent, name)))
+    .filter((folder) => isOrphan(folder, project))
+    .map((folder) =>
       leftover(
-        `the worktree ${name} belongs to no run`,
-        `rm -rf ${shellWord(join(parent, name))} && git worktree prune`,
+        `the worktree ${basename(folder)} belongs to no run`,
+        `rm -rf ${shellWord(folder)} && git worktree prune`,
       ),
     );
-}
 
 async function mergedBranches(project: string): Promise<Finding[]> {
   const format = '--format=%(refname:short) %(worktreepath)';

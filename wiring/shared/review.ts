@@ -51,6 +51,7 @@ function powersOf({ guards, measurement, initial_state, mutation_targets, autono
     measurement.tool_generation && 'has a model write a measurer from its text, and runs that',
     reads.length > 0 && `summarises ${reads.join(', ')} for the agents`,
     workspace.link?.length && `links ${workspace.link.join(', ')} into its worktree`,
+    workspace.copy?.length && `copies ${workspace.copy.join(', ')} into its worktree`,
   ].filter((line) => typeof line === 'string');
 }
 

@@ -6,6 +6,7 @@ import { formatNumber, type Standing, takeBaseline } from '../../ratchet/index.j
 import { writeAtomic } from '../../system/files.js';
 import { isAncestor } from '../../system/git.js';
 import { readSummary } from '../../trail/runs.js';
+import { freshCheckoutAdvice } from '../../workspace/included.js';
 import type { Baseline } from '../events.js';
 import type { Sample } from '../lab.js';
 import { reportedValues } from '../reported.js';
@@ -13,7 +14,6 @@ import type { Run } from '../run.js';
 import { snapshotOf } from '../snapshot.js';
 import { rulesOf } from '../state.js';
 import { ensureBuilt } from '../trial/guards.js';
-import { FRESH_CHECKOUT } from './guards.js';
 
 function checkWhole(run: Run, standing: Standing, last: Sample | undefined): void {
   const missing = run.state.profile.kpis.filter(
@@ -117,14 +117,16 @@ async function measureBaseline(run: Run): Promise<Baseline | undefined> {
 
 /** Always afresh, and several times over, to learn whether the measurer is noisy. */
 export async function takeFirstMeasurement(run: Run): Promise<void> {
-  const baseline = await measureBaseline(run).catch((error) => {
+  const baseline = await measureBaseline(run).catch(async (error) => {
     if (!(error instanceof MeasurerFailure)) throw error;
     const fix = error.timedOut ? 'Raise measurement.timeout, or --timeout.' : 'Make it work by hand first.';
     const message = `at the baseline, ${error.message}\n${error.output}`.trimEnd();
     throw new KaizenError(
       'measurer',
       message,
-      run.state.settings.origin && !error.timedOut ? `${fix} ${FRESH_CHECKOUT}` : fix,
+      run.state.settings.origin && !error.timedOut
+        ? `${fix} ${await freshCheckoutAdvice(run.project, run.workspace.root, error.output)}`
+        : fix,
     );
   });
   if (!baseline) return;

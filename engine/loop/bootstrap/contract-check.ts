@@ -1,5 +1,5 @@
 import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { type Instrument, MeasurerFailure } from '../../measure/instrument.js';
 import type { Measurer } from '../../measure/measurer.js';
 import type { Values } from '../../ratchet/index.js';
@@ -29,7 +29,7 @@ const decidingIn = (instrument: Instrument): string[] =>
 
 /** A folder to try a script in: with nothing, with one blank file of the project's, or with its files full of junk. */
 async function decoy(run: Run, site: Site, kind: 'empty' | 'blank' | 'junk'): Promise<string> {
-  const root = join(run.state.settings.holder, 'probe');
+  const root = join(run.holder, 'probe', basename(run.project));
   remove(root);
   mkdirSync(root, { recursive: true });
   const files = (await site.files()).filter((each) => run.scope.allows(each));
@@ -96,7 +96,7 @@ const stamps = (root: string): Map<string, string> =>
 async function provingGround(run: Run): Promise<Site> {
   const site = await ensureBuilt(run, await run.workspace.current());
   if (run.state.settings.origin) return site;
-  const copy = new Scratch(join(run.state.settings.holder, 'proving'));
+  const copy = new Scratch(join(run.holder, 'proving'), run.project);
   const files = await site.files();
   await copy.reset({ root: site.root, files, dependencies: { from: site.root, paths: [] } });
   return { root: copy.root, env: {}, built: true, files: async () => files, sweep: () => site.sweep() };
@@ -104,7 +104,7 @@ async function provingGround(run: Run): Promise<Site> {
 
 /** Runs a generated measurer against the contract. */
 export async function checkContract(run: Run, draft: Measurer): Promise<{ problems: string[]; values: Values }> {
-  const folder = join(run.state.settings.holder, 'draft');
+  const folder = join(run.holder, 'draft');
   for (const [name, content] of Object.entries(draft.files)) writeAtomic(join(folder, name), content);
   const instrument = run.lab.instrumentFor(draft, folder);
   const site = await provingGround(run);

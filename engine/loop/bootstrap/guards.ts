@@ -1,10 +1,8 @@
 import { KaizenError } from '../../errors.js';
+import { freshCheckoutAdvice } from '../../workspace/included.js';
 import type { Run } from '../run.js';
 import { isOutput, madeBySetup, setUpAgain, stampOf } from '../trial/built.js';
 import { describeGuard, runGuards } from '../trial/guards.js';
-
-export const FRESH_CHECKOUT =
-  "It runs from the project's root, in a fresh checkout of your last commit: commit what it needs, or list ignored files under workspace.link, or set workspace.setup.";
 
 /** A guard that fails before any change would blame every change. */
 export async function checkGuards(run: Run): Promise<void> {
@@ -14,7 +12,7 @@ export async function checkGuards(run: Run): Promise<void> {
   const { results, failure } = await runGuards(run, site);
   if (failure) {
     const message = `${describeGuard(failure.guard)} already fails before any change: it ${failure.how}\n${failure.output}`;
-    const fix = `Make it pass, or choose another with --guard. ${state.settings.origin ? FRESH_CHECKOUT : ''}`;
+    const fix = `Make it pass, or choose another with --guard. ${state.settings.origin ? await freshCheckoutAdvice(run.project, site.root, failure.output) : ''}`;
     throw new KaizenError('guard', message.trimEnd(), fix.trimEnd());
   }
   const rebuilt = [...made].flatMap(([path, stamp]) => (stampOf(site, path) === stamp ? [] : path));

@@ -67,11 +67,7 @@ export function tradeoffBrief(run: Run, reasoning: string) {
 export function measurerApprovalBrief(run: Run, source: string) {
   const title = 'A model wrote this measurer';
   placeInContext(run, 'measurer.txt', source);
-  const script = shown(
-    run.state.profile.measurement.language,
-    source,
-    join(run.state.settings.holder, 'context/measurer.txt'),
-  );
+  const script = shown(run.state.profile.measurement.language, source, join(run.holder, 'context/measurer.txt'));
   return { title, brief: `${title}. It has not run yet, and would run with your rights.\n\n${script}\n\nMay it run?` };
 }
 

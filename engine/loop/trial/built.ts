@@ -19,7 +19,9 @@ export const isOutput = (path: string): boolean =>
 /** What `workspace.setup` made there, other than dependencies. */
 export function madeBySetup(run: Run, site: Site): string[] {
   if (!(site instanceof Checkout) || !run.state.profile.workspace.setup) return [];
-  return site.fixtures.filter((path) => isOutput(path) && !entryAt(join(site.top, path))?.isSymbolicLink());
+  return (site.furnishing?.made ?? []).filter(
+    (path) => isOutput(path) && !entryAt(join(site.top, path))?.isSymbolicLink(),
+  );
 }
 
 /** Differs once anything at or below this path was written. */

@@ -7,6 +7,7 @@ import { markdownTable, markdownText } from '../../trail/history/markdown.js';
 import type { Summary } from '../../trail/records.js';
 import { costOf, kpiTable, outcomeOf } from '../../trail/report.js';
 import { readSummary } from '../../trail/runs.js';
+import { holderPattern } from '../../workspace/place.js';
 import { describeDelta } from '../commit-message.js';
 import type { KeptChange, RunState } from '../state.js';
 
@@ -57,10 +58,7 @@ const VERDICTS = {
 export function reportPage(state: RunState, summary: Summary): string {
   const { run_id, profile, adversarial_review: verdict, findings, error, project, trail } = summary;
   const portable = (text: string) =>
-    redact(text)
-      .replaceAll(state.settings.holder, '<workspace>')
-      .replaceAll(`${project}/`, '')
-      .replaceAll(project, '.');
+    redact(text).replace(holderPattern(run_id), '<workspace>').replaceAll(`${project}/`, '').replaceAll(project, '.');
   const [header, ...kpis] = kpiTable(summary);
   const kept = state.kept.slice(-MOST.kept).map(keptRow);
   const outcomes = Object.entries(state.reasons).map(([reason, count]) => `${reason.replaceAll('_', ' ')} (${count})`);
