@@ -7,7 +7,7 @@ import type { Run } from '../loop/run.js';
 import { type Iteration, initialState, iterationFolder, proposalOf, type RunState } from '../loop/state.js';
 import { recordsFor } from '../loop/views/records.js';
 import { summarize } from '../loop/views/summary.js';
-import { namesIn, readBytes, readJson, sha256 } from '../system/files.js';
+import { entryAt, namesIn, readBytes, readJson, sha256 } from '../system/files.js';
 import type { Blobs } from '../trail/blobs.js';
 import { Journal } from '../trail/journal.js';
 import { readSummary } from '../trail/runs.js';
@@ -24,6 +24,10 @@ function recordProblem(folder: string, path: string, expected: object): string |
   const field = alteredField(path, expected, Object(found));
   return field && `${path} was altered: its ${field} is not what the journal says`;
 }
+
+/** A kill may come between the last event and its records, which are then as they were before it. */
+const isAsBefore = (folder: string, path: string, earlier: object | undefined): boolean =>
+  earlier ? !recordProblem(folder, path, earlier) : !entryAt(join(folder, path));
 
 /** The pages, patch and backups of a decided iteration. `proposed` is what its proposal.md was written from. */
 function fileProblems(folder: string, blobs: Blobs, iteration: Iteration, proposed: Facts | undefined): string[] {
@@ -46,9 +50,12 @@ function fileProblems(folder: string, blobs: Blobs, iteration: Iteration, propos
   }
 }
 
-function reviewProblem(folder: string, { review }: RunState): string | undefined {
+function reviewProblem(folder: string, { review, step }: RunState): string | undefined {
   const name = 'adversarial-review.md';
-  return review && !saysReview(pageAt(join(folder, name)), review) ? `${name} was altered` : undefined;
+  const page = pageAt(join(folder, name));
+  // A run that was killed before its end may not have got to write it.
+  if (!review || (page === undefined && step !== 'ended')) return undefined;
+  return saysReview(page, review) ? undefined : `${name} was altered`;
 }
 
 /** A journal that lost its last lines still has a whole chain of hashes, but the other records know more than it does. */
@@ -78,19 +85,23 @@ export function checkRecords(run: Run): Claim[] {
   const expected: Record<string, object> = {};
   const problems = [cutShort(run)];
   const state = initialState(run.state.settings, run.state.startedAt);
+  let latest: Record<string, object> = {};
   let proposed: Facts | undefined;
   for (const event of new Journal<RunEvent>(run.folder).unread()) {
     fold(state, event);
-    Object.assign(expected, recordsFor(state, event));
+    Object.assign(expected, latest);
+    latest = recordsFor(state, event);
     const { iteration } = state;
     if (!iteration) continue;
     const proposal = proposalOf(iteration);
-    if (event.type === 'measured') proposed = undefined;
     if (event.type === 'chosen' || event.type === 'proposed') {
       const isWritten = event.type === 'chosen' || iteration.candidates.length === 1;
       proposed = isWritten && proposal ? proposalFacts(proposal) : undefined;
     }
     if (event.type === 'decided') problems.push(...fileProblems(run.folder, run.blobs, iteration, proposed));
+  }
+  for (const [path, record] of Object.entries(latest)) {
+    if (!isAsBefore(run.folder, path, expected[path])) expected[path] = record;
   }
   if (state.step === 'ended') expected['summary.json'] = summarize(state, run.folder, run.project);
   problems.push(...Object.entries(expected).map(([path, record]) => recordProblem(run.folder, path, record)));

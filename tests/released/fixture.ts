@@ -43,7 +43,7 @@ export async function lists(project: Project, expected: object) {
   const [history, status] = await Promise.all([said(project, 0, 'history'), project.kaizen('status', '--json')]);
   expect(status.json, status.stderr).toMatchObject(expected);
   expect(history.damaged).toEqual([]);
-  expect(history.recent[0]).toMatchObject({ run_id: status.json.run_id, iterations_kept: status.json.iterations_kept });
+  expect(history.recent[0]).toMatchObject({ run_id: status.json.run_id, started_at: status.json.started_at });
   return status.json;
 }
 

@@ -67,6 +67,8 @@ for (const [name, moved] of KILLS) {
     name,
     async (project) => {
       await lists(project, { convergence_reason: null, baseline: { score: 100 } });
+      // Its last event has no record yet, which is no alteration.
+      if (name === 'killed-before-branch-moved') await verifies(project);
       await ends(project);
     },
     { moved },
