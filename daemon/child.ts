@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
+import { nodeCommand } from '../engine/system/node.js';
 import { kaizenHome, packageRoot } from '../engine/system/package.js';
 import { lastLines } from '../engine/system/text.js';
 import { killTree, supervised } from '../engine/system/tree.js';
@@ -32,7 +34,9 @@ function parse(line: string): Message {
  */
 export async function inChild(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<Ending> {
   const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;
-  const argv = [process.execPath, join(packageRoot, 'dist/daemon/night/worker.js')];
+  // A daemon may outlive the version of Node that it was started with.
+  const node = existsSync(process.execPath) ? [process.execPath] : nodeCommand();
+  const argv = [...node, join(packageRoot, 'dist/daemon/night/worker.js')];
   const child = spawn('/bin/sh', supervised(argv, marker), {
     cwd: kaizenHome(),
     env: { ...process.env, ...daemonVariables(), KAIZEN_HOME: kaizenHome(), [marker]: '1' },

@@ -1,8 +1,9 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 import { KaizenError } from '../engine/errors.js';
 import { readText, writeAtomic } from '../engine/system/files.js';
+import { lastingNode, nodeCommand, PER_SHELL } from '../engine/system/node.js';
 import { kaizenHome, packageRoot } from '../engine/system/package.js';
 import { shellWord } from '../engine/system/text.js';
 import { environmentFile } from './environment.js';
@@ -18,6 +19,7 @@ export interface Service {
   environment_file: string;
 }
 
+const MAIN = 'dist/cli/main.js';
 const LABEL = 'kaizen.daemon';
 /** Folders that are replaced or cleared without notice: Claude Code's plugin cache, and that of npx. */
 const FLEETING = /\/plugins\/(cache|data|marketplaces)\/|\/_npx\//;
@@ -75,6 +77,8 @@ function launchd(argv: string[], variables: Variables): Omit<Service, 'environme
     '  <dict>',
     ...Object.entries(variables).map(([name, value]) => `    <key>${name}</key>${string(value)}`),
     '  </dict>',
+    // Any other type is throttled, which would distort every timing.
+    `  <key>ProcessType</key>${string('Interactive')}`,
     '  <key>RunAtLoad</key><true/>',
     '  <key>KeepAlive</key><dict><key>SuccessfulExit</key><false/></dict>',
     '  <key>ThrottleInterval</key><integer>30</integer>',
@@ -90,6 +94,9 @@ function launchd(argv: string[], variables: Variables): Omit<Service, 'environme
   return { manager: 'launchd', file, content: content.join('\n'), enable, logs: `tail -f ${shellWord(log)}` };
 }
 
+const pastTheShell = (folder: string): string =>
+  PER_SHELL.test(folder) && existsSync(folder) ? realpathSync(folder) : folder;
+
 /** The service for this machine. Of the environment it holds only where things are: never a key. */
 export function describeService(parallel: number, platform = process.platform, root = packageRoot): Service {
   if (FLEETING.test(`${root}/`)) {
@@ -104,12 +111,24 @@ export function describeService(parallel: number, platform = process.platform, r
     const fix = 'Have cron call `kaizen daemon --once` every few minutes.';
     throw new KaizenError('usage', `there is no systemd or launchd on ${platform}`, fix);
   }
-  const folders = [...(process.env.PATH ?? '').split(':'), dirname(process.execPath)];
+  const folders = [...(process.env.PATH ?? '').split(':').map(pastTheShell), dirname(lastingNode())];
   const lasting = folders.filter((folder) => isAbsolute(folder) && !FLEETING.test(folder));
-  const argv = [process.execPath, join(root, 'dist/cli/main.js'), 'daemon'];
+  const argv = [...nodeCommand(), join(root, MAIN), 'daemon'];
   if (parallel > 1) argv.push('--parallel', String(parallel));
   const variables = { PATH: [...new Set(lasting)].join(':'), KAIZEN_HOME: kaizenHome() };
   return { ...manager(argv, variables), environment_file: environmentFile() };
+}
+
+/** An installed service may name a Node or a kaizen that has been removed since. */
+export function serviceProblem(): { text: string; fix: string } | undefined {
+  const { file } = (process.platform === 'darwin' ? launchd : systemd)([], {});
+  const [, start = ''] = /(^ExecStart=.*|<array>[\s\S]*?<\/array>)/m.exec(readText(file) ?? '') ?? [];
+  // A path with an escape in it is passed over.
+  const paths = [...start.matchAll(/(?:[= ]"|<string>)(\/[^"<\\%$&]+)(?:"|<\/)/g)].map(([, path = '']) => path);
+  const needed = paths.filter((path, index) => path.endsWith(MAIN) || (index === 0 && path.endsWith('/node')));
+  const missing = needed.find((path) => !existsSync(path));
+  if (!missing) return undefined;
+  return { text: `the service ${file} starts ${missing}, which is gone`, fix: 'Run `kaizen daemon install` again.' };
 }
 
 /** Writes the file, and starts nothing. An earlier one that differs may hold the user's edits, so a copy stays. */

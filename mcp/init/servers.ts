@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { lastingNode } from '../../engine/system/node.js';
 import { packageRoot } from '../../engine/system/package.js';
 
 const MAIN = join(packageRoot, 'dist/cli/main.js');
@@ -16,7 +17,7 @@ export function projectServer(): { command: string; args: string[] } {
 
 /** Desktop programs do not have the shell's PATH, and may start a server in any folder. */
 export function otherClients(project: string) {
-  const kaizen = { command: process.execPath, args: [MAIN, 'mcp', '-C', project] };
+  const kaizen = { command: lastingNode(), args: [MAIN, 'mcp', '-C', project] };
   return [
     { client: 'Claude Desktop', file: 'claude_desktop_config.json', snippet: { mcpServers: { kaizen } } },
     { client: 'Cursor', file: '.cursor/mcp.json', snippet: { mcpServers: { kaizen } } },
