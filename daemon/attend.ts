@@ -4,7 +4,8 @@ import { settle } from './ledger.js';
 import type { Served } from './night/serve.js';
 import type { Job } from './night/worker.js';
 import { notify } from './notify.js';
-import { changeSchedules, type Schedule, type SlotResult } from './store.js';
+import type { Schedule, SlotResult } from './records.js';
+import { changeSchedules } from './store.js';
 import { iso } from './wall-clock.js';
 
 const MAX_CRASHES = 3;

@@ -14,7 +14,7 @@ import { type Config, loadConfig } from '../wiring/config.js';
 import { resolveProfile } from '../wiring/profile.js';
 import { placesFor, toolkit } from '../wiring/toolkit.js';
 import { daemonVariables, environmentFile } from './environment.js';
-import type { Schedule } from './store.js';
+import type { Schedule } from './records.js';
 
 type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify'>;
 

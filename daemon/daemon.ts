@@ -3,7 +3,8 @@ import { explain, KaizenError } from '../engine/errors.js';
 import { tryLock } from '../engine/system/lock.js';
 import { attendSlot } from './attend.js';
 import { openSlot, takeSlot } from './ledger.js';
-import { changeSchedules, daemonLock, daemonPid, readSchedules, type Schedule, type SlotResult } from './store.js';
+import type { Schedule, SlotResult } from './records.js';
+import { changeSchedules, daemonLock, daemonPid, readSchedules } from './store.js';
 
 export interface DaemonOptions {
   /** Serve what is due now, and return. */
@@ -33,6 +34,7 @@ class Daemon {
   /** By project: two runs in one would measure and merge around each other. */
   private readonly working = new Map<string, Promise<unknown>>();
   private readonly started = Date.now();
+  private reported: string[] = [];
   private trouble: KaizenError | undefined;
 
   constructor(private readonly options: DaemonOptions) {}
@@ -60,6 +62,15 @@ class Daemon {
     this.trouble = error;
   }
 
+  /** The schedules that can run. Each of the others is reported once. */
+  private read(): Schedule[] {
+    const { schedules, broken } = readSchedules();
+    const lines = broken.map(({ id, problem }) => `${id} cannot run: ${problem.message}. ${problem.fix}`);
+    for (const line of lines) if (!this.reported.includes(line)) this.options.log(line);
+    this.reported = lines;
+    return schedules;
+  }
+
   /** False when there is nothing to begin. */
   private async beginNext(): Promise<boolean> {
     const { once, parallel, stop } = this.options;
@@ -69,7 +80,7 @@ class Daemon {
     const pick = (schedules: Schedule[]) =>
       schedules.filter((each) => !this.working.has(each.project) && wantsServing(each, now)).sort(inTurn)[0];
     const taken =
-      pick(readSchedules()) &&
+      pick(this.read()) &&
       (await changeSchedules((schedules) => {
         const schedule = pick(schedules);
         const missed = schedule && takeSlot(schedule, now);
@@ -106,7 +117,7 @@ export async function runDaemon(options: DaemonOptions): Promise<DaemonResult[]>
     throw new KaizenError('busy', `a daemon is running already, as process ${pid}`, fix);
   }
   try {
-    const { length } = readSchedules();
+    const { length } = readSchedules().schedules;
     if (!options.once) options.log(`The daemon is running, as process ${process.pid}. Schedules: ${length}.`);
     const daemon = new Daemon(options);
     await daemon.serve();

@@ -1,6 +1,7 @@
 // What happens to a schedule as time passes. Nothing here reads a clock or a file.
+
+import type { Schedule, SlotResult } from './records.js';
 import { endOf, latestSlot, slotAfter } from './slots.js';
-import type { Schedule, SlotResult } from './store.js';
 import { DAY_MS, iso, showTime } from './wall-clock.js';
 
 const MAX_FAILURES = 3;

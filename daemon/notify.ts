@@ -9,7 +9,7 @@ import { oneLine } from '../engine/system/text.js';
 import { FORMAT_VERSION } from '../engine/trail/records.js';
 import { daemonVariables } from './environment.js';
 import type { Served } from './night/serve.js';
-import type { Schedule } from './store.js';
+import type { Schedule } from './records.js';
 
 const TIMEOUT_MS = 60_000;
 

@@ -6,8 +6,10 @@ import { outcomeOf } from '../engine/trail/report.js';
 import { readSummary, runsFolder } from '../engine/trail/runs.js';
 import { realFolder } from '../engine/workspace/project.js';
 import { parseRunOptions, type RunOptions } from '../wiring/options.js';
+import type { BrokenSchedule } from './entries.js';
 import { claim, markServed, nextSlot, wasTried } from './ledger.js';
-import { changeSchedules, daemonPid, readSchedules, type Schedule, type SlotResult } from './store.js';
+import type { Schedule, SlotResult } from './records.js';
+import { changeSchedules, daemonPid, readSchedules } from './store.js';
 import { describeTiming, parseTiming, type When } from './timing.js';
 import { iso } from './wall-clock.js';
 
@@ -16,7 +18,9 @@ export type ScheduleRequest = RunOptions & When & { notify?: string };
 
 export interface ScheduleView extends Pick<Schedule, 'id' | 'project' | 'profile' | 'options' | 'paused' | 'failures'> {
   /** `due`: a slot, or an interrupted run, waits for the daemon. */
-  status: 'scheduled' | 'due' | 'running' | 'paused';
+  status: 'scheduled' | 'due' | 'running' | 'paused' | 'broken';
+  /** Why it is broken. Its other fields are then empty, but for those that name it. */
+  problem?: BrokenSchedule['problem'];
   /** In words. */
   when: string;
   cron: string;
@@ -75,12 +79,18 @@ function viewOf(schedule: Schedule): ScheduleView {
   };
 }
 
+function brokenView({ id, project, profile, problem }: BrokenSchedule): ScheduleView {
+  const timing = { when: 'never', cron: '', timezone: '', until: null, next_at: null };
+  const past = { last_result: null, last_run: null, failures: 0, paused: null };
+  return { id, project, profile, status: 'broken', problem, ...timing, ...past, notify: null, options: {} };
+}
+
 const aboutDaemon = (): string[] => (daemonPid() ? [] : [NO_DAEMON]);
 
 /** By its id, or by its profile where only one schedule has that. */
-function find(schedules: Schedule[], name: string): Schedule {
+function find<Named extends Pick<Schedule, 'id' | 'project' | 'profile'>>(schedules: Named[], name: string): Named {
   const exact = schedules.filter(({ id }) => id === name);
-  const [match, ...others] = exact.length > 0 ? exact : schedules.filter(({ profile }) => profile === name);
+  const [match, ...others] = exact.length > 0 ? exact : schedules.filter(({ profile }) => profile && profile === name);
   if (match && others.length === 0) return match;
   const known = (match ? [match, ...others] : schedules).slice(0, 10).map(({ id, project }) => `${id} (${project})`);
   throw new KaizenError(
@@ -132,16 +142,22 @@ export async function listSchedules(): Promise<{
   daemon_pid: number | null;
   warnings: string[];
 }> {
-  const schedules = readSchedules().map(viewOf);
-  const isNeeded = schedules.some(({ paused }) => !paused);
+  const { schedules: sound, broken } = readSchedules();
+  const schedules = [...broken.map(brokenView), ...sound.map(viewOf)];
+  const isNeeded = sound.some(({ paused }) => !paused);
   return { schedules, daemon_pid: daemonPid() ?? null, warnings: isNeeded ? aboutDaemon() : [] };
 }
 
+const isBroken = (found: Schedule | BrokenSchedule, broken: BrokenSchedule[]): found is BrokenSchedule =>
+  broken.some((each) => each === found);
+
 /** `change` returns the warnings. */
-function alter(name: string, change: (schedule: Schedule, all: Schedule[]) => string[]): Promise<ScheduleChange> {
-  return changeSchedules((schedules) => {
-    const schedule = find(schedules, name);
-    const warnings = change(schedule, schedules);
+function alter(name: string, change: (schedule: Schedule) => string[]): Promise<ScheduleChange> {
+  return changeSchedules((schedules, broken) => {
+    const schedule = find([...schedules, ...broken], name);
+    if (isBroken(schedule, broken))
+      throw new KaizenError('usage', `${schedule.id} cannot run: ${schedule.problem.message}`, schedule.problem.fix);
+    const warnings = change(schedule);
     return { schedule: viewOf(schedule), warnings };
   });
 }
@@ -154,9 +170,14 @@ function aboutItsRun(schedule: Schedule): string[] {
 
 /** Its runs and their branches stay. */
 export const removeSchedule = (id: string): Promise<ScheduleChange> =>
-  alter(id, (schedule, all) => {
-    all.splice(all.indexOf(schedule), 1);
-    return aboutItsRun(schedule);
+  changeSchedules((schedules, broken) => {
+    const schedule = find([...schedules, ...broken], id);
+    if (isBroken(schedule, broken)) {
+      broken.splice(broken.indexOf(schedule), 1);
+      return { schedule: brokenView(schedule), warnings: [] };
+    }
+    schedules.splice(schedules.indexOf(schedule), 1);
+    return { schedule: viewOf(schedule), warnings: aboutItsRun(schedule) };
   });
 
 export const pauseSchedule = (id: string): Promise<ScheduleChange> =>

@@ -1,7 +1,7 @@
 // node-cron reads the expression, but its timers are not used: they drop a slot that is missed by a second, and one
 // that falls into the clock change in spring. Slots are worked out here, for any moment.
 import { createTask, parse } from 'node-cron';
-import type { Timing } from './store.js';
+import type { Timing } from './records.js';
 import { DAY_MS, dayOf, nextOnClock, toInstant, toWall } from './wall-clock.js';
 
 /** The 29th of February falls on a given weekday every 28 years. */

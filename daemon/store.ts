@@ -6,67 +6,14 @@ import { readText, toJson, writeAtomic } from '../engine/system/files.js';
 import { holderOf, waitForLock } from '../engine/system/lock.js';
 import { kaizenHome } from '../engine/system/package.js';
 import { FORMAT_VERSION } from '../engine/trail/records.js';
-import { runOptionsSchema } from '../wiring/options.js';
+import { type Entries, sortEntries } from './entries.js';
+import type { Schedule } from './records.js';
 
 const LOCK_WAIT_MS = 30_000;
-const instant = z.iso.datetime();
 
-export const CADENCES = ['daily', 'weekly', 'biweekly', 'monthly'] as const;
+/** The entries are checked one by one, so that a bad one harms no other. */
+const storeSchema = z.looseObject({ format_version: z.number(), schedules: z.array(z.unknown()) });
 
-const timingSchema = z.object({
-  cron: z.string(),
-  timezone: z.string(),
-  /** What `cron` was made from. */
-  every: z.enum(CADENCES).optional(),
-  /** A biweekly schedule runs an even number of weeks from this day. */
-  first_day: z.iso.date().optional(),
-  until: z.iso.time({ precision: -1 }).optional(),
-});
-
-const resultSchema = z.object({
-  slot: instant,
-  at: instant,
-  /** `skipped` and `missed` started no run. The others say how the run went, or why it could not start. */
-  outcome: z.enum(['done', 'paused', 'flagged', 'failed', 'skipped', 'missed']),
-  message: z.string(),
-  run_id: z.string().nullable(),
-  notes: z.array(z.string()),
-});
-
-const claimSchema = z.object({
-  slot: instant,
-  until: instant.nullable(),
-  /** The id of the process that took it up last. */
-  daemon: z.number().optional(),
-});
-
-const scheduleSchema = z.looseObject({
-  id: z.string(),
-  project: z.string(),
-  /** What the paths in `options` are relative to. */
-  cwd: z.string(),
-  profile: z.string(),
-  options: runOptionsSchema,
-  timing: timingSchema,
-  notify: z.string().optional(),
-  created_at: instant,
-  /** The latest moments up to which every slot has been dealt with. */
-  served: z.array(instant),
-  /** The slot at hand. It is here from before its run starts until its result is, so it outlasts a kill. */
-  current: claimSchema.nullable(),
-  /** In a row. */
-  failures: z.number(),
-  paused: z.object({ at: instant, reason: z.string() }).nullable(),
-  /** The latest few, oldest first. */
-  results: z.array(resultSchema),
-});
-
-const storeSchema = z.looseObject({ format_version: z.number(), schedules: z.array(scheduleSchema) });
-
-export type Timing = z.infer<typeof timingSchema>;
-export type SlotResult = z.infer<typeof resultSchema>;
-export type Schedule = z.infer<typeof scheduleSchema>;
-export type Claim = z.infer<typeof claimSchema>;
 type Store = z.infer<typeof storeSchema>;
 
 const storeFile = (): string => join(kaizenHome(), 'schedules.json');
@@ -109,10 +56,10 @@ function openStore(): LowSync<Store> {
 }
 
 /** Needs no lock: the file is replaced in one step. */
-export const readSchedules = (): Schedule[] => openStore().data.schedules;
+export const readSchedules = (): Entries => sortEntries(openStore().data.schedules, storeFile());
 
-/** Lets `change` alter the schedules while no other process can, and stores them unless it throws. */
-export async function changeSchedules<T>(change: (schedules: Schedule[]) => T): Promise<T> {
+/** Lets `change` alter the schedules while no other process can, and stores them unless it throws. A broken one is stored as it was. */
+export async function changeSchedules<T>(change: (schedules: Schedule[], broken: Entries['broken']) => T): Promise<T> {
   const lock = `${storeFile()}.lock`;
   const patience = AbortSignal.timeout(LOCK_WAIT_MS);
   const release = await waitForLock(lock, patience).catch((error: unknown) => {
@@ -121,9 +68,12 @@ export async function changeSchedules<T>(change: (schedules: Schedule[]) => T): 
   });
   try {
     const db = openStore();
-    const before = JSON.stringify(db.data);
-    const result = change(db.data.schedules);
-    if (JSON.stringify(db.data) !== before) db.write();
+    const { schedules, broken } = sortEntries(db.data.schedules, storeFile());
+    const entries = () => [...schedules, ...broken.map(({ entry }) => entry)];
+    const before = JSON.stringify(entries());
+    const result = change(schedules, broken);
+    db.data.schedules = entries();
+    if (JSON.stringify(db.data.schedules) !== before) db.write();
     return result;
   } finally {
     release();

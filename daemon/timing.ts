@@ -1,7 +1,8 @@
 import { validateDetailed } from 'node-cron';
 import { KaizenError } from '../engine/errors.js';
+import { nearest } from '../engine/profile/nearest.js';
+import { CADENCES, type Timing } from './records.js';
 import { endOf, slotAfter } from './slots.js';
-import { CADENCES, type Timing } from './store.js';
 import { iso, nextOnClock } from './wall-clock.js';
 
 export interface When {
@@ -27,16 +28,17 @@ function timeOfDay(flag: string, typed: string): string {
   return `${String(ofDay).padStart(2, '0')}:${minutes}`;
 }
 
-function zoneOf(typed: string | undefined): string {
+function zoneOf(typed: string | undefined, field = '--tz'): string {
   try {
     const found = new Intl.DateTimeFormat('en-US', { timeZone: typed?.trim() }).resolvedOptions().timeZone;
     // A TZ variable that names no zone leaves the machine on UTC.
     return found && found !== 'Etc/Unknown' ? found : 'UTC';
   } catch {
     const city = `/${typed?.trim().split('/').at(-1)?.replaceAll(' ', '_').toLowerCase()}`;
-    const meant = Intl.supportedValuesOf('timeZone').find((zone) => zone.toLowerCase().endsWith(city));
+    const zones = Intl.supportedValuesOf('timeZone');
+    const meant = zones.find((zone) => zone.toLowerCase().endsWith(city)) ?? nearest(typed ?? '', zones);
     const fix = meant ? `Did you mean ${meant}?` : 'Give a name such as Europe/Berlin, America/New_York or UTC.';
-    throw new KaizenError('usage', `--tz is "${typed}", which is no time zone`, fix);
+    throw new KaizenError('usage', `${field} is "${typed}", which is no time zone`, fix);
   }
 }
 
@@ -48,10 +50,10 @@ function cronProblem(cron: string): string | undefined {
   return `"${error.value}" does not work as the ${error.field.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}`;
 }
 
-function fromCron(typed: string): Pick<Timing, 'cron'> {
+function fromCron(typed: string, field = '--cron'): Pick<Timing, 'cron'> {
   const cron = typed.trim().replace(/\s+/g, ' ');
   const problem = cronProblem(cron);
-  if (problem) throw new KaizenError('usage', `--cron is "${typed}": ${problem}`, CRON_FIX);
+  if (problem) throw new KaizenError('usage', `${field} is "${typed}": ${problem}`, CRON_FIX);
   return { cron };
 }
 
@@ -89,6 +91,26 @@ export function parseTiming(when: When, now: number): { timing: Timing; warnings
     isShort && `--until ${until} leaves the first run less than five minutes.`,
   ];
   return { timing, warnings: warnings.filter((text) => text !== false) };
+}
+
+/** The daemon reads the schedules twice a second, and a search for a slot that never comes is long. */
+const verdicts = new Map<string, unknown>();
+
+/** Throws what is wrong with a timing that was stored. */
+export function checkTiming(timing: Timing): void {
+  const key = JSON.stringify(timing);
+  if (!verdicts.has(key)) {
+    try {
+      zoneOf(timing.timezone, 'timing.timezone');
+      fromCron(timing.cron, 'timing.cron');
+      if (slotAfter(timing, Date.now()) === undefined)
+        throw new KaizenError('usage', `timing.cron "${timing.cron}" never comes round`, CRON_FIX);
+      verdicts.set(key, undefined);
+    } catch (error) {
+      verdicts.set(key, error);
+    }
+  }
+  if (verdicts.get(key)) throw verdicts.get(key);
 }
 
 /** Such as `weekly on Tuesday at 02:00, until 07:00 (Europe/Berlin)`. */

@@ -27,7 +27,7 @@ export interface Progress {
 interface ScheduleRow {
   id: string;
   profile: string;
-  status: 'scheduled' | 'due' | 'running' | 'paused';
+  status: 'scheduled' | 'due' | 'running' | 'paused' | 'broken';
   when: string;
   next_at: string | null;
   paused_because: string | null;

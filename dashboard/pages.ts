@@ -17,18 +17,26 @@ const OPEN: RunRow['status'][] = ['running', 'paused', 'interrupted'];
 async function schedulesOf(project: string, profile?: string): Promise<PageData['schedules']> {
   try {
     const { schedules, warnings } = await listSchedules();
-    const rows = schedules
-      .filter((each) => each.project === project && (profile ?? each.profile) === each.profile)
-      .map(({ id, profile, status, when, next_at, paused, last_result: last }) => ({
-        id,
-        profile,
-        status,
-        when,
-        next_at,
-        paused_because: paused?.reason ?? null,
-        last: last && { at: last.at, outcome: last.outcome, message: last.message, run_id: last.run_id },
-      }));
-    return { rows, warnings: rows.some(({ status }) => status !== 'paused') ? warnings : [] };
+    // One that is too broken to name its project may be this one's.
+    const own = schedules.filter(
+      (each) => (each.project || project) === project && (profile ?? each.profile) === each.profile,
+    );
+    const problems = own.flatMap(({ id, problem }) =>
+      problem ? `${id} cannot run: ${problem.message}. ${problem.fix}` : [],
+    );
+    const rows = own.map(({ id, profile, status, when, next_at, paused, last_result: last }) => ({
+      id,
+      profile,
+      status,
+      when,
+      next_at,
+      paused_because: paused?.reason ?? null,
+      last: last && { at: last.at, outcome: last.outcome, message: last.message, run_id: last.run_id },
+    }));
+    return {
+      rows,
+      warnings: [...problems, ...(own.some(({ paused, problem }) => !paused && !problem) ? warnings : [])],
+    };
   } catch (error) {
     const { message, fix = '' } = explain(error);
     return { rows: [], warnings: [`The schedules cannot be read: ${message}. ${fix}`] };

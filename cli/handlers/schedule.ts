@@ -1,3 +1,4 @@
+import type { SlotResult } from '../../daemon/records.js';
 import {
   addSchedule,
   listSchedules,
@@ -9,7 +10,6 @@ import {
   type ScheduleView,
   triggerSchedule,
 } from '../../daemon/schedules.js';
-import type { SlotResult } from '../../daemon/store.js';
 import { showTime } from '../../daemon/wall-clock.js';
 import { oneLine } from '../../engine/system/text.js';
 import type { Call } from '../command.js';
@@ -27,14 +27,16 @@ function linesOf(result: SlotResult, zone: string): string[] {
 }
 
 function describe(schedule: ScheduleView): string {
-  const { project, when, last_result: last, last_run: tried, timezone } = schedule;
-  const facts = {
-    Project: [project],
-    When: [when],
-    Next: [nextOf(schedule)],
-    Last: last ? linesOf(last, timezone) : ['no run yet'],
-    Before: tried && tried !== last ? linesOf(tried, timezone) : [],
-  };
+  const { project, when, last_result: last, last_run: tried, timezone, problem } = schedule;
+  const facts: Record<string, string[]> = problem
+    ? { Project: [project || 'unknown'], Broken: [problem.message], Fix: [problem.fix] }
+    : {
+        Project: [project],
+        When: [when],
+        Next: [nextOf(schedule)],
+        Last: last ? linesOf(last, timezone) : ['no run yet'],
+        Before: tried && tried !== last ? linesOf(tried, timezone) : [],
+      };
   const lines = Object.entries(facts).flatMap(([label, texts]) =>
     texts.map((text, index) => `  ${paint('dim', (index === 0 ? label : '').padEnd(9))}${oneLine(text, 600)}`),
   );

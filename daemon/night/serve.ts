@@ -11,7 +11,7 @@ import { findProject } from '../../engine/workspace/project.js';
 import { type Engagement, engage, startRun, work } from '../../wiring/runs.js';
 import { toolkit } from '../../wiring/toolkit.js';
 import { planOf } from '../checks.js';
-import type { Claim, Schedule, SlotResult } from '../store.js';
+import type { Claim, Schedule, SlotResult } from '../records.js';
 import { footingFor } from './base.js';
 import { convergedIn, recipeOf, stateOfFiles } from './converged.js';
 import { enforceCurfew } from './curfew.js';

@@ -6,7 +6,7 @@ import { progressLine } from '../../engine/loop/views/progress.js';
 import { followRunning } from '../../engine/process/running.js';
 import { describeSlow } from '../../engine/process/slow.js';
 import { redact } from '../../engine/system/environment.js';
-import type { Claim, Schedule } from '../store.js';
+import type { Claim, Schedule } from '../records.js';
 import { type Served, serveSlot } from './serve.js';
 
 export interface Job {

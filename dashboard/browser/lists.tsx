@@ -13,6 +13,7 @@ const TONES: Record<string, Tone> = {
   interrupted: 'warn',
   missed: 'warn',
   failed: 'bad',
+  broken: 'bad',
   flagged: 'bad',
   passed: 'good',
 };

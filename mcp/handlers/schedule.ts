@@ -20,14 +20,26 @@ const BY_ID = {
 
 /** Without the stored commands: those of other projects are none of this model's business. */
 function shortView(view: schedules.ScheduleView) {
-  const { id, project, profile, status, when, next_at, paused, last_result: last } = view;
+  const { id, project, profile, status, when, next_at, paused, problem, last_result: last } = view;
   const last_result = last && { at: last.at, outcome: last.outcome, run_id: last.run_id, message: said(last.message) };
-  return { id, project, profile, status, when, next_at, paused: paused ? said(paused.reason) : undefined, last_result };
+  return {
+    id,
+    project,
+    profile,
+    status,
+    when,
+    next_at,
+    paused: paused ? said(paused.reason) : undefined,
+    problem,
+    last_result,
+  };
 }
 
 const said = (text: string): string => redact(oneLine(text, 300));
 
-function line({ id, project, status, when, next_at, timezone, paused, last_result: last }: schedules.ScheduleView) {
+function line(view: schedules.ScheduleView) {
+  const { id, project, status, when, next_at, timezone, paused, problem, last_result: last } = view;
+  if (problem) return `${id} in ${project || 'an unknown project'} cannot run: ${problem.message}. ${problem.fix}`;
   const facts = [
     when,
     paused ? `paused: ${said(paused.reason)}` : status,

@@ -66,7 +66,7 @@ describe('schedules', () => {
 
   test.each([
     ['{"format_version": 1, "schedules": [', 'is damaged'],
-    ['{"format_version": 1, "schedules": [{}]}', 'schedules.0.id'],
+    ['{"format_version": 1, "schedules": {}}', 'schedules: Invalid input'],
     ['{"format_version": 99, "schedules": []}', 'newer kaizen'],
   ])('the store %s is never overwritten', async (content, message) => {
     const project = nightProject();
