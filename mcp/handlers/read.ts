@@ -13,7 +13,6 @@ import { taskText } from '../runs/reply.js';
 import type { Session } from '../runs/session.js';
 import { sessionFor } from '../runs/sessions.js';
 import type { ReadInput } from '../tools/runs.js';
-import { within } from '../waiting.js';
 
 function brief(call: Call, session: Session, id: string): string {
   const task = openTasks(session.run).find((each) => each.id === id);
@@ -26,20 +25,19 @@ function brief(call: Call, session: Session, id: string): string {
   return `${taskText(task)}\n\nNext: ${howToAnswer(call, session, task)}`;
 }
 
-async function readerOf(call: Call, run: Run): Promise<Reader> {
+function readerOf(run: Run): Reader {
   if (run.state.step === 'ended') {
     const fix = 'kaizen_history shows what it changed, and kaizen_start begins another.';
     throw new KaizenError('usage', `the run ${run.id} has ended, and its workspace is gone`, fix);
   }
   // Until a run is prepared, it does not know which files to hide.
   const isPrepared = run.state.step !== 'prepare';
-  if (isPrepared && !existsSync(run.workspace.root) && !run.owner)
-    await within(
-      call,
-      run.alone(() => run.workspace.current()),
-    );
   if (isPrepared && existsSync(run.workspace.root)) return readerFor(run);
-  throw new KaizenError('busy', `the workspace of ${run.id} is not ready`, 'Wait for it with kaizen_status.');
+  throw new KaizenError(
+    'busy',
+    `the workspace of ${run.id} is not ready`,
+    'Call kaizen_status, which prepares it and waits.',
+  );
 }
 
 async function page(reader: Reader, path: string, { offset, limit }: ReadInput): Promise<string> {
@@ -49,8 +47,8 @@ async function page(reader: Reader, path: string, { offset, limit }: ReadInput):
   return reader.read(path, { ...range, limit: text.slice(0, MAX_TEXT_CHARS - 100).split('\n').length - 1 });
 }
 
-async function look(call: Call, run: Run, input: ReadInput): Promise<string> {
-  const reader = await readerOf(call, run);
+async function look(run: Run, input: ReadInput): Promise<string> {
+  const reader = readerOf(run);
   const { root } = run.workspace;
   // A model with file tools of its own thinks in the paths of the person's folder.
   const given =
@@ -73,6 +71,6 @@ export async function read(input: ReadInput, call: Call): Promise<Reply> {
   const isForBrief = input.task_id && !input.path && !input.pattern;
   const text = isForBrief
     ? brief(call, session, input.task_id ?? '')
-    : clip(await look(call, session.run, input), MAX_TEXT_CHARS);
+    : clip(await look(session.run, input), MAX_TEXT_CHARS);
   return { text, data: { text } };
 }

@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { KaizenError } from '../../engine/errors.js';
+import type { Run } from '../../engine/loop/run.js';
 import { requestStop } from '../../engine/loop/stop.js';
 import { startRun, stopRun } from '../../wiring/runs.js';
 import type { Call, Reply } from '../call.js';
@@ -34,6 +36,16 @@ export async function start({ delegate = false, ...input }: StartInput, call: Ca
   return runReply(call, session);
 }
 
+/** Making a removed workspace again may run the project's set-up, which is not for the read-only kaizen_read to do. */
+async function restoreWorkspace(call: Call, run: Run): Promise<void> {
+  const isNeeded = run.state.tasks.length > 0 && run.state.step !== 'prepare' && !run.owner;
+  if (isNeeded && !existsSync(run.workspace.root))
+    await within(
+      call,
+      run.alone(() => run.workspace.current()),
+    );
+}
+
 export async function status({ run_id, delegate, resume }: StatusInput, call: Call): Promise<Reply> {
   const session = sessionFor(call, run_id);
   session.delegates = delegate ?? session.delegates;
@@ -41,6 +53,7 @@ export async function status({ run_id, delegate, resume }: StatusInput, call: Ca
   // A model that asks for a task which it was already given has lost its context, and what it was told only once.
   if (session.run.state.tasks.some(({ id }) => session.told.has(id))) session.told.clear();
   await session.settle(call);
+  if (session.isConnected) await restoreWorkspace(call, session.run);
   return runReply(call, session);
 }
 

@@ -28,7 +28,8 @@ export const recordTools = [
   defineTool({
     name: 'kaizen_history',
     description: 'What past runs gained and cost, and what waits for the person.',
-    annotations: { readOnlyHint: true, openWorldHint: false },
+    // HTML, and a history too long for a reply, are written to a file of kaizen's own.
+    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     input: history,
     output: { view: z.string().optional(), text: z.string().optional(), file: z.string().optional() },
     load: async () => (await import('../handlers/history.js')).history,

@@ -119,7 +119,8 @@ export const runTools = [
   defineTool({
     name: 'kaizen_merge',
     description: "Merge an ended run into the person's branch, when they ask.",
-    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
+    // It overwrites and deletes the person's files as the run did, and runs their hooks.
+    annotations: { readOnlyHint: false, idempotentHint: true },
     input: merge,
     output: { status: z.string(), outcome: z.string().optional() },
     load: async () => (await import('../handlers/merge.js')).merge,

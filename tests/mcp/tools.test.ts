@@ -24,7 +24,7 @@ test('every tool has described fields, a project, an output schema and annotatio
     expect(outputSchema.properties, name).not.toEqual({});
   }
   const readOnly = tools.filter(({ annotations }) => annotations.readOnlyHint).map(({ name }) => name);
-  expect(readOnly.sort()).toEqual(['kaizen_history', 'kaizen_profiles', 'kaizen_read']);
+  expect(readOnly.sort()).toEqual(['kaizen_profiles', 'kaizen_read']);
 });
 
 test('bad arguments get the cause and the fix, in the names of the tools', async () => {
