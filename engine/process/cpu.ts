@@ -24,7 +24,9 @@ function msOf(time: string): number {
 
 /** The leader's process group, and whatever descends from it. */
 function fromPs({ leader }: Tree): number | undefined {
-  const rows = ps('-A', '-S', '-o', 'pid=', '-o', 'ppid=', '-o', 'pgid=', '-o', 'time=')
+  // Counts the children that have ended too.
+  const summed = process.platform === 'darwin' ? ['-S'] : [];
+  const rows = ps('-A', ...summed, '-o', 'pid=', '-o', 'ppid=', '-o', 'pgid=', '-o', 'time=')
     ?.split('\n')
     .map((line) => line.trim().split(/\s+/));
   if (!rows) return undefined;

@@ -43,11 +43,12 @@ inBrowser('the live dashboard', (open) => {
     const dashboard = await served(project);
     const page = await open(dashboard.url);
     await sees(page, 'No runs yet');
-    const run = project.start('run', 'score', '--agent-command', agentDoing(setScore(80), 'sleep 170'));
+    project.env = { KAIZEN_SLOW_SECONDS: '0.2' };
+    const run = project.start('run', 'score', '--agent-command', agentDoing(setScore(80), 'echo Pondering; sleep 170'));
     onTestFinished(() => void run.child.kill());
     await sees(page, 'Iteration 2 of 10');
     await page.locator('[aria-current=step]', { hasText: 'propose' }).waitFor();
-    await sees(page, '+20.0%');
+    for (const text of ['+20.0%', 'Pondering', 'no output and no CPU', 'logs/agent-1.log']) await sees(page, text);
     await stopFrom(page);
     expect((await run.done).stdout).toContain('user_stopped');
 
