@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { KaizenError } from '../errors.js';
-import type { Values } from '../ratchet/index.js';
+import { isPartOf, type Values } from '../ratchet/index.js';
 import { redact } from '../system/environment.js';
 import { failureOf } from '../system/failure.js';
 import { oneLine } from '../system/text.js';
@@ -115,7 +115,7 @@ export class Instrument {
   private async readCommand(bench: Bench, command: string | readonly string[], mayRetry = true): Promise<Reading> {
     const result = await bench.execute(command);
     const failure = failureOf(result, bench.timeoutMs);
-    if (!failure) return readPrinted(result, this.config.kpis);
+    if (!failure) return readPrinted(result, this.config.kpis, { root: bench.root });
     const told = result.timedOut ? undefined : parseFailure(result.stderr);
     if (told?.recoverable && mayRetry) return this.readCommand(bench, command, false);
     const why = told ? `: ${redact(oneLine(told.error, 300))}` : '';
@@ -154,8 +154,11 @@ export class Instrument {
       printed = {},
       units = {},
     } = await (await this.open()).measure(await this.subject(bench), bench.signal);
-    const names = this.config.kpis.map(({ name }) => name).filter((name) => Number.isFinite(kpis[name]));
-    const values = Object.fromEntries(names.map((name) => [name, kpis[name] ?? 0]));
+    const asked = this.config.kpis.map(({ name }) => name);
+    const names = [...asked, ...Object.keys(kpis).filter((name) => asked.some((whole) => isPartOf(name, whole)))];
+    const values = Object.fromEntries(
+      names.filter((name) => Number.isFinite(kpis[name])).map((name) => [name, kpis[name] ?? 0]),
+    );
     const problems = metadata.details.warnings ?? [];
     return { values, details: metadata.details, printed, units, problems, ms: performance.now() - started };
   }

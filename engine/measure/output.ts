@@ -1,18 +1,12 @@
 import type { Measurement } from './contract.js';
-import { goReadings } from './output/benchmarks.js';
 import { boundedDetails, numberOf, sentenceOf } from './output/details.js';
-import { readJson } from './output/json.js';
 import { isObject, jsonSpans } from './output/json-scanner.js';
-import { bareReadings, namedReadings, printedNames } from './output/lines.js';
+import { bareReadings } from './output/lines.js';
 import { patternReadings } from './output/pattern.js';
 import { absenceProblem, faultProblem } from './output/problems.js';
 import type { Reading } from './output/reading.js';
+import { type AskedKpi, isNumeric, MOST_OTHER_NAMES, survey } from './output/survey.js';
 import type { Units } from './output/units.js';
-
-interface AskedKpi {
-  name: string;
-  pattern?: string;
-}
 
 export interface ParsedOutput {
   /** The finite values of the asked names. */
@@ -24,9 +18,13 @@ export interface ParsedOutput {
   units: Units;
   /** For each KPI that is absent, a sentence on why. */
   problems: string[];
+  /** The KPIs that were found only in another letter case. */
+  respelled: string[];
+  /** For a KPI that sums up a harness's benchmarks, how many results it does. */
+  summed: Record<string, number>;
+  /** Each benchmark's time, and what looked like a benchmark's result but was not read. */
+  harness: { times: [label: string, ms: number][]; warnings: string[] };
 }
-
-const MOST_OTHER_NAMES = 200;
 
 // Each repetition is bounded, so that a flood of unfinished codes costs no more than other text.
 const TERMINAL_CODES =
@@ -36,36 +34,14 @@ const TERMINAL_CODES =
 /** Without NULs and the remains of a BOM, UTF-16 that was decoded as UTF-8 reads as it should. */
 export const withoutCodes = (text: string): string => text.replace(TERMINAL_CODES, '').replace(/\r\n?/g, '\n');
 
-const isNumeric = ({ value }: Reading): boolean => 'number' in value || value.fault !== 'no_number';
 const inOrder = (readings: Reading[]): Reading[] => readings.sort((a, b) => a.offset - b.offset);
-
-/** Everything that the output says under the asked names, in any format that names its values. */
-function survey(text: string, names: string[]) {
-  const readings = new Map(names.map((name): [string, Reading[]] => [name, []]));
-  const others = new Set<string>();
-  const found = (reading: Reading) => {
-    const asked = readings.get(reading.name);
-    if (asked) asked.push(reading);
-    else if (others.size < MOST_OTHER_NAMES && isNumeric(reading)) others.add(reading.name);
-  };
-  const json = readJson(text, found);
-  for (const reading of goReadings(json.rest)) found(reading);
-  for (const reading of namedReadings(json.rest, names)) found(reading);
-  const otherNames = (): string[] => {
-    for (const name of printedNames(json.rest)) {
-      if (others.size >= MOST_OTHER_NAMES) break;
-      if (!readings.has(name)) others.add(name);
-    }
-    return [...others];
-  };
-  return { ...json, readings, otherNames };
-}
 
 interface Outcome {
   readings: Reading[];
   /** A value, why there is none, or nothing if the KPI was not printed at all. */
   result?: number | string;
   unit?: string;
+  chosen?: Reading;
 }
 
 function choose(name: string, named: Reading[], bare: Reading[] = []): Outcome {
@@ -77,46 +53,78 @@ function choose(name: string, named: Reading[], bare: Reading[] = []): Outcome {
       result: `The output has ${bare.length} bare numbers; print the one that counts as "${name}: 1.5".`,
     };
   }
-  const value = (numeric.findLast(({ loose }) => !loose) ?? numeric.at(-1) ?? bare[0] ?? named.at(-1))?.value;
-  if (value && 'number' in value) return { readings, result: value.number, unit: value.unit };
+  const chosen = numeric.findLast(({ loose }) => !loose) ?? numeric.at(-1) ?? bare[0] ?? named.at(-1);
+  const value = chosen?.value;
+  if (value && 'number' in value) return { readings, result: value.number, unit: value.unit, chosen };
   return { readings, result: value && faultProblem(name, value) };
+}
+
+/** Another letter case counts where the name itself has no number, and only one spelling has. */
+function byName(name: string, found: Reading[], bare: Reading[]): Outcome {
+  const spellings = [...new Set(found.filter(isNumeric).map((each) => each.name))];
+  const isExact = spellings.includes(name) || spellings.length === 0 || bare.length === 1;
+  const readings = inOrder([...found.filter(isNumeric), ...bare]);
+  if (isExact)
+    return {
+      ...choose(
+        name,
+        found.filter((each) => each.name === name),
+        bare,
+      ),
+      readings,
+    };
+  if (spellings.length === 1) return choose(name, found, bare);
+  const result = `${name} was not printed, and ${spellings.slice(0, 5).join(' and ')} differ only in letter case; name one exactly.`;
+  return { readings: [], result };
 }
 
 function byPattern(text: string, name: string, pattern: string, named: Reading[]): Outcome {
   const captures = patternReadings(text, name, pattern);
-  if (captures) return choose(name, captures.length > 0 ? captures : named);
+  if (captures) return captures.length > 0 ? choose(name, captures) : byName(name, named, []);
   return {
     readings: [],
     result: `The pattern of ${name} took too long on this output; start it with fixed text, and nest no repetition.`,
   };
 }
 
+export interface ParseOptions {
+  /** Whether a number without a name may stand for a single KPI. */
+  bare?: boolean;
+  /** The folder that the command ran in. */
+  root?: string;
+}
+
 /** Reads the asked KPIs from what a measurer printed on standard output. */
-export function parseOutput(text: string, kpis: readonly AskedKpi[], { bare = true } = {}): ParsedOutput {
+export function parseOutput(
+  text: string,
+  kpis: readonly AskedKpi[],
+  { bare = true, root }: ParseOptions = {},
+): ParsedOutput {
   const clean = withoutCodes(text);
-  const found = survey(
-    clean,
-    kpis.map(({ name }) => name),
-  );
+  const found = survey(clean, kpis, root);
   const parsed: ParsedOutput = {
     kpis: {},
     details: boundedDetails(found.details, kpis[0]?.name ?? ''),
     printed: {},
     units: {},
     problems: [],
+    respelled: [],
+    summed: {},
+    harness: { times: found.times, warnings: found.warnings },
   };
   // A number that is left over from broken JSON is not the measurer's answer.
   const takesBare = bare && kpis.length === 1 && found.brokenAt === undefined;
   let names: string[] | undefined;
   for (const kpi of kpis) {
     const { name, pattern } = kpi;
-    const named = found.readings.get(name) ?? [];
+    const named = found.readingsOf(name);
     const {
       readings,
       result,
       unit = '',
+      chosen,
     } = pattern === undefined
-      ? choose(name, named, takesBare ? [...bareReadings(found.rest, name)] : [])
+      ? byName(name, named, takesBare ? [...bareReadings(found.rest, name)] : [])
       : byPattern(clean, name, pattern, named);
     parsed.printed[name] = readings.flatMap(
       ({ value, parts }) => parts?.filter(Number.isFinite) ?? ('number' in value ? value.number : []),
@@ -124,6 +132,8 @@ export function parseOutput(text: string, kpis: readonly AskedKpi[], { bare = tr
     if (typeof result === 'number') {
       parsed.kpis[name] = result;
       parsed.units[name] = unit;
+      if (chosen?.name !== name) parsed.respelled.push(name);
+      if (chosen?.isOverall) parsed.summed[name] = chosen.parts?.length ?? 0;
     } else if (result) parsed.problems.push(result);
     else {
       names ??= found.otherNames();

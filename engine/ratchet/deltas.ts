@@ -12,6 +12,11 @@ function plainDelta(before: number | undefined, after: number | undefined, direc
   return { before, after, delta: difference(before, after), direction };
 }
 
+/** A delta for the record, which says so where its KPI cannot cause a keep. */
+export function marked({ observational, partOf }: KpiRule, delta: KpiDelta): KpiDelta {
+  return { ...delta, ...(observational && { observational }), ...(partOf && { partOf }) };
+}
+
 /** The delta of a KPI that reads the same every time. A gain counts from `before`, a loss from `best`. */
 export function exactDelta(kpi: KpiRule, before?: number, after?: number, best = before): KpiDelta {
   if (before === undefined || after === undefined || best === undefined) return plainDelta(before, after, 'unchanged');

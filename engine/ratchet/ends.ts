@@ -1,6 +1,7 @@
-import { exactDelta, noisyDelta } from './deltas.js';
+import { exactDelta, marked, noisyDelta } from './deltas.js';
 import { disagreement, pairedGains } from './evidence.js';
 import { column, pairLimit, read } from './kpis.js';
+import { withParts } from './parts.js';
 import type { Comparison, KpiDelta, Sampler, Samples, Standing } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
 import { isMet, missingFrom, noisyIn, sampleNext } from './sampling.js';
@@ -15,7 +16,8 @@ const PAIRS_FOR_INTERVAL = 6;
  * and to stop their sampling; these samples are fresh, and their number does not depend on the gain that they show.
  * Where nothing is noisy, one pair does.
  */
-export async function compareEnds(rules: Rules, standing: Standing, sampler: Sampler): Promise<Comparison> {
+export async function compareEnds(declared: Rules, standing: Standing, sampler: Sampler): Promise<Comparison> {
+  const rules = withParts(declared, standing);
   const samples: Samples = { before: [], after: [] };
   const missing = () => missingFrom(rules, [...samples.before, ...samples.after]);
   const sampleUpTo = async (pairs: number) => {
@@ -32,7 +34,7 @@ export async function compareEnds(rules: Rules, standing: Standing, sampler: Sam
     const delta = noisy.includes(kpi.name)
       ? noisyTotal(kpi, standing, samples)
       : exactDelta(kpi, column(samples.before, kpi)[0], column(samples.after, kpi)[0]);
-    return [kpi.name, kpi.observational ? { ...delta, observational: true } : delta];
+    return [kpi.name, marked(kpi, delta)];
   });
   const tested = samples.before.length < PAIRS_FOR_INTERVAL ? 'weak' : 'sequential';
   return {

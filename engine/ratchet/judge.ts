@@ -1,8 +1,9 @@
 import { oriented } from './arithmetic.js';
-import { judged } from './kpis.js';
+import { guarded, judged } from './kpis.js';
+import { withParts } from './parts.js';
 import { explain } from './reasoning.js';
 import type { Comparison, Direction, Verdict } from './records.js';
-import type { Rules } from './rules.js';
+import type { KpiRule, Rules } from './rules.js';
 
 const OUTCOMES = {
   improved: 'keep',
@@ -13,16 +14,24 @@ const OUTCOMES = {
 } as const;
 const BEST_FIRST: readonly Verdict['reason'][] = ['improved', 'tradeoff', 'no_gain', 'regressed', 'kpi_missing'];
 
-export function judge(rules: Rules, comparison: Comparison): Verdict {
+/** The rules that a comparison was made by. */
+function rulesBehind(declared: Rules, { deltas, noisy }: Comparison): Rules {
+  const current = Object.fromEntries(Object.entries(deltas).map(([name, { before }]) => [name, before ?? 0]));
+  return withParts(declared, { current, noisy });
+}
+
+export function judge(declared: Rules, comparison: Comparison): Verdict {
+  const rules = rulesBehind(declared, comparison);
   const reason = reasonFor(rules, comparison);
   return { outcome: OUTCOMES[reason], reason, reasoning: explain(rules, comparison) };
 }
 
 function reasonFor(rules: Rules, { deltas, missing }: Comparison): Verdict['reason'] {
   if (missing.length > 0) return 'kpi_missing';
-  const any = (direction: Direction) => judged(rules).some((kpi) => deltas[kpi.name]?.direction === direction);
-  if (any('improved')) return any('regressed') ? 'tradeoff' : 'improved';
-  return any('regressed') ? 'regressed' : 'no_gain';
+  const any = (kpis: KpiRule[], direction: Direction) => kpis.some((kpi) => deltas[kpi.name]?.direction === direction);
+  const regressed = any(guarded(rules), 'regressed');
+  if (any(judged(rules), 'improved')) return regressed ? 'tradeoff' : 'improved';
+  return regressed ? 'regressed' : 'no_gain';
 }
 
 /**
@@ -33,7 +42,7 @@ export function rank(rules: Rules, comparisons: readonly Comparison[]): number[]
   return comparisons
     .map((comparison, index) => ({
       index,
-      tier: BEST_FIRST.indexOf(reasonFor(rules, comparison)),
+      tier: BEST_FIRST.indexOf(reasonFor(rulesBehind(rules, comparison), comparison)),
       gain: relativeGain(rules, comparison),
     }))
     .sort((a, b) => a.tier - b.tier || b.gain - a.gain)

@@ -6,7 +6,13 @@ export function deciding(rules: Rules): KpiRule[] {
 
 /** The KPIs whose movement settles a decision. Only these are worth further samples. */
 export function judged(rules: Rules): KpiRule[] {
-  return rules.strategy === 'greedy' ? deciding(rules).slice(0, 1) : deciding(rules);
+  const wholes = deciding(rules).filter((kpi) => !kpi.partOf);
+  return rules.strategy === 'greedy' ? wholes.slice(0, 1) : wholes;
+}
+
+/** The KPIs whose loss stands against a keep. */
+export function guarded(rules: Rules): KpiRule[] {
+  return [...judged(rules), ...rules.kpis.filter((kpi) => kpi.partOf)];
 }
 
 export function pairLimit(rules: Rules): number {

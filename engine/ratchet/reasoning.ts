@@ -4,11 +4,17 @@ import { judged } from './kpis.js';
 import type { Comparison, KpiDelta } from './records.js';
 import type { KpiRule, Rules, Threshold } from './rules.js';
 
+const PARTS_NAMED = 3;
+
 /** A comparison in a sentence or two, for the decision record and the progress line. */
 export function explain(rules: Rules, comparison: Comparison): string {
   const { deltas, missing, noisy, method, samples } = comparison;
+  const gone = missing.filter((name) => deltas[name]?.partOf).slice(0, PARTS_NAMED);
+  if (gone.length > 0)
+    return `The measurer no longer gives ${gone.join(', ')}, and a benchmark that is gone is no gain.`;
   if (missing.length > 0) return `The measurer gave no finite value for ${missing.join(', ')}.`;
-  const clauses = judged(rules).flatMap((kpi) => {
+  const lost = rules.kpis.filter(({ name, partOf }) => partOf && deltas[name]?.direction === 'regressed');
+  const clauses = [...judged(rules), ...lost.slice(0, PARTS_NAMED)].flatMap((kpi) => {
     const delta = deltas[kpi.name];
     return delta ? [describe(kpi, delta, noisy.includes(kpi.name))] : [];
   });

@@ -31,6 +31,8 @@ export interface KpiDelta {
   /** Set when the regression is only one together with earlier losses: the sum of those. */
   earlierLoss?: number;
   observational?: true;
+  /** Set for one benchmark: the KPI that sums up all of them. */
+  partOf?: string;
 }
 
 export interface Samples {

@@ -14,6 +14,8 @@ export interface KpiRule {
   /** Tracked and shown, but never decides. */
   observational: boolean;
   target?: number;
+  /** The KPI that sums up this one with others. A part can block a keep, but never causes one. */
+  partOf?: string;
 }
 
 export interface Rules {

@@ -21,17 +21,30 @@ const TOO_SMALL = 0.02;
 /** A regression needs less proof than a gain: a false one costs an iteration, a missed one stays in the code. */
 const LOSS_EARLY = 0.005;
 const LOSS_AT_LAST = 0.05;
+/** The chance that one comparison finds a loss in any of a KPI's parts, where there is none. */
+const FALSE_PART_LOSS = 0.03;
 
 /** The fewest pairs that can prove a gain, when any of `contenders` KPIs might show one by luck. */
 export function pairsForTest(contenders: number): number {
   return Math.ceil(Math.log2(Math.max(1, contenders) / FALSE_GAIN_AT_MOST));
 }
 
+/** Each look is another chance to be lucky, but looks share most of their data: the chances add up as a logarithm. */
+function levelFor(chance: number, maxPairs: number, contenders: number): number {
+  const looks = 1 + 2 * Math.log(Math.max(1, maxPairs / pairsForTest(contenders)));
+  return Math.max(chance / Math.max(1, contenders) / looks, 2 ** -maxPairs);
+}
+
+/** The test for a gain, turned around. It gives up early on what is not moving, so that many parts cost few pairs. */
+export function lossTest(evidence: Evidence, maxPairs: number, parts: number): Answer {
+  const { gains, gain, tolerance } = evidence;
+  const losses = { ...evidence, gains: gains.map((value) => -value), gain: -gain, epsilon: tolerance };
+  return improved(losses, levelFor(FALSE_PART_LOSS, maxPairs, parts), maxPairs);
+}
+
 /** A signed-rank test that is looked at after every pair. */
 export function sequentialTest(maxPairs: number, contenders: number): Test {
-  // Each look is another chance to be lucky, but looks share most of their data: the chances add up as a logarithm.
-  const looks = 1 + 2 * Math.log(maxPairs / pairsForTest(contenders));
-  const level = Math.max(FALSE_GAIN / Math.max(1, contenders) / looks, 2 ** -maxPairs);
+  const level = levelFor(FALSE_GAIN, maxPairs, contenders);
   return {
     method: 'sequential',
     improved: (evidence) => improved(evidence, level, maxPairs),

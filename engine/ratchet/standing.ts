@@ -1,6 +1,7 @@
 import { gain, oriented, range, storable } from './arithmetic.js';
 import { disagreement } from './evidence.js';
 import { column, deciding, names, read, tabulate } from './kpis.js';
+import { withParts } from './parts.js';
 import type { Comparison, KpiDelta, Standing } from './records.js';
 import type { KpiRule, Rules, Values } from './rules.js';
 import { missingFrom } from './sampling.js';
@@ -22,7 +23,10 @@ export async function takeBaseline(
   while (samples.length < wanted && missingFrom(rules, samples).length === 0) samples.push(await sample());
 
   const missing = missingFrom(rules, samples);
-  const present = rules.kpis.filter((kpi) => !missing.includes(kpi.name) && column(samples, kpi).length > 0);
+  // A part whose name differs from sample to sample cannot be followed.
+  const { kpis } = withParts(rules, { current: samples[0] ?? {}, noisy: [] });
+  const followed = kpis.filter((kpi) => !kpi.partOf || column(samples, kpi).length === samples.length);
+  const present = followed.filter((kpi) => !missing.includes(kpi.name) && column(samples, kpi).length > 0);
   const noisy = present.filter((kpi) => range(column(samples, kpi)) > 0);
   const current = tabulate(present, (kpi) => median(column(samples, kpi)));
   const standing = {
@@ -41,7 +45,8 @@ export async function takeBaseline(
 type Position = Partial<Record<Exclude<keyof Standing, 'noisy'>, number>>;
 
 /** The standing after a comparison. Even a reverted change teaches which KPIs vary and which can be trusted. */
-export function settle(rules: Rules, standing: Standing, comparison: Comparison, kept: boolean): Standing {
+export function settle(declared: Rules, standing: Standing, comparison: Comparison, kept: boolean): Standing {
+  const rules = withParts(declared, standing);
   const noisy = rules.kpis.filter((kpi) => staysNoisy(kpi, standing, comparison, kept));
   const positions = new Map(
     rules.kpis.map((kpi) => {

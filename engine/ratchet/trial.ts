@@ -1,8 +1,9 @@
 import { reaches } from './arithmetic.js';
 import { type Quota, quotaFor } from './confirmation.js';
-import { exactDelta, noisyDelta } from './deltas.js';
+import { exactDelta, marked, noisyDelta } from './deltas.js';
 import { type Answer, type Test, weigh } from './evidence.js';
 import { column, pairLimit, read } from './kpis.js';
+import { partImproved, partRegressed } from './parts.js';
 import type { Comparison, Direction, KpiDelta, Samples, Standing } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
 import { isMet, missingFrom, noisyIn } from './sampling.js';
@@ -21,10 +22,11 @@ interface Finding {
 /** The samples of one change, what they show so far, and which are still needed. */
 export class Trial {
   readonly samples: Samples = { before: [], after: [] };
-  /** Giving up on a gain is final. The test's error rate counts on that, and other KPIs may keep the trial going. */
+  /** Giving up on a gain, or on a part's loss, is final. The test's error rate counts on that, and other KPIs may keep the trial going. */
   private readonly givenUp = new Set<string>();
   private findings: Finding[] = [];
   private noisy: string[] = [];
+  private readonly parts: number;
 
   constructor(
     private readonly rules: Rules,
@@ -32,7 +34,9 @@ export class Trial {
     private readonly question: Question,
     /** The KPIs that the question is about. */
     private readonly kpis: readonly KpiRule[],
-  ) {}
+  ) {
+    this.parts = kpis.filter((kpi) => kpi.partOf).length;
+  }
 
   /** Looks at the samples. Returns how many there should be, or nothing once the question is answered. */
   review(): Quota | undefined {
@@ -41,7 +45,7 @@ export class Trial {
     this.noisy = noisyIn(this.rules, this.standing, this.samples, this.standing.current);
     if (this.missing().length > 0) return undefined;
 
-    const paired = this.contenders() > 0;
+    const paired = this.isPaired();
     const pairs = Math.max(before.length, after.length);
     if (paired && before.length !== after.length) return { before: pairs, after: pairs };
 
@@ -55,11 +59,11 @@ export class Trial {
   comparison(): Comparison {
     const deltas = this.rules.kpis.map((kpi) => {
       const delta = this.noisy.includes(kpi.name) ? this.noisyDelta(kpi) : this.exactDelta(kpi);
-      return [kpi.name, kpi.observational ? { ...delta, observational: true } : delta];
+      return [kpi.name, marked(kpi, delta)];
     });
     return {
       deltas: Object.fromEntries(deltas),
-      method: this.contenders() > 0 ? this.test().method : 'exact',
+      method: this.isPaired() ? this.test().method : 'exact',
       samples: this.samples,
       missing: this.missing(),
       noisy: this.noisy,
@@ -70,8 +74,13 @@ export class Trial {
     return missingFrom(this.rules, [...this.samples.before, ...this.samples.after]);
   }
 
+  private isPaired(): boolean {
+    return this.kpis.some((kpi) => this.noisy.includes(kpi.name));
+  }
+
+  /** How many noisy KPIs could show a gain by luck. */
   private contenders(): number {
-    return this.kpis.filter((kpi) => this.noisy.includes(kpi.name)).length;
+    return this.kpis.filter((kpi) => !kpi.partOf && this.noisy.includes(kpi.name)).length;
   }
 
   private test(): Test {
@@ -84,14 +93,22 @@ export class Trial {
       const { direction } = this.exactDelta(kpi);
       return {
         kpi,
-        improved: direction === 'improved' ? 'yes' : 'no',
+        improved: direction === 'improved' && !kpi.partOf ? 'yes' : 'no',
         regressed: direction === 'regressed' ? 'yes' : 'no',
       };
     }
+    if (kpi.partOf) return { kpi, improved: 'no', regressed: this.partRegressed(kpi) };
     const evidence = weigh(kpi, this.standing, this.samples);
     const improved = this.givenUp.has(kpi.name) ? 'no' : this.test().improved(evidence);
     if (improved === 'no') this.givenUp.add(kpi.name);
     return { kpi, improved, regressed: improved === 'yes' ? 'no' : this.test().regressed(evidence) };
+  }
+
+  private partRegressed(kpi: KpiRule): Answer {
+    if (this.givenUp.has(kpi.name)) return 'no';
+    const answer = partRegressed(weigh(kpi, this.standing, this.samples), pairLimit(this.rules), this.parts);
+    if (answer === 'no') this.givenUp.add(kpi.name);
+    return answer;
   }
 
   private any(what: 'improved' | 'regressed', answer: Answer): boolean {
@@ -139,6 +156,7 @@ export class Trial {
     if (!finding) return beyondSpread(evidence);
     if (finding.improved === 'yes') return 'improved';
     if (finding.regressed === 'yes') return 'regressed';
+    if (kpi.partOf) return partImproved(evidence, this.parts) ? 'improved' : 'unchanged';
     // A trial without a gain ends before a loss can be proven. A glaring one is still called by its name.
     const glaring = finding.regressed === 'open' && evidence.gains.every((gain) => gain < 0);
     return glaring && beyondSpread(evidence) === 'regressed' ? 'regressed' : 'unchanged';

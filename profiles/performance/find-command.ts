@@ -1,19 +1,13 @@
-import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { z } from 'zod';
 import { KaizenError } from '../../engine/errors.js';
-import { readText, walk } from '../../engine/system/files.js';
-import { DEPENDENCY_FOLDER } from '../../engine/workspace/project.js';
+import { readJson, readText } from '../../engine/system/files.js';
 import { lastCommand, packageScripts } from '../bundle.js';
+import { commandForSources } from './find-sources.js';
 
 const NAMES = ['bench', 'benchmark', 'benchmarks', 'perf', 'test:bench', 'test:perf'];
 const REPORT = '"$KAIZEN_REPORTS/benchmark.json"';
-
-function hasGoBenchmarks(project: string): boolean {
-  if (!existsSync(join(project, 'go.mod'))) return false;
-  return walk(project, (name) => name.startsWith('.') || DEPENDENCY_FOLDER.test(name)).some(
-    (path) => path.endsWith('_test.go') && /^func Benchmark/m.test(readText(join(project, path)) ?? ''),
-  );
-}
 
 /** The project's own benchmark. */
 export function findBenchmark(project: string): string {
@@ -24,26 +18,44 @@ export function findBenchmark(project: string): string {
   const makefile = readText(join(project, 'Makefile')) ?? '';
   const target = NAMES.find((name) => new RegExp(`^${name}\\s*:(?!=)`, 'm').test(makefile));
   if (target) return `make ${target}`;
-  if (hasGoBenchmarks(project)) return "go test -run '^$' -bench . -benchmem ./...";
   if (several[0]) {
     const message = `the project has several benchmarks: ${several.join(', ')}`;
     throw new KaizenError('usage', message, `Choose one, such as --measure '${run(several[0])}'.`);
   }
+  const found = commandForSources(project);
+  if (found) return found;
   throw new KaizenError(
     'usage',
-    'the project has no bench script, so there is nothing to time',
+    'the project has no bench script and no benchmarks, so there is nothing to time',
     "Name the command with --measure, such as --measure 'node bench.js', or add a script named bench.",
   );
 }
 
-/** hyperfine and Vitest print tables for people, and run for a fixed time. Only their JSON says how fast the code is. */
+function vitestMajor(project: string): number | undefined {
+  try {
+    const manifest = readJson(createRequire(join(project, 'package.json')).resolve('vitest/package.json'));
+    return Number.parseInt(z.object({ version: z.string() }).parse(manifest).version, 10);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Version 5 has replaced the flag. Where the version is not known, the table is read. */
+function vitestReport(project: string): string {
+  const major = vitestMajor(project);
+  if (major === undefined) return '';
+  return major >= 5 ? `--reporter=json --outputFile.json=${REPORT}` : `--outputJson ${REPORT}`;
+}
+
+/** The tables of hyperfine and Vitest are rounded for people. Their JSON has all the digits. */
 export function withJsonReport(command: string, project: string): string {
   const { scripts, run, calledBy } = packageScripts(project);
   const name = calledBy(command);
   const last = lastCommand((name && scripts[name]) || command);
-  if (/--outputJson|--export-json/.test(last)) return command;
+  if (/--outputJson|--outputFile|--export-json/.test(last)) return command;
   let flags = /\bhyperfine /.test(last) ? `--export-json ${REPORT}` : undefined;
-  if (/\bvitest(\.mjs)? bench\b/.test(last)) flags = `${/--run\b/.test(last) ? '' : '--run '}--outputJson ${REPORT}`;
+  if (/\bvitest(\.mjs)? bench\b/.test(last))
+    flags = `${/--run\b/.test(last) ? '' : '--run '}${vitestReport(project)}`.trim();
   if (!flags) return command;
   return name ? run(name, flags) : `${command} ${flags}`;
 }

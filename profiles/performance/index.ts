@@ -4,7 +4,7 @@ import { findBenchmark, withJsonReport } from './find-command.js';
 
 const benchmark: BuiltinMeasurer = {
   name: 'benchmark',
-  version: 1,
+  version: 2,
   kpis: ['time_ms'],
   readsCommand: true,
   readsAnyKpi: true,

@@ -1,9 +1,9 @@
 import type { BuiltinMeasurement, BuiltinSession, Subject } from '../../engine/measure/contract.js';
 import type { MeasurerConfig } from '../../engine/measure/measurer.js';
-import { jsonBenchmarks } from '../../engine/measure/output/benchmarks.js';
+import { isHarnessReport } from '../../engine/measure/output/harnesses.js';
 import { jsonSpans } from '../../engine/measure/output/json-scanner.js';
 import { readPrinted } from '../../engine/measure/output/streams.js';
-import { checkSucceeded, runTool, toolFailure } from '../../engine/measure/reports.js';
+import { checkSucceeded, runTool } from '../../engine/measure/reports.js';
 import type { FileChange, Objection } from '../../engine/workspace/change.js';
 import { timeOf } from './time.js';
 
@@ -25,9 +25,10 @@ function rigs(changes: readonly FileChange[]): Objection[] {
 }
 
 const isBenchmarkReport = (text: string): boolean =>
-  [...jsonSpans(text)].some(({ object }) => object && jsonBenchmarks(object).length > 0);
+  [...jsonSpans(text)].some(({ object }) => object && isHarnessReport(object));
 
 async function measure(config: MeasurerConfig, subject: Subject): Promise<BuiltinMeasurement> {
+  const { root } = subject;
   const { command = '' } = config.measurement;
   const { result, reports } = await runTool(subject, command, /\.json$/);
   checkSucceeded('the benchmark', result);
@@ -35,27 +36,23 @@ async function measure(config: MeasurerConfig, subject: Subject): Promise<Builti
   const written = reports
     .map(({ text }) => text.trim())
     .filter((text) => !result.stdout.includes(text) && isBenchmarkReport(text));
-  if (written.length > 1) {
-    throw toolFailure(
-      `the benchmark wrote ${written.length} JSON reports; have it run all its benchmarks into one`,
-      result,
-    );
-  }
   const output = { ...result, stdout: [result.stdout, ...written].join('\n') };
   const isOwn = ({ name, pattern }: MeasurerConfig['kpis'][number]) => name === 'time_ms' && !pattern;
   const wantsTime = config.kpis.some(isOwn);
   const others = config.kpis.filter((kpi) => !isOwn(kpi));
-  const { values, details, printed, units, problems } = readPrinted(output, others, { bare: !wantsTime });
+  const { values, details, printed, units, problems } = readPrinted(output, others, { bare: !wantsTime, root });
   const warnings = [...problems, ...(details.warnings ?? [])];
-  const time = wantsTime ? timeOf(output, /--(export-json|outputJson)\b/.test(command)) : undefined;
+  const time = wantsTime
+    ? timeOf(output, { expectsReport: /--(export-json|outputJson)\b/.test(command), root })
+    : undefined;
   if (time && 'problem' in time) warnings.unshift(time.problem);
   else if (time) {
-    values.time_ms = time.ms;
+    Object.assign(values, { time_ms: time.ms }, time.parts);
     units.time_ms = details.time_from = time.from;
     if (time.printed) printed.time_ms = time.printed;
-    if (time.warning) warnings.push(time.warning);
+    warnings.push(...(time.warnings ?? []));
   }
-  return { kpis: values, printed, units, metadata: { details: { ...details, warnings } } };
+  return { kpis: values, printed, units, metadata: { details: { ...details, warnings: [...new Set(warnings)] } } };
 }
 
 export const openSession = (config: MeasurerConfig): BuiltinSession => ({

@@ -2,10 +2,11 @@ import { readValue } from '../../engine/measure/output/reading.js';
 import { type Printed, readPrinted } from '../../engine/measure/output/streams.js';
 import { convert } from '../../engine/measure/output/units.js';
 import { withoutCodes } from '../../engine/measure/output.js';
-import { plural } from '../../engine/system/text.js';
+import type { Values } from '../../engine/ratchet/index.js';
 
 /** How long the benchmark took, and how that is known. A run compares only times that are known in the same way. */
-export type Time = { ms: number; from: string; printed?: number[]; warning?: string } | { problem: string };
+export type Time =
+  { ms: number; from: string; printed?: number[]; parts?: Values; warnings?: string[] } | { problem: string };
 
 /** What package managers and make say around a script. */
 const CHATTER = /^(?:[>$] |yarn run v|Done in \d|make(?:\[\d+\])?: ).*/gm;
@@ -13,11 +14,9 @@ const CHATTER = /^(?:[>$] |yarn run v|Done in \d|make(?:\[\d+\])?: ).*/gm;
 const NUMBER = /(?<![\w.,'±]|± |\+\/- ?|\d:)\d[\d.,']{0,30}(?:e[+-]?\d{1,3})?[^\S\n]?\p{L}{1,12}(?![\p{L}\d])/gu;
 /** A name that says its unit, as in `parse_ms: 41.7` or `"elapsedMs": 41.7`. */
 const SUFFIXED = /\b(?:\w{0,60}_(ns|us|ms|s|sec|seconds)|[a-z]\w{0,60}(Ms)|(ms|seconds))"? ?[:=] ?(\S[^\s}]{0,40})/g;
-/** Benchmark.js always groups thousands with commas. */
-const RATE = / x (\d{1,3}(?:,\d{3})*(?:\.\d+)?) ops\/sec ±/g;
 const FIXED_DURATION = /\bops\/s(ec)?\b|\bTime \(mean ± σ\)|\bhz +min +max +mean\b/i;
 const LASTS_THE_SAME =
-  'The benchmark prints a table or rates, and such tools run for a fixed time however fast the code is. Have it write its JSON report, or print one line such as `time_ms=41.7`, or name a rate that it prints with --maximize NAME.';
+  'The benchmark prints a table or rates that are not understood, and such tools run for a fixed time however fast the code is. Have it write its JSON report, or print one line such as `time_ms=41.7`, or name a rate that it prints with --maximize NAME.';
 
 /** Go's `1m30.5s`, and what `console.time` prints from a minute on. */
 const MINUTES = /(?<![\w.:])(\d+)m(\d+(?:\.\d+)?)s\b|(?<![\w.:])(\d+):(\d\d\.\d+) \(m:ss\.mmm\)/g;
@@ -38,28 +37,32 @@ function timesIn(text: string): (number | string)[] {
   });
 }
 
-function named(output: Printed, name: string): Time | undefined {
+/** The time under its name, or from a harness. Without one, what there is to say about the output. */
+function named(output: Printed, name: string, root?: string): Time | { warnings: string[] } {
   // Asked for by itself, a name would also take any bare number, such as a checksum.
-  const { values, printed, problems } = readPrinted(output, [{ name }], { bare: false });
-  const [ms, parts = []] = [values[name], printed[name]];
-  if (ms === undefined) return problems[0]?.includes(' was printed as ') ? { problem: problems[0] } : undefined;
-  // A slow benchmark that no longer reports would lower the mean of the rest.
-  const from = name === 'mean_ms' && parts.length > 1 ? `the mean of ${parts.length} benchmark results` : name;
-  return { ms, from, printed: name === 'time_ms' ? parts : undefined };
+  const { values, units, printed, problems, details } = readPrinted(output, [{ name }], { bare: false, root });
+  const { [name]: ms, ...parts } = values;
+  const { warnings = [] } = details;
+  if (ms === undefined) return problems[0]?.includes(' was printed as ') ? { problem: problems[0] } : { warnings };
+  const from = units[name] === 'ms' ? name : (units[name] ?? name);
+  return { ms, from, warnings, ...(name === 'time_ms' && { parts, printed: printed[name] }) };
 }
 
-function fromRates(text: string): Time | undefined {
-  const times = [...text.matchAll(RATE)].map(([, rate = '']) => 1000 / Number(rate.replaceAll(',', '')));
-  const ms = Math.exp(times.reduce((total, time) => total + Math.log(time), 0) / times.length);
-  return Number.isFinite(ms)
-    ? { ms: Number(ms.toPrecision(9)), from: `the mean of ${plural(times.length, 'rate')}` }
-    : undefined;
+export function timeOf(
+  output: Printed,
+  { expectsReport = false, root }: { expectsReport?: boolean; root?: string } = {},
+): Time {
+  const told = named(output, 'time_ms', root);
+  if ('ms' in told || 'problem' in told) return told;
+  const mean = named(output, 'mean_ms');
+  if ('ms' in mean || 'problem' in mean) return mean;
+  const time = guessed(output, expectsReport);
+  if ('problem' in time) return time;
+  return { ...time, warnings: [...told.warnings, ...(time.warnings ?? [])] };
 }
 
-export function timeOf(output: Printed, expectsReport = false): Time {
+function guessed(output: Printed, expectsReport: boolean): Time {
   const text = withoutCodes(`${output.stdout}\n${output.stderr}`).replace(CHATTER, '');
-  const told = named(output, 'time_ms') ?? named(output, 'mean_ms') ?? fromRates(text);
-  if (told) return told;
   if (expectsReport) return { problem: "The benchmark's JSON report is missing, empty or holds no mean." };
   if (FIXED_DURATION.test(text)) return { problem: LASTS_THE_SAME };
   const [first, ...others] = timesIn(inSeconds(text));
@@ -73,6 +76,8 @@ export function timeOf(output: Printed, expectsReport = false): Time {
   return {
     ms: Math.round(output.ms * 1000) / 1000,
     from: 'wall time',
-    warning: `The benchmark prints ${why}, so time_ms is the whole command's, start-up included. Print \`time_ms=41.7\`, or name a value that it prints with --minimize NAME.`,
+    warnings: [
+      `The benchmark prints ${why}, so time_ms is the whole command's, start-up included. Print \`time_ms=41.7\`, or name a value that it prints with --minimize NAME.`,
+    ],
   };
 }

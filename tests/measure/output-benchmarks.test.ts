@@ -30,7 +30,7 @@ it("reads hyperfine's JSON", () => {
     user: 0.5,
     'node_a_js.mean_ms': 500,
   });
-  expect(read(two, 'time').problems[0]).toMatch(/the output has mean_ms, median_ms, /);
+  expect(read(two, 'time').problems[0]).toMatch(/the output has time_ms, mean_ms, median_ms, /);
 });
 
 it('reads what the real Vitest writes', () => {

@@ -63,11 +63,23 @@ describe('formats', () => {
   });
 });
 
+it.each([
+  ['ms: 1,234,567', 1234567],
+  ['ms=-1,234.5 ms', -1234.5],
+  ['{"ms": "12,345,678.25"}', 12345678.25],
+  ['1,234,567', 1234567],
+  ['MS: 4', 4],
+  ['{"kpis": {"Ms": 4}}', 4],
+  ['ms: 3\nMS: 4', 3],
+])('reads %j', (text, value) => expect(ms(text).kpis).toEqual({ ms: value }));
+
 describe('problems', () => {
   it.each([
     '1,234',
     '4,5',
-    '1,234.5',
+    '1,234,56',
+    '1,234,567,8',
+    '0,123,456',
     '1.234.567',
     '1 234',
     '1\u202f234',
@@ -94,7 +106,11 @@ describe('problems', () => {
     ['{"ms": [1]}', /not a number/],
     ['{"kpis": {"ms": 12', /cut off or not valid/],
     ['{"kpis": {"ms": 1,234}}', /not valid near .*1,234/],
-    ['MS: 4\n{"bytes": 3, "label": "x"}\ntotal time: 3', /the output has bytes, MS, total time\. Did you mean "MS"\?/],
+    [
+      'm_s: 4\n{"bytes": 3, "label": "x"}\ntotal time: 3',
+      /the output has bytes, m_s, total time\. Did you mean "m_s"\?/,
+    ],
+    ['MS: 4\nMs: 5', /MS and Ms differ only in letter case/],
     ['1\n2\n', /2 bare numbers/],
     ['3 tests failed', /print a line such as "ms: 1.5"/],
     [' \n', /nothing was printed/],

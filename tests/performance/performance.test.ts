@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { findBenchmark, withJsonReport } from '../../profiles/performance/find-command.js';
 import { timeOf } from '../../profiles/performance/time.js';
 import { measure, projectWithTools, runSteps, writing } from '../measure/tools.js';
-import { makeProject } from '../support/project.js';
+import { agentDoing, makeProject } from '../support/project.js';
 
 describe('the time', () => {
   const read = (stdout: string, stderr = '') => timeOf({ stdout, stderr, ms: 777 });
@@ -19,7 +19,12 @@ describe('the time', () => {
   ])('in %j is %d ms', (output, ms) => expect(read(output)).toMatchObject({ ms: expect.closeTo(ms, 9) }));
 
   test.each(['12345', 'a took 3 ms, b took 4 ms'])('for %j is the wall time, with a warning', (output) => {
-    expect(read(output)).toMatchObject({ ms: 777, from: 'wall time', warning: expect.stringContaining('start-up') });
+    expect(read(output)).toMatchObject({ ms: 777, from: 'wall time', warnings: [expect.stringContaining('start-up')] });
+  });
+
+  test('warns of a harness that it does not understand', () => {
+    const warnings = [expect.stringContaining('looks like that of JMH'), expect.stringContaining('start-up')];
+    expect(read('# JMH version: 9\nall new')).toMatchObject({ from: 'wall time', warnings });
   });
 
   test.each([
@@ -41,10 +46,29 @@ describe('the command', () => {
     [{ ...scripts({ 'bench:sort': "hyperfine 'a | b'" }), 'yarn.lock': '' }, /^yarn run bench:sort --export-json /],
     [{ Makefile: 'bench: all\n\t./b\n' }, /^make bench$/],
     [{ 'go.mod': '', 'a/a_test.go': 'func BenchmarkA(b *testing.B) {}' }, /^go test .* -bench/],
+    [{ 'Cargo.toml': '', 'benches/a.rs': '' }, /^cargo bench$/],
+    [
+      { 'benchmarks/bench_a.py': 'def test_a(benchmark): pass' },
+      /^python3 -m pytest --benchmark-only benchmarks.bench_a.py$/,
+    ],
+    [{ 'benchmarks/parse.js': '', 'benchmarks/utils.js': '' }, /^node benchmarks.parse.js$/],
+    [{ 'bench/run.py': '', 'bench/cases.py': '' }, /^PYTHONPATH=. python3 bench.run.py$/],
+    [
+      { 'perf/a.mjs': "import {} from 'mitata'", 'perf/b.js': "require('tinybench')" },
+      /^node perf.a.mjs && node perf.b.js$/,
+    ],
+    [
+      { 'a.bench.ts': "import {} from 'vitest'", 'node_modules/vitest/package.json': '{"version": "5.1.2"}' },
+      /vitest bench --run --reporter=json --outputFile.json=/,
+    ],
   ])('for %j', (files, command) => expect(commandOf(files)).toMatch(command));
 
   test('is not guessed among several, or none', () => {
     expect(() => commandOf(scripts({ 'bench:a': 'a', 'bench:b': 'b' }))).toThrow('several benchmarks');
+    expect(() => commandOf({ 'bench/a.js': '', 'bench/b.js': '' })).toThrow(
+      'several benchmarks: bench/a.js, bench/b.js',
+    );
+    expect(() => commandOf({ 'benchmarks/a.cpp': '' })).toThrow('cannot tell how they are run');
     expect(() => commandOf(scripts({}))).toThrow('no bench script');
   });
 });
@@ -64,7 +88,10 @@ describe('reports', () => {
   test("hyperfine's file counts only if this run wrote it", async () => {
     const report = JSON.stringify({ results: [{ command: 'a', mean: 0.25, median: 0.2 }] });
     const project = makeProject({ 'old.json': report }, { git: false });
-    expect((await measure(project, 'performance', 'cp old.json new.json')).kpis).toEqual({ time_ms: 250 });
+    expect((await measure(project, 'performance', 'cp old.json new.json')).kpis).toEqual({
+      time_ms: 250,
+      'a.time_ms': 250,
+    });
     expect((await measure(project, 'performance', 'true')).metadata.details.time_from).toBe('wall time');
     const named = await measure(project, 'performance', 'cp old.json new.json', { minimize: ['median_ms'] });
     expect(named.kpis).toEqual({ median_ms: 200 });
@@ -103,4 +130,24 @@ echo "sorted in $((steps + n * 37 % 41)) ms"`,
   expect(reasons).toEqual(['no_gain', 'guard_failed', 'improved', 'immutable', 'kpi_missing', 'benchmark_rigged']);
   expect(json.current.time_ms).toBeLessThan(650);
   expect(project.git('show', `${json.branch}:src/work.sh`)).toBe('steps=600\nanswer=42');
+});
+
+test.each([
+  ['the profile', ['performance']],
+  ['flags alone', ['--measure', 'bash benchmarks/all.sh', '--minimize', 'time_ms']],
+])('with %s, a gain in one benchmark hides no loss in another', async (_, how) => {
+  const times = (lex: string, parse: string) => `lex ${lex}\nparse ${parse}`.trim();
+  const project = makeProject({
+    'src/times': `${times('980 ns', '8.0 ms')}\n`,
+    'benchmarks/all.sh': 'while read name time; do echo "$name    time:   [$time $time $time]"; done < src/times',
+  });
+  const steps = [times('1.02 µs', '4.0 ms'), 'lex 980 ns', times('980 ns', '4.0 ms')];
+  const agent = agentDoing(...steps.map((text) => writing('src/times', text)));
+  const flags = ['--scope', 'src', '--json', '--autonomy', 'autonomous', '--budget', '3', '--agent-command', agent];
+  const { code, json, stderr } = await project.kaizen('run', ...how, ...flags);
+  expect(code, stderr).toBe(0);
+  expect(project.trail().reasons()).toEqual(['tradeoff', 'kpi_missing', 'improved']);
+  expect(stderr).toContain('lex.time_ms regressed from 0.00098 to 0.00102');
+  expect(json.improvement).toEqual({ time_ms: '+29.3%', 'lex.time_ms': '+0.0%', 'parse.time_ms': '+50.0%' });
+  expect((await project.kaizen('verify')).code).toBe(0);
 });

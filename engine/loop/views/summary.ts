@@ -1,6 +1,6 @@
-import type { Values } from '../../ratchet/index.js';
+import { type Values, withParts } from '../../ratchet/index.js';
 import { FORMAT_VERSION, type Summary } from '../../trail/records.js';
-import { branchOf, headOf, type RunState } from '../state.js';
+import { branchOf, headOf, type RunState, rulesOf } from '../state.js';
 
 /** Positive is better, whichever way the KPI points. A gain too small for one decimal gets as many as it needs. */
 export function improvement(kpi: { direction: string }, before: number, after: number): string {
@@ -12,7 +12,15 @@ export function improvement(kpi: { direction: string }, before: number, after: n
   return `${percent > 0 ? '+' : ''}${percent.toFixed(decimals)}%`;
 }
 
-export function totals({ baseline: first, standing, total, profile }: RunState) {
+/** The profile's KPIs, and each benchmark that one of them sums up. */
+const kpisOf = ({ profile, standing }: RunState) =>
+  withParts(rulesOf(profile), standing).kpis.map((kpi) => ({
+    ...kpi,
+    unit: profile.kpis.find(({ name }) => name === (kpi.partOf ?? kpi.name))?.unit ?? '',
+  }));
+
+export function totals(state: RunState) {
+  const { baseline: first, standing, total } = state;
   const baseline: Values = { ...first?.snapshot.kpis };
   const current: Values = { ...standing.current };
   for (const [name, { before, after }] of Object.entries(total?.deltas ?? {})) {
@@ -20,7 +28,7 @@ export function totals({ baseline: first, standing, total, profile }: RunState) 
     baseline[name] = before;
     current[name] = after;
   }
-  const gains = profile.kpis.flatMap((kpi) => {
+  const gains = kpisOf(state).flatMap((kpi) => {
     const [before, after] = [baseline[kpi.name], current[kpi.name]];
     return before === undefined || after === undefined ? [] : [[kpi.name, improvement(kpi, before, after)] as const];
   });
@@ -69,7 +77,7 @@ export function summarize(state: RunState, trail: string, project: string): Summ
     active_seconds: Math.round(state.activeMs / 1000),
     agent: state.agent.name,
     measurer_hash: state.measurer?.hash ?? null,
-    kpis: profile.kpis.map(({ name, direction, unit, observational }) => {
+    kpis: kpisOf(state).map(({ name, direction, unit, observational }) => {
       const interval = state.total?.deltas[name]?.interval;
       const drift = observational ? undefined : driftOf(state, name);
       return { name, direction, unit, observational, noisy: standing.noisy.includes(name), interval, drift };

@@ -1,114 +1,107 @@
 import { median } from '../../ratchet/index.js';
-import { isObject, type JsonObject } from './json-scanner.js';
+import type { Benchmark } from '../formats/format.js';
 import { finite, type Reading } from './reading.js';
 
-/** One result of one benchmark. */
-interface Benchmark {
-  name: string;
-  /** Tells apart benchmarks of the same name. */
-  group: string;
-  metrics: [name: string, value: number][];
-}
-
-const TIMES = ['mean', 'median', 'min', 'max'];
 /** These can be zero, which a geometric mean cannot take. */
 const ADDED_UP = new Set(['bytes_per_op', 'allocs_per_op', 'user', 'system']);
-const GO_UNITS = new Map([
-  ['B/op', 'bytes_per_op'],
-  ['MB/s', 'mb_per_s'],
-]);
 
-const objectsIn = (list: unknown): JsonObject[] => (Array.isArray(list) ? list.filter(isObject) : []);
 const slug = (name: string): string => (name.slice(0, 400).match(/[\p{L}\p{N}]+/gu) ?? []).join('_');
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-function metricsOf(result: JsonObject, others: string[], msPerUnit: number): Benchmark['metrics'] {
-  const pick = (keys: string[], suffix: string, scale: number): Benchmark['metrics'] =>
-    keys.flatMap((key) => (typeof result[key] === 'number' ? [[key + suffix, result[key] * scale]] : []));
-  return [...pick(TIMES, '_ms', msPerUnit), ...pick([...TIMES, ...others], '', 1)];
+function grouped<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
+  const lists = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!lists.get(key)?.push(item)) lists.set(key, [item]);
+  }
+  return lists;
 }
 
-/** The results in hyperfine's `--export-json` or Vitest's `--outputJson`; none in any other object. */
-export function jsonBenchmarks(report: JsonObject): Benchmark[] {
-  const hyperfine = objectsIn(report.results).flatMap((result, index) =>
-    typeof result.command === 'string'
-      ? { name: result.command, group: String(index + 1), metrics: metricsOf(result, ['user', 'system'], 1000) }
-      : [],
+/** A benchmark with all its repeats. */
+export interface Labelled {
+  /** Its name as part of a KPI's name. No two have the same, whatever order they ran in. */
+  label: string;
+  name: string;
+  /** By metric, the value of each repeat. */
+  metrics: Map<string, number[]>;
+  amount: Benchmark['amount'];
+}
+
+function metricsOf(repeats: Benchmark[]): Labelled['metrics'] {
+  const entries = repeats
+    .flatMap(({ ms = Number.NaN, metrics }) => Object.entries({ time_ms: ms, mean_ms: ms, ...metrics }))
+    .filter(([, value]) => Number.isFinite(value));
+  return new Map([...grouped(entries, ([name]) => name)].map(([name, all]) => [name, all.map(([, value]) => value)]));
+}
+
+/** `root` is left out of names: the old and the new code are measured in different folders. */
+export function labelled(benchmarks: readonly Benchmark[], root?: string): Labelled[] {
+  const portable = (text = '') => (root ? text.replaceAll(root, '') : text);
+  const distinct = [...grouped(benchmarks, ({ name, group }) => portable(`${group}\n${name}`))].map(
+    ([key, repeats]) => {
+      const { name, group, amount } = repeats.at(-1) ?? {};
+      return { key, name: portable(name), group: portable(group), amount, metrics: metricsOf(repeats) };
+    },
   );
-  const vitest = objectsIn(report.files)
-    .flatMap((file) => objectsIn(file.groups))
-    .flatMap(({ fullName, benchmarks }) =>
-      objectsIn(benchmarks).flatMap((result) =>
-        typeof result.name === 'string' && typeof fullName === 'string'
-          ? { name: result.name, group: fullName, metrics: metricsOf(result, ['hz', 'p75', 'p99'], 1) }
-          : [],
-      ),
-    );
-  return [...hyperfine, ...vitest].filter(({ metrics }) => metrics.length > 0);
-}
-
-function goMetrics(columns: string): Benchmark['metrics'] {
-  return [...columns.matchAll(/(?<!\S)(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?) (\S+)/g)].flatMap(([, digits, unit = '']) => {
-    const metric: [string, number] = [GO_UNITS.get(unit) ?? slug(unit.replace('/', ' per ')), Number(digits)];
-    return unit === 'ns/op' ? [['mean_ms', metric[1] / 1e6], metric] : [metric];
-  });
-}
-
-/** The results of `go test -bench`. */
-export function goReadings(text: string): Iterable<Reading> {
-  const benchmarks: Benchmark[] = [];
-  let [goPackage, offset] = ['', 0];
-  for (const line of text.matchAll(/^(?:pkg: (\S{1,400})|(Benchmark\S{0,400})[ \t]+\d+[ \t]+(\S.{0,400}))$/gm)) {
-    const [, named, title = '', columns = ''] = line;
-    goPackage = named ?? goPackage;
-    const metrics = goMetrics(columns);
-    if (metrics.length === 0) continue;
-    // The suffix is the number of processors, which differs between machines.
-    const [, name = '', processors = ''] = /^(.*?)(-\d+)?$/.exec(title) ?? [];
-    benchmarks.push({ name, group: goPackage + processors, metrics });
-    offset = line.index;
-  }
-  return benchmarkReadings(benchmarks, offset);
-}
-
-function collect<Item>(lists: Map<string, Item[]>, key: string, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
-}
-
-/** For each metric, each benchmark's results. A benchmark that was repeated has several. */
-function tabulate(benchmarks: Benchmark[]): Map<string, Map<string, number[]>> {
-  const groups = new Map<string, Set<string>>();
-  for (const { name, group } of benchmarks)
-    groups.set(slug(name), (groups.get(slug(name)) ?? new Set<string>()).add(group));
-  const table = new Map<string, Map<string, number[]>>();
-  for (const { name, group, metrics } of benchmarks) {
-    const label = slug(groups.get(slug(name))?.size === 1 ? name : `${group} ${name}`);
-    for (const [metric, value] of metrics) {
-      const results = table.get(metric) ?? new Map<string, number[]>();
-      table.set(metric, results);
-      collect(results, label, value);
-    }
-  }
-  return table;
+  const namesakes = grouped(distinct, ({ name }) => slug(name));
+  const isAlone = (name: string) => namesakes.get(slug(name))?.length === 1;
+  const byLabel = grouped(
+    distinct,
+    ({ name, group }) => slug(isAlone(name) ? name : `${group} ${name}`) || 'benchmark',
+  );
+  // `a + b` and `a - b` differ only in what a label leaves out.
+  return [...byLabel].flatMap(([label, same]) =>
+    same
+      .sort((a, b) => (a.key < b.key ? -1 : 1))
+      .map((each, index) => ({ ...each, label: same.length > 1 ? `${label}.${index + 1}` : label })),
+  );
 }
 
 /** A geometric mean weighs a gain of 10% the same in a slow benchmark and a fast one. */
 function overall(metric: string, values: number[]): number {
   if (values.length === 1 || ADDED_UP.has(metric)) return sum(values);
-  return values.every((value) => value > 0) ? Math.exp(sum(values.map(Math.log)) / values.length) : Number.NaN;
+  if (values.some((value) => value <= 0)) return Number.NaN;
+  return Number(Math.exp(sum(values.map(Math.log)) / values.length).toPrecision(13));
 }
 
-/** `METRIC` for all the benchmarks together, and `BENCHMARK.METRIC` for each. */
-export function* benchmarkReadings(benchmarks: Benchmark[], offset: number): Generator<Reading> {
-  const table = tabulate(benchmarks);
-  for (const [name, results] of table) {
-    const parts = [...results.values()];
-    yield { name, value: finite(overall(name, parts.map(median))), offset, parts: parts.flat() };
-  }
-  for (const [metric, results] of table) {
-    for (const [label, parts] of results)
-      yield { name: `${label}.${metric}`, value: finite(median(parts)), offset, parts };
-  }
+/** A benchmark under its own name: its time, or its rate where more is to be better. */
+function ownReading({ metrics, amount }: Labelled, asRate: boolean): Pick<Reading, 'value' | 'parts'> | undefined {
+  const parts = metrics.get('time_ms');
+  if (!parts) return amount && { value: Number.isFinite(amount.number) ? amount : finite(amount.number) };
+  return { value: asRate ? finite(1000 / median(parts)) : { number: median(parts), unit: 'ms' }, parts };
 }
+
+/** `METRIC` for all the benchmarks together, `BENCHMARK` for each, and `BENCHMARK.METRIC`. */
+export function* benchmarkReadings(all: Labelled[], isMaximized: (name: string) => boolean): Generator<Reading> {
+  // A line or a JSON key of the same name is what the user meant.
+  const place = { offset: Number.MAX_SAFE_INTEGER, loose: true };
+  const results = all.flatMap(({ label, metrics }) =>
+    [...metrics].map(([metric, parts]) => ({ label, metric, parts })),
+  );
+  for (const [name, each] of grouped(results, ({ metric }) => metric)) {
+    const value = finite(
+      overall(
+        name,
+        each.map(({ parts }) => median(parts)),
+      ),
+    );
+    yield { name, value, parts: each.flatMap(({ parts }) => parts), isOverall: true, ...place };
+  }
+  const namesakes = grouped(all, ({ name }) => name);
+  for (const benchmark of all) {
+    const { label, name: written } = benchmark;
+    for (const name of new Set([label, namesakes.get(written)?.length === 1 ? written : label])) {
+      const reading = ownReading(benchmark, isMaximized(name));
+      if (reading) yield { name, ...reading, ...place };
+    }
+  }
+  for (const { label, metric, parts } of results)
+    yield { name: `${label}.${metric}`, value: finite(median(parts)), parts, ...place };
+}
+
+/** Each benchmark's time, by its label. */
+export const timesOf = (all: Labelled[]): [label: string, ms: number][] =>
+  all.flatMap(({ label, metrics }) => {
+    const times = metrics.get('time_ms');
+    return times ? [[label, median(times)]] : [];
+  });

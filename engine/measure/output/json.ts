@@ -1,4 +1,3 @@
-import { benchmarkReadings, jsonBenchmarks } from './benchmarks.js';
 import { isObject, type JsonObject, jsonSpans } from './json-scanner.js';
 import { finite, type Reading, readValue, type Value } from './reading.js';
 
@@ -21,15 +20,11 @@ function* entriesOf(object: JsonObject, offset: number, prefix = ''): Generator<
   }
 }
 
-function readingsOf(object: JsonObject, offset: number): Iterable<Reading> {
-  if (isObject(object.kpis)) return entriesOf(object.kpis, offset);
-  const benchmarks = jsonBenchmarks(object);
-  return benchmarks.length > 0 ? benchmarkReadings(benchmarks, offset) : entriesOf(object, offset);
-}
-
 export interface JsonOutput {
   /** The output with its JSON blanked out, so that no other format reads it again. Offsets are unchanged. */
   rest: string;
+  /** The objects that are not contract JSON, and so may be a harness's report. */
+  objects: JsonObject[];
   /** `metadata.details` of the last contract JSON. */
   details?: unknown;
   /** Where contract JSON stopped being JSON. */
@@ -37,13 +32,14 @@ export interface JsonOutput {
 }
 
 export function readJson(text: string, found: (reading: Reading) => void): JsonOutput {
-  const output: Omit<JsonOutput, 'rest'> = {};
+  const output: Omit<JsonOutput, 'rest'> = { objects: [] };
   const pieces: string[] = [];
   let copied = 0;
   for (const { start, end, object } of jsonSpans(text)) {
     if (object) {
-      for (const reading of readingsOf(object, start)) found(reading);
-      if (isObject(object.kpis) && isObject(object.metadata)) output.details = object.metadata.details;
+      for (const reading of entriesOf(isObject(object.kpis) ? object.kpis : object, start)) found(reading);
+      if (!isObject(object.kpis)) output.objects.push(object);
+      else if (isObject(object.metadata)) output.details = object.metadata.details;
     } else if (/"kpis"\s*:/.test(text.slice(start, end))) {
       output.brokenAt = text.slice(Math.max(start, end - 30), end + 20);
     } else continue;

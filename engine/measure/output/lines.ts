@@ -9,13 +9,13 @@ const PLAIN_LEAD = /^\s*(METRIC\s+)?([\w.-]+[:=] ?[\d.+-]+[^\s,;]{0,8}[\s,;]+)*$
 const BOUNDARY = `(?<![^\\s,;|{(\\]"'])`;
 const SEPARATOR = `["']?[ \\t]{0,${LONGEST_LEAD}}([:=])[ \\t]*`;
 
-/** `METRIC name=1.5`, `name: 1.5` and `name=1.5`, for the given names. */
+/** `METRIC name=1.5`, `name: 1.5` and `name=1.5`, for the given names in any letter case. */
 export function* namedReadings(text: string, names: readonly string[]): Generator<Reading> {
   if (names.length === 0) return;
   const literals = names
     .toSorted((a, b) => b.length - a.length)
     .map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  for (const match of text.matchAll(new RegExp(`${BOUNDARY}(${literals.join('|')})${SEPARATOR}`, 'g'))) {
+  for (const match of text.matchAll(new RegExp(`${BOUNDARY}(${literals.join('|')})${SEPARATOR}`, 'gi'))) {
     const [whole, name = '', separator] = match;
     const above = text.slice(Math.max(0, match.index - LONGEST_LEAD), match.index);
     const lead = above.slice(above.lastIndexOf('\n') + 1);

@@ -14,9 +14,13 @@ export interface Reading {
   loose?: boolean;
   /** The printed values that it sums up. */
   parts?: number[];
+  /** It stands for all of a harness's benchmarks together. */
+  isOverall?: boolean;
 }
 
 const NUMBER = /^([+-]?)[$€£¥]?((?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?)/i;
+/** Commas that can only group thousands: there are several, or a decimal point follows. */
+const THOUSANDS = /(?<=^[+-]?[$€£¥]?)[1-9]\d{0,2}(?:(?:,\d{3}){2,}|,\d{3}(?=\.\d))(?!\d|,\d)/;
 const NOT_FINITE = /^[+-]?(∞|(nan|inf|infinity|null|none|undefined)\b)/i;
 /** What makes digits the start of something longer: 1,234, 1.2.3, 1'000, 1:30, 10-20, 0x1f, 1m 30s. */
 const GOES_ON = /^([,.'’_:-]|[a-z]+| ?(d|h|m|min) )\d/i;
@@ -26,7 +30,10 @@ export const LONGEST_VALUE = 400;
 /** Reads the number at the start of `text`. Quotes around it, and a unit behind, are fine. */
 export function readValue(text: string): Value {
   const line = (text.slice(0, LONGEST_VALUE).split('\n', 1)[0] ?? '').trim();
-  const bare = line.replace(/^["']/, '').replace(/^\u2212/, '-');
+  const bare = line
+    .replace(/^["']/, '')
+    .replace(/^\u2212/, '-')
+    .replace(THOUSANDS, (digits) => digits.replaceAll(',', ''));
   const [whole, sign = '', digits = ''] = NUMBER.exec(bare) ?? [];
   if (whole === undefined) return { fault: NOT_FINITE.test(bare) ? 'not_finite' : 'no_number', text: line };
   const rest = bare.slice(whole.length);

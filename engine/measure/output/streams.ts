@@ -1,48 +1,78 @@
 import { redact } from '../../system/environment.js';
 import type { CommandResult } from '../../system/process.js';
 import type { Reading } from '../instrument.js';
-import { parseOutput } from '../output.js';
+import { type ParsedOutput, type ParseOptions, parseOutput } from '../output.js';
+import type { AskedKpi } from './survey.js';
 import { convert, unitOf } from './units.js';
-
-interface AskedKpi {
-  name: string;
-  pattern?: string;
-  unit?: string;
-}
 
 export type Printed = Pick<CommandResult, 'stdout' | 'stderr' | 'ms'>;
 
+/** The KPIs that stand for the time of all the benchmarks. Each benchmark is measured beside them. */
+const OVERALL_TIME = /^(time|mean)_ms$/i;
+
+/** A value in the unit that its KPI declares, where it can be converted. */
+function declared(kpi: AskedKpi, { kpis, units, summed }: ParsedOutput): { value: number; unit: string } | undefined {
+  const [value, unit = '', wanted, results] = [kpis[kpi.name], units[kpi.name], unitOf(kpi), summed[kpi.name]];
+  if (value === undefined) return undefined;
+  // One benchmark more or less moves the mean of the rest. Units that differ are never compared.
+  if (results && /^time_ms$/i.test(kpi.name))
+    return { value, unit: results > 1 ? `the mean of ${results} benchmark results` : 'mean_ms' };
+  const converted = wanted ? convert(value, unit || wanted, wanted) : undefined;
+  return wanted && converted !== undefined ? { value: converted, unit: wanted } : { value, unit };
+}
+
+/** A KPI's very name on stderr counts for more than another letter case, or a harness's mean, on stdout. */
+function plainer(name: string, stdout: ParsedOutput, stderr: ParsedOutput): ParsedOutput {
+  const isPlain = ({ kpis, respelled, summed }: ParsedOutput) =>
+    name in kpis && !respelled.includes(name) && !(name in summed);
+  return name in stdout.kpis && !isPlain(stdout) && isPlain(stderr) ? stderr : stdout;
+}
+
 /** The KPIs in what a command printed, each in the unit that it declares. */
-export function readPrinted({ stdout, stderr, ms }: Printed, kpis: readonly AskedKpi[], { bare = true } = {}): Reading {
+export function readPrinted(
+  { stdout, stderr, ms }: Printed,
+  kpis: readonly AskedKpi[],
+  options: ParseOptions = {},
+): Reading {
   const asked = kpis.filter(({ name }) => name !== 'wall_seconds');
-  const output = parseOutput(stdout, asked, { bare });
+  const output = parseOutput(stdout, asked, options);
   const isLacking = (name: string) => !(name in output.kpis) && !output.printed[name]?.length;
   // Many benchmarks, and `time`, report on stderr. A stray number there is no second value of a KPI, though.
-  const lacking = asked.filter(({ name }) => isLacking(name));
-  const aside = parseOutput(stderr, lacking, { bare });
+  const aside = parseOutput(
+    stderr,
+    asked.filter(({ name }) => isLacking(name)),
+    options,
+  );
   const echoed = parseOutput(
     stderr,
     asked.filter(({ name }) => !isLacking(name)),
-    { bare: false },
+    { ...options, bare: false },
   );
-  const values = { ...aside.kpis, ...output.kpis };
-  const units = { ...aside.units, ...output.units };
+  const { times, warnings } = (output.harness.times.length > 0 ? output : aside).harness;
+  const [values, units]: [Reading['values'], Reading['units']] = [{}, {}];
   for (const kpi of asked) {
-    const [value, declared] = [values[kpi.name], unitOf(kpi)];
-    const converted =
-      value !== undefined && declared ? convert(value, units[kpi.name] || declared, declared) : undefined;
-    if (converted === undefined || !declared) continue;
-    values[kpi.name] = converted;
-    units[kpi.name] = declared;
+    const { name } = kpi;
+    const found = declared(kpi, isLacking(name) ? aside : plainer(name, output, echoed));
+    if (!found) continue;
+    [values[name], units[name]] = [found.value, found.unit];
+    if (OVERALL_TIME.test(name)) for (const [label, time] of times) values[`${label}.${name}`] ??= time;
   }
+  const isWhole = asked.every(({ name }) => name in values);
   if (asked.length < kpis.length) values.wall_seconds = Math.round(ms * 1000) / 1e6;
   const printed = asked.map(({ name }) => [name, [echoed, aside, output].flatMap((each) => each.printed[name] ?? [])]);
+  // A KPI that was printed under its own name owes nothing to a harness.
+  const isSummed = Object.keys({ ...output.summed, ...aside.summed }).length > 0;
+  const unread = isWhole && !isSummed ? [] : [...new Set([...output.harness.warnings, ...warnings])];
+  const details =
+    unread.length > 0
+      ? { ...output.details, warnings: [...unread, ...(output.details.warnings ?? [])] }
+      : output.details;
   return {
     values,
-    details: JSON.parse(redact(JSON.stringify(output.details))),
+    details: JSON.parse(redact(JSON.stringify(details))),
     printed: Object.fromEntries(printed),
     units,
-    problems: asked.every(({ name }) => name in values) ? [] : output.problems.map(redact),
+    problems: isWhole ? [] : [...output.problems, ...unread].map(redact),
     ms,
   };
 }

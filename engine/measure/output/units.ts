@@ -3,10 +3,11 @@ export type Units = Record<string, string>;
 
 /** Each unit's size in its family's smallest. KB and MB are missing, since tools mean 1000 or 1024 by them. */
 const FAMILIES: Record<string, number>[] = [
-  { ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 6e10, h: 3.6e12 },
+  { ps: 1e-3, ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 6e10, h: 3.6e12 },
   { B: 1, KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, TiB: 2 ** 40 },
 ];
 const SPELLINGS: [string, RegExp][] = [
+  ['ps', /^(ps|picoseconds?)$/],
   ['ns', /^(ns|nsecs?|nanos|nanoseconds?)$/i],
   ['µs', /^([uµμ]s|[uµμ]secs?|micros|microseconds?)$/i],
   ['ms', /^(ms|msecs?|millis|milliseconds?)$/i],
@@ -56,7 +57,9 @@ export function inUnits<Sample extends Measured>(sample: Sample, pinned: Units):
   for (const [name, unit] of Object.entries(sample.units)) {
     const value = values[name];
     if (value === undefined) continue;
-    const first = pinned[name] ?? unit;
+    // Runs that were paused by version 0.1 call the results of Benchmark.js rates.
+    const first =
+      pinned[name]?.replace(/ rates$/, ' benchmark results').replace('the mean of 1 rate', 'mean_ms') ?? unit;
     pinned[name] = first;
     units[name] = first;
     const converted = convert(value, unit, first);

@@ -1,0 +1,23 @@
+import { type Format, inMs, objectAt, textAt } from './format.js';
+
+export const criterion: Format = {
+  name: 'Criterion',
+  text: {
+    sign: /\btime: {2,3}\[/,
+    *read(lines) {
+      for (const [at, line] of lines.entries()) {
+        const [, name, interval = ''] = /^(.*)\btime: +\[(.*)\]/.exec(line) ?? [];
+        // A second `time:` line gives the change since the last run.
+        if (name === undefined || interval.includes('%')) continue;
+        const [, , estimate, unit] = interval.trim().split(/\s+/);
+        // A long name has the line above to itself.
+        yield { name: name.trim() || (lines[at - 1] ?? '').trim(), ms: inMs(estimate, unit) };
+      }
+    },
+  },
+  /** From `cargo criterion --message-format=json`. */
+  json({ reason, id, typical }) {
+    const { estimate, unit } = objectAt(typical);
+    return reason === 'benchmark-complete' ? [{ name: textAt(id), ms: inMs(estimate, unit) }] : [];
+  },
+};

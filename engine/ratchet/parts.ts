@@ -1,0 +1,50 @@
+import { reaches } from './arithmetic.js';
+import type { Answer, Evidence } from './evidence.js';
+import { judged, names, read } from './kpis.js';
+import type { Standing } from './records.js';
+import type { KpiRule, Rules, Threshold } from './rules.js';
+import { lossTest, pairsForTest } from './sequential.js';
+import { signedRank } from './statistics.js';
+
+// A KPI such as time_ms sums up several benchmarks, and a gain in one could hide a loss in another. So each of these
+// parts can block a keep by regressing or by going missing. None can cause one.
+
+/** Any rebuild moves the time of code that did not change by a little. */
+const LEAST_NOISY_TOLERANCE = 0.02;
+/** The chance that any of the parts is called improved by luck. Nothing is decided by that. */
+const FALSE_LABEL = 0.05;
+
+/** `sort.time_ms` is a part of `time_ms`. */
+export const isPartOf = (name: string, whole: string): boolean => name.endsWith(`.${whole}`);
+
+/** The parts differ in size, so an amount in the whole's unit becomes the share that it is of the whole. */
+function asShare({ kind, amount }: Threshold, whole: number | undefined, least = 0): Threshold {
+  return { kind: 'share', amount: Math.max(least, kind === 'share' ? amount : amount / Math.abs(whole || Infinity)) };
+}
+
+/** The rules, with one more for each part that `current` has a value of. */
+export function withParts(rules: Rules, { current, noisy }: Pick<Standing, 'current' | 'noisy'>): Rules {
+  const named = new Set(names(rules.kpis));
+  const parts = Object.keys(current).flatMap((name): KpiRule[] => {
+    const whole = named.has(name) ? undefined : judged(rules).find((kpi) => isPartOf(name, kpi.name));
+    if (!whole) return [];
+    const level = read(current, whole);
+    const epsilon = asShare(whole.epsilon, level);
+    const tolerance = asShare(whole.tolerance, level, noisy.includes(name) ? LEAST_NOISY_TOLERANCE : 0);
+    return [{ name, direction: whole.direction, epsilon, tolerance, observational: false, partOf: whole.name }];
+  });
+  return { ...rules, kpis: [...rules.kpis, ...parts] };
+}
+
+/** Whether one of `count` noisy parts regressed. The more there are, the more proof it takes. */
+export function partRegressed(evidence: Evidence, maxPairs: number, count: number): Answer {
+  if (maxPairs >= pairsForTest(1)) return lossTest(evidence, maxPairs, count);
+  const { gains, gain, tolerance, spread } = evidence;
+  if (gains.some((each) => each >= 0)) return 'no';
+  if (gains.length < maxPairs) return 'open';
+  // Among many spreads of a few samples each, some are small by luck.
+  return -gain > spread * (1 + Math.log(count) / 2) && reaches(-gain, tolerance) ? 'yes' : 'no';
+}
+
+export const partImproved = ({ gains, gain, epsilon }: Evidence, count: number): boolean =>
+  reaches(gain, epsilon) && signedRank(gains).p <= FALSE_LABEL / count;
