@@ -42,7 +42,7 @@ export async function reserve(name: string) {
 /** Most fixtures are the same run, caught at different moments: from 100 to 90 is kept, 95 reverted and 70 kept. */
 export const VALUES = [90, 95, 70];
 
-export const MEASURER = `import json
+const MEASURER = `import json
 print(json.dumps({"kpis": {"score": int(open("src/value").read())}}))
 `;
 
