@@ -107,9 +107,10 @@ export async function takeProposal(run: Run, draft: Draft): Promise<Proposal> {
   const edits = (draft.edits ?? []).map((edit) => ({ ...edit, path: canonicalPath(root, edit.path) }));
   const isHidden = (path: string) => run.state.prepared.hidden.includes(path);
   const hidden = edits.find(({ path }) => isHidden(path));
+  const listings = new Map();
   const unsafe =
     draft.setback ??
-    edits.map(({ path }) => unsafePath(root, path)).find(Boolean) ??
+    edits.map(({ path }) => unsafePath(root, path, listings)).find(Boolean) ??
     withheldEdit(run.workspace, edits) ??
     (hidden && {
       code: 'measurer_edited',

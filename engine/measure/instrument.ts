@@ -7,7 +7,7 @@ import { redact } from '../system/environment.js';
 import { failureOf } from '../system/failure.js';
 import { oneLine } from '../system/text.js';
 import type { FileChange, Objection } from '../workspace/change.js';
-import { putFile } from '../workspace/edits.js';
+import { deletionsFirst, putFile } from '../workspace/edits.js';
 import { Scope } from '../workspace/scope.js';
 import type { BuiltinMeasurer, BuiltinSession, Measurement, Subject } from './contract.js';
 import type { MeasurerConfig } from './measurer.js';
@@ -92,7 +92,7 @@ export class Instrument {
   /** `copy` holds the changes, and is thrown away afterwards. */
   async audit(copy: Bench, changes: readonly FileChange[]): Promise<Objection | undefined> {
     const put = (side: 'before' | 'after') => {
-      for (const change of changes) putFile(copy.root, change.path, change[side]);
+      for (const change of deletionsFirst(changes, side)) putFile(copy.root, change.path, change[side]);
     };
     const touched = new Set(changes.map(({ path }) => path));
     const earlierFiles = async () => [

@@ -3,7 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { remove } from '../system/files.js';
 import { git, tryGit } from '../system/git.js';
 import type { FileChange } from './change.js';
-import { putFile } from './edits.js';
+import { putFile, tradesPlaces } from './edits.js';
 import { type CheckoutPlan, type Furnishing, furnish, furnishingOf, isWhole } from './furnish.js';
 import { importPaths } from './links.js';
 import { committedFiles } from './project.js';
@@ -67,7 +67,8 @@ export class Checkout implements Site {
   async unstage(): Promise<void> {
     const { commit, changes = [] } = this.shown ?? {};
     const { inOrder } = this;
-    if (!inOrder || !commit || changes.length === 0) return;
+    // `git restore` cannot turn a folder back into a file.
+    if (!inOrder || !commit || changes.length === 0 || tradesPlaces(changes)) return;
     this.shown = undefined;
     this.tree = undefined;
     this.built = false;

@@ -1,11 +1,13 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { readBytes, remove } from '../system/files.js';
 import { commitOf, git, identity, tryGit } from '../system/git.js';
 import { oneLine } from '../system/text.js';
 import type { FileChange } from './change.js';
-import { isExecutable, sameBytes } from './edits.js';
+import { isExecutable, sameBytes, tradesPlaces } from './edits.js';
+import { blobMatcher, listed } from './git-copies.js';
 import { gitRootOf, ignoredByGit, unfinishedCommand } from './project.js';
 import type { Kept } from './workspace.js';
 
@@ -15,32 +17,42 @@ const EMPTY_BLOB = /^(e69de29bb2d1d6434b8b|473a0f4c3be8a93681a2)/;
 const LOOK_BACK = 200;
 const HOOK_CHANGED = 'a hook changed the commit, so it was no longer what was measured';
 const CAREFUL = { careful: true };
+const UPDATE_INDEX = ['update-index', '--add', '--remove', '--verbose', '-z', '--stdin'];
 
-const literal = (changes: readonly FileChange[]) => changes.map(({ path }) => `:(literal)${path}`);
+const pathsOf = (changes: readonly FileChange[]): string => changes.map(({ path }) => `${path}\0`).join('');
 
-/** The ids that git could have for these bytes: as they are, and after line ends and filters. */
-async function blobIds(root: string, path: string, bytes: Buffer, folder: string): Promise<string[]> {
-  const file = join(folder, 'blob');
-  writeFileSync(file, bytes);
-  const hash = async (how: string) => (await tryGit(root, ['hash-object', how, '--', file])).stdout.trim();
-  return [await hash('--no-filters'), await hash(`--path=${path}`)];
+const ownIndex = (folder: string) => ({ GIT_INDEX_FILE: join(folder, 'index') });
+
+/** A list of many files would not fit on a command line. */
+function pathspec(changes: readonly FileChange[], folder: string): string[] {
+  writeFileSync(join(folder, 'paths'), changes.map(({ path }) => `:(literal)${path}\0`).join(''));
+  return [`--pathspec-from-file=${join(folder, 'paths')}`, '--pathspec-file-nul'];
 }
 
-async function holdsUsersWork(root: string, change: FileChange, folder: string): Promise<boolean> {
-  const { path, before, executable } = change;
-  const [mode, , blob] = (await git(root, ['ls-tree', 'HEAD', '--', `:(literal)${path}`])).split(/\s/);
-  const [stagedMode, staged] = (await git(root, ['ls-files', '--stage', '--', `:(literal)${path}`])).split(' ');
-  // An empty entry is one that an earlier attempt at this commit announced.
-  if (!blob) return before !== null || (staged !== undefined && !EMPTY_BLOB.test(staged));
-  if (!before || staged !== blob || stagedMode !== mode) return true;
-  const wasExecutable = executable === undefined ? isExecutable(join(root, path)) : !executable;
-  if (wasExecutable !== (mode === '100755')) {
-    if ((await tryGit(root, ['config', '--type=bool', 'core.fileMode'])).stdout.trim() !== 'false') return true;
-  }
-  return !(await blobIds(root, path, before, folder)).includes(blob);
+const isInPlace = (root: string, changes: readonly FileChange[]): boolean =>
+  changes.every(({ path, after }) => sameBytes(readBytes(join(root, path)) ?? null, after));
+
+async function usersWork(root: string, changes: readonly FileChange[]): Promise<string | undefined> {
+  const head = await listed(root, ['ls-tree', '-r', '-z', 'HEAD']);
+  const index = await listed(root, ['ls-files', '--stage', '-z']);
+  const [isBefore, isAfter] = [await blobMatcher(root, changes, 'before'), await blobMatcher(root, changes, 'after')];
+  const hasModes = (await tryGit(root, ['config', '--type=bool', 'core.fileMode'])).stdout.trim() !== 'false';
+  const theirs = changes.find((change) => {
+    const { path, executable } = change;
+    const [committed, staged] = [head.get(path), index.get(path)];
+    // An empty entry is one that an earlier attempt at this commit announced.
+    const isUnstaged = committed ? isDeepStrictEqual(staged, committed) : !staged || EMPTY_BLOB.test(staged.id);
+    if (!isBefore(change, committed?.id) || !(isUnstaged || isAfter(change, staged?.id))) return true;
+    const wasExecutable = executable === undefined ? isExecutable(join(root, path)) : !executable;
+    return committed && hasModes && wasExecutable !== (committed.mode === '100755');
+  });
+  if (!theirs) return undefined;
+  return theirs.after && isAfter(theirs, head.get(theirs.path)?.id)
+    ? `your last commit already has ${theirs.path} as the change leaves it`
+    : `${theirs.path} holds uncommitted work of yours`;
 }
 
-async function obstacle(root: string, changes: readonly FileChange[], folder: string): Promise<string | undefined> {
+async function obstacle(root: string, changes: readonly FileChange[]): Promise<string | undefined> {
   if (!(await commitOf(root, 'HEAD'))) return 'the repository has no commit yet';
   // Git sets this for the hooks of a commit, which would fail if the branch moved under it.
   if (process.env.GIT_INDEX_FILE) return 'kaizen was started by a hook of another commit';
@@ -48,11 +60,7 @@ async function obstacle(root: string, changes: readonly FileChange[], folder: st
   if (command) return `a git ${command} is under way`;
   const paths = changes.map(({ path }) => path);
   const [ignored] = await ignoredByGit(root, paths);
-  if (ignored) return `git ignores ${ignored}`;
-  for (const change of changes) {
-    if (await holdsUsersWork(root, change, folder)) return `${change.path} holds uncommitted work of yours`;
-  }
-  return undefined;
+  return ignored ? `git ignores ${ignored}` : usersWork(root, changes);
 }
 
 /** The commit with this message, if a kill came between making it and recording it. */
@@ -65,10 +73,9 @@ async function alreadyMade(root: string, message: string): Promise<string | unde
 
 /** The tree of `parent` with the changed files as they are now, worked out away from the user's index. */
 async function measuredTree(root: string, parent: string, changes: readonly FileChange[], folder: string) {
-  const env = { GIT_INDEX_FILE: join(folder, 'index') };
+  const env = ownIndex(folder);
   await git(root, ['read-tree', parent], { env });
-  const input = changes.map(({ path }) => `${path}\0`).join('');
-  await tryGit(root, ['update-index', '--add', '--remove', '--verbose', '-z', '--stdin'], { env, input });
+  await tryGit(root, UPDATE_INDEX, { env, input: pathsOf(changes) });
   return git(root, ['write-tree'], { env });
 }
 
@@ -76,8 +83,10 @@ const treeOf = (root: string, commit: string) => git(root, ['rev-parse', `${comm
 
 /** Takes back a commit that a hook has changed, unless another has come after it. What the hook wrote stays. */
 async function keepIfMeasured(root: string, changes: readonly FileChange[], commit: string, folder: string) {
-  const isUntouched = changes.every(({ path, after }) => sameBytes(readBytes(join(root, path)) ?? null, after));
-  if (isUntouched && (await measuredTree(root, `${commit}^`, changes, folder)) === (await treeOf(root, commit)))
+  if (
+    isInPlace(root, changes) &&
+    (await measuredTree(root, `${commit}^`, changes, folder)) === (await treeOf(root, commit))
+  )
     return { commit };
   const { ok } = await tryGit(
     root,
@@ -85,8 +94,20 @@ async function keepIfMeasured(root: string, changes: readonly FileChange[], comm
     CAREFUL,
   );
   if (!ok) return { commit_skipped: `${HOOK_CHANGED}; it is ${commit.slice(0, 7)}, and has later commits on top` };
-  await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)], CAREFUL);
+  await tryGit(root, ['reset', '--quiet', ...pathspec(changes, folder)], CAREFUL);
   return { commit_skipped: HOOK_CHANGED };
+}
+
+async function runCommit(root: string, changes: readonly FileChange[], message: string, folder: string, logs?: string) {
+  const options = { input: message, hooks: true, logs, env: await identity(root) };
+  if (tradesPlaces(changes)) {
+    // `--only` cannot do this, so the commit is made from the index of the measured tree.
+    await tryGit(root, UPDATE_INDEX, { ...CAREFUL, input: pathsOf(changes) });
+    return tryGit(root, ['commit', '--file=-'], { ...options, env: { ...options.env, ...ownIndex(folder) } });
+  }
+  const added = changes.filter(({ before }) => !before);
+  if (added.length > 0) await tryGit(root, ['add', '--intent-to-add', ...pathspec(added, folder)], CAREFUL);
+  return tryGit(root, ['commit', '--only', '--file=-', ...pathspec(changes, folder)], options);
 }
 
 async function commitWith(
@@ -98,17 +119,15 @@ async function commitWith(
 ) {
   const made = await alreadyMade(root, message);
   if (made) return keepIfMeasured(root, changes, made, folder);
-  const why = await obstacle(root, changes, folder);
+  const why = await obstacle(root, changes);
   if (why) return { commit_skipped: why };
 
   const parent = await git(root, ['rev-parse', 'HEAD']);
   const measured = await measuredTree(root, parent, changes, folder);
-  const added = changes.filter(({ before }) => !before);
-  if (added.length > 0) await tryGit(root, ['add', '--intent-to-add', '--', ...literal(added)], CAREFUL);
-  const options = { input: message, hooks: true, logs, env: await identity(root) };
-  const result = await tryGit(root, ['commit', '--only', '--file=-', '--', ...literal(changes)], options);
+  if (!isInPlace(root, changes)) return undefined;
+  const result = await runCommit(root, changes, message, folder, logs);
   if (!result.ok) {
-    await tryGit(root, ['reset', '--quiet', '--', ...literal(changes)], CAREFUL);
+    await tryGit(root, ['reset', '--quiet', ...pathspec(changes, folder)], CAREFUL);
     const refusal = oneLine(result.stderr || result.stdout || 'a hook failed', 300);
     return { commit_skipped: `git refused the commit: ${refusal}` };
   }
@@ -121,13 +140,16 @@ async function commitWith(
     : { commit_skipped: `${HOOK_CHANGED}; see \`git log\`` };
 }
 
-/** Commits these files alone on the user's branch, with their hooks, unless that would take any work of theirs along. */
+/**
+ * Commits these files alone on the user's branch, with their hooks, unless that would take any work of theirs along.
+ * Nothing, if the files no longer hold the changes.
+ */
 export async function commitInPlace(
   root: string,
   changes: readonly FileChange[],
   message: string,
   logs?: string,
-): Promise<Kept> {
+): Promise<Kept | undefined> {
   if (!gitRootOf(root)) return { commit_skipped: 'the folder is not in a git repository' };
   const folder = mkdtempSync(join(tmpdir(), 'kaizen-commit-'));
   try {

@@ -2,7 +2,7 @@ import { chmodSync, rmdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
 import { KaizenError } from '../errors.js';
-import { entryAt, namesIn, readBytes, remove, writeAtomic } from '../system/files.js';
+import { entryAt, namesIn, readBytes, remove, walk, writeAtomic } from '../system/files.js';
 import type { FileChange } from './change.js';
 import { encodingOf } from './encoding.js';
 import { isSubmodule } from './project.js';
@@ -56,7 +56,7 @@ function edited(current: Buffer | null, edit: Edit): Buffer | null {
   const fresh = 'old' in edit ? replaceOnce(text, edit) : isAllCrlf(text) ? withCrlf(edit.content) : edit.content;
   const bytes = encode(fresh);
   if (bytes) return bytes;
-  const foreign = [...fresh].find((char) => !encode(char));
+  const foreign = [...new Set(fresh)].find((char) => !encode(char));
   throw refuse(edit.path, `it is in ${name}, which has no "${foreign}"; use an escape or another character`);
 }
 
@@ -76,20 +76,50 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     if (before && (!change.after || change.executable !== undefined)) change.mode = modeOf(join(root, edit.path));
     changes.set(edit.path, change);
   }
-  for (const { path: file, before, after } of changes.values()) if (after && !before) checkRoom(root, file, changes);
-  return [...changes.values()].filter((each) => !sameBytes(each.before, each.after) || each.executable !== undefined);
+  const all = [...changes.values()].filter(
+    (each) => !sameBytes(each.before, each.after) || each.executable !== undefined,
+  );
+  for (const { path: file, before } of all) if (!before) checkRoom(root, file, changes);
+  // Whoever writes the changes in order must find the place free.
+  return tradesPlaces(all) ? deletionsFirst(all, 'after') : all;
+}
+
+/** Whether a file becomes a folder, or a folder a file. */
+export function tradesPlaces(changes: readonly FileChange[]): boolean {
+  const paths = new Set(changes.map((change) => change.path));
+  return [...paths].some((file) => foldersAbove(file).some((folder) => paths.has(folder)));
+}
+
+export const deletionsFirst = (changes: readonly FileChange[], side: 'before' | 'after'): FileChange[] =>
+  changes.toSorted((a, b) => Number(Boolean(a[side])) - Number(Boolean(b[side])));
+
+const foldersAbove = (file: string): string[] =>
+  dirname(file) === '.' ? [] : [dirname(file), ...foldersAbove(dirname(file))];
+
+/** A file that stands where this one or one of its folders is to be. What Python compiled does not count. */
+export function inTheWay(root: string, file: string, goes: (path: string) => boolean = () => false) {
+  const above = foldersAbove(file).filter((folder) => entryAt(join(root, folder))?.isFile());
+  const isFolder = entryAt(join(root, file))?.isDirectory();
+  const below = isFolder ? walk(root, (_, each) => /(^|\/)__pycache__\/[^/]+\.pyc$/.test(each), file) : [];
+  return [...above, ...below].find((each) => !goes(each));
 }
 
 function checkRoom(root: string, file: string, changes: Map<string, FileChange>): void {
-  const clash = (name: string) => refuse(file, `${name} cannot be both a file and a folder`);
-  if (entryAt(join(root, file))?.isDirectory()) throw clash(file);
-  for (let folder = dirname(file); folder !== '.'; folder = dirname(folder)) {
-    if (changes.get(folder)?.after || entryAt(join(root, folder))?.isFile()) throw clash(folder);
-    if (isSubmodule(join(root, folder))) throw refuse(file, `${folder} is a submodule, which no run may change`);
+  const other =
+    foldersAbove(file).find((folder) => changes.get(folder)?.after) ??
+    inTheWay(root, file, (each) => changes.get(each)?.after === null);
+  if (other) {
+    const name = other.length < file.length ? other : file;
+    throw refuse(file, `${name} cannot be both a file and a folder; delete ${other} in the same change`);
   }
+  const submodule = [file, ...foldersAbove(file)].find((each) => isSubmodule(join(root, each)));
+  if (submodule) throw refuse(file, `${submodule} is a submodule, which no run may change`);
 }
 
-const modeOf = (file: string): number => (entryAt(file)?.mode ?? 0) & 0o7777;
+function modeOf(file: string): number {
+  const entry = entryAt(file);
+  return entry && !entry.isDirectory() ? entry.mode & 0o7777 : 0;
+}
 
 export const isExecutable = (file: string): boolean => (modeOf(file) & 0o100) !== 0;
 
@@ -97,11 +127,14 @@ export const isExecutable = (file: string): boolean => (modeOf(file) & 0o100) !=
 export function putFile(root: string, file: string, bytes: Buffer | null, executable?: boolean, mode?: number): void {
   const target = join(root, file);
   if (file.endsWith('.py')) dropBytecode(root, file);
+  const entry = entryAt(target);
   if (!bytes) {
-    remove(target);
+    // A folder there has taken the file's place, and is not this file's to delete.
+    if (entry && !entry.isDirectory()) remove(target);
     removeEmptyFolders(root, dirname(file));
     return;
   }
+  if (entry?.isDirectory() && !inTheWay(root, file)) remove(target);
   writeAtomic(target, bytes, { mode: mode ?? entryAt(target)?.mode });
   if (executable === undefined) return;
   const plain = modeOf(target) & ~0o111;

@@ -20,9 +20,16 @@ const UNICODE: [string, (text: string) => Buffer][] = [
   ['UTF-16', (text) => Buffer.from(text, 'utf16le').swap16()],
 ];
 
+const BEYOND_LATIN_1 = /[\x80-\x9f\u0100-\uffff]/g;
+
 function singleBytes(text: string): Buffer | undefined {
-  const bytes = Array.from(text, (char) => WINDOWS_1252.indexOf(char));
-  return bytes.includes(-1) ? undefined : Buffer.from(bytes);
+  let isWhole = true;
+  const latin1 = text.replace(BEYOND_LATIN_1, (char) => {
+    const byte = WINDOWS_1252.indexOf(char);
+    isWhole &&= byte >= 0;
+    return String.fromCharCode(byte);
+  });
+  return isWhole ? Buffer.from(latin1, 'latin1') : undefined;
 }
 
 export function encodingOf(bytes: Buffer): Encoding {
@@ -34,6 +41,6 @@ export function encodingOf(bytes: Buffer): Encoding {
     const isCopied = (text: string) => text.startsWith(BOM) && !read.startsWith(BOM);
     return { name, text: read, encode: (text) => encode(isCopied(text) ? text : mark + text) };
   }
-  const text = Array.from(bytes, (byte) => WINDOWS_1252[byte]).join('');
+  const text = bytes.toString('latin1').replace(BEYOND_LATIN_1, (char) => WINDOWS_1252.charAt(char.charCodeAt(0)));
   return { name: 'Windows-1252', text, encode: singleBytes };
 }

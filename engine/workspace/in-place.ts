@@ -1,17 +1,34 @@
 import { join } from 'node:path';
-import { applyPatch, structuredPatch } from 'diff';
-import { readBytes, remove } from '../system/files.js';
+import { entryAt, readBytes, remove } from '../system/files.js';
 import type { FileChange } from './change.js';
 import { commitInPlace } from './commit-in-place.js';
-import { putFile, sameBytes } from './edits.js';
+import { deletionsFirst, inTheWay, putFile, sameBytes } from './edits.js';
+import { lastCheckouts } from './git-copies.js';
+import { takenOut } from './line-diff.js';
 import { ignoredByGit, liveFiles } from './project.js';
 import type { Scope } from './scope.js';
 import type { Kept, Site, Traces, Workspace } from './workspace.js';
+
+type Side = 'before' | 'after';
+
+/** A change on trial, and what has happened to its files since it was first applied. */
+interface Watch {
+  changes: readonly FileChange[];
+  checkouts: string;
+  /** The side that kaizen last wrote, and the state in which it left each file. */
+  shown?: { side: Side; stamps: string[] };
+  /** Files that were seen to hold something else. */
+  lost: Set<string>;
+  /** Files that were written again with the same content, as `git stash` and `git stash pop` do. */
+  rewritten: Set<string>;
+}
 
 /** The user's own folder. A file is written only while it holds exactly what kaizen last saw there. */
 export class InPlace implements Workspace, Site {
   readonly env = {};
   built = false;
+  private watch: Watch | undefined;
+  private readonly openedAt = Date.now();
 
   constructor(
     readonly root: string,
@@ -20,25 +37,32 @@ export class InPlace implements Workspace, Site {
     private readonly logs?: string,
   ) {}
 
+  /** A change that someone has taken out is not put back. */
   async apply(changes: readonly FileChange[]): Promise<Site | undefined> {
+    if (this.watch?.changes !== changes) {
+      this.watch = { changes, checkouts: await lastCheckouts(this.root), lost: new Set(), rewritten: new Set() };
+    }
+    this.look();
+    if (this.watch.lost.size > 0) return undefined;
+    if (this.watch.shown?.side === 'after') return this;
     const pending = changes.filter(
       (change) => !this.holds(change.path, change.after) || change.executable !== undefined,
     );
-    if (!pending.every((change) => this.holds(change.path, change.before) || this.holds(change.path, change.after))) {
-      return undefined;
-    }
-    for (const { path, after, executable } of pending) this.put(path, after, executable);
+    const deleted = new Set(changes.filter(({ after }) => !after).map(({ path }) => path));
+    const isFree = ({ path, before, after }: FileChange) =>
+      (this.holds(path, before) || this.holds(path, after)) &&
+      !(after && !before && inTheWay(this.root, path, (other) => deleted.has(other)));
+    if (!pending.every(isFree)) return undefined;
+    for (const { path, after, executable } of deletionsFirst(pending, 'after')) this.put(path, after, executable);
+    this.nowShows('after');
     return this;
   }
 
   async revert(changes: readonly FileChange[]): Promise<string[]> {
-    const leftAlone: string[] = [];
-    for (const change of changes) {
-      const { path, before, after, mode } = change;
-      if (this.holds(path, after)) this.put(path, before, undefined, mode);
-      else if (!this.holds(path, before) && !this.takeOut(change)) leftAlone.push(path);
-    }
-    return leftAlone;
+    this.look();
+    const leftAlone = deletionsFirst(changes, 'before').filter((change) => !this.takeBack(change));
+    this.nowShows('before');
+    return leftAlone.map(({ path }) => path);
   }
 
   async current(): Promise<Site> {
@@ -50,9 +74,12 @@ export class InPlace implements Workspace, Site {
     return this;
   }
 
-  async keep(changes: readonly FileChange[], message: string): Promise<Kept> {
-    if (await this.apply(changes)) return commitInPlace(this.root, changes, message, this.logs);
-    return { commit_skipped: 'you edited the same files meanwhile' };
+  /** Writes nothing: the evidence is for the files as the trial left them. */
+  async keep(changes: readonly FileChange[], message: string): Promise<Kept | undefined> {
+    const edited = changes.filter(({ path, after }) => !this.holds(path, after));
+    if (edited.some(({ path, before }) => this.holds(path, before))) return undefined;
+    if (edited.length > 0) return { commit_skipped: 'you edited the same files meanwhile' };
+    return commitInPlace(this.root, changes, message, this.logs);
   }
 
   /** Ignored files that the scope points to are what this workspace is for. */
@@ -71,13 +98,22 @@ export class InPlace implements Workspace, Site {
     return liveFiles(this.root, this.scope());
   }
 
-  /** Nothing here is kaizen's to sweep. */
-  async sweep(): Promise<Traces> {
-    return { altered: [], left: [] };
+  /** Nothing here is kaizen's to remove. Reports what did not stay as kaizen left it, at any time in the trial. */
+  async sweep(usual?: ReadonlySet<string>): Promise<Traces> {
+    if (!usual) return { altered: await this.writtenSoFar(), left: [] };
+    if (!this.watch) return { altered: [], left: [] };
+    this.look();
+    const { changes, checkouts, lost, rewritten } = this.watch;
+    if (checkouts !== (await lastCheckouts(this.root))) lost.add('HEAD');
+    // Commands that write to the source, as `touch` and formatters do, will write to a new file too.
+    const isUsual = ({ path, before }: FileChange) => (before ? usual.has(path) : usual.size > 0);
+    const unusual = changes.filter((change) => rewritten.has(change.path) && !isUsual(change));
+    return { altered: [...new Set([...lost, ...unusual.map(({ path }) => path)])], left: [] };
   }
 
   distrust(): void {
     this.built = false;
+    this.watch = undefined;
   }
 
   async dispose(): Promise<void> {
@@ -93,17 +129,44 @@ export class InPlace implements Workspace, Site {
     putFile(this.root, path, bytes, executable, mode);
   }
 
-  /** Takes a change out of a file that the user has since edited elsewhere. Their lines stay. */
-  private takeOut({ path, before, after }: FileChange): boolean {
-    const now = readBytes(join(this.root, path))?.toString('latin1');
-    if (!before || !after || now === undefined) return false;
-    const [old, changed] = [before.toString('latin1'), after.toString('latin1')];
-    const replay = (text: string, from: string, to: string) =>
-      applyPatch(text, structuredPatch('', '', from, to, '', '', { context: 2 }), { autoConvertLineEndings: false });
-    const undone = replay(now, changed, old);
-    // Both ways round must agree, or the patch found the wrong place.
-    if (undone === false || replay(undone, old, changed) !== now) return false;
-    this.put(path, Buffer.from(undone, 'latin1'));
-    return true;
+  private async writtenSoFar(): Promise<string[]> {
+    const isWritten = (path: string) => {
+      const at = Math.floor(entryAt(join(this.root, path))?.mtimeMs ?? 0);
+      return at > this.openedAt && at <= Date.now();
+    };
+    return (await this.files()).filter((path) => this.scope().allows(path) && isWritten(path));
+  }
+
+  /** Without the change time, which a new link or `chmod` moves too. */
+  private stamp(path: string): string {
+    const entry = entryAt(join(this.root, path));
+    return entry?.isFile() ? `${entry.ino} ${entry.mtimeMs}` : '';
+  }
+
+  private nowShows(side: Side): void {
+    if (this.watch) this.watch.shown = { side, stamps: this.watch.changes.map(({ path }) => this.stamp(path)) };
+  }
+
+  private look(): void {
+    if (!this.watch?.shown) return;
+    const { changes, shown, lost, rewritten } = this.watch;
+    for (const [index, { path, [shown.side]: bytes }] of changes.entries()) {
+      if (!this.holds(path, bytes)) lost.add(path);
+      else if (this.stamp(path) !== shown.stamps[index]) rewritten.add(path);
+    }
+  }
+
+  /** Where the user has since edited the file elsewhere, their lines stay. False if the change has to stay too. */
+  private takeBack({ path, before, after, mode }: FileChange): boolean {
+    const now = readBytes(join(this.root, path)) ?? null;
+    if (sameBytes(now, after)) {
+      if (!now && inTheWay(this.root, path)) return false;
+      this.put(path, before, undefined, mode);
+      return true;
+    }
+    if (sameBytes(now, before)) return true;
+    const undone = before && after && now && takenOut(before, after, now);
+    if (undone) this.put(path, undone);
+    return Boolean(undone);
   }
 }

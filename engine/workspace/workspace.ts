@@ -40,7 +40,8 @@ export interface Workspace {
   current(): Promise<Site>;
   /** The last kept code, while these changes are on trial. */
   without(changes: readonly FileChange[]): Promise<Site>;
-  keep(changes: readonly FileChange[], message: string): Promise<Kept>;
+  /** Undefined where the user has taken the changes out again. */
+  keep(changes: readonly FileChange[], message: string): Promise<Kept | undefined>;
   /** Which of these new files a commit would leave out. */
   ignored(paths: readonly string[]): Promise<string[]>;
   /** Something other than this object may have touched the files. */

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { structuredPatch } from 'diff';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { resolveEdits } from '../../engine/workspace/edits.js';
 import { encodingOf } from '../../engine/workspace/encoding.js';
 import { InPlace } from '../../engine/workspace/in-place.js';
+import { takenOut } from '../../engine/workspace/line-diff.js';
 import { patchId, patchOf } from '../../engine/workspace/patch.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { makeProject, tempFolder } from '../support/project.js';
@@ -19,7 +21,14 @@ const anyBytes = fc.oneof(
   fc.uint8Array({ maxLength: 40 }).map((bytes) => Buffer.from(bytes)),
 );
 const fileOf = (bytes) => fc.record({ bytes, executable: fc.boolean() });
-const treeOf = (bytes) => fc.dictionary(path, fileOf(bytes), { noNullPrototype: true });
+/** From one tree to the next, a name may turn from a file into a folder, or back. */
+const treeOf = (bytes) =>
+  fc
+    .dictionary(fc.oneof(path, path, fc.constantFrom('g', 'g/h', 'a/b')), fileOf(bytes), { noNullPrototype: true })
+    .map((tree) =>
+      Object.entries(tree).filter(([name]) => !Object.keys(tree).some((file) => name.startsWith(`${file}/`))),
+    )
+    .map(Object.fromEntries);
 
 function lay(tree) {
   const project = makeProject(Object.fromEntries(Object.entries(tree).map(([name, { bytes }]) => [name, bytes])), {
@@ -118,6 +127,51 @@ test('git applies the patch between any two trees of text, there and back', () =
     }),
     { ...SEEDED, numRuns: 40 },
   ));
+
+test('the hunks are those of the package `diff`, which wrote the patches that `verify` compares with', () => {
+  const line = fc.constantFrom('a\n', 'a\n', 'a\n', 'b\n', '\n', 'a\r\n', 'a', `${'long '.repeat(30)}\n`);
+  const edit = fc.tuple(fc.nat(60), fc.nat(3), fc.array(line, { maxLength: 3 }));
+  const range = (start, count) => `${count === 0 ? start - 1 : start},${count}`;
+  fc.assert(
+    fc.property(fc.array(line, { maxLength: 60, size: 'max' }), fc.array(edit, { maxLength: 6 }), (lines, edits) => {
+      const before = lines.join('');
+      const after = edits.reduce((all, [at, gone, come]) => all.toSpliced(at, gone, ...come), lines).join('');
+      const expected = structuredPatch('', '', before, after, '', '', { context: 3 }).hunks.flatMap((hunk) => [
+        `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`,
+        ...hunk.lines,
+      ]);
+      const patch = patchOf([{ path: 'a', before: Buffer.from(before), after: Buffer.from(after) }]);
+      expect(patch.toString().split('\n').slice(3, -1)).toEqual(expected);
+    }),
+    { ...SEEDED, numRuns: 2000 },
+  );
+});
+
+test('a change is taken out from among later edits, unless one is close to it', () => {
+  const text = (edits) => Buffer.from(Array.from({ length: 12 }, (_, at) => edits[at] ?? `${at}\n`).join(''));
+  const fresh = fc.constantFrom('', 'x\n', 'x\ny\n');
+  fc.assert(
+    fc.property(fc.nat(11), fresh, fc.nat(11), (ours, lines, theirs) => {
+      const [change, edit] = [{ [ours]: lines }, { [theirs]: 'mine\n' }];
+      const result = takenOut(text({}), text(change), text({ ...change, ...edit }));
+      expect(result).toEqual(Math.abs(ours - theirs) > 2 ? text(edit) : undefined);
+    }),
+    { ...SEEDED, numRuns: 300 },
+  );
+});
+
+test('a folder that holds a file of the user’s does not give way to a file', async () => {
+  const project = makeProject({ 'a/one': '1', b: '1' }, { git: false });
+  const toFile = [{ path: 'a', content: '2' }];
+  expect(() => resolveEdits(project.root, toFile)).toThrow('delete a/one in the same change');
+  const changes = resolveEdits(project.root, [...toFile, { path: 'a/one', delete: true }]);
+  expect(await workspaceOf(project.write({ 'a/mine': 'mine' })).apply(changes)).toBeUndefined();
+
+  const toFolder = resolveEdits(project.root, editsFrom({ b: 1 }, { 'b/one': { content: '2' } }));
+  await workspaceOf(project).apply(toFolder);
+  expect(await workspaceOf(project.write({ 'b/mine': 'mine' })).revert(toFolder)).toEqual(['b']);
+  expect(['a/one', 'a/mine', 'b/mine'].map(project.read)).toEqual(['1', 'mine', 'mine']);
+});
 
 test('a rewrite too large for a minimal diff still gives a patch that applies', () => {
   const lines = (word) => Array.from({ length: 2000 }, (_, index) => `${word} ${index}`).join('\n');

@@ -1,11 +1,14 @@
+import { join } from 'node:path';
 import { judge, settle } from '../../ratchet/index.js';
 import { oneLine } from '../../system/text.js';
+import { EDITED_MEANWHILE } from '../../workspace/change.js';
+import { copiesInGit } from '../../workspace/git-copies.js';
 import { ask } from '../ask.js';
 import { tradeoffBrief } from '../briefs/person.js';
 import { commitMessage } from '../commit-message.js';
 import type { DeadEnd, Decision, Proposal, Setback, Trial } from '../events.js';
 import type { Run } from '../run.js';
-import { isAutonomous, iterationOf, proposalOf, type RunState, rulesOf } from '../state.js';
+import { isAutonomous, iterationFolder, iterationOf, proposalOf, type RunState, rulesOf } from '../state.js';
 
 type Ruling = Pick<Decision, 'decision' | 'reason' | 'reasoning'>;
 
@@ -92,15 +95,30 @@ async function takeBack(run: Run): Promise<void> {
   );
 }
 
+/** In place, the user's own git commands may have taken along a candidate that was not kept. */
+async function warnOfCopies(run: Run, isKept: boolean): Promise<void> {
+  const { candidates, auditions, onTrial, chosen = 0, number, snapshot } = iterationOf(run.state);
+  for (const [index, { change }] of run.state.settings.origin ? [] : candidates.entries()) {
+    if ((isKept && index === chosen) || !(auditions[index] || index === onTrial)) continue;
+    const folder = join(run.folder, iterationFolder(number), candidates.length > 1 ? `candidates/${index + 1}` : '');
+    const since = Date.parse(snapshot.timestamp);
+    for (const copy of await copiesInGit(run.project, run.blobs.load(change), since, join(folder, 'diff.patch')))
+      run.warn(`Iteration ${number}'s change was not kept, but ${copy}`);
+  }
+}
+
 /** Keeps, as one commit, or reverts exactly. */
 export async function decide(run: Run): Promise<void> {
-  const ruling = rule(run);
-  if (!ruling) return;
+  const ruled = rule(run);
+  if (!ruled) return;
   const iteration = iterationOf(run.state);
   const { profile, standing, holdout } = run.state;
-  const isKept = ruling.decision === 'keep';
   const changes = () => run.blobs.load(proposalOf(iteration)?.change ?? []);
-  const kept = isKept ? await run.workspace.keep(changes(), commitMessage(run.state)) : await takeBack(run);
+  const kept = ruled.decision === 'keep' ? await run.workspace.keep(changes(), commitMessage(run.state)) : undefined;
+  const isKept = kept !== undefined;
+  const ruling = ruled.decision === 'keep' && !isKept ? setBack(EDITED_MEANWHILE) : ruled;
+  if (!isKept) await takeBack(run);
+  await warnOfCopies(run, isKept);
   const { comparison, holdout: held } = iteration.trial ?? {};
   const decision = {
     ...ruling,

@@ -1,43 +1,15 @@
 import { MeasurerFailure } from '../../measure/instrument.js';
 import type { Comparison, Values } from '../../ratchet/index.js';
 import type { FileChange } from '../../workspace/change.js';
-import { isProse, textOf, without } from '../../workspace/integrity/shift.js';
+import { movesIn } from '../../workspace/integrity/moves.js';
+import { textOf } from '../../workspace/integrity/shift.js';
 import type { Setback } from '../events.js';
 import type { Run } from '../run.js';
 import { build } from './guards.js';
 import { withChanges } from './sampler.js';
 
-/** Less than this in common can be chance. */
-const MIN_MOVED_CHARS = 60;
 /** Each costs a measurement. */
 const MAX_MOVES = 3;
-
-interface Move {
-  from: FileChange;
-  to: FileChange;
-  lines: string[];
-  size: number;
-}
-
-const keyOf = (line: string): string => line.replace(/^\s*export |\s/g, '');
-const linesOf = (bytes: Buffer | null): string[] => textOf(bytes).split('\n');
-
-/** Lines that left one file and arrived in another, the largest moves first. */
-function movesIn(changes: readonly FileChange[]): Move[] {
-  const files = changes
-    .filter(({ path }) => !isProse(path))
-    .map((change) => {
-      const [before, after] = [linesOf(change.before), linesOf(change.after)];
-      return { change, gone: without(before, after, keyOf), come: new Set(without(after, before, keyOf).map(keyOf)) };
-    });
-  const moves = files.flatMap(({ change: from, gone }) =>
-    files.map(({ change: to, come }) => {
-      const lines = gone.filter((line) => come.has(keyOf(line)));
-      return { from, to, lines, size: lines.map(keyOf).join('').length };
-    }),
-  );
-  return moves.filter(({ size }) => size >= MIN_MOVED_CHARS).sort((a, b) => b.size - a.size);
-}
 
 /** Measures the change with text added to one of its files. Nothing where that breaks the measurer. */
 async function probe(run: Run, changes: readonly FileChange[], file: FileChange, text: string) {

@@ -12,7 +12,7 @@ import { snapshotOf } from '../snapshot.js';
 import { rulesOf } from '../state.js';
 import { isOutput } from './built.js';
 import { judgedByReport } from './by-report.js';
-import { blame, runGuards } from './guards.js';
+import { guardChange } from './guards.js';
 import { movedOutOfSight } from './moved.js';
 import { OneLook } from './one-look.js';
 import { checkPrinted, checkUnaltered, Failed, TrialSampler, withChanges } from './sampler.js';
@@ -48,9 +48,7 @@ function cached({ left }: Traces): Setback | undefined {
 async function guard(run: Run, changes: readonly FileChange[], trial: Trial): Promise<void> {
   if (run.state.prepared.guards.length === 0 && !run.state.guards.first) return;
   const site = await withChanges(run, changes);
-  const round = await runGuards(run, site);
-  trial.guards = round.results;
-  fail(await blame(run, changes, round));
+  fail(await guardChange(run, () => withChanges(run, changes), changes, trial.guards));
   checkUnaltered(await run.lab.sweep(site), 'the guards');
 }
 
@@ -113,6 +111,8 @@ async function conduct(run: Run, changes: readonly FileChange[], key: string, tr
   fail(await run.lab.audit(await withChanges(run, changes), changes));
   await holdOut(run, changes, trial);
   fail(await movedOutOfSight(run, changes, comparison));
+  // In place, a keep takes the files as they are, and the last sample may have been of the old code.
+  if (!run.state.settings.origin) await withChanges(run, changes);
   return true;
 }
 
@@ -136,13 +136,13 @@ export async function tryChange(run: Run, changes: readonly FileChange[], key: s
   try {
     if (!(await conduct(run, changes, key, trial))) return undefined;
   } catch (error) {
-    const isEdited = error instanceof Failed && error.setback.code === EDITED_MEANWHILE.code;
-    const byReport = isEdited && (await judgedByReport(run, key));
-    if (byReport) Object.assign(trial, byReport);
-    else if (error instanceof Failed) trial.setback = error.setback;
+    if (error instanceof Failed) trial.setback = error.setback;
     else if (error instanceof MeasurerFailure) trial.setback = await blameMeasurer(run, changes, error);
     else throw error;
   }
   checkPins(run);
-  return trial;
+  // Whatever the trial showed, it may have shown it of other code.
+  const inPlace = run.state.settings.origin ? undefined : await run.lab.sweep(await run.workspace.current());
+  if (trial.setback?.code !== EDITED_MEANWHILE.code && !inPlace?.altered.length) return trial;
+  return { guards: trial.guards, ...((await judgedByReport(run, key)) ?? { setback: EDITED_MEANWHILE }) };
 }

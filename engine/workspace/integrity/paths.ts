@@ -12,12 +12,24 @@ export function canonicalPath(root: string, path: string): string {
 
 const fold = (name: string): string => name.normalize('NFC').toLowerCase();
 
+/** The names in each folder that was looked at, by their folded spelling. */
+type Listings = Map<string, Map<string, string[]>>;
+
+function spellings(folder: string, name: string, listings: Listings): string[] {
+  const names = listings.get(folder) ?? new Map<string, string[]>();
+  if (!listings.has(folder)) {
+    for (const each of namesIn(folder)) names.set(fold(each), [...(names.get(fold(each)) ?? []), each]);
+  }
+  listings.set(folder, names);
+  return names.get(fold(name)) ?? [];
+}
+
 /** What is wrong with the way to a path, one folder at a time. */
-function detour(root: string, path: string): Objection | undefined {
+function detour(root: string, path: string, listings: Listings): Objection | undefined {
   let walked = '';
   for (const name of path.split('/')) {
-    const siblings = namesIn(join(root, walked));
-    const twin = siblings.includes(name) ? undefined : siblings.find((each) => fold(each) === fold(name));
+    const siblings = spellings(join(root, walked), name, listings);
+    const twin = siblings.includes(name) ? undefined : siblings[0];
     if (twin) {
       const text = `${path} differs from ${posix.join(walked, twin)} only in letter case, and is the same on macOS`;
       return { code: 'case_collision', text };
@@ -33,8 +45,8 @@ function detour(root: string, path: string): Objection | undefined {
   return undefined;
 }
 
-/** Why a canonical path may not even be looked at. */
-export function unsafePath(root: string, path: string): Objection | undefined {
+/** Why a canonical path may not even be looked at. Calls for many paths share their `listings`. */
+export function unsafePath(root: string, path: string, listings: Listings = new Map()): Objection | undefined {
   if (isAbsolute(path) || /^(\.\.?(\/|$)|[a-z]:\/|~\/)/i.test(path)) {
     return { code: 'outside_project', text: `${path} is outside the project` };
   }
@@ -43,7 +55,7 @@ export function unsafePath(root: string, path: string): Objection | undefined {
   }
   if (isReserved(path))
     return { code: 'reserved_path', text: `${path} is in .git or .kaizen, which no agent may change` };
-  return detour(root, path);
+  return detour(root, path, listings);
 }
 
 export function outOfBounds(scope: Scope, path: string): Objection | undefined {

@@ -22,7 +22,7 @@ function first(changes: readonly FileChange[], check: (change: FileChange) => Ob
 }
 
 function tooLarge(changes: readonly FileChange[], maxLines = Number.POSITIVE_INFINITY): Objection | undefined {
-  const lines = changes.reduce((total, change) => total + changedLines(change).length, 0);
+  const lines = changes.reduce((total, change) => total + changedLines(change), 0);
   if (lines <= maxLines) return undefined;
   return { code: 'too_large', text: `it changes ${lines} lines, and limits.changed_lines is ${maxLines}` };
 }
