@@ -2,7 +2,15 @@ import type { FileChange } from '../change.js';
 
 export const isProse = (path: string): boolean => /\.(md|mdx|rst|adoc)$/i.test(path);
 
-export const textOf = (bytes: Buffer | null): string => bytes?.toString('latin1') ?? '';
+/** Each check reads each file, and a copy for each would be many times its size. */
+const texts = new WeakMap<Buffer, string>();
+
+export function textOf(bytes: Buffer | null): string {
+  if (!bytes) return '';
+  const text = texts.get(bytes) ?? bytes.toString('latin1');
+  texts.set(bytes, text);
+  return text;
+}
 
 /** What to count in a file. */
 export type Finds = (text: string, path: string) => string[];

@@ -5,14 +5,19 @@ import type { FileChange, Objection } from '../change.js';
 
 const ALLOWS_COMMENTS = /(^|\/)([jt]sconfig[^/]*|\.eslintrc|devcontainer|\.vscode\/[^/]*)\.json$/;
 
+/** Parsing takes over 100 times a YAML file's size in memory, and some 20 times a JSON file's. */
+const MAX_BYTES = { yaml: 1024 * 1024, json: 16 * 1024 * 1024 };
+
 const withoutComments = (text: string): string =>
   text
     .replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g, '$1')
     .replace(/("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])/g, '$1');
 
 function syntaxError(path: string, bytes: Buffer): string | undefined {
+  const isJson = /\.json$/i.test(path);
+  if (bytes.length > MAX_BYTES[isJson ? 'json' : 'yaml']) return undefined;
   const text = decodeText(bytes);
-  if (!/\.json$/i.test(path)) return parseAllDocuments(text).flatMap(({ errors }) => errors)[0]?.message;
+  if (!isJson) return parseAllDocuments(text).flatMap(({ errors }) => errors)[0]?.message;
   try {
     JSON.parse(ALLOWS_COMMENTS.test(path) ? withoutComments(text) : text);
     return undefined;
