@@ -9,14 +9,14 @@ import type { Task } from '../engine/loop/tasks.js';
 import { runWatched } from '../engine/process/watched.js';
 import { agentEnvironment } from '../engine/system/environment.js';
 import { failureOf } from '../engine/system/failure.js';
-import { plain } from '../engine/system/text.js';
 import { dependencyFolders } from '../engine/workspace/dependencies.js';
 import { Scratch } from '../engine/workspace/scratch.js';
 import { NO_MODEL } from './builtin.js';
+import { titleAndRationale } from './command-output.js';
 
 const HOW_TO_ANSWER = `## ${ANSWER_HEADING}
 
-Make the change by editing the files in your working folder, which is a copy of the project. Print a one-line commit subject first, and then why the change should help. If no honest change is left, change nothing and say why.`;
+Make the change by editing the files in your working folder, which is a copy of the project. Print a line \`TITLE: \` with a one-line commit subject behind it, and then why the change should help. If no honest change is left, change nothing and say why.`;
 
 /** The shell's codes for a program that is missing or may not be run. */
 const CANNOT_RUN = [126, 127];
@@ -72,7 +72,7 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
         'Check --agent-command. It runs in a copy of the last commit, so name a script of your own by its full path.';
       return CANNOT_RUN.includes(result.exitCode) ? { outcome: 'fatal', reason, fix } : { outcome: 'failed', reason };
     }
-    const [title, ...rest] = plain(result.stdout.slice(0, 20_000)).trim().split('\n');
+    const { title, rationale } = titleAndRationale(result.stdout);
     if (!Array.isArray(edits)) return { outcome: 'drafted', draft: { title, setback: edits } };
     if (edits.length === 0)
       return {
@@ -81,7 +81,7 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
       };
     return {
       outcome: 'drafted',
-      draft: { title: title || `Change ${edits[0]?.path}`, rationale: rest.join('\n'), edits },
+      draft: { title: title || `Change ${edits[0]?.path}`, rationale, edits },
     };
   }
 
