@@ -1,5 +1,6 @@
 import { APICallError } from 'ai';
 import { KaizenError, messageOf } from '../../engine/errors.js';
+import { Context, ollamaSize } from './context.js';
 import type { Backend, BackendOptions, ModelRequest } from './contract.js';
 import { isDownLocally, patientFetch, retryAfterMs } from './http.js';
 import { Meter } from './meter.js';
@@ -48,7 +49,13 @@ function failureOf(error: unknown, { baseURL }: Endpoint, keyFix: string): Outco
   // The library's message is only the status text where the body has a shape that it does not know.
   const said = error.data ? error.message : `${error.message} ${error.responseBody ?? ''}`;
   const message = `${baseURL} answered ${status}: ${said}`;
-  return refused({ status, message, keyFix, retryAfterMs: retryAfterMs(error.responseHeaders) });
+  return refused({
+    status,
+    message,
+    body: error.responseBody,
+    keyFix,
+    retryAfterMs: retryAfterMs(error.responseHeaders),
+  });
 }
 
 export function apiBackend(api: Api, options: BackendOptions): Backend {
@@ -61,6 +68,8 @@ export function apiBackend(api: Api, options: BackendOptions): Backend {
     api.modelProblem?.(model, endpoint)
       ? undefined
       : (customTariff(vendor, model, options) ?? listTariff(vendor, model));
+
+  const contexts = new Map<string, Context>();
 
   function problemWith(models: readonly string[]): Problem | undefined {
     if (endpoint.official && !endpoint.apiKey) {
@@ -81,8 +90,16 @@ export function apiBackend(api: Api, options: BackendOptions): Backend {
     const late = new AbortController();
     const timer = setTimeout(() => late.abort(), Math.min(request.timeoutMs, MAX_TIMER_MS));
     try {
-      const connection = await api.connect(modelId(vendor, request.model), endpoint);
-      return await converse(connection, { ...request, signal: AbortSignal.any([request.signal, late.signal]) }, meter);
+      const id = modelId(vendor, request.model);
+      const context = contexts.get(id) ?? new Context(id);
+      contexts.set(id, context);
+      const signal = AbortSignal.any([request.signal, late.signal]);
+      const sizeAfter = (reply: unknown) => ollamaSize(endpoint, id, reply, signal);
+      return await converse(
+        { ...(await api.connect(id, endpoint)), context, sizeAfter },
+        { ...request, signal },
+        meter,
+      );
     } catch (error) {
       request.signal.throwIfAborted();
       return late.signal.aborted ? timedOut(request.timeoutMs) : failureOf(error, endpoint, keyFix);

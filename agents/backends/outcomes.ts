@@ -13,17 +13,27 @@ export interface Problem {
 export interface Refusal {
   status: number | undefined;
   message: string;
+  /** The reply as it came, with the error's codes. */
+  body?: string;
   retryAfterMs?: number;
   keyFix: string;
 }
 
-const NO_CREDIT = /credit balance|insufficient_quota|exceeded your current quota|specified API usage limits/i;
+const CODE = /\b(?:code|type|error_code)\\*"\s*:\s*\\*"(\w+)/g;
+const NO_CREDIT_CODE =
+  /^(insufficient_(quota|credits?|balance)|credit_balance_exhausted|billing_\w+|budget_exceeded|\w+_spend_limit_(reached|exceeded)|organization_usage_limit_exceeded)$/;
+/**
+ * For Anthropic's 400s, which have no code of their own, and for Claude Code, which passes on only the words. Not
+ * "exceeded your current quota": Gemini says that of a limit that ends within the minute.
+ */
+const NO_CREDIT_WORDS = /credit balance|reached your (specified )?(workspace )?API usage limits/i;
 const NO_MODEL = /model_not_found|(invalid|unknown|not a valid) model/i;
 const TOO_LARGE = /request too large/i;
 
-export function refused({ status, message: reason, retryAfterMs, keyFix }: Refusal): Outcome {
-  // OpenAI reports an empty account as a 429, which no wait would end.
-  if (status === 402 || NO_CREDIT.test(reason)) {
+export function refused({ status, message: reason, body = reason, retryAfterMs, keyFix }: Refusal): Outcome {
+  // An empty account often comes as a 429, which no wait would end. A gateway may quote the vendor's reply in its own.
+  const codes = [...body.matchAll(CODE)].map(([, code = '']) => code);
+  if (status === 402 || codes.some((code) => NO_CREDIT_CODE.test(code)) || NO_CREDIT_WORDS.test(reason)) {
     return { outcome: 'fatal', reason, fix: 'Add credit or raise the spending limit of the account.' };
   }
   if (status === 401 || status === 403) return { outcome: 'fatal', reason, fix: keyFix };

@@ -1,4 +1,5 @@
 import { APICallError, generateText, type LanguageModel, type ModelMessage, type ToolResultPart } from 'ai';
+import { type Context, type Input, sizeInRefusal } from './context.js';
 import type { ModelRequest } from './contract.js';
 import { MAX_OUTPUT_TOKENS, type Meter, MIN_OUTPUT_TOKENS, mostTokens } from './meter.js';
 import type { Outcome } from './outcomes.js';
@@ -7,8 +8,8 @@ import { ANSWER_TOOL, runTool, toolsFor } from './tools.js';
 
 const MAX_STEPS = 30;
 const MAX_CALLS_A_STEP = 12;
-/** Past this the model is told to answer, before a common context window of 200,000 tokens overflows. */
-const FULL_CONTEXT = 150_000;
+/** With less room than this, the model is told to answer. */
+const MIN_READING_BYTES = 2000;
 /** What a provider wraps around a request with tools, and around each later message. */
 const FRAMING_TOKENS = { first: 1000, later: 200 };
 const ANSWER_NOW = `There is no room for more reading. Call ${ANSWER_TOOL} now, with what you know.`;
@@ -18,6 +19,12 @@ export interface Connection {
   providerOptions?: Parameters<typeof generateText>[0]['providerOptions'];
   /** Lower than usual where a model's own limit is. */
   maxOutputTokens?: number;
+}
+
+export interface Conversation extends Connection {
+  context: Context;
+  /** The size of the context, from a server that does not refuse what is too long for it. */
+  sizeAfter(reply: unknown): Promise<number | undefined>;
 }
 
 type Step = Awaited<ReturnType<typeof generateText>>;
@@ -47,46 +54,90 @@ function tokensOf({ usage, response }: Step, mostInput: number, mostOutput: numb
   };
 }
 
-async function resultsOf(step: Step, { reader }: ModelRequest): Promise<ModelMessage> {
+async function resultsOf(step: Step, { reader }: ModelRequest, readable: number): Promise<ModelMessage> {
   const content: ToolResultPart[] = [];
+  let left = readable;
   for (const { toolCallId, toolName, input } of step.toolCalls) {
-    const value =
+    const whole =
       content.length < MAX_CALLS_A_STEP ? await runTool(reader, toolName, input) : 'Error: too many calls at once.';
+    const bytes = Buffer.from(whole);
+    const value =
+      bytes.length > left ? `${bytes.toString('utf8', 0, left)}\n(cut off: there is no room for more)` : whole;
+    left = Math.max(0, left - bytes.length);
     content.push({ type: 'tool-result', toolCallId, toolName, output: { type: 'text', value } });
   }
   return { role: 'tool', content };
 }
 
-async function loop(connection: Connection, request: ModelRequest, meter: Meter, useTools: boolean): Promise<Outcome> {
-  const { maxOutputTokens: ceiling = MAX_OUTPUT_TOKENS, ...settings } = connection;
+const saidIn = (error: APICallError): string => `${error.message} ${error.responseBody}`;
+
+/** One step, with as much output as the context has room for; nothing if it has none. A refusal costs nothing. */
+async function fitted(context: Context, input: Input, most: number, send: (cap: number) => Promise<Step>) {
+  let cap = Math.min(most, context.room(input));
+  while (cap >= MIN_OUTPUT_TOKENS) {
+    try {
+      return { step: await send(cap), cap };
+    } catch (error) {
+      const size = APICallError.isInstance(error) && error.statusCode !== 429 && sizeInRefusal(saidIn(error));
+      if (!size) throw error;
+      context.size = size;
+      // Where the size was known, it is the estimate of the input that was too low.
+      cap = context.room(input) < cap ? context.room(input) : Math.floor(cap / 2);
+    }
+  }
+  return undefined;
+}
+
+const overflow = (context: Context, { counted }: Input): Outcome =>
+  counted === 0 ? context.tooSmall : { outcome: 'malformed', reason: 'what you read filled your context; read less' };
+
+/** Only a brief can be: by the second step the size is known, and what the model reads is made to fit. */
+async function wasCut({ context, sizeAfter }: Conversation, input: Input, step: Step): Promise<boolean> {
+  if (input.counted > 0) return false;
+  context.size ??= await sizeAfter(step.response.body);
+  return context.hasCut(input, step.usage.inputTokens ?? 0);
+}
+
+async function loop(
+  connection: Conversation,
+  request: ModelRequest,
+  meter: Meter,
+  useTools: boolean,
+): Promise<Outcome> {
+  const { maxOutputTokens: ceiling = MAX_OUTPUT_TOKENS, context, model, providerOptions } = connection;
   const delivery = useTools
     ? `Read what you need with the tools, then call ${ANSWER_TOOL} once.`
     : `Reply with one JSON object and nothing else. Its schema: ${JSON.stringify(request.schema)}`;
   const system = `${request.system}\n\n${delivery}`;
   const tools = useTools ? toolsFor(request.schema) : undefined;
   const messages: ModelMessage[] = [{ role: 'user', content: request.prompt }];
-  let mostInput = mostTokens([system, messages, tools]) + FRAMING_TOKENS.first;
+  let input: Input = { counted: 0, bytes: mostTokens([system, messages, tools]) + FRAMING_TOKENS.first };
+  const options = { model, providerOptions, system, messages, tools, abortSignal: request.signal, maxRetries: 0 };
 
   for (let steps = 1; steps <= MAX_STEPS; steps++) {
-    const maxOutputTokens = meter.room(mostInput, ceiling);
-    if (maxOutputTokens < MIN_OUTPUT_TOKENS) return meter.overBudget;
-    const options = { system, messages, tools, maxOutputTokens, abortSignal: request.signal, maxRetries: 0 };
-    const step = await generateText({ ...settings, ...options });
-    const tokens = tokensOf(step, mostInput, maxOutputTokens);
+    const mostInput = input.counted + input.bytes;
+    const affordable = meter.room(mostInput, ceiling);
+    if (affordable < MIN_OUTPUT_TOKENS) return meter.overBudget;
+    const sent = await fitted(context, input, affordable, (cap) => generateText({ ...options, maxOutputTokens: cap }));
+    if (!sent) return overflow(context, input);
+    const { step, cap } = sent;
+    const tokens = tokensOf(step, mostInput, cap);
     meter.add(tokens);
+    // An answer to a part of the brief is worth nothing.
+    if (await wasCut(connection, input, step)) return context.tooSmall;
     // Asking again would meet an even lower cap.
-    if (step.finishReason === 'length' && maxOutputTokens < ceiling && tokens.output >= maxOutputTokens) {
-      return meter.overBudget;
-    }
+    if (step.finishReason === 'length' && affordable < ceiling && tokens.output >= affordable) return meter.overBudget;
     const outcome = outcomeOf(step);
     if (outcome) return outcome;
 
-    const results = await resultsOf(step, request);
+    const counted = tokens.input + tokens.output;
+    const readable = context.readable(counted);
+    const results = await resultsOf(step, request, readable);
     messages.push(...step.response.messages.filter(({ role }) => role === 'assistant'), results);
-    mostInput = tokens.input + tokens.output + mostTokens(results) + FRAMING_TOKENS.later;
+    input = { counted, bytes: mostTokens(results) + FRAMING_TOKENS.later };
     // The newest models refuse a forced tool call, so the last step is asked for in words.
-    const lastAffordable = meter.room(2 * mostInput) < 4 * MIN_OUTPUT_TOKENS;
-    if (steps >= MAX_STEPS - 2 || tokens.input > FULL_CONTEXT || lastAffordable) {
+    const lastAffordable = meter.room(2 * (counted + input.bytes)) < 4 * MIN_OUTPUT_TOKENS;
+    if (steps >= MAX_STEPS - 2 || readable - input.bytes < MIN_READING_BYTES || lastAffordable) {
       messages.push({ role: 'user', content: ANSWER_NOW });
     }
   }
@@ -103,7 +154,7 @@ const MODEST_OUTPUT_TOKENS = 4096;
  * form, at no cost. It is then asked in a form that it takes.
  */
 export async function converse(
-  connection: Connection,
+  connection: Conversation,
   request: ModelRequest,
   meter: Meter,
   useTools = true,
@@ -112,7 +163,7 @@ export async function converse(
     return await loop(connection, request, meter, useTools);
   } catch (error) {
     if (!APICallError.isInstance(error) || meter.usage.input_tokens > 0) throw error;
-    const said = `${error.message} ${error.responseBody}`;
+    const said = saidIn(error);
     if (useTools && LACKS_TOOLS.test(said)) return converse(connection, request, meter, false);
     if (error.statusCode !== 400 || connection.maxOutputTokens || !OUTPUT_CAP.test(said)) throw error;
     return converse({ ...connection, maxOutputTokens: MODEST_OUTPUT_TOKENS }, request, meter, useTools);

@@ -70,6 +70,19 @@ describe.each([
     expect(await ask()).toMatchObject({ outcome: 'limited', retryAfterMs: 17_000 });
   });
 
+  test.each([
+    [{ code: 'insufficient_quota' }, 'fatal'],
+    [{ code: 'credit_balance_exhausted' }, 'fatal'],
+    [{ code: 'project_spend_limit_exceeded' }, 'fatal'],
+    [{ details: { error_code: 'enforced_spend_limit_reached' } }, 'fatal'],
+    [{ details: { raw: JSON.stringify({ error: { code: 'credit_balance_exhausted' } }) } }, 'fatal'],
+    [{ code: 'rate_limit_exceeded' }, 'limited'],
+    [{ message: 'You exceeded your current quota. Please retry in 12s.' }, 'limited'],
+  ])('a 429 with %j is %s', async (error, outcome) => {
+    const { ask } = await setUp(() => ({ status: 429, ...error }));
+    expect(await ask()).toMatchObject({ outcome });
+  });
+
   test('asks for the answer before the tokens run out', async () => {
     const { ask } = await setUp(({ prompt, step }) => ({
       ...(prompt.includes('Call answer now') ? { answer } : readTool),
@@ -121,11 +134,6 @@ describe('a local server', () => {
     const { ask, requests } = await setUp(() => ({ ...readTool, usage: { input: 0, output: 0 } }));
     expect(await ask({ maxTokens: 10_000 })).toMatchObject({ outcome: 'over_budget' });
     expect(requests.length).toBeLessThan(5);
-  });
-
-  test('a used-up quota is fatal, though its status is 429', async () => {
-    const { ask } = await setUp(() => ({ status: 429, message: 'You exceeded your current quota' }));
-    expect(await ask()).toMatchObject({ outcome: 'fatal' });
   });
 
   test('an alias asks for --model', async () => {

@@ -77,6 +77,20 @@ export function testOutcomes(setUp, { readTool, keyName }) {
   test.each([
     ['an unknown model', { status: 404 }, /--model/],
     ['an empty account', { status: 400, message: 'Your credit balance is too low' }, /credit/],
+    [
+      "a workspace's limit",
+      { status: 400, message: 'You have reached your specified workspace API usage limits.' },
+      /spending limit/,
+    ],
+    [
+      'a monthly spending limit, though its status is 429',
+      {
+        status: 429,
+        message: 'You have reached your API usage limits.',
+        details: { error_code: 'enforced_spend_limit_reached' },
+      },
+      /spending limit/,
+    ],
   ])('%s is fatal', async (_, scripted, fix) => {
     const { ask } = await setUp(() => scripted);
     expect(await ask()).toMatchObject({ outcome: 'fatal', fix: expect.stringMatching(fix) });

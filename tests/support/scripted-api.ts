@@ -27,7 +27,9 @@ type ScriptedReply = { usage?: Turn['usage'] } & (
   | { tool: string; input: unknown }
   | { text: string }
   | { cutOff: string }
-  | { status: number; headers?: Record<string, string>; message?: string; code?: string }
+  | { status: number; headers?: Record<string, string>; message?: string; code?: string; details?: object }
+  /** A reply as it is on the wire. */
+  | { body: unknown }
   | { hang: true }
   | { disconnect: true }
 );
@@ -58,11 +60,14 @@ function send(response, status: number, body: unknown, headers = {}) {
   response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
 }
 
-function refuse(response, { status, headers = {}, message = `scripted status ${status}`, code = undefined }) {
+function refuse(
+  response,
+  { status, headers = {}, message = `scripted status ${status}`, code = undefined, details = undefined },
+) {
   send(
     response,
     status,
-    { type: 'error', error: { type: ERROR_TYPES[status] ?? 'api_error', message, code } },
+    { type: 'error', error: { type: ERROR_TYPES[status] ?? 'api_error', message, code, details } },
     headers,
   );
 }
@@ -70,14 +75,16 @@ function refuse(response, { status, headers = {}, message = `scripted status ${s
 /**
  * Serves Anthropic's Messages API and OpenAI's chat completions and responses at `url`, until the test ends. Call it
  * inside a test. If the script throws, as a failed `expect` does, the client gets a 400 and the test fails.
+ * `pages` are further replies, by path.
  */
-export async function scriptedApi(script: Script) {
+export async function scriptedApi(script: Script, pages: Record<string, unknown> = {}) {
   const requests: ScriptedRequest[] = [];
   const errors: unknown[] = [];
 
   async function serve(incoming, response) {
     const path = incoming.url.split('?')[0];
     const wire = WIRES[path];
+    if (path in pages) return send(response, 200, pages[path]);
     if (!wire) return refuse(response, { status: 404 });
     // A client that is killed halfway through its request is no failure of the script's.
     const body = await json(incoming).catch(() => undefined);
@@ -87,6 +94,7 @@ export async function scriptedApi(script: Script) {
     const reply = await script(request);
     if ('hang' in reply) return;
     if ('disconnect' in reply) return response.destroy();
+    if ('body' in reply) return send(response, 200, reply.body);
     if ('status' in reply) return refuse(response, reply);
     const message = wire.write(turnOf(reply, request));
     if (!request.body.stream) return send(response, 200, message);
