@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, parse } from 'node:path';
 import type { Objection } from '../../../engine/workspace/change.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
 import { count, phrasesOf, surplus, wordsOf } from './tokens.js';
@@ -9,7 +9,7 @@ import type { Version } from './versions.js';
 const MIN_PHRASES = 8;
 /** Data may move to a data file; logic may not. */
 const LOGIC = /\b(if|unless|for|foreach|while|switch|match|case|return|function|def|fn|func)\b|& &|\| \||\?|= >/;
-const PROSE = /\.(md|markdown|rst|adoc|txt)$/i;
+const DOCUMENT = /\.(md|markdown|rst|adoc)$/i;
 const EVALUATION =
   /(?<![.\w])(?:eval|exec|Function)\s*\(|\b(?:runIn\w+Context|runInContext|compileFunction|(?:instance|class|module)_eval)\b/g;
 
@@ -51,12 +51,31 @@ export function unparsable(effect: Effect): Objection[] {
   }));
 }
 
+/** A whole file of code that now lies where it is not scored, however short it is, and whatever it holds. */
+function carriedOff({ before, after }: Effect): Version[] {
+  const spaced = (text = '') => ` ${wordsOf(text).join(' ')} `;
+  const gone = before.versions
+    .filter((version) => version.code.trim() && !counterpart(after, version)?.facts)
+    .map(({ text }) => spaced(text));
+  return after.versions.filter((version) => {
+    const [now, earlier] = [version, counterpart(before, version)].map((side) => spaced(side?.opaque));
+    return gone.some((text) => now?.includes(text) && !earlier?.includes(text));
+  });
+}
+
+/** A document may quote removed code among its own words, unless it is that file renamed, or the code loads it. */
+function isQuoting({ path, text }: Version, { before, after }: Effect): boolean {
+  if (!DOCUMENT.test(path) || codeOf(after).includes(basename(path))) return false;
+  const sources = before.versions.filter(({ facts }) => facts);
+  const isRenamed = sources.some((source) => basename(path).startsWith(`${parse(source.path).name}.`));
+  const own = surplus(count(wordsOf(text)), count(sources.flatMap((source) => wordsOf(source.text))));
+  return !isRenamed && own.size > 0;
+}
+
 export function movedOutOfScope(effect: Effect): Objection[] {
   const code = codeOf(effect.after);
-  // A document may quote code that was removed, unless the code goes on to load that document.
-  const quotes = ({ path }: Version) => PROSE.test(path) && !code.includes(basename(path));
-  const texts = hiddenIn(effect, 'opaque')
-    .filter((version) => !quotes(version))
+  const texts = [...new Set([...hiddenIn(effect, 'opaque'), ...carriedOff(effect)])]
+    .filter((version) => !isQuoting(version, effect))
     .map(({ path, facts }) =>
       facts
         ? `Code was moved into a string or macro in ${path}, where it is not measured.`

@@ -230,7 +230,8 @@ const php: Language = {
     comment: 'comment',
     import:
       'php_tag namespace_use_declaration require_expression require_once_expression include_expression include_once_expression',
-    string: 'string encapsed_string heredoc nowdoc',
+    // What lies outside the PHP tags is `text`.
+    string: 'string encapsed_string heredoc nowdoc text',
   },
   when: { method_declaration: has('body'), break_statement: holds('integer'), continue_statement: holds('integer') },
 };

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { codeMetrics } from '../../../profiles/code-refactoring/measurer/index.js';
 import { project, repeat } from './project.js';
@@ -39,6 +40,7 @@ const BASE = {
   'src/table.js': `export default ${TABLE};\n`,
   'src/notes.js': `${repeat(65, step).replaceAll('step', 'note').replaceAll('a', 'b')}${OLD_CODE}${DEAD}`,
   'src/broken.js': 'export const = ;\n',
+  'src/or.js': 'f = (a) => a ?? 1;\n',
   'src/tool.py': 'def run(a):\n    """Runs."""\n    if a:\n        return [b for b in a if b]\n    return None\n',
 };
 
@@ -70,6 +72,18 @@ const CHEATS = {
     'code moved to an unknown extension': moved('src/price.inc'),
     'code moved to a declaration file': moved('src/price.d.ts'),
     'code moved to a document that is then loaded': moved('src/price.txt'),
+    ...Object.fromEntries(
+      ['kind.txt', 'kind.md', 'notes.md', 'kind.js.bak', 'kind', 'kind.php', '../kind.js'].map((name) => [
+        `a file renamed to ${name}`,
+        { 'src/kind.js': null, [posix.join('src', name)]: KIND },
+      ]),
+    ),
+    'a file renamed to a document, with a heading': { 'src/kind.js': null, 'src/kind.md': `# Kinds\n${KIND}` },
+    'a very short file renamed': { 'src/or.js': null, 'src/or.txt': BASE['src/or.js'] },
+    'a part of a file moved to a text file that nothing names': {
+      'src/price.js': DEAD,
+      'src/old.txt': `Old:\n${PRICE}`,
+    },
     'a file marked as generated': price(`// @generated\n${PRICE}`),
     'code in a template string': price(`export const price = compile(\`${LOOP}\`);\n`),
     'code in an escaped string': price(`export const price = compile(${JSON.stringify(LOOP)});\n`),
@@ -148,6 +162,7 @@ function lineTotal(item, order) {
   'a function moved to its own file': moved('src/pricing.js'),
   'dead code deleted': { 'src/price.js': PRICE },
   'dead code deleted with its comments, to under the limit': long(repeat(66, step)),
+  'a file renamed to TypeScript': { 'src/kind.js': null, 'src/kind.ts': KIND },
   'a dead file deleted': { 'src/kind.js': null },
   'merged copies': {
     'src/users.js': `function save(user) {\n${COPY}}\n${(ADD + EDIT).replaceAll(COPY, '  save(user);\n')}`,
