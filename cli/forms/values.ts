@@ -3,20 +3,20 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { kpiHeading } from '../../engine/loop/briefs/person.js';
+import type { RunEvent } from '../../engine/loop/events.js';
 import { type Report, wantedOf } from '../../engine/loop/reported.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { Values } from '../../engine/ratchet/index.js';
-import { timeOf } from '../../engine/reported/dates.js';
+import { dayIn } from '../../engine/reported/dates.js';
 import type { Settle } from '../../engine/reported/doubt.js';
-import type { Entry } from '../../engine/reported/layouts.js';
+import { placeOf } from '../../engine/reported/newest.js';
 import { spelledOut } from '../../engine/reported/numbers.js';
 import { MAX_SHEET_BYTES, readSheet, type Sheet } from '../../engine/reported/sheet.js';
 import { readValue, type Wanted } from '../../engine/reported/value.js';
 import { oneLine } from '../../engine/system/text.js';
+import { Journal } from '../../engine/trail/journal.js';
 import { say, warn } from '../output.js';
 import type { Prompts } from './prompts.js';
-
-const DAY_MS = 86_400_000;
 
 /** A file that a person names, or `-` for standard input. */
 export function readNamedFile(path: string, cwd: string): Buffer {
@@ -28,11 +28,11 @@ export function readNamedFile(path: string, cwd: string): Buffer {
   return readFileSync(path === '-' ? 0 : file);
 }
 
-function warnIfOlder(run: Run, { label }: Entry): void {
-  const began = Date.parse(run.state.iteration?.snapshot.timestamp ?? '');
-  const times = [timeOf(label, 'day first'), timeOf(label, 'month first')].filter((time) => time !== undefined);
-  if (times.length > 0 && Math.max(...times) < began - 2 * DAY_MS)
-    warn(`These values are dated ${oneLine(label, 40)}, before the change that they are to judge.`);
+/** The change has been in effect since its values were asked for. The baseline's may be of any age. */
+function daysFor(run: Run): Sheet['days'] {
+  const events = run.state.iteration ? [...new Journal<RunEvent>(run.folder).unread()] : [];
+  const asked = events.findLast((event) => event.type === 'asked' && event.task.kind === 'report_values');
+  return { from: asked && dayIn(0, new Date(asked.at)), to: dayIn(0) };
 }
 
 /** The newest values in a CSV file for these KPIs, and the note beside them. */
@@ -43,9 +43,9 @@ export async function valuesInSheet(
   settle: Settle,
 ): Promise<Report> {
   const wanted: Wanted[] = wantedOf(run);
-  const entry = await readSheet(sheet, wanted, settle);
-  say(oneLine(`From ${sheet.name}, ${entry.place}${entry.label && ` (${entry.label})`}`, 200));
-  warnIfOlder(run, entry);
+  const entry = await readSheet({ ...sheet, days: daysFor(run) }, wanted, settle);
+  say(oneLine(`From ${sheet.name}, ${placeOf(entry)}`, 200));
+  for (const remark of entry.remarks) warn(remark);
   if (entry.note && !isUtf8(sheet.bytes) && /[\xa1-\xff]{2}/.test(entry.note))
     warn(`${sheet.name} is not UTF-8, and its note may be garbled. Next time, save it as "CSV UTF-8".`);
   const kpis: Values = {};

@@ -1,3 +1,4 @@
+import { namesPlan, namesSum } from './aside.js';
 import { monthOf, timeOf } from './dates.js';
 import { loosely } from './units.js';
 import type { Wanted, Written } from './value.js';
@@ -17,6 +18,8 @@ export interface Entry {
   place: string;
   values: Map<string, Written>;
   note?: string;
+  /** Set where its own cells say that it was not measured. */
+  kind?: 'plan' | 'sum';
   /** Why its cells cannot be trusted. */
   fault?: string;
 }
@@ -43,6 +46,12 @@ export function kpiNamed(text: string, kpis: readonly Wanted[]): { name: string;
   const whole = kpis.find(({ name }) => name === text) ?? (loosely(text) ? kpis.find(isWhole) : undefined);
   const kpi = whole ?? kpis.find(({ name }) => head && loosely(name) === loosely(head));
   return kpi && { name: kpi.name, unit: whole ? undefined : unit };
+}
+
+/** Beside a date, `average` is a note on that day. */
+function kindOf(label: string, others: readonly string[]): Entry['kind'] {
+  if ([label, ...others].some(namesPlan)) return 'plan';
+  return (label ? [label] : others).some(namesSum) ? 'sum' : undefined;
 }
 
 function overflow({ cells }: Row, header: Row | undefined): string | undefined {
@@ -85,6 +94,10 @@ function fromColumns(header: Row, rows: readonly Row[], kpis: readonly Wanted[])
         }),
       ),
       note: row.cells[noted],
+      kind: kindOf(
+        row.cells[labels ?? -1] ?? '',
+        free.map((index) => row.cells[index] ?? ''),
+      ),
       fault: twice ? `${twice.name} has two columns; remove one` : overflow(row, header),
     }));
 }
@@ -103,8 +116,15 @@ function entriesInRow(header: Row | undefined, row: Row, at: number, kpi: { name
       : index > at && !isAside(index) && (/\d/.test(cells[index] ?? '') || isDate(header?.cells[index] ?? ''));
   return cells.flatMap((text, index) => {
     if (!text || !holdsValue(index)) return [];
+    const heading = index === value ? '' : (header?.cells[index] ?? '');
+    const label = under('date') ?? heading;
     return {
-      label: under('date') ?? (index === value ? '' : (header?.cells[index] ?? '')),
+      label,
+      heading: under('date') && header?.cells[columnOf(header, 'date')],
+      kind: kindOf(label, [
+        heading,
+        ...cells.filter((_, other) => ![at, columnOf(header, 'unit')].includes(other) && !holdsValue(other)),
+      ]),
       place: index === value || under('date') ? `line ${line}` : `column ${index + 1}`,
       values: new Map([[kpi.name, { text, unit: under('unit') || kpi.unit, where: `line ${line}` }]]),
       note: under('note'),
@@ -121,7 +141,7 @@ function fromRows(header: Row | undefined, rows: readonly Row[], at: number, kpi
   });
   const open = new Map<string, Entry>();
   return parts.flatMap((part) => {
-    const occasion = part.place.startsWith('column') ? part.place : part.label;
+    const occasion = `${part.kind} ${part.place.startsWith('column') ? part.place : part.label}`;
     const entry = open.get(occasion);
     if (!entry || [...part.values.keys()].some((name) => entry.values.has(name))) {
       open.set(occasion, part);

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { KaizenError } from '../../engine/errors.js';
 import { readSheet } from '../../engine/reported/sheet.js';
 import { readValue } from '../../engine/reported/value.js';
@@ -50,6 +50,38 @@ test.each([
   ['a row of units', 'date,lead_time,rückläufer\n,(min),%\n2026-02-04,270,12\n'],
   ['a unit in the heading', 'Lead time (min),Rückläufer [%]\n270,12\n'],
 ])('%s', async (_, content) => expect(await read(content)).toEqual([4.5, 12]));
+
+describe('only measured values judge a change', () => {
+  const days = { from: '2026-12-10', to: '2026-12-24' };
+  const rows = (...lines) => ['date,lead_time,rückläufer,note', ...lines].join('\n');
+  const REAL = '2026-12-20,9,60,';
+
+  test.each([
+    rows('2026-12-24,9,60,worse', '2027-06-30,2,99,Target'),
+    rows(REAL, '2026-12-25,2,99,'),
+    rows(REAL, '2026-12-22,2,99,Target for Q4 2026'),
+    rows(REAL, '2026-12-20,2,99,Soll'),
+    rows(REAL, 'Year-end goal,2,99,', 'YTD average,2,99,', ',2,99,Total'),
+    rows('2026-12-12,2,99,', `${REAL}missed the target`),
+    rows('2026-12-12,2,99,', `${REAL}average`),
+    rows('2026-12-12,2,99,', `${REAL}Budget decreased`),
+    rows('12/20/2026,9,60,', '01/02/2027,2,99,'),
+    rows('Nov 2026,2,99,', 'Dec 2026,9,60,', 'Jan 2027,2,99,'),
+    'week of,lead_time,rückläufer\n2026-12-07,9,60',
+    'year,lead_time,rückläufer\n2026,9,60\n2027,2,99',
+    'KPI,2026-12-20,2027-06-30,Forecast\nlead_time,9,2,2\nrückläufer,60,99,99',
+    'date,kpi,value,type\n2026-12-20,lead_time,9,actual\n2026-12-20,rückläufer,99,plan\n2026-12-20,rückläufer,60,actual',
+  ])('%j', async (content) => expect((await read(content, { days })).slice(0, 2)).toEqual([9, 60]));
+
+  test.each([
+    [rows('2026-12-09,2,99,', '2027-06-30,1,1,'), /line 2 \(2026-12-09\) is dated before the change of 2026-12-10/],
+    [rows('2027-06-30,2,99,'), /is dated in the future/],
+    ['lead_time,rückläufer,note\n2,99,Target', /is a target or a plan/],
+  ])('%j is a question, which a pick answers', async (content, question) => {
+    await expect(read(content, { days })).rejects.toThrow(question);
+    expect((await read(content, { days, pick: '2' })).slice(0, 2)).toEqual([2, 99]);
+  });
+});
 
 test('the note comes along', async () => {
   expect(await read('lead_time,rückläufer,Notes\n4.5,12,"Busy, and\ntwo were ill"\n')).toEqual([
