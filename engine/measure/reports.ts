@@ -1,7 +1,6 @@
 import { lstatSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { redact } from '../system/environment.js';
 import { failureOf } from '../system/failure.js';
 import { isInside, readText, remove, walk } from '../system/files.js';
@@ -78,34 +77,3 @@ export function checkSucceeded(tool: string, result: CommandResult): void {
   const failure = failureOf(result, result.ms);
   if (failure) throw toolFailure(`${tool} ${failure.how}`, result);
 }
-
-function pathOf(written: string): string {
-  try {
-    return written.startsWith('file:') ? fileURLToPath(written) : written.replaceAll('\\', '/');
-  } catch {
-    return written;
-  }
-}
-
-/**
- * Finds the project's file that a report means. Reports name files by absolute path, by URL, or from a folder of their
- * own, such as a package of a monorepo, Java's source root, or a mount in a container.
- */
-export function fileFinder({ root, all }: Pick<Subject, 'root' | 'all'>) {
-  const files = new Set(all);
-  return (written: string, bases: readonly string[] = []): string | undefined => {
-    const path = pathOf(written);
-    const places = isAbsolute(path)
-      ? [path]
-      : [...bases, ''].map((base) => join(isAbsolute(base) ? '' : root, base, path));
-    const exact = places.map((place) => relative(root, place)).find((file) => files.has(file));
-    const isOurs = isAbsolute(path) && isInside(root, path);
-    if (exact || isOurs || /(^|\/)(node_modules|site-packages)\//.test(path)) return exact;
-    const parts = path.split('/').filter((part) => part !== '.');
-    const shortened = parts.map((_, at) => parts.slice(at).join('/')).find((tail) => files.has(tail));
-    const longer = shortened ? [] : all.filter((file) => file.endsWith(`/${parts.join('/')}`));
-    return shortened ?? (longer.length === 1 ? longer[0] : undefined);
-  };
-}
-
-export type FileFinder = ReturnType<typeof fileFinder>;

@@ -37,7 +37,7 @@ function findingOf(entry: z.infer<typeof advisory>, advice: string, { find, line
   const name = entry.name ?? entry.module_name ?? '';
   const mentions = (line: string) =>
     [`"${name}":`, `node_modules/${name}"`, ` ${name}@`].some((key) => line.includes(key));
-  const places = MANIFESTS.filter((file) => find(file) === file).map((file) => ({
+  const places = MANIFESTS.filter((file) => find([file]).get(file) === file).map((file) => ({
     file,
     line: linesOf(file).findIndex(mentions) + 1,
   }));

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { z } from 'zod';
-import type { FileFinder } from '../../engine/measure/reports.js';
+import type { FileFinder } from '../../engine/measure/report-paths.js';
 import { emptyScan, type Finding, type Scan, severityOf, squeezed } from './finding.js';
 
 const list = <Item extends z.ZodType>(item: Item) => z.array(item).nullish();
@@ -9,7 +10,8 @@ const message = z.object({ text }).nullish();
 const properties = z.record(z.string(), z.unknown()).nullish();
 const artifactLocation = z.object({ uri: text, uriBaseId: text, index }).nullish();
 const region = z.object({ startLine: index, endLine: index }).nullish();
-const locations = list(z.object({ physicalLocation: z.object({ artifactLocation, region }).nullish() }));
+const location = z.object({ physicalLocation: z.object({ artifactLocation, region }).nullish() });
+const locations = list(location);
 const notifications = list(z.object({ level: text, message }));
 const component = z.object({
   name: text,
@@ -31,6 +33,10 @@ const resultSchema = z.object({
   baselineState: text,
   message,
   locations,
+  relatedLocations: locations,
+  codeFlows: list(
+    z.object({ threadFlows: list(z.object({ locations: list(z.object({ location: location.nullish() })) })) }),
+  ),
   suppressions: list(z.object({ status: text })),
   properties,
 });
@@ -71,11 +77,28 @@ function decoded(uri: string): string {
   }
 }
 
-function fileAt(run: Run, given: z.infer<typeof artifactLocation>, { find }: Sources): string | undefined {
-  const { uri, uriBaseId } = (given?.uri ? given : run.artifacts?.[given?.index ?? -1]?.location) ?? {};
-  if (!uri) return undefined;
-  const base = run.originalUriBaseIds?.[uriBaseId ?? '']?.uri ?? '';
-  return (base && find(decoded(base + uri))) || find(decoded(uri));
+type Place = z.infer<typeof artifactLocation>;
+type FileAt = (place: Place) => string | undefined;
+
+function placesIn({ locations, relatedLocations, codeFlows }: Result): Place[] {
+  const steps = (codeFlows ?? []).flatMap((flow) => flow.threadFlows ?? []).flatMap((thread) => thread.locations ?? []);
+  return [...(locations ?? []), ...(relatedLocations ?? []), ...steps.map((step) => step.location)].map(
+    (each) => each?.physicalLocation?.artifactLocation,
+  );
+}
+
+function locator(run: Run, places: readonly Place[], { find }: Sources): FileAt {
+  const parts = (place: Place) => {
+    const { uri, uriBaseId } = (place?.uri ? place : run.artifacts?.[place?.index ?? -1]?.location) ?? {};
+    const base = uri?.startsWith('file:') ? '' : (run.originalUriBaseIds?.[uriBaseId ?? '']?.uri ?? '');
+    return { base, whole: decoded(base + (uri ?? '')), own: decoded(uri ?? '') };
+  };
+  // A base on another machine, such as a container's mount, is most likely the project itself.
+  const isElsewhere = (base: string) => URL.canParse(base) && !existsSync(new URL(base));
+  const all = places.map(parts);
+  const wholes = find(all.map(({ whole }) => whole));
+  const owns = find(all.flatMap(({ base, own }) => (isElsewhere(base) ? own : [])));
+  return (place) => wholes.get(parts(place).whole) ?? owns.get(parts(place).own);
 }
 
 function ruleOf({ tool }: Run, result: Result) {
@@ -84,7 +107,7 @@ function ruleOf({ tool }: Run, result: Result) {
   return rules.find((rule) => rule.id === id) ?? tool.driver.rules?.[result.ruleIndex ?? result.rule?.index ?? -1];
 }
 
-function findingOf(run: Run, result: Result, sources: Sources): Finding {
+function findingOf(run: Run, result: Result, fileAt: FileAt, sources: Sources): Finding {
   const rule = ruleOf(run, result);
   const grades = [
     ...[result.properties, rule?.properties].map((bag) => bag?.['security-severity']),
@@ -93,7 +116,7 @@ function findingOf(run: Run, result: Result, sources: Sources): Finding {
     rule?.defaultConfiguration?.level,
   ];
   const place = result.locations?.[0]?.physicalLocation;
-  const file = fileAt(run, place?.artifactLocation, sources);
+  const file = fileAt(place?.artifactLocation);
   const line = Math.max(1, place?.region?.startLine ?? 1);
   const end = Math.min(Math.max(line, place?.region?.endLine ?? line), line + MOST_LINES - 1);
   return {
@@ -129,18 +152,23 @@ function readRun(run: Run, sources: Sources): Scan {
   const errors = said('error');
   if (run.invocations?.some((each) => each.executionSuccessful === false)) errors.push(`${name} did not finish`);
   if (!run.results) errors.push(`${name} gives no list of results, so it did not scan`);
-  if (run.artifacts?.length === 0 && run.results?.length === 0) errors.push(`${name} scanned no file`);
   const open = (run.results ?? []).filter(
     ({ kind, baselineState }) => !/^(pass|notApplicable|informational)$/.test(kind ?? '') && baselineState !== 'absent',
   );
-  const all = open.map((result) => findingOf(run, result, sources));
+  const listed = (run.artifacts ?? []).map((artifact) => artifact.location);
+  const cited = (run.results ?? []).flatMap(placesIn);
+  const fileAt = locator(run, [...listed, ...cited], sources);
+  const all = open.map((result) => findingOf(run, result, fileAt, sources));
+  const withResults = new Set(cited.map(fileAt));
+  const files = listed.flatMap((place) => fileAt(place) ?? []);
   const reported = (kind: RegExp, what: string) =>
     all
       .filter(({ rule }) => kind.test(rule))
       .map(({ file, message }) => `${name} ${what}${file ? ` ${file}` : ''}: ${message}`);
   return {
     findings: all.filter(({ rule }) => !FAILED.test(rule) && !UNPARSED.test(rule)),
-    scanned: (run.artifacts ?? []).flatMap(({ location }) => fileAt(run, location, sources) ?? []),
+    // A run may list only the files that its results cite, and so none when it is clean. That says nothing of what it read.
+    scanned: files.some((file) => !withResults.has(file)) ? files : [],
     errors: [...errors, ...reported(FAILED, 'failed')],
     troubles: [...said('warning'), ...reported(UNPARSED, 'cannot parse')],
   };

@@ -1,8 +1,9 @@
-import { posix } from 'node:path';
 import { messageOf } from '../../engine/errors.js';
 import type { Subject } from '../../engine/measure/contract.js';
+import { MeasurerFailure } from '../../engine/measure/instrument.js';
 import { withoutCodes } from '../../engine/measure/output.js';
-import { checkSucceeded, fileFinder, type Report, runTool, toolFailure } from '../../engine/measure/reports.js';
+import { fileFinder } from '../../engine/measure/report-paths.js';
+import { checkSucceeded, type Report, runTool, toolFailure } from '../../engine/measure/reports.js';
 import type { CommandResult } from '../../engine/system/process.js';
 import { oneLine } from '../../engine/system/text.js';
 import { type Coverage, FileCoverage, type Format } from './coverage.js';
@@ -10,6 +11,7 @@ import { cobertura } from './formats/cobertura.js';
 import { goProfile } from './formats/go.js';
 import { istanbul } from './formats/istanbul.js';
 import { lcov } from './formats/lcov.js';
+import { missingProvider } from './missing.js';
 
 /** A tool that writes several formats says the same in each; the first that has a file counts. */
 const FORMATS = [lcov, istanbul, cobertura, goProfile];
@@ -24,23 +26,20 @@ export const TEST_ENVIRONMENT = { CI: 'true', PYTHONDONTWRITEBYTECODE: '1' };
 
 export interface Collected {
   coverage: Coverage;
-  /** The paths in the reports that are no file of the project. */
+  /** The paths in the reports that fit no file of the project, or several. */
   unknown: string[];
 }
-
-/** A package of a monorepo names its files from its own folder, which is somewhere above its report. */
-const foldersAbove = (path: string): string[] =>
-  path.includes('/', 1) ? [posix.dirname(path), ...foldersAbove(posix.dirname(path))] : [];
 
 function readAll(format: Format, reports: Report[], subject: Subject, result: CommandResult): Collected {
   const find = fileFinder(subject);
   const [coverage, unknown]: [Coverage, string[]] = [new Map(), []];
   for (const { path, text } of reports) {
+    const named: Coverage = new Map();
+    let sources: readonly string[] = [];
     const records = (written: string, bases: readonly string[] = []) => {
-      const file = find(written, [...bases, ...foldersAbove(path)]);
-      const record = (file && coverage.get(file)) || new FileCoverage();
-      if (file) coverage.set(file, record);
-      else unknown.push(written);
+      const record = named.get(written) ?? new FileCoverage();
+      named.set(written, record);
+      sources = bases;
       return record;
     };
     try {
@@ -48,6 +47,12 @@ function readAll(format: Format, reports: Report[], subject: Subject, result: Co
     } catch (error) {
       const why = `${path} cannot be read as ${format.name}: ${oneLine(messageOf(error), 200)}`;
       throw toolFailure(why, { ...result, stdout: '' });
+    }
+    const files = find(named.keys(), { sources, report: path });
+    for (const [written, record] of named) {
+      const file = files.get(written);
+      if (file) coverage.set(file, coverage.get(file)?.add(record) ?? record);
+      else unknown.push(written);
     }
   }
   return { coverage, unknown };
@@ -60,6 +65,8 @@ export async function collect(
   counts: (path: string) => boolean,
 ): Promise<Collected> {
   const { result, reports } = await runTool(subject, command, REPORT, TEST_ENVIRONMENT);
+  const missing = missingProvider(subject.root, result);
+  if (missing) throw new MeasurerFailure(missing);
   checkSucceeded('the coverage command', result);
   const texts = [...reports, { path: 'the output', text: result.truncated ? '' : result.stdout }].map((report) => ({
     ...report,

@@ -14,6 +14,12 @@ export class FileCoverage {
     this.branches.set(line, ways.set(name, taken || Boolean(ways.get(name))));
   }
 
+  add({ lines, branches }: FileCoverage): this {
+    for (const [line, ran] of lines) this.addLine(line, ran);
+    for (const [line, ways] of branches) for (const [name, taken] of ways) this.addBranch(line, name, taken);
+    return this;
+  }
+
   waysAt(line: number): { taken: number; missed: number } {
     const ways = [...(this.branches.get(line)?.values() ?? [])];
     const taken = ways.filter(Boolean).length;

@@ -39,7 +39,7 @@ export function measurementOf({ coverage, unknown }: Collected): Measurement {
   const warnings = [
     branches.length === 0 && 'The report lists no branches, so only lines count.',
     unknown.length > 0 &&
-      `Not counted: ${plural(unknown.length, 'file')} of the report that the project does not hold, such as ${oneLine(unknown[0] ?? '', 120)}.`,
+      `Not counted: ${plural(unknown.length, 'file')} of the report that the project does not hold, or holds in several folders, such as ${oneLine(unknown[0] ?? '', 120)}.`,
   ];
   return {
     kpis: {

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { fileFinder } from '../../engine/measure/report-paths.js';
 import { difference, objectionTo } from '../../profiles/security-hardening/compare.js';
 import { findScanner } from '../../profiles/security-hardening/find-command.js';
+import { readSarif } from '../../profiles/security-hardening/sarif.js';
 import { silencing } from '../../profiles/security-hardening/silencing.js';
 import { change, measure } from '../measure/tools.js';
 import { makeProject } from '../support/project.js';
@@ -43,6 +45,19 @@ describe('SARIF', () => {
   test('a report that is both written and printed counts once, and a clean one is zero', async () => {
     expect((await given(sarif([{ ruleId: 'x' }]), 'tee new.sarif < given')).kpis.total_findings).toBe(1);
     expect((await given(sarif([]))).kpis.total_findings).toBe(0);
+    expect((await given(sarif([], { artifacts: [] }))).kpis.total_findings).toBe(0);
+  });
+
+  test('a list of only the files that results cite is no list of what was scanned', () => {
+    const sources = { find: fileFinder({ root: '/project', all: ['a.js', 'b.js', 'c.js'] }), linesOf: () => [] };
+    const results = [
+      { locations: at('a.js'), codeFlows: [{ threadFlows: [{ locations: [{ location: at('b.js')[0] }] }] }] },
+    ];
+    const scanned = (...uris: string[]) =>
+      readSarif(JSON.parse(sarif(results, { artifacts: uris.map((uri) => ({ location: { uri } })) })), sources)[0]
+        .scanned;
+    expect(scanned('a.js', 'b.js')).toEqual([]);
+    expect(scanned('a.js', 'b.js', 'c.js')).toEqual(['a.js', 'b.js', 'c.js']);
   });
 
   test.each([

@@ -64,6 +64,28 @@ describe('reports', () => {
     expect((await measure(project, 'test-coverage', 'cp profile c.out')).kpis.line_coverage).toBe(50);
   });
 
+  test('a Go package that is named like its module is not taken for the root', async () => {
+    const module = 'example.com/acme/shop';
+    const profile = `mode: set\n${module}/util.go:3.1,3.9 1 1\n${module}/shop/util.go:3.1,3.9 1 0\n`;
+    const project = makeProject(
+      { 'go.mod': `module ${module}\n`, 'util.go': '', 'shop/util.go': '', profile },
+      { git: false },
+    );
+    const { kpis, hot_spots } = await measure(project, 'test-coverage', 'cp profile c.out');
+    expect([kpis.line_coverage, hot_spots[0].file]).toEqual([50, 'shop/util.go']);
+  });
+
+  test.each([
+    ['pytest: error: unrecognized arguments: --cov=. --cov-branch', 'python -m pip install pytest-cov'],
+    ['/usr/bin/python3: No module named coverage', 'python -m pip install coverage'],
+    [" MISSING DEPENDENCY  Cannot find dependency '@vitest/coverage-v8'", 'npm install -D @vitest/coverage-v8'],
+    ['sh: 1: nyc: not found', 'npm install -D nyc'],
+    ['error: no such command: `llvm-cov`', 'cargo install cargo-llvm-cov'],
+  ])('a missing provider is named: %s', async (said, install) => {
+    const project = makeProject({ ...FILES, said }, { git: false });
+    await expect(measure(project, 'test-coverage', 'cat said >&2; exit 4')).rejects.toThrow(install);
+  });
+
   test('paths are found from a source root, a package, or another machine', async () => {
     const xml = `<coverage line-rate="0"><sources><source>lib</source></sources><class filename="b.py"><lines><line number="4" hits="0"/></lines></class></coverage>`;
     const fileOf = async (...args: Parameters<typeof given>) => (await given(...args)).hot_spots[0]?.file;
