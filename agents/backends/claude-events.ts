@@ -29,6 +29,7 @@ const resultEvent = z.object({
   errors: z.array(z.string()).catch([]),
   structured_output: z.unknown().optional(),
   api_error: z.string().catch(''),
+  api_error_type: z.string().catch(''),
   api_error_status: z.number().optional().catch(undefined),
   total_cost_usd: z.number().nullable().catch(null),
   modelUsage: z.record(z.string(), modelUsage).catch({}),
@@ -121,6 +122,7 @@ export function outcomeOf(result: Result, resetsAt: number | undefined): Outcome
   return refused({
     status: result.api_error === 'usage_limit_reached' ? 429 : result.api_error_status,
     message: reason,
+    body: `${JSON.stringify({ type: result.api_error_type })} ${said}`,
     keyFix: LOGIN_FIX,
     retryAfterMs: resetsAt === undefined ? undefined : Math.max(0, resetsAt * 1000 - Date.now()),
   });

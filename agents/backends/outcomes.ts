@@ -23,7 +23,7 @@ const CODE = /\b(?:code|type|error_code)\\*"\s*:\s*\\*"(\w+)/g;
 const NO_CREDIT_CODE =
   /^(insufficient_(quota|credits?|balance)|credit_balance_exhausted|billing_\w+|budget_exceeded|\w+_spend_limit_(reached|exceeded)|organization_usage_limit_exceeded)$/;
 /**
- * For Anthropic's 400s, which have no code of their own, and for Claude Code, which passes on only the words. Not
+ * For Anthropic's 400s, which have no code of their own, and for Claude Code, which drops all codes but the type. Not
  * "exceeded your current quota": Gemini says that of a limit that ends within the minute.
  */
 const NO_CREDIT_WORDS = /credit balance|reached your (specified )?(workspace )?API usage limits/i;
