@@ -1,6 +1,7 @@
 // Prints the figures of docs/benchmarks.md and docs/noise.md. `npm run bench -- NAME...` runs only some parts.
 import { cpus } from 'node:os';
 import { enterSandbox } from '../tests/support/sandbox.js';
+import { benchDependencies } from './dependencies.js';
 import { benchHistory } from './history.js';
 import { benchLargeRepository, benchLongRun } from './loop.js';
 import { benchMcp } from './mcp.js';
@@ -11,6 +12,7 @@ import { benchTranscripts } from './transcripts.js';
 
 const PARTS: Record<string, () => Row[] | string | Promise<Row[] | string>> = {
   loop: benchLargeRepository,
+  dependencies: benchDependencies,
   'long-run': benchLongRun,
   measurer: benchMeasurer,
   mcp: benchMcp,

@@ -11,6 +11,7 @@ import { projectEnvironment } from '../system/environment.js';
 import { isInside, remove, sha256 } from '../system/files.js';
 import type { CommandResult } from '../system/process.js';
 import type { FileChange, Objection } from '../workspace/change.js';
+import { whileThere } from '../workspace/place.js';
 import type { Site, Traces } from '../workspace/workspace.js';
 import type { Run } from './run.js';
 
@@ -66,10 +67,8 @@ export class Lab {
       const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(moved(profile_file.file)) } : {};
       const env = { ...projectEnvironment(), ...site.env, ...profile, TMPDIR: temporary };
       try {
-        return await runWatched(
-          command,
-          { cwd: site.root, env, timeoutMs, signal },
-          { ...purpose, folder: run.folder },
+        return await whileThere(run.holder, site.root, () =>
+          runWatched(command, { cwd: site.root, env, timeoutMs, signal }, { ...purpose, folder: run.folder }),
         );
       } finally {
         remove(temporary);
@@ -103,7 +102,7 @@ export class Lab {
   /** Measures once, and leaves the sweep to the caller. */
   async read(site: Site): Promise<Reading> {
     const units = this.run.state.baseline?.units ?? this.units.measurer;
-    return inUnits(await this.instrument.read(this.bench(site)), units);
+    return inUnits(await whileThere(this.run.holder, site.root, () => this.instrument.read(this.bench(site))), units);
   }
 
   async sampleHoldout(site: Site, command: string): Promise<Sample> {

@@ -33,6 +33,7 @@ export function checkoutPlan(run: Run): CheckoutPlan {
     prefix,
     link,
     copy,
+    note: (text) => run.note(text),
     setup: setup ? { command: setup, run: (site) => runSetup(run, setup, site) } : undefined,
   };
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { KaizenError, messageOf } from '../errors.js';
 import { type Purpose, runWatched } from '../process/watched.js';
 import { projectEnvironment } from './environment.js';
@@ -55,6 +56,7 @@ async function carefully(
 export async function tryGit(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
   // simple-git leaves stdin open when there is nothing to write, and git would wait on it for ever.
   if (options.input === '') return { ok: true, stdout: '', stderr: '' };
+  if (!existsSync(cwd)) return { ok: false, stdout: '', stderr: 'that folder was removed or moved' };
   const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
   const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
   const config = [...QUIET, ...vouchedFor(), ...(options.hooks ? [] : NO_HOOKS)];

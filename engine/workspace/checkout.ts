@@ -6,8 +6,9 @@ import type { FileChange } from './change.js';
 import { putFile, tradesPlaces } from './edits.js';
 import { type CheckoutPlan, type Furnishing, furnish, furnishingOf, isWhole } from './furnish.js';
 import { importPaths } from './links.js';
+import { checkStillThere } from './place.js';
 import { committedFiles } from './project.js';
-import { gitDirOf, removeWorktree } from './registry.js';
+import { gitDirOf, removeWorktree, usesReftable } from './registry.js';
 import { NOT_SILENT, type Status, statusOf, untrackedIn } from './status.js';
 import type { Site, Traces } from './workspace.js';
 
@@ -37,16 +38,22 @@ export class Checkout implements Site {
     this.root = resolve(this.top, plan.prefix);
   }
 
+  /** The user may remove it at any time, or git's record of it. */
+  get isThere(): boolean {
+    return existsSync(gitDirOf(this.top) ?? '');
+  }
+
   shows(commit: string, changes: readonly FileChange[]): boolean {
     const { shown } = this;
     return shown?.commit === commit && (shown.changes === changes || shown.changes.length + changes.length === 0);
   }
 
   async show(commit: string, changes: readonly FileChange[] = []): Promise<this> {
+    if (!this.isThere) this.distrust();
     if (this.shows(commit, changes)) return this;
     const stale = this.shown?.commit !== commit;
     // What has touched a tracked file since that sweep, the next one finds. A planted file has to go before it is used.
-    const isKnown = this.inOrder && !stale && this.shown?.changes.length === 0 && existsSync(join(this.top, '.git'));
+    const isKnown = this.inOrder && !stale && this.shown?.changes.length === 0;
     this.inOrder = undefined;
     this.shown = undefined;
     this.tree = undefined;
@@ -54,7 +61,8 @@ export class Checkout implements Site {
     if (stale) this.listed = undefined;
     const status = isKnown ? await untrackedIn(this.top, commit) : await this.open(commit);
     if (!this.opened || status.commit !== commit || status.staged.length + status.modified.length > 0) {
-      await git(this.top, ['checkout', '--force', ...(this.branch ? ['-B', this.branch] : ['--detach']), commit]);
+      const args = ['checkout', '--force', ...(this.branch ? ['-B', this.branch] : ['--detach']), commit];
+      await git(this.top, args, { careful: usesReftable(gitDirOf(this.top) ?? this.top) });
     }
     this.opened = true;
     this.wipe(status, (path) => this.isCargoCache(path));
@@ -68,7 +76,7 @@ export class Checkout implements Site {
     const { commit, changes = [] } = this.shown ?? {};
     const { inOrder } = this;
     // `git restore` cannot turn a folder back into a file.
-    if (!inOrder || !commit || changes.length === 0 || tradesPlaces(changes)) return;
+    if (!inOrder || !commit || changes.length === 0 || !this.isThere || tradesPlaces(changes)) return;
     this.shown = undefined;
     this.tree = undefined;
     this.built = false;
@@ -104,6 +112,7 @@ export class Checkout implements Site {
   }
 
   async sweep(usual?: ReadonlySet<string>): Promise<Traces> {
+    checkStillThere(gitDirOf(this.top) ?? join(this.top, '.git'));
     const status = await statusOf(this.top);
     const ours = new Set(this.shown?.changes.map(({ path }) => this.plan.prefix + path));
     const altered = [
@@ -159,7 +168,7 @@ export class Checkout implements Site {
 
   /** Takes over the worktree that is there, or makes it anew where it is missing, half made or broken. */
   private async open(commit: string): Promise<Status> {
-    if (this.opened && existsSync(join(this.top, '.git'))) return statusOf(this.top);
+    if (this.opened) return statusOf(this.top);
     const [ready, gitDir] = [furnishingOf(this.top), gitDirOf(this.top)];
     if (ready && gitDir && isWhole(this.top, ready) && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
       this.furnishing = ready;

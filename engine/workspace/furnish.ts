@@ -17,6 +17,7 @@ export interface CheckoutPlan {
   /** The profile's `workspace.link` and `workspace.copy`. */
   link?: readonly string[];
   copy?: readonly string[];
+  note?(text: string): void;
   setup?: { command: string; run(site: Site): Promise<void> };
 }
 
@@ -68,7 +69,9 @@ export async function furnish(site: Site & { top: string }, plan: CheckoutPlan):
   const isDependency = (path: string) =>
     isDependencyFolder(join(repository, path)) || path.split('/').some((name) => DEPENDENCY_FOLDER.test(name));
   const links = link.map(inProject).filter((path) => !isDependency(path));
-  const dependencies = [...(await dependencyFolders(repository)), ...link.map(inProject).filter(isDependency)];
+  const dependencies = [
+    ...new Set([...(await dependencyFolders(repository)), ...link.map(inProject).filter(isDependency)]),
+  ];
   const included = await includedFiles(repository, prefix, copy, [...dependencies, ...links]);
   linkInto(top, repository, links);
   const withheld = copyIncluded(repository, top, included, prefix);
@@ -78,7 +81,9 @@ export async function furnish(site: Site & { top: string }, plan: CheckoutPlan):
   // `pip install` needs an environment to install into, and with none here would find the user's own on PATH.
   const isNeeded = (path: string) =>
     !installs || (isEnvironment(join(repository, path)) && !MAKES_ENVIRONMENT.test(setup.command));
-  await copyDependencies(repository, top, dependencies.filter(isNeeded));
+  const needed = dependencies.filter(isNeeded);
+  if (needed.length > 0) plan.note?.(`copying ${needed[0]}${needed.length > 1 ? ' and other dependency folders' : ''}`);
+  await copyDependencies(repository, top, needed);
   // A project may have committed its map, and needs no install then.
   if (!installs && yarn !== undefined && plugNPlayFolder(top, prefix) !== yarn) await installPlugNPlay(join(top, yarn));
   const brought = (await statusOf(top)).others;

@@ -97,3 +97,22 @@ export function holderParents(): string[] {
   const own = all.filter((folder) => existsSync(folder) && statSync(folder).uid === process.getuid?.());
   return [...new Set(own.map((folder) => realpathSync(folder)))];
 }
+
+/** Throws if a copy is gone. The code leaves the run resumable, and no change is blamed. */
+export function checkStillThere(path: string): void {
+  if (existsSync(path)) return;
+  throw new KaizenError(
+    'system',
+    `kaizen's copy of the project was removed while it was in use (${path})`,
+    'Nothing is lost: `kaizen resume` makes it again and goes on. To end a run, use `kaizen stop`.',
+  );
+}
+
+/** However `work` ended, it says nothing about the code if it worked in a copy that is now gone. */
+export async function whileThere<T>(holder: string, root: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } finally {
+    if (isInside(dirname(holder), root)) checkStillThere(root);
+  }
+}

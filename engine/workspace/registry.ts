@@ -3,12 +3,23 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isInside, namesIn, readText, remove } from '../system/files.js';
 import { git } from '../system/git.js';
+import { runCommand } from '../system/process.js';
 import { runIdOf } from './place.js';
 
 /** Git's own folder for the worktree at `top`, by the worktree's account. */
 export function gitDirOf(top: string): string | undefined {
   const [, path] = /^gitdir: (.*)$/m.exec(readText(join(top, '.git')) ?? '') ?? [];
   return path && resolve(top, path);
+}
+
+/** There all branches share one lock, which a killed git would leave in the way of the user's. */
+export const usesReftable = (gitDir: string): boolean => existsSync(join(gitDir, 'reftable'));
+
+/** Faster than Node's own, which counts with many dependency files. Node's has the last word. */
+async function removeFolder(folder: string): Promise<void> {
+  if (existsSync(folder))
+    await runCommand(['rm', '-rf', folder], { cwd: '/', env: { PATH: process.env.PATH }, timeoutMs: 600_000 });
+  remove(folder);
 }
 
 async function registered(repository: string): Promise<{ entry: string; top: string }[]> {
@@ -22,7 +33,7 @@ async function registered(repository: string): Promise<{ entry: string; top: str
 
 /** Deletes a folder and unregisters the worktrees in it. */
 export async function removeWorktree(repository: string, folder: string): Promise<void> {
-  remove(folder);
+  await removeFolder(folder);
   for (const { entry, top } of await registered(repository)) if (isInside(folder, top)) remove(entry);
 }
 

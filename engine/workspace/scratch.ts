@@ -6,6 +6,7 @@ import { EDITED_MEANWHILE, type Objection } from './change.js';
 import { copyDependencies } from './dependencies.js';
 import { type Edit, isExecutable, putFile } from './edits.js';
 import { dependencyPaths } from './links.js';
+import { checkStillThere } from './place.js';
 
 const MAX_FILE_BYTES = 50 * 1024 * 1024;
 
@@ -70,6 +71,7 @@ export class Scratch {
 
   /** What the program did. `isIgnored` says which of some new files the workspace's rules leave out. */
   async edits(ignored: (paths: string[]) => Promise<string[]>): Promise<Edit[] | Objection> {
+    checkStillThere(this.folder);
     const present = new Set(this.list());
     this.strays = [...present].filter((path) => !this.copied.has(path));
     const left = new Set(await ignored(this.strays));

@@ -1,12 +1,12 @@
 import { join, resolve } from 'node:path';
 import { KaizenError } from '../errors.js';
-import { entryAt, remove } from '../system/files.js';
+import { remove } from '../system/files.js';
 import { commitOf, git, identity, isAncestor } from '../system/git.js';
 import type { FileChange } from './change.js';
 import { Checkout } from './checkout.js';
 import { type CheckoutPlan, furnishingOf } from './furnish.js';
 import { branchTip, ignoredByGit } from './project.js';
-import { removeEarlierWorktrees } from './registry.js';
+import { removeEarlierWorktrees, usesReftable } from './registry.js';
 import type { Kept, Site, Workspace } from './workspace.js';
 
 export interface WorktreePlan extends CheckoutPlan {
@@ -27,6 +27,8 @@ export class Worktree implements Workspace {
   private author: Record<string, string> | undefined;
   /** Where the branch is known to point. */
   private tip: string | undefined;
+  private hasOneLock = false;
+  private remaking: Promise<unknown> | undefined;
 
   constructor(private readonly plan: WorktreePlan) {
     this.main = new Checkout(plan, join(plan.holder, 'a'), plan.branch);
@@ -76,7 +78,14 @@ export class Worktree implements Workspace {
     return { commit, tree };
   }
 
-  ignored(paths: readonly string[]): Promise<string[]> {
+  async ignored(paths: readonly string[]): Promise<string[]> {
+    // Several candidates may ask at once, after the user removed the worktree while they worked.
+    if (!this.main.isThere) {
+      this.remaking ??= this.current().finally(() => {
+        this.remaking = undefined;
+      });
+    }
+    await this.remaking;
     return ignoredByGit(this.root, paths);
   }
 
@@ -105,7 +114,7 @@ export class Worktree implements Workspace {
     if (this.tip === head) return;
     if (this.tip === undefined) await this.reclaimBranch(head);
     const input = `start\nupdate refs/heads/${branch} ${head}\ncommit\n`;
-    await git(repository, ['update-ref', '-m', 'kaizen', '--stdin'], { input });
+    await git(repository, ['update-ref', '-m', 'kaizen', '--stdin'], { input, careful: this.hasOneLock });
     this.tip = head;
   }
 
@@ -114,9 +123,8 @@ export class Worktree implements Workspace {
     const { repository, branch, holder } = this.plan;
     await removeEarlierWorktrees(repository, holder);
     const common = await git(repository, ['rev-parse', '--git-common-dir']);
-    // A reftable repository has no such lock, and its `refs/heads` is a file.
-    const lock = resolve(repository, common, `refs/heads/${branch}.lock`);
-    if (entryAt(lock)) remove(lock);
+    this.hasOneLock = usesReftable(resolve(repository, common));
+    if (!this.hasOneLock) remove(resolve(repository, common, `refs/heads/${branch}.lock`));
     const tip = await branchTip(repository, branch);
     if (tip !== head && !(await commitOf(repository, head))) {
       throw new KaizenError(

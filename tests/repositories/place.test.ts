@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { copiesFolder } from '../../engine/workspace/place.js';
 import { worktreesOf } from '../support/evidence.js';
 import { agentDoing, scoreProject, setScore, tempFolder } from '../support/project.js';
-import { improve, sh } from './support.js';
+import { has, improve, sh } from './support.js';
 
 const OWN = `kaizen-${process.getuid()}`;
 
@@ -76,4 +76,28 @@ test("doctor finds the folder of a deleted run, in today's place and in that of 
   expect(await strays()).toEqual([`rm -rf ${former}`]);
   rmSync(project.trail().folder, { recursive: true });
   expect(await strays()).toEqual([expect.stringContaining(project.env.TMPDIR), `rm -rf ${former}`]);
+});
+
+test('a worktree that the user removes is made again, and no change is blamed', async () => {
+  const once = join(tempFolder('once'), 'done');
+  const removeAll = `cd $USERS; git worktree list --porcelain | sed -n 's/^worktree //p' | tail -n +2 | xargs -n 1 git worktree remove --force`;
+  const command = `grep -qx 80 src/value && mkdir ${once} || exit 0; ${removeAll}; exit 1`;
+  const project = scoreProject({ guards: [{ name: 'slow', command }] }, { '.gitignore': '*.tmp\n' });
+  project.env = { USERS: project.root };
+  const agent = agentDoing(`${setScore(90)}; touch src/a.tmp; ${removeAll}`, setScore(80));
+  const { code, stderr } = await project.kaizen('run', 'score', '--agent-command', agent, '--budget', '2');
+  expect([code, project.trail().reasons()]).toEqual([1, ['improved']]);
+  expect(stderr).toMatch(/was removed while it was in use.*kaizen resume/s);
+  expect((await project.kaizen('resume')).code).toBe(0);
+  expect([project.trail().reasons(), worktreesOf(project)]).toEqual([['improved', 'improved'], 0]);
+});
+
+test.skipIf(!has('git', 'init', '--ref-format=reftable', tempFolder()))('a reftable repository works', async () => {
+  const project = scoreProject({}, {}, { git: false });
+  project.git('init', '-q', '-b', 'main', '--ref-format=reftable');
+  await improve(project.commit(), [setScore(80)]);
+  project.write({ other: '' }).commit();
+  for (const command of ['verify', 'merge']) expect((await project.kaizen(command)).code).toBe(0);
+  const { stdout } = await project.kaizen('history', '--json');
+  expect([project.read('src/value'), stdout]).toEqual(['80\n', expect.stringContaining('"merged"')]);
 });
