@@ -14,7 +14,7 @@ import { engage, engageAfterApproval, findRunIn, stopRun } from '../../wiring/ru
 import { attend } from '../attend.js';
 import type { Call } from '../command.js';
 import { print, say } from '../output.js';
-import { showProgress } from '../progress.js';
+import { showActivity, showProgress } from '../progress.js';
 import { report } from '../report.js';
 
 const runOf = ({ cwd, args }: Call<unknown>): Run => findRunIn(cwd, args[0]);
@@ -98,7 +98,7 @@ function runToMerge(call: Call<unknown>): Run {
 
 export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
   const run = runToMerge(call);
-  const merged = await mergeRun(run, call.flags.force ?? false);
+  const merged = await mergeRun(run, call.flags.force ?? false).finally(showActivity(run.folder));
   const { kept } = run.state;
   print(call, merged, () => {
     if (merged.outcome === 'already merged') return `${run.id} is already in ${merged.into}.`;

@@ -120,7 +120,7 @@ export class Lab {
     if (!(await instrument.audits())) return undefined;
     const { guards, prepared } = run.state;
     run.note('checking that the gain is real');
-    const plan = { root: site.root, project: run.project, folder: join(run.holder, 'audit') };
+    const plan = { root: site.root, project: run.project, folder: join(run.holder, 'audit'), logs: run.folder };
     return inCopy(plan, (copy) => {
       const bench = this.bench({ ...copy, files: () => site.files() });
       // Where the measurer reads what a guard builds, an edit in the copy shows only after a build.

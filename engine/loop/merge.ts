@@ -84,7 +84,7 @@ function checkNothingWaits({ id, folder, state }: Run): void {
   throw new KaizenError('usage', message, `Take that with \`kaizen merge ${earlier.run_id}\`.`);
 }
 
-async function fastForward(repository: string, from: string, to: string): Promise<void> {
+async function fastForward(repository: string, from: string, to: string, logs: string): Promise<void> {
   const touched = new Set(splitNul(await git(repository, ['diff-tree', '-r', '-z', '--name-only', from, to])));
   const inTheWay = (await uncommittedFiles(repository, '')).filter((path) => touched.has(path));
   const fix = 'Commit or stash that work, then merge again. Nothing was changed.';
@@ -92,7 +92,7 @@ async function fastForward(repository: string, from: string, to: string): Promis
     throw new KaizenError('git', `you have uncommitted work in ${inTheWay.join(', ')}, which the run changed too`, fix);
   const overruled = ['--no-squash', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];
   const args = ['merge', '--ff-only', ...overruled, to];
-  const { ok, stderr } = await tryGit(repository, args, { hooks: true });
+  const { ok, stderr } = await tryGit(repository, args, { hooks: true, logs });
   if (!ok) throw new KaizenError('git', `git could not merge: ${lastLines(stderr, 6)}`, fix);
 }
 
@@ -133,7 +133,7 @@ export async function mergeRun(run: Run, force: boolean): Promise<Merged> {
       const fix = `Nothing was changed. Resolve it by hand with \`git merge ${branchOf(settings)}\`, or start a new run.`;
       throw new KaizenError('git', `${into} has moved on, and the run no longer merges: ${merge.conflict}`, fix);
     }
-    await fastForward(repository, ours, merge.commit);
+    await fastForward(repository, ours, merge.commit, run.folder);
     return done(isAhead ? 'fast-forward' : 'merged', merge.commit);
   });
 }

@@ -31,6 +31,7 @@ export function checkoutPlan(run: Run): CheckoutPlan {
   return {
     repository,
     prefix,
+    logs: run.folder,
     link,
     copy,
     note: (text) => run.note(text),

@@ -19,6 +19,8 @@ export interface CopyPlan {
   project: string;
   /** Where to make it; by default a new temporary folder. */
   folder?: string;
+  /** Where a slow install is noted and logged. */
+  logs: string;
 }
 
 const MOST_IGNORED_BYTES = 256 * 1024 * 1024;
@@ -69,7 +71,10 @@ async function fill(top: string, copy: string): Promise<void> {
 }
 
 /** Lends a copy of a project's whole repository, with uncommitted and ignored files, and dependencies. */
-export async function inCopy<T>({ root, project, folder }: CopyPlan, work: (copy: Copy) => Promise<T>): Promise<T> {
+export async function inCopy<T>(
+  { root, project, folder, logs }: CopyPlan,
+  work: (copy: Copy) => Promise<T>,
+): Promise<T> {
   const holder = folder ?? mkdtempSync(join(copiesFolder(project), 'copy-'));
   const top = gitRootOf(root) ?? root;
   const [copy, prefix] = [join(holder, basename(top) || 'project'), relative(top, root)];
@@ -78,7 +83,7 @@ export async function inCopy<T>({ root, project, folder }: CopyPlan, work: (copy
   try {
     await fill(top, copy);
     const yarn = plugNPlayFolder(copy, prefix);
-    if (yarn !== undefined) await installPlugNPlay(join(copy, yarn));
+    if (yarn !== undefined) await installPlugNPlay(join(copy, yarn), logs);
     return await work({ root: join(copy, prefix), env: importPaths(copy, gitRootOf(project) ?? project, prefix) });
   } finally {
     remove(holder);

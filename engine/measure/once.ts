@@ -49,7 +49,7 @@ export async function measureOnce(
   // Coverage tools, scanners and benchmarks write their reports into the project.
   const needsCopy = instrument.builtin?.readsCommand && !config.in_place;
   const { values, details, problems } = await (needsCopy
-    ? inCopy({ root, project: root }, read)
+    ? inCopy({ root, project: root, logs: purpose.folder }, read)
     : read({ root, env: {} })
   ).catch((error) => {
     if (!(error instanceof MeasurerFailure)) throw error;

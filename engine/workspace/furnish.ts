@@ -14,6 +14,8 @@ import { installPlugNPlay, plugNPlayFolder } from './yarn.js';
 export interface CheckoutPlan {
   repository: string;
   prefix: string;
+  /** The run's folder, in which a slow install is noted and logged. */
+  logs: string;
   /** The profile's `workspace.link` and `workspace.copy`. */
   link?: readonly string[];
   copy?: readonly string[];
@@ -85,7 +87,8 @@ export async function furnish(site: Site & { top: string }, plan: CheckoutPlan):
   if (needed.length > 0) plan.note?.(`copying ${needed[0]}${needed.length > 1 ? ' and other dependency folders' : ''}`);
   await copyDependencies(repository, top, needed);
   // A project may have committed its map, and needs no install then.
-  if (!installs && yarn !== undefined && plugNPlayFolder(top, prefix) !== yarn) await installPlugNPlay(join(top, yarn));
+  if (!installs && yarn !== undefined && plugNPlayFolder(top, prefix) !== yarn)
+    await installPlugNPlay(join(top, yarn), plan.logs);
   const brought = (await statusOf(top)).others;
   let made: string[] = [];
   if (setup) {

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { KaizenError } from '../errors.js';
+import { runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
 import { failureOf } from '../system/failure.js';
-import { runCommand } from '../system/process.js';
 
 const INSTALL = 'yarn install --immutable';
 const TIMEOUT_MS = 30 * 60_000;
@@ -14,8 +14,9 @@ export const plugNPlayFolder = (top: string, prefix: string): string | undefined
   [prefix, ''].find((at) => ['.pnp.cjs', 'yarn.lock'].every((name) => existsSync(join(top, at, name))));
 
 /** Gives a copy of such a folder a map of its own. The packages come from Yarn's cache. */
-export async function installPlugNPlay(folder: string): Promise<void> {
-  const result = await runCommand(INSTALL, { cwd: folder, env: projectEnvironment(), timeoutMs: TIMEOUT_MS });
+export async function installPlugNPlay(folder: string, logs: string): Promise<void> {
+  const options = { cwd: folder, env: projectEnvironment(), timeoutMs: TIMEOUT_MS };
+  const result = await runWatched(INSTALL, options, { folder: logs, role: 'set-up' });
   const failure = failureOf(result, TIMEOUT_MS);
   if (!failure) return;
   throw new KaizenError(

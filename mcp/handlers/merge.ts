@@ -1,9 +1,11 @@
 import { KaizenError } from '../../engine/errors.js';
 import { type Merged, mergeRun } from '../../engine/loop/merge.js';
 import type { Run } from '../../engine/loop/run.js';
+import { describeSlow } from '../../engine/process/slow.js';
 import { plural } from '../../engine/system/text.js';
 import type { Call, Reply } from '../call.js';
 import { consents } from '../consent.js';
+import { runningForModel } from '../holdout.js';
 import { sessionFor } from '../runs/sessions.js';
 import type { MergeInput } from '../tools/runs.js';
 import { patiently, stillWorking } from '../waiting.js';
@@ -39,7 +41,10 @@ function describe({ outcome, into, commit, commits }: Merged, { id, state }: Run
 export async function merge({ run_id, force = false }: MergeInput, call: Call): Promise<Reply> {
   const { run } = sessionFor(call, run_id);
   const merged = await patiently(call, ['merge', run.id, force], (signal) => mergeOrAsk(call, run, force, signal));
-  if (!merged) return stillWorking('kaizen_merge', 'The merge waits for git or for the person.');
+  if (!merged) {
+    const slow = runningForModel(run.folder).map(describeSlow).join(' ');
+    return stillWorking('kaizen_merge', slow || 'The merge waits for git or for the person.');
+  }
   const message = describe(merged, run);
   return { text: message, data: { status: 'done', ...merged, message } };
 }

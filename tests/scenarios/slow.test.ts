@@ -29,7 +29,7 @@ test('a command that hangs is shown, logged and called stalled, and goes on', as
   expect((await project.kaizen('status', '--json')).json).not.toHaveProperty('running');
 });
 
-test('every kind of command is shown, also under verify and measure', async () => {
+test('every kind of command is shown, also under verify, merge and measure', async () => {
   // Each is slow once for each kaizen command, which keeps the test short.
   const once = (word: string) => `if mkdir "$SEEN-${word}" 2>/dev/null; then ${slowly(word)}; fi`;
   const project = scoreProject({
@@ -54,6 +54,9 @@ test('every kind of command is shown, also under verify and measure', async () =
     agent: 'thinking',
   });
   expect(await shown('verify')).toEqual(replayed);
+  project.write({ '.git/hooks/post-merge': `#!/bin/sh\n${slowly('updating')}\n` });
+  chmodSync(project.path('.git/hooks/post-merge'), 0o755);
+  expect(await shown('merge')).toEqual({ hook: 'updating' });
   expect(await shown('measure', 'score')).toEqual({ measurer: 'timing' });
   expect(readdirSync(project.trail().folder).filter((name) => name.startsWith('running'))).toEqual([]);
 });
