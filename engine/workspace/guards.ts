@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { delimiter, join, posix } from 'node:path';
 import type { Guard } from '../profile/profile.js';
 import { namesIn, readJson, readText, walk } from '../system/files.js';
 import { plugNPlayFolder } from './yarn.js';
@@ -69,27 +69,55 @@ function nodeGuards(root: string, top: string): Guard[] {
   return inner.some(({ test }) => isRealTest(test)) ? [...guards, { name: 'tests', command: `${run} test` }] : guards;
 }
 
+/** Where tests are usually kept: at the top or inside a package, and one folder further down. */
+function pythonTestFolders(root: string): string[] {
+  const inside = (folder: string) => namesIn(folder).map((name) => join(folder, name));
+  const packages = [root, join(root, 'src')].flatMap(inside).filter((path) => existsSync(join(path, '__init__.py')));
+  const folders = [root, ...packages].flatMap((owner) => ['test', 'tests', 'testing'].map((name) => join(owner, name)));
+  // Further down, a project in another language may keep Python as its tests' input.
+  const isPython = packages.length > 0 || ['pyproject.toml', 'setup.py'].some((name) => existsSync(join(root, name)));
+  return [root, ...packages, ...folders, ...(isPython ? folders.flatMap(inside) : [join(root, 'tests/unit')])];
+}
+
 function pythonGuards(root: string): Guard[] {
   const configured = ['pyproject.toml', 'setup.cfg', 'tox.ini'].some((name) =>
     /^\[(tool[.:])?pytest/m.test(readText(join(root, name)) ?? ''),
   );
-  const names = ['', 'test', 'tests', 'tests/unit'].flatMap((folder) => namesIn(join(root, folder)));
+  const names = pythonTestFolders(root).flatMap((folder) => namesIn(folder));
   if (!configured && !names.some((name) => /^(pytest\.ini|conftest\.py|test_.*\.py|.*_test\.py)$/.test(name)))
     return [];
   const python = ['.venv/bin/python', 'venv/bin/python'].find((path) => existsSync(join(root, path))) ?? 'python3';
   return [{ name: 'pytest', command: `${python} -m pytest -q` }];
 }
 
-function makeGuards(root: string): Guard[] {
-  const makefile =
-    ['GNUmakefile', 'makefile', 'Makefile'].map((name) => readText(join(root, name))).find(Boolean) ?? '';
+function makeGuards(makefile: string): Guard[] {
   const first = (...targets: string[]) => targets.find((name) => new RegExp(`^${name}\\s*:(?!=)`, 'm').test(makefile));
   return [first('build', 'all'), first('test', 'check')]
     .filter((target) => target !== undefined)
     .map((target) => ({ name: `make ${target}`, command: `make ${target}` }));
 }
 
-/** The project's build, type check and tests. A Makefile mostly wraps the others, so it is the last resort. */
+/** It builds outside the project, where the sources that CMake generates are neither measured nor left behind. */
+const CMAKE = `out=$(mktemp -d) && trap 'rm -rf "$out"' EXIT && cmake -S . -B "$out" && cmake --build "$out" --parallel 4`;
+
+const isInstalled = (program: string): boolean =>
+  (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
+
+/** Beside CMake's tests, a Makefile either wraps them, or is a lesser build that leaves most of them out. */
+function makeOrCmakeGuards(root: string): Guard[] {
+  const makefile =
+    ['GNUmakefile', 'makefile', 'Makefile'].map((name) => readText(join(root, name))).find(Boolean) ?? '';
+  const make = makeGuards(makefile);
+  const lists = readText(join(root, 'CMakeLists.txt')) ?? '';
+  const hasTests = /^\s*(enable_testing\s*\(|include\s*\(\s*CTest\b)/im.test(lists);
+  const wrapsCmake = /\b(cmake|ctest)\b/i.test(makefile.replace(/#.*/g, ''));
+  if (!lists || (make.length > 0 && (!hasTests || wrapsCmake || !isInstalled('cmake')))) return make;
+  return hasTests
+    ? [{ name: 'ctest', command: `${CMAKE} && cd "$out" && ctest --output-on-failure` }]
+    : [{ name: 'cmake', command: CMAKE }];
+}
+
+/** The project's build, type check and tests. Make and CMake mostly serve the others, so they come last. */
 export function findGuards(root: string, top: string): Guard[] {
   const ifThere = (file: string, ...commands: string[]) =>
     existsSync(join(root, file)) ? commands.map((command) => ({ name: command.replace(' ./...', ''), command })) : [];
@@ -99,5 +127,5 @@ export function findGuards(root: string, top: string): Guard[] {
     ...ifThere('Cargo.toml', 'cargo test'),
     ...ifThere('go.mod', 'go build ./...', 'go test ./...'),
   ];
-  return guards.length > 0 ? guards : makeGuards(root);
+  return guards.length > 0 ? guards : makeOrCmakeGuards(root);
 }

@@ -42,10 +42,16 @@ test.each([
     { 'pyproject.toml': '[tool.pytest.ini_options]', '.venv/bin/python': '' },
     ['.venv/bin/python -m pytest -q'],
   ],
+  ['pytest inside a package', { 'shop/__init__.py': '', 'shop/tests/test_a.py': '' }, ['python3 -m pytest -q']],
+  ['pytest in testing/', { 'testing/test_a.py': '' }, ['python3 -m pytest -q']],
+  ['pytest a folder down', { 'setup.py': '', 'tests/api/test_a.py': '' }, ['python3 -m pytest -q']],
+  ["Python as the input of another language's tests", { ...TESTED, 'test/input/test_a.py': '' }, ['npm test']],
   ['Python without tests', { 'pyproject.toml': '[project]' }, []],
   ['cargo', { 'Cargo.toml': '' }, ['cargo test']],
   ['go', { 'go.mod': '' }, ['go build ./...', 'go test ./...']],
   ['make', { Makefile: 'all: a\ncheck: all\n' }, ['make all', 'make check']],
+  ['CMake without tests', { 'CMakeLists.txt': '# enable_testing()' }, [expect.stringMatching(/cmake --build [^&]*$/)]],
+  ['make around CMake', { 'CMakeLists.txt': 'include(CTest)', Makefile: 'test:\n\tctest\n' }, ['make test']],
   ['make with a variable named test', { Makefile: 'test := 1\n' }, []],
   [
     'make beside others',
@@ -68,6 +74,14 @@ const REAL = [
   [
     ['python3', '-m', 'pytest', '--version'],
     { 'test_value.py': 'def test_it():\n    assert int(open("src/value").read()) >= 50\n' },
+  ],
+  [
+    ['cmake', '--version'],
+    {
+      Makefile: 'test:\n\techo only a demonstration\n',
+      'CMakeLists.txt':
+        'cmake_minimum_required(VERSION 3.13)\nproject(a NONE)\nenable_testing()\nadd_test(NAME it COMMAND grep -qvx 10 ${CMAKE_SOURCE_DIR}/src/value)\n',
+    },
   ],
   [
     ['cargo', '--version'],

@@ -2,7 +2,9 @@ import { grammarOf } from './extensions.js';
 
 /** Folders whose code is about the product and not part of it. */
 const ASIDE =
-  /(^|\/)(\.[^/]+|docs?|examples?|samples?|demos?|bench(es|marks?)?|scripts?|tools|migrations|fixtures|public|static|assets)\//i;
+  /(^|\/)(\.[^/]+|docs?|examples?|samples?|demos?|bench(es|marks?)?|fuzz(ing|ers?)?|scripts?|tools|migrations|fixtures|public|static|assets)\//i;
+/** At the top only: deeper down, these names are often the product's. */
+const ASIDE_AT_TOP = /^((testing|ci|cmake)\/|(bench(marks?)?|examples?|demo|fuzz)\.\w+$)/i;
 const SETTINGS = /^(\.|(setup|conftest|noxfile|manage)\.py$|build\.rs$|(gulp|grunt)file\.|.*\.conf(ig)?\.\w+$)/i;
 
 const literal = (path: string) => path.replace(/[\\*?[\]{}()!+@|]/g, '\\$&');
@@ -20,7 +22,9 @@ const MAX_ROOT_FILES = 8;
 /** Scope patterns that cover a project's own source, wherever it keeps it. */
 export function findSource(files: readonly string[]): string[] {
   const source = files.filter((path) => grammarOf(path));
-  const product = source.filter((path) => !ASIDE.test(path) && !SETTINGS.test(path.slice(path.lastIndexOf('/') + 1)));
+  const product = source.filter(
+    (path) => !ASIDE.test(path) && !ASIDE_AT_TOP.test(path) && !SETTINGS.test(path.slice(path.lastIndexOf('/') + 1)),
+  );
   const chosen = product.length > 0 ? product : source;
   const atRoot = chosen.filter((path) => !path.includes('/'));
   // A flat project, as is usual in Go and C, gets a pattern that also admits the files that a split would add.

@@ -207,6 +207,8 @@ test.each([
     ['cmd/**', 'internal/**', 'main.go'],
   ],
   [[...'abcdefghi'].map((name) => `${name}.c`), ['*.c']],
+  [['json.c', 'bench.c', 'example.c', 'fuzzing/afl.c', 'testing/support.py', 'cmake/probe.c'], ['json.c']],
+  [['shop/testing/client.py'], ['shop/**']],
   [['scripts/deploy.py'], ['scripts/**']],
   [['(app)/page.tsx'], ['\\(app\\)/**']],
   [['README.md'], []],
