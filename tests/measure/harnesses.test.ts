@@ -25,6 +25,7 @@ const EXPECTED: Record<string, Record<string, number>> = {
   'criterion-bencher': { sort_small: 0.46, a_group_with_a_long_name_sort_large: 408.026 },
   'criterion.json': { sort_small: 0.77384 },
   go: { BenchmarkSortSmall: 0.839, BenchmarkSortLarge: 6495.249, BenchmarkDots: 39.623 },
+  'go.jsonl': { BenchmarkSortSmall: 6.889, BenchmarkSortLarge: 37_463.673, BenchmarkDots: 84.056 },
   'google-benchmark': { BM_SortSmall: 1.898, BM_Sort_100: 29.8, BM_Sort_20000: 12_064 },
   'google-benchmark-repeated': { BM_SortSmall: 2.506 },
   'google-benchmark.json': { BM_SortSmall: 1.809075, BM_Sort_100: 21.43934, BM_Sort_20000: 9838.854 },

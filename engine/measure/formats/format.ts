@@ -23,6 +23,8 @@ export interface Format {
     sign: RegExp;
     /** The lines have no colours and no space at their end, and none is empty or very long. */
     read(lines: readonly string[]): Iterable<Benchmark>;
+    /** For a harness whose JSON only wraps its text: the piece of text in one object. */
+    unwrap?(object: JsonObject): string;
   };
   /** Called with each JSON object in the output, and each item of a JSON list. Gives nothing for another's object. */
   json?(object: JsonObject): Benchmark[];

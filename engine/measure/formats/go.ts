@@ -1,4 +1,4 @@
-import { type Benchmark, type Format, inMs } from './format.js';
+import { type Benchmark, type Format, inMs, textAt } from './format.js';
 
 const UNITS = new Map([
   ['B/op', 'bytes_per_op'],
@@ -37,5 +37,5 @@ function read(lines: readonly string[]): Benchmark[] {
 
 export const go: Format = {
   name: 'go test -bench',
-  text: { sign: /^goos: |^Benchmark(?![a-z])\S*(?: *\t| +\d+[ \t]+[\d.]+ \S{1,20}\/)/m, read },
+  text: { sign: /^goos: |^Benchmark(?![a-z])\S*(?: *\t| +\d+[ \t]+[\d.]+ \S{1,20}\/)/m, read, unwrap: ({ Action, Output }) => (Action === 'output' ? textAt(Output) : '') },
 };

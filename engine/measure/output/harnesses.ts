@@ -25,7 +25,8 @@ const isRead = ({ ms }: Benchmark): boolean => ms === undefined || (Number.isFin
 
 /** The benchmarks in a command's output: its JSON objects, and the text that is left. */
 export function readHarnesses(objects: readonly JsonObject[], rest: string): Harvest {
-  const lines = (rest.match(/[^\n]+/g) ?? []).map((line) => shortened(line.trimEnd())).filter(Boolean);
+  const wrapped = FORMATS.flatMap(({ text }) => (text?.unwrap ? objects.map(text.unwrap) : [])).join('');
+  const lines = (`${rest}\n${wrapped}`.match(/[^\n]+/g) ?? []).map((line) => shortened(line.trimEnd())).filter(Boolean);
   const text = lines.join('\n');
   const reports = FORMATS.map(({ json }) => (json ? objects.flatMap((object) => json(object)) : []));
   const reported = new Set(reports.flat().map(({ name }) => name));
