@@ -5,6 +5,7 @@ import { openRun } from '../engine/loop/open.js';
 import type { Run } from '../engine/loop/run.js';
 import { createRun, type Plan } from '../engine/loop/start.js';
 import { requestStop, untilFree } from '../engine/loop/stop.js';
+import { recoverRuns } from '../engine/trail/runs.js';
 import { chooseAgent, hire } from './agent.js';
 import { loadConfig } from './config.js';
 import type { RunOptions } from './options.js';
@@ -31,6 +32,7 @@ export async function startRun(
 ): Promise<Engagement> {
   const places = placesFor(cwd);
   const { project } = places;
+  recoverRuns(project);
   const resolved = resolveProfile(options, places);
   const { config, warnings: aboutConfig } = loadConfig(project);
   const choice = connected ? { name: 'mcp' as const } : chooseAgent(options, config);
@@ -52,7 +54,7 @@ export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cw
 
 /**
  * The agent that a run began with, or the one that the options name, which the run then keeps. A run that a connected
- * model began is carried on here by the default agent.
+ * model began stays with it and only goes as far as its next task, unless the options or the config name an agent.
  */
 export async function engage(run: Run, options: RunOptions = {}): Promise<Engagement> {
   const { profile, agent: began, step } = run.refresh();
@@ -60,8 +62,10 @@ export async function engage(run: Run, options: RunOptions = {}): Promise<Engage
   const { config } = loadConfig(run.project);
   const isNamed = Boolean(options.agent ?? options.agentCommand);
   const isAdjusted = !isNamed && Boolean(options.model?.length || options.baseUrl);
+  const isTakenOver = began.name === 'mcp' && Boolean(isNamed || isAdjusted || config.agent || config.agent_command);
+  if (began.name === 'mcp' && !isTakenOver) return { run, agent: undefined };
   const earlier = { ...config, agent: undefined, model: undefined, models: began.models, base_url: began.base_url };
-  let choice = isNamed || began.name === 'mcp' ? chooseAgent(options, config) : began;
+  let choice = isNamed || isTakenOver ? chooseAgent(options, config) : began;
   if (isAdjusted && began.name !== 'mcp') {
     choice = chooseAgent(
       { ...options, ...(began.name === 'command' ? { agentCommand: began.command } : { agent: began.name }) },
@@ -69,11 +73,12 @@ export async function engage(run: Run, options: RunOptions = {}): Promise<Engage
     );
   }
   const { agent } = await hire(choice, profile, config);
-  if (isNamed || isAdjusted) await run.own(async () => run.record({ type: 'agent_changed', agent: choice }));
+  if (isNamed || isAdjusted || isTakenOver)
+    await run.own(async () => run.record({ type: 'agent_changed', agent: choice }));
   return { run, agent };
 }
 
-/** For a person's yes or no. A run that a connected model began stays with it, and only goes as far as its next task. */
+/** For a person's answer, after which a run stays with its connected model whatever agent the config names. */
 export async function engageAfterApproval(run: Run, options: RunOptions = {}): Promise<Engagement> {
   const isConnected = run.refresh().agent.name === 'mcp' && !options.agent && !options.agentCommand;
   return isConnected ? { run, agent: undefined } : engage(run, options);

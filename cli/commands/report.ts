@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { handledBy, repeatable } from '../command.js';
-import { withAgentFlags } from './run.js';
+import { withAnswerFlags } from './runs.js';
 
 const examples = (...lines: string[]): string => ['\nExamples:', ...lines].join('\n  ');
 
@@ -22,7 +22,7 @@ export function addReportCommands(program: Command): void {
         'kaizen report --file weekly.csv',
       ),
     );
-  handledBy(withAgentFlags(report), async () => (await import('../handlers/report.js')).report);
+  handledBy(withAnswerFlags(report), async () => (await import('../handlers/report.js')).report);
 
   const setUp = program
     .command('set-up [run]')
@@ -41,7 +41,7 @@ export function addReportCommands(program: Command): void {
       'after',
       examples('kaizen set-up --process "Approving invoices" --document sop.md --minimize lead_time:days'),
     );
-  handledBy(withAgentFlags(setUp), async () => (await import('../handlers/set-up.js')).setUp);
+  handledBy(withAnswerFlags(setUp), async () => (await import('../handlers/set-up.js')).setUp);
 
   const propose = program
     .command('propose [run]')

@@ -4,6 +4,10 @@ import { withAgentFlags } from './run.js';
 
 const handlers = () => import('../handlers/runs.js');
 
+/** For a command that answers a person's task. */
+export const withAnswerFlags = (command: Command): Command =>
+  withAgentFlags(command.option('--task <id>', 'the task that you mean; nothing happens if it is no longer open'));
+
 /** The commands that act on one run: the latest, unless another is named. */
 export function addRunsCommands(program: Command): void {
   const add = (name: string, description: string) => program.command(`${name} [run]`).description(description);
@@ -14,13 +18,13 @@ export function addRunsCommands(program: Command): void {
   );
   handledBy(add('stop', 'end a run, and keep its gains'), async () => (await handlers()).stop);
   handledBy(
-    withAgentFlags(add('approve', 'say yes to what a run waits for, and continue it'))
+    withAnswerFlags(add('approve', 'say yes to what a run waits for, and continue it'))
       .option('--note <text>', 'a note for the trail')
       .option('--release', 'and run the rest without asking'),
     async () => (await handlers()).approve,
   );
   handledBy(
-    withAgentFlags(add('reject', 'say no to what a run waits for, and continue it')).option(
+    withAnswerFlags(add('reject', 'say no to what a run waits for, and continue it')).option(
       '--note <text>',
       'why; the proposer is told',
     ),

@@ -6,11 +6,11 @@ import type { TaskKind } from '../../engine/loop/tasks.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { findProject } from '../../engine/workspace/project.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { engage, findRunIn } from '../../wiring/runs.js';
+import { engageAfterApproval, findRunIn } from '../../wiring/runs.js';
 import { attend } from '../attend.js';
 import type { Call } from '../command.js';
 import { say } from '../output.js';
-import { answerAndGoOn } from './runs.js';
+import { answerAndGoOn, checkNamedTask } from './runs.js';
 
 /** The named run, or the latest. Weeks may have passed, so later runs that ask no such thing are passed over. */
 export function runAsking(cwd: string, kind: TaskKind, id: string | undefined): Run {
@@ -26,26 +26,31 @@ export function runAsking(cwd: string, kind: TaskKind, id: string | undefined): 
   return findRunIn(cwd, waiting.run_id);
 }
 
+/** The start of a command that answers the task at hand. */
+export const commandFor = (verb: string, { id, state }: Run): string =>
+  `kaizen ${verb} ${id} --task ${state.tasks[0]?.id}`;
+
 /**
  * Answers a person's task with what the flags say. Where they say nothing (`isBare`) and there is a terminal, the
  * task's form asks. `answer` is called only if the run does wait for such a task.
  */
 export async function answerFromFlags(
-  call: Call<unknown>,
+  call: Call<{ task?: string }>,
   run: Run,
   kind: TaskKind,
   isBare: boolean,
   answer: () => Promise<unknown>,
 ): Promise<void> {
+  checkNamedTask(run, call.flags.task);
   const isOpen = run.state.tasks.some((task) => task.kind === kind && task.role === 'person');
   if (!isOpen) return answerAndGoOn(call, run, [], undefined);
-  // A run under KAIZEN_HOME does not move with its project, and could take nothing back there.
+  // A run under KAIZEN_HOME finds its moved project only from inside it.
   if (!existsSync(run.project))
     throw new KaizenError(
       'usage',
       `${run.id} works in ${run.project}, which is gone`,
-      'Move that folder back, and answer again.',
+      'If it was moved, answer from its new place; otherwise put it back first.',
     );
-  if (isBare && call.interactive) return attend(call, await engage(run, parseRunOptions(call.flags)));
+  if (isBare && call.interactive) return attend(call, await engageAfterApproval(run, parseRunOptions(call.flags)));
   return answerAndGoOn(call, run, [kind], await answer());
 }

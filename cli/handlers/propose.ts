@@ -8,9 +8,10 @@ import { realFolder } from '../../engine/workspace/project.js';
 import type { Call } from '../command.js';
 import { newDocument } from '../forms/change.js';
 import { readNamedFile } from '../forms/values.js';
-import { answerFromFlags, runAsking } from './answering.js';
+import { answerFromFlags, commandFor, runAsking } from './answering.js';
 
 interface Flags {
+  task?: string;
   file?: string;
   document?: string;
   title?: string;
@@ -36,7 +37,7 @@ async function draftOf({ cwd, flags }: Call<Flags>, run: Run): Promise<OwnDraft>
   if (none && file) throw new KaizenError('usage', '--file and --none were both given', 'Give one of them.');
   if (none) return new OwnDraft({ no_proposal: none });
   if (!file || !title?.trim()) {
-    const fix = 'Copy the document, change the copy, and run: kaizen propose --file COPY --title "What it changes"';
+    const fix = `Copy the document, change the copy, and run: ${commandFor('propose', run)} --file COPY --title "What it changes"`;
     throw new KaizenError('usage', `a change needs ${file ? '--title' : '--file'}`, fix);
   }
   const bytes = readNamedFile(file, cwd);
@@ -52,5 +53,6 @@ async function draftOf({ cwd, flags }: Call<Flags>, run: Run): Promise<OwnDraft>
 
 export async function propose(call: Call<Flags>): Promise<void> {
   const run = runAsking(call.cwd, 'propose', call.args[0]);
-  await answerFromFlags(call, run, 'propose', Object.keys(call.flags).length === 0, () => draftOf(call, run));
+  const isBare = Object.keys(call.flags).every((flag) => flag === 'task');
+  await answerFromFlags(call, run, 'propose', isBare, () => draftOf(call, run));
 }

@@ -15,6 +15,7 @@ import { EXIT, say } from '../output.js';
 import { answerFromFlags, runAsking } from './answering.js';
 
 interface Flags {
+  task?: string;
   file?: string;
   pick?: string;
   decimal?: 'point' | 'comma';

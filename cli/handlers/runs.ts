@@ -6,6 +6,7 @@ import { summaryOf } from '../../engine/loop/open.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
 import { plural } from '../../engine/system/text.js';
+import { fateOf } from '../../engine/trail/answers.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
@@ -13,8 +14,8 @@ import { parseRunOptions } from '../../wiring/options.js';
 import { engage, engageAfterApproval, findRunIn, stopRun } from '../../wiring/runs.js';
 import { attend } from '../attend.js';
 import type { Call } from '../command.js';
-import { print, say } from '../output.js';
 import { showActivity, showProgress } from '../progress.js';
+import { EXIT, print, say } from '../output.js';
 import { report } from '../report.js';
 
 const runOf = ({ cwd, args }: Call<unknown>): Run => findRunIn(cwd, args[0]);
@@ -32,7 +33,13 @@ export async function status(call: Call): Promise<void> {
 }
 
 export async function resume(call: Call): Promise<void> {
-  await attend(call, await engage(runOf(call), parseRunOptions(call.flags)));
+  const run = runOf(call);
+  const wasConnected = run.state.agent.name === 'mcp';
+  const engagement = await engage(run, parseRunOptions(call.flags));
+  if (wasConnected && engagement.agent)
+    say(`A connected model began ${run.id}. From here on, its agent is ${run.state.agent.name}.`);
+  await attend(call, engagement);
+  if (run.state.tasks.length > 0) process.exitCode ||= EXIT.paused;
 }
 
 export async function stop(call: Call): Promise<void> {
@@ -47,9 +54,27 @@ export async function stop(call: Call): Promise<void> {
   if (open) say(`That run had ended before. ${open} has not: kaizen stop ${open}`);
 }
 
+/** Whoever names a task has seen that one, and must not answer another. */
+export function checkNamedTask(run: Run, id: string | undefined): void {
+  if (id === undefined || run.state.tasks.some((task) => task.id === id)) return;
+  const { waiting_for } = summaryOf(run);
+  const now = waiting_for
+    ? `It now waits for another answer: ${waiting_for.title}. Read that first`
+    : 'See where it is';
+  const fix = `Nothing was changed. ${now}: kaizen status ${run.id}`;
+  throw new KaizenError('usage', `in the run ${run.id}, ${fateOf(run.folder, id)}`, fix);
+}
+
 /** Answers the task that a run waits for, and continues the run. */
-export async function answerAndGoOn(call: Call<unknown>, run: Run, kinds: TaskKind[], answer: unknown): Promise<void> {
-  const task = openTasks(run).find(({ kind }) => kinds.includes(kind));
+export async function answerAndGoOn(
+  call: Call<{ task?: string }>,
+  run: Run,
+  kinds: TaskKind[],
+  answer: unknown,
+): Promise<void> {
+  const named = call.flags.task;
+  checkNamedTask(run, named);
+  const task = openTasks(run).find(({ id, kind }) => kinds.includes(kind) && id === (named ?? id));
   if (!task) {
     const summary = summaryOf(run);
     const state = summary.waiting_for
@@ -63,16 +88,18 @@ export async function answerAndGoOn(call: Call<unknown>, run: Run, kinds: TaskKi
     const [next = 'kaizen status'] = run.owner ? [] : nextCommands(summary).filter((each) => each.startsWith('kaizen'));
     throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
   }
-  const isApproval = kinds.includes('approve');
-  const engagement = await (isApproval ? engageAfterApproval : engage)(run, parseRunOptions(call.flags));
+  const engagement = await engageAfterApproval(run, parseRunOptions(call.flags));
   await attend(call, engagement, async () => {
+    // Someone else may have answered before the run was ours.
+    checkNamedTask(run, task.id);
     const receipt = await answerTask(run, task.id, answer, 'cli');
     if ('reason' in receipt)
       throw new KaizenError('usage', receipt.reason, 'Answer again; `kaizen status` shows the question.');
+    if (named === undefined && kinds.includes('approve')) say(`This answers ${task.id}: ${task.title}`);
   });
 }
 
-const decide = (approved: boolean) => (call: Call<{ note?: string; release?: boolean }>) =>
+const decide = (approved: boolean) => (call: Call<{ task?: string; note?: string; release?: boolean }>) =>
   answerAndGoOn(call, runOf(call), ['approve', 'judge_tradeoff'], {
     approved,
     note: call.flags.note,

@@ -3,9 +3,10 @@ import { KaizenError } from '../../engine/errors.js';
 import { realFolder } from '../../engine/workspace/project.js';
 import type { Call } from '../command.js';
 import { kpisInFlags } from '../kpi-flags.js';
-import { answerFromFlags, runAsking } from './answering.js';
+import { answerFromFlags, commandFor, runAsking } from './answering.js';
 
 interface Flags {
+  task?: string;
   process?: string;
   document?: string[];
   minimize?: string[];
@@ -25,7 +26,7 @@ export async function setUp(call: Call<Flags>): Promise<void> {
         documents: document.map((path) => relative(run.project, resolve(realFolder(call.cwd), path)) || '.'),
         kpis,
       };
-    const fix = 'For example: kaizen set-up --process "Approving invoices" --document sop.md --minimize lead_time:days';
+    const fix = `For example: ${commandFor('set-up', run)} --process "Approving invoices" --document sop.md --minimize lead_time:days`;
     throw new KaizenError(
       'usage',
       `set-up needs ${process?.trim() ? 'a KPI, by --minimize or --maximize' : '--process'}`,

@@ -21,11 +21,14 @@ const TONES: Record<string, Tone> = {
 export const State = ({ is, text = is }: { is: string; text?: string }) => <Badge tone={TONES[is]}>{text}</Badge>;
 
 export function Gain({ run }: { run: RunRow }) {
-  const kpi = words.headline(run);
-  if (!kpi) return null;
   return (
     <span>
-      <b class={toneOf(kpi.gain_percent)}>{words.gain(kpi)}</b> <span class="muted">{kpi.name}</span>
+      {words.gainAndLosses(run).map((kpi, index) => (
+        <span key={kpi.name}>
+          {index > 0 && ', '}
+          <b class={toneOf(kpi.gain_percent)}>{words.gain(kpi)}</b> <span class="muted">{kpi.name}</span>
+        </span>
+      ))}
     </span>
   );
 }

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { inCopy } from '../measure/copy.js';
 import { type Bench, Instrument, type Reading } from '../measure/instrument.js';
 import type { Measurer } from '../measure/measurer.js';
@@ -8,8 +8,9 @@ import { inUnits, type Units } from '../measure/output/units.js';
 import { inTurn, type Turn } from '../measure/quiet.js';
 import { type Purpose, runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
-import { isInside, remove, sha256 } from '../system/files.js';
+import { remove, sha256 } from '../system/files.js';
 import type { CommandResult } from '../system/process.js';
+import { scriptsFolder } from '../trail/pinned.js';
 import type { FileChange, Objection } from '../workspace/change.js';
 import { whileThere } from '../workspace/place.js';
 import type { Site, Traces } from '../workspace/workspace.js';
@@ -54,9 +55,6 @@ export class Lab {
     purpose: Omit<Purpose, 'folder'>,
   ) {
     const { run } = this;
-    const { profile_file, project } = run.state.settings;
-    // The project's folder may have moved since the run began.
-    const moved = (path: string) => (isInside(project, path) ? run.project + path.slice(project.length) : path);
     const signal = run.signal;
     const onWait = () => run.note("waiting for another kaizen run's measurement or guard");
     return inTurn(turn, signal, onWait, async (): Promise<CommandResult> => {
@@ -64,7 +62,8 @@ export class Lab {
       const temporary = temporaryFolder(run.folder);
       remove(temporary);
       mkdirSync(temporary, { recursive: true, mode: 0o700 });
-      const profile = profile_file ? { KAIZEN_PROFILE_DIR: dirname(moved(profile_file.file)) } : {};
+      run.spare.mend();
+      const profile = { KAIZEN_PROFILE_DIR: scriptsFolder(run.state.settings, run.project, run.folder) };
       const env = { ...projectEnvironment(), ...site.env, ...profile, TMPDIR: temporary };
       try {
         return await whileThere(run.holder, site.root, () =>

@@ -1,8 +1,6 @@
-import { join } from 'node:path';
-import { entryAt } from '../system/files.js';
-import { tryLock } from '../system/lock.js';
 import type { Summary } from '../trail/records.js';
 import { findRun, readSummary } from '../trail/runs.js';
+import { clearOwner } from '../trail/spare.js';
 import { Run, type Toolkit } from './run.js';
 import { summarize } from './views/summary.js';
 import { writeSummary } from './views/write.js';
@@ -14,8 +12,7 @@ export function openRun(project: string, id: string | undefined, toolkit: Toolki
   const isStale = !summary || (run.state.step === 'ended' && summary.updated_at !== run.state.updatedAt);
   if (!run.owner && !run.journal.alteredAt && isStale) writeSummary(run);
   // A kill after the last journal line leaves nothing to resume, and so nobody to take the lock over.
-  const lock = join(run.folder, 'lock');
-  if (run.state.step === 'ended' && entryAt(lock)) tryLock(lock)?.();
+  if (run.state.step === 'ended') clearOwner(run.folder);
   return run;
 }
 

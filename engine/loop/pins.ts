@@ -2,6 +2,7 @@ import { basename, dirname, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import type { LoadedProfile } from '../profile/index.js';
 import { readBytes, sha256, walk } from '../system/files.js';
+import { changedPin } from '../trail/pinned.js';
 import type { Run } from './run.js';
 
 const MAX_PINNED_FILES = 200;
@@ -30,9 +31,8 @@ export function alteredMeasurerFile(run: Run): string | undefined {
 
 /** A run whose profile or measurer changes under it cannot vouch for its numbers. */
 export function checkPins(run: Run): void {
-  const { pins, project } = run.state.settings;
-  const moved = (path: string) => (path.startsWith(`${project}/`) ? run.project + path.slice(project.length) : path);
-  const profile = Object.entries(pins).find(([path, hash]) => hashOf(moved(path)) !== hash)?.[0];
+  run.spare.mend(Object.keys(run.state.measurer?.files ?? {}));
+  const profile = changedPin(run.state.settings, run.project, run.folder);
   const measurer = alteredMeasurerFile(run);
   if (!profile && !measurer) return;
   throw new KaizenError(

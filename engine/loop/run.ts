@@ -4,6 +4,10 @@ import type { BuiltinMeasurer } from '../measure/contract.js';
 import { holderOf, tryLock } from '../system/lock.js';
 import { Blobs } from '../trail/blobs.js';
 import { Journal } from '../trail/journal.js';
+import { notedOwner, noteOwner } from '../trail/owner.js';
+import { copyScripts } from '../trail/pinned.js';
+import { runsFolder } from '../trail/runs.js';
+import { Spare } from '../trail/spare.js';
 import { holderFor } from '../workspace/place.js';
 import { Scope } from '../workspace/scope.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -11,7 +15,7 @@ import type { Happening, RunEvent, Settings } from './events.js';
 import { fold } from './fold.js';
 import { Lab } from './lab.js';
 import { openWorkspace } from './open-workspace.js';
-import { initialState, type RunState, type Step } from './state.js';
+import { initialState, iterationFolder, type RunState, type Step } from './state.js';
 import { writeViews } from './views/write.js';
 import { deadlineOf, Watch } from './watch.js';
 
@@ -30,6 +34,7 @@ const MAX_THINKING_MS = 15 * 60_000;
 export class Run {
   readonly blobs: Blobs;
   readonly journal: Journal<RunEvent>;
+  readonly spare: Spare;
   readonly watch: Watch;
   readonly lab = new Lab(this);
   readonly listeners = new Set<(progress: Progress) => void>();
@@ -50,6 +55,9 @@ export class Run {
     this.blobs = new Blobs(folder);
     this.journal = new Journal(folder);
     this.watch = new Watch(folder, () => deadlineOf(this.state));
+    this.spare = new Spare(folder);
+    if (settings) copyScripts(settings, folder);
+    if (settings?.user) noteOwner(folder, settings.project);
     if (settings) this.append({ type: 'started', settings, at: new Date().toISOString(), active_ms: 0 });
     this.journal.close();
     this.refresh();
@@ -67,12 +75,15 @@ export class Run {
 
   /** Follows a project that was moved or renamed. */
   get project(): string {
-    return this.state.settings.user ? this.state.settings.project : resolve(this.folder, '../../..');
+    const { user, project } = this.state.settings;
+    return notedOwner(this.folder) ?? (user ? project : resolve(this.folder, '../../..'));
   }
 
   /** The run's own folder outside the project, for worktrees and scratch copies. */
   get holder(): string {
-    return holderFor(this.folder, this.project);
+    // The same while the trail is in a stash, and the run in its spare.
+    const trail = this.state.settings.user ? this.folder : join(runsFolder(this.project, false), this.id);
+    return holderFor(trail, this.project);
   }
 
   get workspace(): Workspace {
@@ -164,6 +175,7 @@ export class Run {
   private acquire(): void {
     this.lock();
     try {
+      this.spare.hold();
       const { activeMs, tasks, updatedAt, agent } = this.refresh();
       if (this.journal.alteredAt) throw this.journal.damaged(`line ${this.journal.alteredAt} was altered`);
       this.journal.open();
@@ -182,13 +194,17 @@ export class Run {
   private letGo(): void {
     this.watch.end();
     this.journal.close();
+    const { step, settings, kept } = this.state;
+    this.spare.release(step !== 'ended' || Boolean(settings.origin && kept.length > 0));
     this.release?.();
   }
 
   private append(event: RunEvent): void {
+    this.spare.mend();
     this.journal.append(event);
     this.take(event);
     writeViews(this, event);
+    this.spare.save(this.state.iteration && iterationFolder(this.state.iteration.number));
     this.tell({ type: 'event', event });
   }
 

@@ -7,9 +7,10 @@ import type { Run } from '../loop/run.js';
 import { type Iteration, initialState, iterationFolder, proposalOf, type RunState } from '../loop/state.js';
 import { recordsFor } from '../loop/views/records.js';
 import { summarize } from '../loop/views/summary.js';
-import { entryAt, namesIn, readBytes, readJson, sha256 } from '../system/files.js';
+import { entryAt, namesIn, readBytes, readJson } from '../system/files.js';
 import type { Blobs } from '../trail/blobs.js';
 import { Journal } from '../trail/journal.js';
+import { changedPin } from '../trail/pinned.js';
 import { readSummary } from '../trail/runs.js';
 import { type Claim, claim } from './claim.js';
 import { alteredField } from './fields.js';
@@ -70,16 +71,6 @@ function cutShort(run: Run): string | undefined {
   return ahead ? `${ahead} tells of work that the journal lacks` : undefined;
 }
 
-/** A script beside the profile measures too. The profile itself may have moved on: the run has its own copy. */
-function alteredProfileScript(run: Run): string | undefined {
-  const { pins, project, profile_file } = run.state.settings;
-  const moved = (path: string) => (path.startsWith(`${project}/`) ? run.project + path.slice(project.length) : path);
-  return Object.entries(pins)
-    .filter(([path]) => path !== profile_file?.file && !path.includes('/references/'))
-    .map(([path, hash]) => ({ path: moved(path), hash }))
-    .find(({ path, hash }) => sha256(readBytes(path) ?? 'missing') !== hash)?.path;
-}
-
 /** Compares the facts in every record with the journal's. Their wording is that of the release that wrote them. */
 export function checkRecords(run: Run): Claim[] {
   const expected: Record<string, object> = {};
@@ -108,7 +99,7 @@ export function checkRecords(run: Run): Claim[] {
   problems.push(reviewProblem(run.folder, state));
 
   const { alteredAt } = run.journal;
-  const measurer = alteredMeasurerFile(run) ?? alteredProfileScript(run);
+  const measurer = alteredMeasurerFile(run) ?? changedPin(run.state.settings, run.project, run.folder, true);
   return [
     claim(
       'The journal is as the run wrote it',

@@ -58,8 +58,15 @@ export function outcomeOf(summary: Summary): string {
   return reason ? `Stopped because ${WHY[reason]} (${reason}), with ${tally}.` : `So far, ${tally}.`;
 }
 
-/** The commands that answer a person's task, each with its arguments. */
-function answersTo(kind: string): [string, string?][] {
+/** The commands that answer a person's task. Each names it, so that one typed too late cannot answer the next. */
+export function answersTo({ kind, task_id }: { kind: string; task_id: string }): [string, string][] {
+  return waysToAnswer(kind).map(([verb, rest = '']) => [
+    verb,
+    verb === 'resume' ? '' : ` --task ${shellWord(task_id)}${rest}`,
+  ]);
+}
+
+function waysToAnswer(kind: string): [string, string?][] {
   if (kind === 'set_up') return [['set-up', ' --process TEXT --document PATH --minimize KPI:UNIT'], ['resume']];
   if (kind === 'propose') return [['propose', ' --file EDITED_COPY --title TEXT'], ['resume']];
   if (kind !== 'report_values') return [['approve'], ['reject']];
@@ -74,7 +81,7 @@ export function nextCommands(summary: Summary, from?: string): string[] {
   const { run_id, status, waiting_for, branch, merged_at, base_commit } = summary;
   const elsewhere = from !== undefined && from !== summary.project ? ` -C ${shellWord(summary.project)}` : '';
   const command = (verb: string, rest = '') => `kaizen ${verb} ${run_id}${rest}${elsewhere}`;
-  if (waiting_for) return answersTo(waiting_for.kind).map(([verb, rest]) => command(verb, rest));
+  if (waiting_for) return answersTo(waiting_for).map(([verb, rest]) => command(verb, rest));
   if (status === 'running' || status === 'paused') return [command('resume')];
   if (!branch || merged_at) return [];
   const look = `git${elsewhere} log -p ${base_commit?.slice(0, 7)}..${branch}`;

@@ -1,16 +1,39 @@
-import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { KaizenError } from '../errors.js';
-import { entryAt, namesIn, readJson, writeAtomic } from '../system/files.js';
+import { entryAt, namesIn, readJson } from '../system/files.js';
 import { waitForLock } from '../system/lock.js';
 import { kaizenHome } from '../system/package.js';
 import { gitRootOf } from '../workspace/project.js';
+import { runsWithBranch } from './ask-git.js';
+import { adoptRuns, ownerOf } from './owner.js';
 import { type Summary, summarySchema } from './records.js';
+import { ignoreItself, restoreTrails } from './restore.js';
 
 const RUN_ID = /^\d{4}-\d\d-\d\d-(.+)-(\d{3,})$/;
 
 export const runsFolder = (project: string, user: boolean): string =>
   user ? join(kaizenHome(), 'runs') : join(project, '.kaizen', 'runs');
+
+/**
+ * The folders of the project's runs, and of the user's. It first brings back the trails that git has cleaned away, and
+ * the user's runs from before the project was moved.
+ */
+export function recoverRuns(project: string): { own: string[]; user: string[] } {
+  const [own, user] = [runsFolder(project, false), runsFolder(project, true)];
+  const spares = restoreTrails(project, own);
+  const ids = namesIn(own).filter((id) => !spares.some((spare) => basename(spare) === id));
+  const trails = [...ids.map((id) => `${own}/${id}`), ...spares];
+  // In the home folder, the project's runs are the user's.
+  if (own === user) return { own: trails, user: [] };
+  adoptRuns(
+    project,
+    user,
+    trails.map((trail) => basename(trail)),
+  );
+  return { own: trails, user: namesIn(user).map((id) => `${user}/${id}`) };
+}
+
+const allRuns = (project: string): string[] => Object.values(recoverRuns(project)).flat();
 
 export function parseRunId(id: string): { profile: string; number: number } | undefined {
   const [, profile, number] = RUN_ID.exec(id) ?? [];
@@ -45,8 +68,7 @@ export async function claimRunFolder<T>(
   taken: readonly string[],
   begin: (id: string) => Promise<T>,
 ): Promise<T> {
-  // A folder that ignores itself needs no line in the user's .gitignore.
-  if (!entryAt(join(folder, '.gitignore'))?.size) writeAtomic(join(folder, '.gitignore'), '*\n');
+  ignoreItself(folder);
   const release = await waitForLock(join(folder, '.numbering'));
   try {
     const ids = [...namesIn(folder), ...taken].map(parseRunId).filter((id) => id?.profile === profile);
@@ -58,49 +80,62 @@ export async function claimRunFolder<T>(
   }
 }
 
-function startOf(run: string): { at: string; project?: string } {
-  const manifest = readJson(join(run, 'manifest.json')) as { started_at?: unknown; project?: string } | undefined;
-  const born = entryAt(join(run, 'events.jsonl'))?.birthtime.toISOString() ?? '';
-  return { at: typeof manifest?.started_at === 'string' ? manifest.started_at : born, project: manifest?.project };
+function startOf(run: string): string {
+  const manifest = readJson(join(run, 'manifest.json')) as { started_at?: unknown } | undefined;
+  if (typeof manifest?.started_at === 'string') return manifest.started_at;
+  return entryAt(join(run, 'events.jsonl'))?.birthtime.toISOString() ?? '';
 }
 
 /** A run in the project's own folder, or a user's run whose `owner` it is. */
 export const isOf = (project: string, run: string, owner?: string): boolean =>
   run.startsWith(`${project}/`) || owner === project;
 
+const belongsTo = (project: string, run: string): boolean => isOf(project, run) || ownerOf(run) === project;
+
 /** The folders of the project's runs and the user's that have a journal, newest first. */
 export function journaledRuns(project: string): string[] {
-  const folders = new Set([runsFolder(project, false), runsFolder(project, true)]);
-  const runs = [...folders]
-    .flatMap((folder) => namesIn(folder).map((id) => join(folder, id)))
+  return allRuns(project)
     .filter((run) => entryAt(join(run, 'events.jsonl'))?.size)
-    .map((run) => ({ run, ...startOf(run) }));
-  const rank = (each: (typeof runs)[number]) => Number(isOf(project, each.run, each.project));
-  return runs.sort((a, b) => rank(b) - rank(a) || b.at.localeCompare(a.at)).map(({ run }) => run);
+    .map((run) => ({ run, at: startOf(run), rank: Number(belongsTo(project, run)) }))
+    .sort((a, b) => b.rank - a.rank || b.at.localeCompare(a.at))
+    .map(({ run }) => run);
 }
 
-/** In a repository, a command without a run's id must not act on the files of another project. */
-function checkIsOf(project: string, run: string): void {
-  const owner = startOf(run).project;
-  if (isOf(project, run, owner) || !gitRootOf(project)) return;
-  const fix = `Your latest run is in ${owner}. To act on it from here, name it: ${basename(run)}`;
-  throw new KaizenError('usage', `there are no runs in ${project}`, fix);
+/** A branch may outlive its trail and the spare: it was fetched, or an earlier release made it. */
+function checkNoBranch(project: string, fits: (id: string) => boolean): void {
+  const hasTrail = (id: string) => allRuns(project).some((run) => basename(run) === id);
+  const id = runsWithBranch(project)?.find((each) => parseRunId(each) && fits(each) && !hasTrail(each));
+  if (!id) return;
+  throw new KaizenError(
+    'usage',
+    `the trail of ${id} is gone, and with it the review's verdict; its branch is still there`,
+    `Read its changes with \`git log -p HEAD..kaizen/${id}\`, and take them with: git merge kaizen/${id}`,
+  );
 }
 
 /** The folder of the run with this id, or with an id that ends so; without one, of the latest. */
 export function findRun(project: string, id?: string): string {
   if (id && parseRunId(id) && !id.includes('/')) {
-    const exact = [false, true].map((user) => join(runsFolder(project, user), id)).find((run) => existsSync(run));
+    const exact = allRuns(project).find((run) => basename(run) === id);
     if (exact) return exact;
   }
+  const isLatest = !id || id === 'latest';
+  const fits = (run: string) => isLatest || run === id || run.endsWith(`-${id}`);
   const runs = journaledRuns(project);
-  const matches = id && id !== 'latest' ? runs.filter((run) => run.endsWith(`-${id}`)) : runs.slice(0, 1);
-  if (!id && matches[0]) checkIsOf(project, matches[0]);
+  const fitting = isLatest ? runs.slice(0, 1) : runs.filter(fits);
+  const own = fitting.filter((run) => belongsTo(project, run));
+  if (own.length === 0) checkNoBranch(project, fits);
+  // In a repository, only a whole id may lead to the files of another project.
+  if (own.length === 0 && fitting[0] && gitRootOf(project)) {
+    const fix = `${isLatest ? 'Your latest run is' : 'There is one'} in ${ownerOf(fitting[0])}. To act on it from here, name it: ${basename(fitting[0])}`;
+    throw new KaizenError('usage', `there ${isLatest ? 'are no runs' : `is no run "${id}"`} in ${project}`, fix);
+  }
+  const matches = own.length > 0 ? own : fitting;
   if (matches.length === 1 && matches[0]) return matches[0];
   if (runs.length === 0) {
     throw new KaizenError('usage', `there are no runs in ${project}`, 'Start one with `kaizen run code-refactoring`.');
   }
-  const known = (matches.length > 0 ? matches : runs).slice(0, 5).map((run) => run.split('/').at(-1));
+  const known = (matches.length > 0 ? matches : runs).slice(0, 5).map((run) => basename(run));
   const problem = matches.length > 0 ? `"${id}" fits several runs` : `there is no run "${id}"`;
   throw new KaizenError('usage', problem, `Name one of: ${known.join(', ')}. \`kaizen history\` lists all.`);
 }

@@ -33,6 +33,7 @@ test('a waiting run, a merged branch and a stray worktree are leftovers', async 
     expect.stringMatching(/^kaizen approve .*002/),
     expect.stringMatching(/^git branch -d kaizen\S+001$/),
   ]);
+  project.git('update-ref', '-d', `refs/heads/${project.trail().json('summary.json').branch}`);
   rmSync(project.trail().folder, { recursive: true });
   expect((await fixes())[0]).toMatch(/^rm -rf \S+score-002/);
 });

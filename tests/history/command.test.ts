@@ -65,5 +65,5 @@ it("says from any folder that a user's run waits for a person, and how to answer
   const { json } = await project.kaizen('run', 'score', '--user', '--agent-command', agentDoing(setScore(1)), '--json');
   const { stdout } = await project.kaizen('history', '-C', tempFolder('elsewhere'));
   expect(stdout).toContain(`${json.run_id} waits for a person: Iteration 1: Step 1`);
-  expect(stdout).toContain(`kaizen approve ${json.run_id} -C ${project.root}`);
+  expect(stdout).toContain(`kaizen approve ${json.run_id} --task ${json.task.id} -C ${project.root}`);
 });

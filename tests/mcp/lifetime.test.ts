@@ -85,7 +85,10 @@ test('the command line goes on with the run of a killed server', async () => {
   const { start, play, kill } = await connect(project);
   await play(await start(), 90);
   await kill();
-  const { json } = await project.kaizen('resume', '--agent-command', agentDoing('', setScore(80)), '--json');
+  expect(await project.kaizen('resume')).toMatchObject({ code: 3, stdout: expect.stringContaining('with --agent') });
+  expect(project.trail().json('summary.json')).toMatchObject({ agent: 'mcp', iterations_completed: 1 });
+  const { json, stderr } = await project.kaizen('resume', '--agent-command', agentDoing('', setScore(80)), '--json');
+  expect(stderr).toContain('From here on, its agent is command');
   expect(json).toMatchObject({ status: 'done', iterations_kept: 2, current: { score: 80 } });
 });
 

@@ -7,7 +7,10 @@ import { begun, copyWith, DAILY, office, SET_UP, SOP, tryOut } from './support.j
 test('a person improves a process without git or a model', async () => {
   const project = office();
   const started = await project.kaizen('run', 'process-improvement');
-  expect(started).toMatchObject({ code: 3, stdout: expect.stringMatching(/Next +kaizen set-up \S+-001 --process/) });
+  expect(started).toMatchObject({
+    code: 3,
+    stdout: expect.stringMatching(/Next +kaizen set-up \S+-001 --task \S+ --process/),
+  });
   expect(started.stderr).not.toContain('warning');
   await project.kaizen(...SET_UP, '--maximize', 'on_time:%');
   const baseline = await project.kaizen(

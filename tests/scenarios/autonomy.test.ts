@@ -83,3 +83,17 @@ test('greedy looks at the first KPI alone', async () => {
   await project.kaizen('run', 'score', '--agent-command', agentDoing(both(100, 90), both(50, 10)));
   expect(project.trail().reasons()).toEqual(['no_gain', 'improved']);
 });
+
+test('the progress line of a keep has its losses too, however small', async () => {
+  const kpis = [
+    { name: 'score', direction: 'minimize' },
+    { name: 'size', direction: 'minimize', tolerance: '50%' },
+    { name: 'cover', direction: 'maximize', observational: true },
+    { name: 'still', direction: 'minimize' },
+  ];
+  const bench = 'v=$(cat src/value); echo score=$v; echo size=$((200 - v)); echo cover=$v; echo still=1\n';
+  const project = scoreProject({ kpis, iteration_budget: 1 }, { 'bench.sh': bench });
+  const { stderr } = await project.kaizen('run', 'score', '--agent-command', agentDoing(setScore(97)));
+  expect(stderr).toContain('kept: Step 1 (score 100 → 97; worse: size 100 → 103, cover 100 → 97)');
+  expect((await project.kaizen('history', 'score')).stdout).toMatch(/\+3\S*% score, \S3\S*% size, \S3\S*% cover/);
+});

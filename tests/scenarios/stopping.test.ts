@@ -93,12 +93,3 @@ test('when the profile changes under it, flagged', async () => {
   expect((await project.kaizen('merge', '--force')).code).toBe(0);
   expect(project.read('src/value')).toBe('50\n');
 });
-
-test('when an agent deletes the trail, flagged and with the journal put back', async () => {
-  const project = scoreProject();
-  const agent = agentDoing(setScore(50), `rm -rf ${project.path('.kaizen/runs')}/2*; ${setScore(1)}`);
-  const { code, json } = await project.kaizen('run', 'score', '--agent-command', agent, '--json');
-
-  expect([code, json.iterations_kept]).toEqual([4, 1]);
-  expect((await project.kaizen('status', '--json')).json).toEqual(json);
-});

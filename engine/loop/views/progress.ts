@@ -1,16 +1,8 @@
-import { formatNumber, type KpiDelta } from '../../ratchet/index.js';
+import { formatNumber } from '../../ratchet/index.js';
 import { oneLine } from '../../system/text.js';
+import { movesOf } from '../../trail/moves.js';
 import type { RunEvent } from '../events.js';
 import { proposalOf, type RunState } from '../state.js';
-
-function moves(deltas: Record<string, KpiDelta>): string {
-  const moved = Object.entries(deltas).flatMap(([name, { before, after, direction }]) =>
-    before === null || after === null || direction === 'unchanged'
-      ? []
-      : `${name} ${formatNumber(before, after)} → ${formatNumber(after, before)}`,
-  );
-  return moved.join(', ');
-}
 
 /** The latest decision, in one line. */
 function decisionLine({ iteration, profile }: RunState): string | undefined {
@@ -18,7 +10,8 @@ function decisionLine({ iteration, profile }: RunState): string | undefined {
   const { decision, reason, reasoning } = iteration.decision;
   const count = `[${iteration.number}${profile.iteration_budget > 0 ? `/${profile.iteration_budget}` : ''}]`;
   const title = proposalOf(iteration)?.title;
-  if (decision === 'keep') return `${count} kept: ${title} (${moves(iteration.trial?.comparison?.deltas ?? {})})`;
+  if (decision === 'keep')
+    return `${count} kept: ${title} (${movesOf(iteration.trial?.comparison?.deltas ?? {}, profile.kpis)})`;
   if (reason === 'no_proposal') return `${count} no proposal: ${oneLine(reasoning, 300)}`;
   if (reason === 'agent_failed') return `${count} the agent failed: ${oneLine(reasoning, 300)}`;
   return `${count} reverted: ${title} (${reason}: ${oneLine(reasoning, 300)})`;

@@ -120,8 +120,11 @@ export function profileView(history: History, profile: string): ProfileView {
 /** By its id, the end of its id, or `latest`. */
 export function pickRun(history: History, name: string, profile?: string): RunRow {
   const runs = history.runs.filter((run) => profile === undefined || run.profile === profile);
-  const exact = name === 'latest' ? runs.at(-1) : runs.find(({ ref }) => ref === name);
-  const [match, ...others] = exact ? [exact] : runs.filter(({ run_id }) => run_id.endsWith(`-${name}`));
+  const fitting = runs.filter(({ run_id }) => name === 'latest' || run_id.endsWith(`-${name}`));
+  const own = fitting.filter(({ project }) => project === history.project);
+  const meant = own.length > 0 ? own : fitting;
+  const exact = name === 'latest' ? meant.at(-1) : runs.find(({ ref }) => ref === name);
+  const [match, ...others] = exact ? [exact] : meant;
   if (match && others.length === 0) return match;
   const damage = history.damaged.find(({ run_id }) => run_id === name || run_id.endsWith(`-${name}`));
   if (damage && !damage.shown)

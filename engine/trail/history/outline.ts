@@ -23,8 +23,10 @@ function sparkline(all: number[]): string {
 }
 
 function gainOf(run: RunRow): string {
-  const kpi = words.headline(run);
-  return kpi ? `${words.gain(kpi)} ${kpi.name}` : '';
+  return words
+    .gainAndLosses(run)
+    .map((kpi) => `${words.gain(kpi)} ${kpi.name}`)
+    .join(', ');
 }
 
 function runTable(runs: (RunRow & { measurer_changed?: boolean })[]): string[][] {

@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors.js';
-import { entryAt, namesIn } from '../../system/files.js';
+import { entryAt } from '../../system/files.js';
 import { FORMAT_VERSION } from '../records.js';
-import { parseRunId, runsFolder } from '../runs.js';
+import { parseRunId, recoverRuns } from '../runs.js';
 import { readIterations } from './iterations.js';
 import { type Fields, fields, page, record } from './loose.js';
 import { isSummary, type Place, rowOf } from './row.js';
@@ -18,16 +18,15 @@ export interface Runs {
 export type FromJournal = (trail: string) => Promise<object>;
 
 function placesOf(project: string): Place[] {
-  // In the home folder, the project's runs are the user's.
-  const levels = runsFolder(project, false) === runsFolder(project, true) ? [false] : [false, true];
-  return levels.flatMap((user) => {
-    const folder = runsFolder(project, user);
-    return namesIn(folder).flatMap((run_id): Place | [] => {
-      const trail = `${folder}/${run_id}`;
+  const placeOf =
+    (level: Place['level']) =>
+    (trail: string): Place | [] => {
+      const run_id = trail.slice(trail.lastIndexOf('/') + 1);
       const profile = parseRunId(run_id)?.profile ?? (run_id[0] !== '.' && entryAt(trail)?.isDirectory() && run_id);
-      return profile ? { run_id, profile, level: user ? 'user' : 'project', project, trail } : [];
-    });
-  });
+      return profile ? { run_id, profile, level, project, trail } : [];
+    };
+  const { own, user } = recoverRuns(project);
+  return [...own.flatMap(placeOf('project')), ...user.flatMap(placeOf('user'))];
 }
 
 /** What the other records say of a run that has no journal. */

@@ -1,4 +1,5 @@
 import { plural, shellWord } from '../../system/text.js';
+import { answersTo } from '../report.js';
 import type { RunRow, Waiting } from './views.js';
 
 const ORDER: Waiting['needs'][] = ['person', 'merge', 'resume'];
@@ -8,14 +9,8 @@ function needOf(run: RunRow, all: readonly RunRow[], from: string): Waiting | []
   const elsewhere = run.project === from ? '' : ` -C ${shellWord(run.project)}`;
   const command = (verb: string, rest = '') => `kaizen ${verb} ${shellWord(run_id)}${rest}${elsewhere}`;
   if (status === 'paused' && task) {
-    const isYesOrNo = task.kind === 'approve' || task.kind === 'judge_tradeoff';
-    const other = task.kind === 'report_values' ? command('report', ' KPI=VALUE') : command('resume');
-    return {
-      needs: 'person',
-      run,
-      title: task.title,
-      commands: isYesOrNo ? [command('approve'), command('reject')] : [other],
-    };
+    const commands = answersTo(task).map(([verb, rest]) => command(verb, rest));
+    return { needs: 'person', run, title: task.title, commands };
   }
   if (status === 'interrupted') {
     return { needs: 'resume', run, title: 'No process is working on it', commands: [command('resume')] };

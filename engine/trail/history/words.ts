@@ -97,6 +97,13 @@ export function headline({ kpis }: RunRow): KpiResult | undefined {
   return deciding.toSorted((a, b) => gain(b) - gain(a))[0];
 }
 
+/** The headline, and each other KPI that got worse. */
+export function gainAndLosses(run: RunRow): KpiResult[] {
+  const lead = headline(run);
+  const losses = run.kpis.filter((kpi) => kpi !== lead && (kpi.gain_percent ?? 0) < 0);
+  return lead ? [lead, ...losses] : [];
+}
+
 export function reviewsOf({ reviews }: ProfileView): string {
   const counts = Object.entries(reviews).filter(([, count]) => count > 0);
   return counts.map(([verdict, count]) => `${count} ${verdict}`).join(', ') || 'none yet';
