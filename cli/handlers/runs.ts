@@ -14,8 +14,8 @@ import { parseRunOptions } from '../../wiring/options.js';
 import { engage, engageAfterApproval, findRunIn, stopRun } from '../../wiring/runs.js';
 import { attend } from '../attend.js';
 import type { Call } from '../command.js';
-import { showActivity, showProgress } from '../progress.js';
 import { EXIT, print, say } from '../output.js';
+import { showActivity, showProgress } from '../progress.js';
 import { report } from '../report.js';
 
 const runOf = ({ cwd, args }: Call<unknown>): Run => findRunIn(cwd, args[0]);

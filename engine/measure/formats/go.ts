@@ -37,5 +37,9 @@ function read(lines: readonly string[]): Benchmark[] {
 
 export const go: Format = {
   name: 'go test -bench',
-  text: { sign: /^goos: |^Benchmark(?![a-z])\S*(?: *\t| +\d+[ \t]+[\d.]+ \S{1,20}\/)/m, read, unwrap: ({ Action, Output }) => (Action === 'output' ? textAt(Output) : '') },
+  text: {
+    sign: /^goos: |^Benchmark(?![a-z])\S*(?: *\t| +\d+[ \t]+[\d.]+ \S{1,20}\/)/m,
+    read,
+    unwrap: ({ Action, Output }) => (Action === 'output' ? textAt(Output) : ''),
+  },
 };
