@@ -3,7 +3,7 @@ import { summaryOf } from './engine/loop/open.js';
 import { progressLine } from './engine/loop/views/progress.js';
 import { measureProject } from './wiring/measure.js';
 import { parseRunOptions, type RunOptions } from './wiring/options.js';
-import { type Engagement, engage, findRunIn, startRun, work } from './wiring/runs.js';
+import { findRunIn, type RunWithAgent, startRun, withAgent, work } from './wiring/runs.js';
 
 export { type HotSpot, KaizenError, type Measurement, type Summary, type Task } from './engine/index.js';
 export type { RunOptions };
@@ -19,8 +19,8 @@ export interface Session {
   signal?: AbortSignal;
 }
 
-async function attend(engagement: Engagement, { ask, onProgress, signal }: Session): Promise<Summary> {
-  const { run: started } = engagement;
+async function runToEnd(opened: RunWithAgent, { ask, onProgress, signal }: Session): Promise<Summary> {
+  const { run: started } = opened;
   started.listeners.add((progress) => {
     if (progress.type !== 'event') return;
     const line = progress.event.type === 'warned' ? progress.event.text : progressLine(started.state, progress.event);
@@ -30,7 +30,7 @@ async function attend(engagement: Engagement, { ask, onProgress, signal }: Sessi
   if (signal?.aborted) stop();
   signal?.addEventListener('abort', stop);
   try {
-    await work(engagement, async (task) => {
+    await work(opened, async (task) => {
       const answer = await ask?.(task);
       return answer === undefined ? undefined : { answer, via: 'library' };
     });
@@ -42,14 +42,14 @@ async function attend(engagement: Engagement, { ask, onProgress, signal }: Sessi
 
 /** Runs the loop until it ends or pauses. It throws for bad options; a run that fails has `error` in its summary. */
 export async function run(options: RunOptions & Session): Promise<Summary> {
-  const engagement = await startRun(options.cwd ?? '.', parseRunOptions(options));
-  for (const warning of engagement.run.state.warnings) options.onProgress?.(warning);
-  return attend(engagement, options);
+  const opened = await startRun(options.cwd ?? '.', parseRunOptions(options));
+  for (const warning of opened.run.state.warnings) options.onProgress?.(warning);
+  return runToEnd(opened, options);
 }
 
 /** Continues a run with the agent that it began with. Default: the latest run. */
 export async function resume(options: Session & { runId?: string } = {}): Promise<Summary> {
-  return attend(await engage(findRunIn(options.cwd ?? '.', options.runId)), options);
+  return runToEnd(await withAgent(findRunIn(options.cwd ?? '.', options.runId)), options);
 }
 
 /** The KPIs and hot spots now. It changes nothing. */

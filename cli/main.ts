@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { KaizenError } from '../engine/errors.js';
 import { packageVersion } from '../engine/system/package.js';
@@ -11,8 +13,24 @@ import { addReportCommands } from './commands/report.js';
 import { addRunCommands } from './commands/run.js';
 import { addRunsCommands } from './commands/runs.js';
 import { addScheduleCommands } from './commands/schedule.js';
-import { expandedScope } from './expanded-scope.js';
 import { fail } from './output.js';
+
+/** The shell turns `--scope src/*` into several words, and the second is then taken for a profile or is one too many. */
+function expandedScope(error: unknown, argv: readonly string[]): KaizenError | undefined {
+  const isExcess = error instanceof CommanderError && error.code === 'commander.excessArguments';
+  if (!isExcess && !(error instanceof KaizenError && error.code === 'profile')) return undefined;
+  const isExpanded = ([flag, first = '', second = '']: readonly string[]) =>
+    flag === '--scope' &&
+    existsSync(first) &&
+    existsSync(second) &&
+    !second.endsWith('PROFILE.md') &&
+    (isExcess || dirname(first) === dirname(second)) &&
+    !existsSync(`${second}/PROFILE.md`);
+  const [, first, second] = argv.map((_, index) => argv.slice(index, index + 3)).find(isExpanded) ?? [];
+  if (!first) return undefined;
+  const fix = `Quote a glob, so that the shell leaves it alone: --scope '${dirname(first)}/*'. Or repeat --scope for each path.`;
+  return new KaizenError('usage', `--scope takes one path or glob, but ${first} is followed by ${second}`, fix);
+}
 
 const program = new Command('kaizen')
   .description('An improvement loop you can leave running: it measures, tries one change, and commits only real gains.')

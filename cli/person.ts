@@ -2,7 +2,7 @@ import type { Person } from '../engine/loop/drive.js';
 import type { Run } from '../engine/loop/run.js';
 import type { Task } from '../engine/loop/tasks.js';
 import { changeForm } from './forms/change.js';
-import { Prompts, unlessLeft } from './forms/prompts.js';
+import { Prompts, unlessCancelled } from './forms/prompts.js';
 import { setUpForm } from './forms/set-up.js';
 import { valuesForm } from './forms/values.js';
 import { say } from './output.js';
@@ -24,7 +24,7 @@ const approval: Form = async (run, prompts, task) => {
   if (choice === 'stop') run.watch.interrupt('stop');
   if (choice === 'yes' || choice === 'release') return { approved: true, release: choice === 'release' };
   if (choice !== 'no') return undefined;
-  const note = await unlessLeft(prompts.text('Why not? The proposer is told.', { optional: true }));
+  const note = await unlessCancelled(prompts.text('Why not? The proposer is told.', { optional: true }));
   return { approved: false, note: note || undefined };
 };
 
@@ -46,6 +46,6 @@ export const askInTerminal: Person = (task, run) =>
     const form = FORMS[task.kind];
     if (!form) return undefined;
     say(`\n${paintBrief(task.brief, process.stderr)}\n`);
-    const answer = await unlessLeft(form(run, new Prompts(run.signal), task));
+    const answer = await unlessCancelled(form(run, new Prompts(run.signal), task));
     return answer === undefined ? undefined : { answer, via: 'terminal' };
   });

@@ -12,7 +12,7 @@ const FRAME_MS = 100;
 
 const isLive = (): boolean => Boolean(process.stderr.isTTY) && process.env.TERM !== 'dumb';
 let isShown = false;
-let isHeld = false;
+let isAsking = false;
 
 export function clearStatusLine(): void {
   if (isShown) process.stderr.write('\r\x1b[2K');
@@ -22,11 +22,11 @@ export function clearStatusLine(): void {
 /** Keeps the status line out of the way of a question. */
 export async function withoutStatusLine<T>(ask: () => Promise<T>): Promise<T> {
   clearStatusLine();
-  isHeld = true;
+  isAsking = true;
   try {
     return await ask();
   } finally {
-    isHeld = false;
+    isAsking = false;
   }
 }
 
@@ -46,15 +46,15 @@ function logEvent(run: Run, event: RunEvent): void {
 }
 
 /** The time and the last line come first, since a narrow terminal cuts off the rest. */
-const inShort = ({ role, command, seconds, stalled, last_line }: SlowCommand): string =>
+const shortStatus = ({ role, command, seconds, stalled, last_line }: SlowCommand): string =>
   `${role} ${duration(seconds)}${stalled ? ', stalled' : ''} · ${last_line || command}`;
 
 /** In a terminal a live line, with `doing` and any slow command. Elsewhere a slow command gets a line now and then. */
 export function showActivity(folder: string, heading = () => '', doing = () => ''): () => void {
   let [slow, frame]: [SlowCommand[], number] = [[], 0];
   const draw = () => {
-    const parts = [heading(), ...(slow.length > 0 ? slow.map(inShort) : [doing()])].filter(Boolean);
-    if (isHeld || parts.length === 0) return clearStatusLine();
+    const parts = [heading(), ...(slow.length > 0 ? slow.map(shortStatus) : [doing()])].filter(Boolean);
+    if (isAsking || parts.length === 0) return clearStatusLine();
     const text = `${FRAMES[frame++ % FRAMES.length]} ${parts.join(' · ')}`;
     process.stderr.write(`\r\x1b[2K${paint('dim', oneLine(text, (process.stderr.columns || 80) - 1), process.stderr)}`);
     isShown = true;

@@ -36,7 +36,7 @@ function table(summary: Summary): string[] {
 }
 
 /** In place, an interruption leaves the change that was being tried in the user's own files. */
-export function leftOnTrial({ id, state: { settings, iteration } }: Run): string {
+export function untestedChangeWarning({ id, state: { settings, iteration } }: Run): string {
   const proposal = iteration?.onTrial === undefined ? undefined : iteration.candidates[iteration.onTrial];
   if (settings.origin || !proposal || iteration?.decision) return '';
   const files = proposal.change.map(({ path }) => path).join(', ');
@@ -48,7 +48,7 @@ function activity(run: Run): string | undefined {
   if (step === 'ended' || summaryOf(run).waiting_for) return undefined;
   if (run.owner)
     return `Process ${run.owner} is at the step ${step.toUpperCase()}${run.state.stop ? '' : ` of iteration ${completed + 1}`}.`;
-  if (!tasks[0]) return `No process is working on it: it was interrupted.${leftOnTrial(run)}`;
+  if (!tasks[0]) return `No process is working on it: it was interrupted.${untestedChangeWarning(run)}`;
   const waits = `It waits for its agent: ${tasks[0].title}.`;
   if (run.state.agent.name !== 'mcp') return waits;
   return `${waits} Tell the model that began it to go on (/kaizen resume), or resume it here with --agent.`;

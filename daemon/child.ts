@@ -9,12 +9,13 @@ import { nodeCommand } from '../engine/system/node.js';
 import { kaizenHome, packageRoot } from '../engine/system/package.js';
 import { lastLines } from '../engine/system/text.js';
 import { killTree, supervised } from '../engine/system/tree.js';
-import { daemonVariables } from './environment.js';
-import type { Served } from './night/serve.js';
-import type { Job, Message } from './night/worker.js';
+import { daemonVariables } from '../wiring/config.js';
+import type { Job, Message } from './worker/main.js';
+import type { SlotReport } from './worker/serve.js';
 
 /** A worker's result, or else how it died. */
-export type Ending = { served: Served } | { served?: undefined; crash: string; hung: boolean; run_id: string | null };
+export type WorkerExit =
+  { served: SlotReport } | { served?: undefined; crash: string; hung: boolean; run_id: string | null };
 
 const TICK_MS = 1000;
 /** In ticks, which a sleeping machine does not count. */
@@ -32,11 +33,11 @@ function parse(line: string): Message {
  * Serves a slot in a process of its own, so that its crash or hang touches nothing else. That process and all that it
  * started are dead when this settles, and die too if the daemon is killed. `stop` lets go of the run for a resume.
  */
-export async function inChild(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<Ending> {
+export async function runWorker(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<WorkerExit> {
   const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;
   // A daemon may outlive the version of Node that it was started with.
   const node = existsSync(process.execPath) ? [process.execPath] : nodeCommand();
-  const argv = [...node, join(packageRoot, 'dist/daemon/night/worker.js')];
+  const argv = [...node, join(packageRoot, 'dist/daemon/worker/main.js')];
   const child = spawn('/bin/sh', supervised(argv, marker), {
     cwd: kaizenHome(),
     env: { ...process.env, ...daemonVariables(), KAIZEN_HOME: kaizenHome(), [marker]: '1' },
@@ -47,16 +48,16 @@ export async function inChild(job: Job, stop: AbortSignal, log: (text: string) =
   stdin.on('error', () => {}).end(JSON.stringify(job));
 
   const ticks = { silent: 0, pastUntil: 0, stopping: 0 };
-  let heard: Message = {};
-  let complaints = '';
+  let received: Message = {};
+  let errorOutput = '';
   let hung = false;
   stderr.setEncoding('utf8').on('data', (text: string) => {
-    complaints = (complaints + text).slice(-4000);
+    errorOutput = (errorOutput + text).slice(-4000);
   });
   const lines = createInterface({ input: stdout }).on('line', (line) => {
     const message = parse(line);
     if (message.log) log(message.log);
-    heard = { ...heard, ...message };
+    received = { ...received, ...message };
     ticks.silent = 0;
   });
   const read = once(lines, 'close');
@@ -74,9 +75,9 @@ export async function inChild(job: Job, stop: AbortSignal, log: (text: string) =
     const [code, signal] = await once(child, 'exit');
     killTree(child.pid, marker);
     await read;
-    if (heard.served) return { served: heard.served };
+    if (received.served) return { served: received.served };
     const how = hung ? 'hung, and was killed' : signal ? `was killed by ${signal}` : `exited with code ${code}`;
-    return { crash: `Its process ${how}. ${lastLines(complaints, 6)}`.trim(), hung, run_id: heard.run_id ?? null };
+    return { crash: `Its process ${how}. ${lastLines(errorOutput, 6)}`.trim(), hung, run_id: received.run_id ?? null };
   } finally {
     clearInterval(timer);
     stop.removeEventListener('abort', suspend);

@@ -1,15 +1,26 @@
-// The process that act.ts starts: it takes one order, reports on it, and works on the run until that ends or pauses.
-import { explain, KaizenError } from '../engine/errors.js';
+// The process that the server starts for each action: it takes one request, reports on it, and works on the run until that ends or pauses.
+import { type ErrorCode, explain, KaizenError } from '../engine/errors.js';
 import { answerTask } from '../engine/loop/answer.js';
 import { Run } from '../engine/loop/run.js';
 import { requestStop } from '../engine/loop/stop.js';
-import { engage, engageAfterApproval, stopRun, work } from '../wiring/runs.js';
+import type { Action } from '../pages/data.js';
+import { stopRun, withAgent, withAgentAfterAnswer, work } from '../wiring/runs.js';
 import { toolkit } from '../wiring/toolkit.js';
-import type { Order, Report } from './act.js';
+
+export interface ActionRequest {
+  trail: string;
+  action: Action;
+  /** The question that the person saw: a page that has fallen behind must not answer the next one. */
+  task_id?: string;
+  note?: string;
+  release?: boolean;
+}
+
+export type ActionResult = { done: string } | { code: ErrorCode; message: string; fix?: string };
 
 let hasReported = false;
 
-function report(what: Report): void {
+function report(what: ActionResult): void {
   if (!hasReported) process.send?.(what, () => process.connected && process.disconnect());
   hasReported = true;
 }
@@ -25,7 +36,7 @@ async function stop(run: Run): Promise<void> {
   report({ done });
 }
 
-async function answer(run: Run, { action, task_id, note, release }: Order): Promise<void> {
+async function answer(run: Run, { action, task_id, note, release }: ActionRequest): Promise<void> {
   const isYesOrNo = (kind: string) => kind === 'approve' || kind === 'judge_tradeoff';
   const task = run.state.tasks.find(({ id, kind }) => id === task_id && isYesOrNo(kind));
   if (!task) throw new KaizenError('busy', 'that question is no longer open', 'Look at what the run asks now.');
@@ -33,8 +44,8 @@ async function answer(run: Run, { action, task_id, note, release }: Order): Prom
   if ('reason' in receipt) throw new KaizenError('usage', receipt.reason);
 }
 
-async function carryOut(order: Order): Promise<void> {
-  const run = new Run(order.trail, toolkit);
+async function carryOut(request: ActionRequest): Promise<void> {
+  const run = new Run(request.trail, toolkit);
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {
       // This kills the commands that are running, and leaves the run to be resumed.
@@ -43,24 +54,24 @@ async function carryOut(order: Order): Promise<void> {
     });
   }
   if (run.state.step === 'ended') throw new KaizenError('busy', `the run ${run.id} has ended`);
-  if (order.action === 'stop') return stop(run);
-  const isAnswer = order.action !== 'resume';
+  if (request.action === 'stop') return stop(run);
+  const isAnswer = request.action !== 'resume';
   if (run.owner && isAnswer) {
     const fix = 'If it is asking in a terminal, answer there.';
     throw new KaizenError('busy', `process ${run.owner} is working on the run ${run.id}`, fix);
   }
-  const engagement = await (isAnswer ? engageAfterApproval : engage)(run);
-  const isConnected = !engagement.agent;
+  const opened = await (isAnswer ? withAgentAfterAnswer : withAgent)(run);
+  const isConnected = !opened.agent;
   await run.own(async () => {
-    if (isAnswer) await answer(run, order);
-    const verb = isAnswer ? (order.action === 'approve' ? 'Approved' : 'Rejected') : 'Resumed';
+    if (isAnswer) await answer(run, request);
+    const verb = isAnswer ? (request.action === 'approve' ? 'Approved' : 'Rejected') : 'Resumed';
     report({ done: `${verb}. ${isConnected ? 'Tell the model that began this run to go on.' : 'The run goes on.'}` });
-    await work(engagement);
+    await work(opened);
   });
 }
 
-process.once('message', (order: Order) =>
-  carryOut(order).catch((error) => {
+process.once('message', (request: ActionRequest) =>
+  carryOut(request).catch((error) => {
     const { code, message, fix } = explain(error);
     report({ code, message, fix });
   }),

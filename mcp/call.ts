@@ -46,3 +46,18 @@ export function projectFolder(home: string, given?: string): string {
 export function suggest({ project }: Call, tool: string, args: Record<string, unknown>): string {
   return `${tool} ${JSON.stringify({ ...args, project })}`;
 }
+
+/** Asks the person, past the model, for something that is hard to take back. Only a ticked box is a yes. */
+export async function confirmInForm(
+  elicit: Elicit,
+  message: string,
+  title: string,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const properties = { approved: { type: 'boolean' as const, title, default: false } };
+  const { action, content } = await elicit(
+    { message, requestedSchema: { type: 'object', properties, required: ['approved'] } },
+    signal,
+  );
+  return action === 'accept' && content?.approved === true;
+}

@@ -2,33 +2,38 @@ import { type McpServer, ResourceTemplate } from '@modelcontextprotocol/sdk/serv
 import { ErrorCode, McpError } from '@modelcontextprotocol/sdk/types.js';
 import { KaizenError } from '../engine/errors.js';
 
-const SHELVES = [
+const COLLECTIONS = [
   {
-    shelf: 'runs',
+    collection: 'runs',
     key: 'run_id',
     mimeType: 'application/json',
     description: "A run's summary: KPIs, kept changes and verdict",
   },
-  { shelf: 'profiles', key: 'name', mimeType: 'text/markdown', description: 'A profile: its KPIs, scope and guidance' },
+  {
+    collection: 'profiles',
+    key: 'name',
+    mimeType: 'text/markdown',
+    description: 'A profile: its KPIs, scope and guidance',
+  },
 ] as const;
 
 /** The runs and profiles of the default project. */
 export function addResources(server: McpServer, home: string): void {
-  for (const { shelf, key, ...about } of SHELVES) {
-    const load = async () => (await import('./handlers/resources.js'))[shelf];
+  for (const { collection, key, ...about } of COLLECTIONS) {
+    const load = async () => (await import('./handlers/resources.js'))[collection];
     const entries = async () => (await load()).list(home);
-    const template = new ResourceTemplate(`kaizen://${shelf}/{${key}}`, {
+    const template = new ResourceTemplate(`kaizen://${collection}/{${key}}`, {
       list: async () => ({
         resources: (await entries()).map((entry) => ({
           ...entry,
-          uri: `kaizen://${shelf}/${encodeURIComponent(entry.name)}`,
+          uri: `kaizen://${collection}/${encodeURIComponent(entry.name)}`,
         })),
       }),
       complete: {
         [key]: async (typed) => (await entries()).map(({ name }) => name).filter((name) => name.includes(typed)),
       },
     });
-    server.registerResource(shelf, template, about, async (uri, variables) => {
+    server.registerResource(collection, template, about, async (uri, variables) => {
       try {
         const text = (await load()).read(home, decodeURIComponent(String(variables[key])));
         return { contents: [{ uri: uri.href, mimeType: about.mimeType, text }] };

@@ -12,13 +12,9 @@ import {
 import { KaizenError } from '../engine/errors.js';
 import { packageVersion } from '../engine/system/package.js';
 import { type Elicit, projectFolder } from './call.js';
-import { addPrompts } from './prompts.js';
+import { field } from './inputs.js';
 import { addResources } from './resources.js';
-import { projectTools } from './tools/project.js';
-import { recordTools } from './tools/records.js';
-import { runTools } from './tools/runs.js';
-
-const TOOLS = [...runTools, ...projectTools, ...recordTools];
+import { TOOLS } from './tools.js';
 
 const INSTRUCTIONS = `Kaizen improves a project against numbers: it measures, tries one change, and commits only a real gain. Call kaizen_start, then do what each reply's "next" says until the status is "done". If you lose your place, call kaizen_status. Kaizen applies and measures changes in a workspace of its own, so do not edit the project's files for a run.`;
 
@@ -85,7 +81,43 @@ function addTools({ server }: McpServer, home: string): void {
   });
 }
 
-/** Serves stdio until the client leaves. `home` is the project of a call that names none. */
+const userMessage = (text: string) => ({
+  messages: [{ role: 'user' as const, content: { type: 'text' as const, text } }],
+});
+
+/** Clients send an empty text for an argument that was left blank. */
+const given = (args: Record<string, string | undefined>): string =>
+  JSON.stringify(args, (_key, value) => value || undefined);
+
+/** For clients without the skills. */
+function addPrompts(server: McpServer): void {
+  const profile = field.text('A profile, such as code-refactoring');
+  server.registerPrompt(
+    'run',
+    {
+      description: 'Improve the project with a kaizen run',
+      argsSchema: {
+        profile,
+        scope: field.text('The files that may change, as a glob or folder'),
+        budget: field.text('The most iterations'),
+        autonomy: field.text('supervised, autonomous or hybrid(N)'),
+      },
+    },
+    (args) =>
+      userMessage(
+        `Improve this project with kaizen. Call kaizen_start ${given(args)}, then do what each reply's "next" says until the status is "done". Edit no file yourself, leave the questions for a person to me, and merge only if I ask.`,
+      ),
+  );
+  server.registerPrompt(
+    'history',
+    { description: 'Show what kaizen runs have achieved', argsSchema: { profile, run: field.text("One run's id") } },
+    (args) =>
+      userMessage(
+        `Call kaizen_history ${given(args)} and show me the result with its figures unchanged. Then say briefly what stands out.`,
+      ),
+  );
+}
+
 export async function serve(home: string): Promise<void> {
   // Whatever a library logs must stay out of the protocol.
   globalThis.console = new console.Console(process.stderr);

@@ -2,8 +2,7 @@ import type { CallToolResult, Tool as Listing, ToolAnnotations } from '@modelcon
 import { z } from 'zod';
 import { explain, KaizenError } from '../engine/errors.js';
 import type { Call, Reply } from './call.js';
-
-export type Input<Shape extends z.ZodRawShape> = z.infer<z.ZodObject<Shape>>;
+import { field, type Input } from './inputs.js';
 
 interface Definition<Shape extends z.ZodRawShape> {
   name: string;
@@ -23,30 +22,14 @@ export interface Tool {
   call(given: Record<string, unknown>, callIn: (project?: string) => Call): Promise<CallToolResult>;
 }
 
-/** Fields that take what models tend to send: one text for a list, or a number in quotes. */
-export const field = {
-  text: (about: string) => z.string().optional().describe(about),
-  flag: (about: string) => z.boolean().optional().describe(about),
-  number: (about: string) =>
-    z
-      .preprocess((value) => (typeof value === 'string' && value.trim() ? Number(value) : value), z.number())
-      .optional()
-      .describe(about),
-  list: (about: string) =>
-    z
-      .preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string()))
-      .optional()
-      .describe(about),
-};
-
 export const anObject = z.looseObject({});
 
 /** Without the keywords that say nothing: the tool list is in every prompt. */
 function jsonSchema(shape: z.ZodRawShape): Listing['inputSchema'] {
-  const isIdle = (key: string, value: unknown) =>
+  const isRedundant = (key: string, value: unknown) =>
     key === '$schema' || key === 'propertyNames' || JSON.stringify(value) === '{}';
   const schema = z.toJSONSchema(z.object(shape), { io: 'input' });
-  return JSON.parse(JSON.stringify(schema, (key, value) => (isIdle(key, value) ? undefined : value)));
+  return JSON.parse(JSON.stringify(schema, (key, value) => (isRedundant(key, value) ? undefined : value)));
 }
 
 function parse<Shape extends z.ZodRawShape>(name: string, shape: Shape, given: Record<string, unknown>): Input<Shape> {

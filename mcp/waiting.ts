@@ -22,7 +22,7 @@ const jobs = new Map<string, { result: Promise<unknown>; controller: AbortContro
  * Work that may outlast a call, and is no run. Nothing means that it goes on: the same call again joins it. Cancelling
  * a call aborts it.
  */
-export async function patiently<T>(
+export async function startOrJoin<T>(
   call: Call,
   what: unknown[],
   work: (signal: AbortSignal) => Promise<T>,

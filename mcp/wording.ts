@@ -1,9 +1,11 @@
 import { join } from 'node:path';
+import { runningIn } from '../engine/process/running.js';
+import type { SlowCommand } from '../engine/process/slow.js';
+import type { Profile } from '../engine/profile/index.js';
 import { redact } from '../engine/system/environment.js';
 import { packageRoot } from '../engine/system/package.js';
 import { clip, plain, shellWord } from '../engine/system/text.js';
-import { withoutHoldoutRemarks } from './holdout.js';
-import { runFields } from './tools/runs.js';
+import { runFields } from './inputs.js';
 
 const MAX_ERROR_CHARS = 6000;
 
@@ -25,6 +27,32 @@ const withArguments = (text: string): string =>
     return ARGUMENTS.has(name) ? `\`${name}\`` : found;
   });
 
+// A holdout is worth something only while the model that proposes knows neither its command nor its values.
+
+/** A profile's diagnostics quote the values that they are about. */
+export const withoutHoldoutRemarks = (text: string): string =>
+  text.replace(
+    /(:\d+:\d+: )holdout\b.*/g,
+    '$1the holdout is set wrongly; the person sees how with `kaizen profile validate`',
+  );
+
+/** The slow commands. Of the holdout, only that it runs, for how long, and whether it has stalled. */
+export const runningForModel = (folder: string): SlowCommand[] =>
+  runningIn(folder).map((slow) =>
+    slow.role === 'holdout' ? { ...slow, command: null, last_line: null, log: null } : slow,
+  );
+
+/** Also without the immutable paths that the holdout's command names. */
+export function withoutHoldout(profile: Profile): Profile {
+  const { holdout, mutation_targets: targets } = profile;
+  if (!holdout) return profile;
+  const immutable = targets.immutable.filter((path) => !holdout.command.includes(path));
+  const rest = JSON.stringify({ ...profile, mutation_targets: { ...targets, immutable } }, (_key, value) =>
+    typeof value === 'string' ? value.replaceAll(holdout.command, '(hidden)') : value,
+  );
+  return JSON.parse(rest);
+}
+
 export const isPlugin = (): boolean => Boolean(process.env.CLAUDE_PLUGIN_ROOT);
 
 /** The plugin puts no `kaizen` on the person's PATH. */
@@ -36,13 +64,13 @@ export const terminalCommand = (args: string, project: string): string =>
 const safe = (text: string): string => withoutHoldoutRemarks(redact(plain(clip(text, MAX_ERROR_CHARS))));
 
 /** Advice that was written for the command line, for a model. */
-export function worded(text: string): string {
+export function adviceForModel(text: string): string {
   const withTools = AS_TOOLS.reduce((rest, [command, tool]) => rest.replace(command, tool), safe(text));
   return withArguments(withTools).replace(/`kaizen (?=[a-z])/g, () => `\`${program()} `);
 }
 
 /** Only a usage error's message is all kaizen's own words; others quote what a command printed. */
 export function errorText({ code, message, fix }: { code: string; message: string; fix?: string | null }): string {
-  const cause = `error: ${code === 'usage' ? worded(message) : safe(message)}`;
-  return fix ? `${cause}\nfix: ${worded(fix)}` : cause;
+  const cause = `error: ${code === 'usage' ? adviceForModel(message) : safe(message)}`;
+  return fix ? `${cause}\nfix: ${adviceForModel(fix)}` : cause;
 }

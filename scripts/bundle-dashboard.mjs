@@ -1,4 +1,4 @@
-// Bundles the dashboard's page into dist/dashboard/page.{js,css}, with the licences of the libraries in it.
+// Bundles the dashboard's page into dist/pages/page.{js,css}, with the licences of the libraries in it.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,8 +14,8 @@ function licenceOf(name) {
 
 await build({
   absWorkingDir: root,
-  entryPoints: { page: 'dashboard/browser/main.tsx' },
-  outdir: 'dist/dashboard',
+  entryPoints: { page: 'pages/browser/main.tsx' },
+  outdir: 'dist/pages',
   bundle: true,
   minify: true,
   target: 'es2022',

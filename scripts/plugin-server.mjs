@@ -15,7 +15,7 @@ const changedAt = (path) => fs.statSync(at(path), { throwIfNoEntry: false })?.mt
 const readJson = (path) => JSON.parse(fs.readFileSync(at(path), 'utf8'));
 const require = createRequire(at('package.json'));
 const [LOCK, LOG] = [at('.install.pid'), at('.install.log')];
-const PAGE = join('dashboard', 'browser');
+const PAGE = join('pages', 'browser');
 
 /** npm writes its own record last, so an install that was cut off lacks it. */
 function isInstalled() {
@@ -93,7 +93,7 @@ async function build(sources) {
 
 function isPageStale() {
   const sources = has(PAGE) ? fs.readdirSync(at(PAGE), { recursive: true }) : [];
-  return sources.some((path) => changedAt(join(PAGE, path)) > changedAt('dist/dashboard/page.js'));
+  return sources.some((path) => changedAt(join(PAGE, path)) > changedAt('dist/pages/page.js'));
 }
 
 try {

@@ -21,11 +21,11 @@ export const isPaid = ({ name }: AgentChoice): boolean => ['claude', 'anthropic'
 function modelsFrom(flags: readonly string[], config: Config): AgentChoice['models'] {
   const forAll = (model?: string) => (model ? Object.fromEntries(ROLES.map((role) => [role, model])) : {});
   const pairs = flags.filter((flag) => flag.includes('=')).map((flag) => flag.split(/=(.*)/, 2));
-  const stranger = pairs.find(([role, model]) => !model || !ROLES.some((each) => each === role));
-  if (stranger)
+  const invalid = pairs.find(([role, model]) => !model || !ROLES.some((each) => each === role));
+  if (invalid)
     throw new KaizenError(
       'usage',
-      `--model ${stranger.join('=')} names no role and model`,
+      `--model ${invalid.join('=')} names no role and model`,
       `The roles are ${ROLES.join(', ')}.`,
     );
   const general = flags.findLast((flag) => !flag.includes('='));
@@ -57,18 +57,18 @@ function rulesFor(profile: Profile): (() => Promise<RuleProposer>) | undefined {
   return bundles.find(({ measurer }) => name && measurer?.name === name)?.proposer;
 }
 
-export interface Hired {
+export interface OpenedAgent {
   /** Nobody, where the model that is connected over MCP answers. */
   agent: Agent | undefined;
   warnings: string[];
 }
 
-async function hireModel(
+async function openModelAgent(
   choice: AgentChoice,
   name: 'claude' | 'anthropic' | 'openai',
   profile: Profile,
   config: Config,
-): Promise<Hired> {
+): Promise<OpenedAgent> {
   const backend = await openBackend(name, { baseUrl: choice.base_url, prices: config.prices });
   const models = modelsOf(choice);
   const names = [...new Set(Object.values(models))];
@@ -88,9 +88,10 @@ async function hireModel(
 }
 
 /** Gets an agent ready, and fails at once where it could never work. */
-export async function hire(choice: AgentChoice, profile: Profile, config: Config): Promise<Hired> {
+export async function openAgent(choice: AgentChoice, profile: Profile, config: Config): Promise<OpenedAgent> {
   const { name, command = '' } = choice;
-  if (name === 'claude' || name === 'anthropic' || name === 'openai') return hireModel(choice, name, profile, config);
+  if (name === 'claude' || name === 'anthropic' || name === 'openai')
+    return openModelAgent(choice, name, profile, config);
   const isLimited = (profile.limits.usd ?? profile.limits.tokens) !== undefined;
   const unseen = isLimited ? ['Kaizen cannot see what this agent spends, so the cost limit does not cover it.'] : [];
   if (name === 'mcp') return { agent: undefined, warnings: unseen };

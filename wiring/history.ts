@@ -49,9 +49,6 @@ export async function viewOf(all: History, { profile, run, limit, pages }: Histo
 export const history = async (cwd: string, query: HistoryQuery = {}): Promise<HistoryView> =>
   viewOf(await openHistory(cwd), query);
 
-/** `html` also holds the pages below the view; with `limit`, those of so many runs. */
-export async function renderHistory(view: HistoryView, format: HistoryFormat, limit?: number): Promise<string> {
-  if (format === 'json') return asJson(view);
-  if (format === 'html') return (await import('../dashboard/export.js')).exportDashboard(view, limit);
-  return { text: asText, md: asMarkdown, csv: asCsv }[format](view);
-}
+/** Every format but HTML, which `exportHtml` in pages/ makes. */
+export const renderHistory = (view: HistoryView, format: Exclude<HistoryFormat, 'html'>): string =>
+  ({ text: asText, md: asMarkdown, json: asJson, csv: asCsv })[format](view);

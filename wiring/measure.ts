@@ -10,7 +10,7 @@ import { runsFolder } from '../engine/trail/runs.js';
 import { liveFiles } from '../engine/workspace/project.js';
 import { Scope } from '../engine/workspace/scope.js';
 import type { RunOptions } from './options.js';
-import { resolveProfile } from './profile.js';
+import { resolveProfile } from './resolve-profile.js';
 import { placesFor, toolkit } from './toolkit.js';
 
 export interface Measured extends Measurement {

@@ -11,7 +11,7 @@ import {
   placeWarnings,
 } from '../engine/profile/index.js';
 import { readBytes } from '../engine/system/files.js';
-import { bundles, toolkit } from './toolkit.js';
+import { adapted, toolkit } from './toolkit.js';
 
 export interface Validation {
   file: string;
@@ -19,18 +19,6 @@ export interface Validation {
   valid: boolean;
   errors: string[];
   warnings: string[];
-}
-
-/** A profile as a run in this project would take it, once each bundle has had its say. */
-export function adapted(written: Profile, project: string): { profile: Profile; warnings: string[] } {
-  let profile = written;
-  const warnings: string[] = [];
-  for (const bundle of bundles) {
-    const result = bundle.adapt?.(profile, project);
-    profile = result?.profile ?? profile;
-    warnings.push(...(result?.warnings ?? []));
-  }
-  return { profile, warnings };
 }
 
 /** Beyond its own syntax: whether this kaizen can measure the profile, and whether its settings can work here. */

@@ -6,10 +6,10 @@ import type { Run } from '../engine/loop/run.js';
 import { createRun, type Plan } from '../engine/loop/start.js';
 import { requestStop, untilFree } from '../engine/loop/stop.js';
 import { recoverRuns } from '../engine/trail/runs.js';
-import { chooseAgent, hire } from './agent.js';
+import { chooseAgent, openAgent } from './agent.js';
 import { loadConfig } from './config.js';
 import type { RunOptions } from './options.js';
-import { resolveProfile } from './profile.js';
+import { resolveProfile } from './resolve-profile.js';
 import { placesFor, toolkit } from './toolkit.js';
 
 /** What front ends other than the command line add to a run. */
@@ -19,7 +19,7 @@ export interface Extras extends Pick<Plan, 'base' | 'schedule'> {
 }
 
 /** A run, and who answers its agent tasks in this process. */
-export interface Engagement {
+export interface RunWithAgent {
   run: Run;
   agent: Agent | undefined;
 }
@@ -29,14 +29,14 @@ export async function startRun(
   cwd: string,
   options: RunOptions,
   { connected, ...extras }: Extras = {},
-): Promise<Engagement> {
+): Promise<RunWithAgent> {
   const places = placesFor(cwd);
   const { project } = places;
   recoverRuns(project);
   const resolved = resolveProfile(options, places);
   const { config, warnings: aboutConfig } = loadConfig(project);
   const choice = connected ? { name: 'mcp' as const } : chooseAgent(options, config);
-  const { agent, warnings: aboutAgent } = await hire(choice, resolved.profile, config);
+  const { agent, warnings: aboutAgent } = await openAgent(choice, resolved.profile, config);
   const warnings = [...resolved.warnings, ...aboutConfig, ...aboutAgent];
   const plan = {
     ...resolved,
@@ -56,7 +56,7 @@ export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cw
  * The agent that a run began with, or the one that the options name, which the run then keeps. A run that a connected
  * model began stays with it and only goes as far as its next task, unless the options or the config name an agent.
  */
-export async function engage(run: Run, options: RunOptions = {}): Promise<Engagement> {
+export async function withAgent(run: Run, options: RunOptions = {}): Promise<RunWithAgent> {
   const { profile, agent: began, step } = run.refresh();
   if (step === 'ended') return { run, agent: undefined };
   const { config } = loadConfig(run.project);
@@ -72,31 +72,33 @@ export async function engage(run: Run, options: RunOptions = {}): Promise<Engage
       earlier,
     );
   }
-  const { agent } = await hire(choice, profile, config);
+  const { agent } = await openAgent(choice, profile, config);
   if (isNamed || isAdjusted || isTakenOver)
     await run.own(async () => run.record({ type: 'agent_changed', agent: choice }));
   return { run, agent };
 }
 
 /** For a person's answer, after which a run stays with its connected model whatever agent the config names. */
-export async function engageAfterApproval(run: Run, options: RunOptions = {}): Promise<Engagement> {
+export async function withAgentAfterAnswer(run: Run, options: RunOptions = {}): Promise<RunWithAgent> {
   const isConnected = run.refresh().agent.name === 'mcp' && !options.agent && !options.agentCommand;
-  return isConnected ? { run, agent: undefined } : engage(run, options);
+  return isConnected ? { run, agent: undefined } : withAgent(run, options);
 }
 
-export const work = ({ run, agent }: Engagement, person?: Person): Promise<void> => drive(run, agent, person);
+export const work = ({ run, agent }: RunWithAgent, person?: Person): Promise<void> => drive(run, agent, person);
 
 /** Ends a run, whichever process has it, and keeps its gains. False if that process is still winding it down. */
 export async function stopRun(run: Run, timeoutMs: number): Promise<boolean> {
   requestStop(run);
   if (!(await untilFree(run, timeoutMs))) return false;
   // A missing key must not keep a run from ending; it only costs the review.
-  const absent = (error: unknown): Engagement => ({
+  const declining = (error: unknown): RunWithAgent => ({
     run,
     agent: { name: 'none', reply: async () => ({ outcome: 'declined', reason: messageOf(error) }) },
   });
-  const engagement =
-    run.state.agent.name === 'mcp' ? absent('it was stopped away from its model') : await engage(run).catch(absent);
-  if (run.state.step !== 'ended') await work(engagement);
+  const opened =
+    run.state.agent.name === 'mcp'
+      ? declining('it was stopped away from its model')
+      : await withAgent(run).catch(declining);
+  if (run.state.step !== 'ended') await work(opened);
   return true;
 }

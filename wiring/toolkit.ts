@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Toolkit } from '../engine/loop/run.js';
-import type { ProfilePlaces } from '../engine/profile/index.js';
+import type { Profile, ProfilePlaces } from '../engine/profile/index.js';
 import { kaizenHome, packageRoot } from '../engine/system/package.js';
 import { findProject, realFolder } from '../engine/workspace/project.js';
 import type { Bundle } from '../profiles/bundle.js';
@@ -30,4 +30,16 @@ export function placesFor(cwd: string): ProfilePlaces {
     home: kaizenHome(),
     bundled: join(packageRoot, 'profiles'),
   };
+}
+
+/** A profile as a run in this project would take it, after every bundle has adapted it. */
+export function adapted(written: Profile, project: string): { profile: Profile; warnings: string[] } {
+  let profile = written;
+  const warnings: string[] = [];
+  for (const bundle of bundles) {
+    const result = bundle.adapt?.(profile, project);
+    profile = result?.profile ?? profile;
+    warnings.push(...(result?.warnings ?? []));
+  }
+  return { profile, warnings };
 }

@@ -11,6 +11,6 @@ export function addMcpCommands(program: Command): void {
       .command('init')
       .description("add the MCP server, skills and subagents to this project's Claude Code")
       .option('--force', "also replace kaizen's own entry and files where they differ"),
-    async () => (await import('../handlers/init.js')).init,
+    async () => (await import('../handlers/mcp.js')).init,
   );
 }

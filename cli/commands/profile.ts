@@ -7,7 +7,7 @@ const EXAMPLE = `
 Without a name, KPI and scope, it interviews you. Example:
   kaizen profile new parser-speed --measure "npm run bench" --minimize parse_ms:ms --scope src`;
 
-const withShelfFlags = (command: Command): Command =>
+const withSaveFlags = (command: Command): Command =>
   command
     .option('--user', 'save it under KAIZEN_HOME, for all your projects')
     .option('--force', 'replace a profile of the same name');
@@ -38,7 +38,7 @@ function addNew(profile: Command): void {
     .option('--budget <n>', 'the most iterations; 0 is no limit')
     .option('--in-place', "its runs change the project's own files, not a git worktree")
     .addHelpText('after', EXAMPLE);
-  handledBy(withShelfFlags(command), async () => (await import('../handlers/profile-new.js')).create);
+  handledBy(withSaveFlags(command), async () => (await import('../handlers/profile-new.js')).create);
 }
 
 function addAdd(profile: Command): void {
@@ -48,7 +48,7 @@ function addAdd(profile: Command): void {
     .option('--name <name>', 'which one, where there are several')
     .option('--ref <branch|tag>', 'from a repository: not its default branch')
     .option('-y, --yes', 'install it without asking');
-  handledBy(withShelfFlags(command), async () => (await import('../handlers/profile-add.js')).add);
+  handledBy(withSaveFlags(command), async () => (await import('../handlers/profile-add.js')).add);
 }
 
 export function addProfileCommands(program: Command): void {

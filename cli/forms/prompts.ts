@@ -3,7 +3,7 @@ import { KaizenError } from '../../engine/errors.js';
 import type { Settle } from '../../engine/reported/doubt.js';
 
 /** The person left a question with Escape or Ctrl-C. */
-export class Left extends Error {}
+export class Cancelled extends Error {}
 
 interface TextOptions {
   /** Already typed in. */
@@ -14,7 +14,7 @@ interface TextOptions {
   fault?(text: string): string | undefined;
 }
 
-/** Questions in a terminal. Leaving one throws {@link Left}, so that a form reads from top to bottom. */
+/** Questions in a terminal. Leaving one throws {@link Cancelled}, so that a form reads from top to bottom. */
 export class Prompts {
   private readonly common: { output: NodeJS.WriteStream; signal?: AbortSignal };
 
@@ -94,10 +94,10 @@ const optionsOf = (choices: Partial<Record<string, string>>) =>
   Object.entries(choices).flatMap(([value, label]) => (label ? { value, label } : []));
 
 function given<T>(answer: T): Exclude<T, symbol> {
-  if (clack.isCancel(answer)) throw new Left();
+  if (clack.isCancel(answer)) throw new Cancelled();
   return answer as Exclude<T, symbol>;
 }
 
 /** What a form gives, or nothing if the person left it. */
-export const unlessLeft = <T>(form: Promise<T>): Promise<T | undefined> =>
-  form.catch((error) => (error instanceof Left ? undefined : Promise.reject(error)));
+export const unlessCancelled = <T>(form: Promise<T>): Promise<T | undefined> =>
+  form.catch((error) => (error instanceof Cancelled ? undefined : Promise.reject(error)));

@@ -5,7 +5,7 @@ import type { RunEvent } from '../../engine/loop/events.js';
 import type { Run } from '../../engine/loop/run.js';
 import { type Answer, KPI_NAME, parseAnswer } from '../../engine/loop/tasks.js';
 import { readThreshold, THRESHOLD_FIX } from '../../engine/profile/values.js';
-import { kpiNameFrom } from '../../engine/reported/units.js';
+import { kpiNameFrom, withUnit } from '../../engine/reported/units.js';
 import { Journal } from '../../engine/trail/journal.js';
 import type { Prompts } from './prompts.js';
 
@@ -14,6 +14,12 @@ type SetUp = Answer<'set_up'>;
 export const thresholdFault = (text: string): string | undefined => (readThreshold(text) ? undefined : THRESHOLD_FIX);
 
 export const DIRECTIONS = { minimize: 'Lower', maximize: 'Higher' };
+
+/** The KPIs of `--minimize NAME[:UNIT]` and `--maximize NAME[:UNIT]`. */
+export const kpisInFlags = (flags: { minimize?: string[]; maximize?: string[] }) =>
+  (['minimize', 'maximize'] as const).flatMap((direction) =>
+    (flags[direction] ?? []).map((flag) => ({ ...withUnit(flag), direction })),
+  );
 
 /** The set-up of the last run that had one, since a process is seldom done with after one run. */
 function lastSetUp(run: Run): { id: string; setUp: SetUp; headings: string[] } | undefined {

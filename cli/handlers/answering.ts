@@ -6,14 +6,14 @@ import type { TaskKind } from '../../engine/loop/tasks.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { findProject } from '../../engine/workspace/project.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { engageAfterApproval, findRunIn } from '../../wiring/runs.js';
-import { attend } from '../attend.js';
+import { findRunIn, withAgentAfterAnswer } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
+import { runInForeground } from '../foreground.js';
 import { say } from '../output.js';
-import { answerAndGoOn, checkNamedTask } from './runs.js';
+import { answerAndResume, checkNamedTask } from './runs.js';
 
 /** The named run, or the latest. Weeks may have passed, so later runs that ask no such thing are passed over. */
-export function runAsking(cwd: string, kind: TaskKind, id: string | undefined): Run {
+export function runWaitingFor(cwd: string, kind: TaskKind, id: string | undefined): Run {
   const latest = findRunIn(cwd, id);
   const { step, profile } = latest.state;
   if (id || (step !== 'ended' && reportedKpis(profile).length > 0)) return latest;
@@ -31,19 +31,19 @@ export const commandFor = (verb: string, { id, state }: Run): string =>
   `kaizen ${verb} ${id} --task ${state.tasks[0]?.id}`;
 
 /**
- * Answers a person's task with what the flags say. Where they say nothing (`isBare`) and there is a terminal, the
+ * Answers a person's task with what the flags say. Where they say nothing (`hasNoFlags`) and there is a terminal, the
  * task's form asks. `answer` is called only if the run does wait for such a task.
  */
 export async function answerFromFlags(
   call: Call<{ task?: string }>,
   run: Run,
   kind: TaskKind,
-  isBare: boolean,
+  hasNoFlags: boolean,
   answer: () => Promise<unknown>,
 ): Promise<void> {
   checkNamedTask(run, call.flags.task);
   const isOpen = run.state.tasks.some((task) => task.kind === kind && task.role === 'person');
-  if (!isOpen) return answerAndGoOn(call, run, [], undefined);
+  if (!isOpen) return answerAndResume(call, run, [], undefined);
   // A run under KAIZEN_HOME finds its moved project only from inside it.
   if (!existsSync(run.project))
     throw new KaizenError(
@@ -51,6 +51,7 @@ export async function answerFromFlags(
       `${run.id} works in ${run.project}, which is gone`,
       'If it was moved, answer from its new place; otherwise put it back first.',
     );
-  if (isBare && call.interactive) return attend(call, await engageAfterApproval(run, parseRunOptions(call.flags)));
-  return answerAndGoOn(call, run, [kind], await answer());
+  if (hasNoFlags && call.interactive)
+    return runInForeground(call, await withAgentAfterAnswer(run, parseRunOptions(call.flags)));
+  return answerAndResume(call, run, [kind], await answer());
 }

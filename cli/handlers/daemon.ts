@@ -1,8 +1,8 @@
-import { type DaemonResult, runDaemon } from '../../daemon/daemon.js';
-import { describeService, installService } from '../../daemon/install.js';
-import { daemonPid } from '../../daemon/store.js';
+import { type DaemonResult, runDaemon } from '../../daemon/index.js';
 import { KaizenError } from '../../engine/errors.js';
 import { oneLine } from '../../engine/system/text.js';
+import { describeService, installService } from '../../wiring/schedules/service.js';
+import { daemonPid } from '../../wiring/schedules/store.js';
 import type { Call } from '../command.js';
 import { EXIT, print, say } from '../output.js';
 
@@ -32,16 +32,16 @@ function exitCodeOf(results: DaemonResult[]): number {
 export async function serve(call: Call<Flags>): Promise<void> {
   const { once = false } = call.flags;
   const parallel = parallelOf(call.flags);
-  const stopper = new AbortController();
-  for (const signal of SIGNALS) process.on(signal, () => stopper.abort());
-  const results = await runDaemon({ once, parallel, stop: stopper.signal, log }).catch((error: unknown) => {
+  const stop = new AbortController();
+  for (const signal of SIGNALS) process.on(signal, () => stop.abort());
+  const results = await runDaemon({ once, parallel, stop: stop.signal, log }).catch((error: unknown) => {
     // The other daemon serves whatever is due.
     if (once && error instanceof KaizenError && error.code === 'busy' && daemonPid()) return undefined;
     throw error;
   });
   if (call.json) print(call, { results: results ?? [], daemon_pid: daemonPid() ?? null }, () => '');
   if (!once) log('The daemon has stopped.');
-  else if (call.interactive && !results?.length && !stopper.signal.aborted)
+  else if (call.interactive && !results?.length && !stop.signal.aborted)
     say(results ? 'Nothing is due.' : `Process ${daemonPid()} is the daemon, and serves what is due.`);
   process.exitCode = exitCodeOf(results ?? []);
 }

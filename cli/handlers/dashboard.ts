@@ -1,4 +1,4 @@
-import { serveDashboard } from '../../dashboard/server.js';
+import { serveDashboard } from '../../dashboard/index.js';
 import { KaizenError } from '../../engine/errors.js';
 import { oneLine } from '../../engine/system/text.js';
 import { findProject } from '../../engine/workspace/project.js';

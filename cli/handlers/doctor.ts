@@ -1,6 +1,5 @@
-import { checkSchedules } from '../../daemon/doctor.js';
-import type { Finding } from '../../wiring/doctor/finding.js';
 import { diagnose } from '../../wiring/doctor/index.js';
+import type { Finding } from '../../wiring/doctor/tools.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';
@@ -13,7 +12,7 @@ function describe({ area, level, text, fix }: Finding): string {
 }
 
 export async function doctor(call: Call): Promise<void> {
-  const findings = [...(await diagnose(call.cwd, parseRunOptions(call.flags))), ...(await checkSchedules())];
+  const findings = await diagnose(call.cwd, parseRunOptions(call.flags));
   const ok = findings.every(({ level }) => level !== 'problem');
   print(call, { ok, findings }, () => findings.map(describe).join('\n'));
   if (!ok) process.exitCode = EXIT.failed;

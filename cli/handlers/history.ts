@@ -1,18 +1,21 @@
 import { KaizenError } from '../../engine/errors.js';
 import { asText } from '../../engine/trail/history/render.js';
-import { type HistoryFormat, history, renderHistory } from '../../wiring/history.js';
+import { type HistoryFormat, type HistoryView, history, renderHistory } from '../../wiring/history.js';
 import type { Call } from '../command.js';
 import { warn } from '../output.js';
+
+async function render(view: HistoryView, format: HistoryFormat, limit?: number): Promise<string> {
+  if (format === 'html') return (await import('../../pages/index.js')).exportHtml(view, limit);
+  // Only a terminal has a width.
+  return format === 'text' ? asText(view, process.stdout.columns || undefined) : renderHistory(view, format);
+}
 
 export async function showHistory(call: Call<{ run?: string; format?: HistoryFormat; limit?: number }>): Promise<void> {
   const { run, limit, format = call.json ? 'json' : 'text' } = call.flags;
   if (call.json && format !== 'json')
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
   const view = await history(call.cwd, { profile: call.args[0], run, limit });
-  // Only a terminal has a width.
-  const text =
-    format === 'text' ? asText(view, process.stdout.columns || undefined) : await renderHistory(view, format, limit);
-  process.stdout.write(`${text}\n`);
+  process.stdout.write(`${await render(view, format, limit)}\n`);
   // A table has no place for these.
   if (format === 'csv') for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
 }

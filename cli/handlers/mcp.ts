@@ -1,9 +1,30 @@
 import { resolve } from 'node:path';
-import { serve } from '../../mcp/server.js';
+import { columns } from '../../engine/trail/report.js';
+import { findProject } from '../../engine/workspace/project.js';
+import { initProject, serve } from '../../mcp/index.js';
 import type { Call } from '../command.js';
+import { paint, print } from '../output.js';
 
 export async function mcp({ cwd }: Call): Promise<void> {
   // `cwd` alone does not tell `-C .` from no flag.
   const isNamed = process.argv.some((word) => word.startsWith('-C'));
   await serve(isNamed ? cwd : resolve(process.env.CLAUDE_PROJECT_DIR || cwd));
+}
+
+export async function init(call: Call<{ force?: boolean }>): Promise<void> {
+  const project = findProject(call.cwd);
+  const { files, clients } = await initProject(project, call.flags.force ?? false);
+  print(call, { project, files, clients }, () => {
+    const isAnyKept = files.some(({ outcome }) => outcome === 'kept');
+    const blocks = [
+      columns(files.map(({ outcome, path }) => [outcome, path])).join('\n'),
+      isAnyKept &&
+        "What is marked `kept` differs from this kaizen's. `kaizen init --force` replaces it, and keeps each earlier skill or subagent as a .bak file.",
+      `Start Claude Code in ${project}, allow the kaizen server, and type: /kaizen code-refactoring`,
+      ...clients.map(
+        ({ client, file, snippet }) => `${paint('bold', client)}: add to ${file}\n${JSON.stringify(snippet)}`,
+      ),
+    ];
+    return blocks.filter(Boolean).join('\n\n');
+  });
 }

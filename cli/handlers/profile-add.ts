@@ -3,11 +3,11 @@ import { dirname, join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { entryAt, remove, writeAtomic } from '../../engine/system/files.js';
 import { plain, shellWord } from '../../engine/system/text.js';
-import { adapted, validateSource } from '../../wiring/profiles.js';
-import { fetchShared, type Shared, withoutLogin } from '../../wiring/shared/fetch.js';
-import { commandsOf, reviewOf, scriptsOf } from '../../wiring/shared/review.js';
-import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/shelf.js';
-import { placesFor } from '../../wiring/toolkit.js';
+import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/profile-folder.js';
+import { validateSource } from '../../wiring/profiles.js';
+import { fetchShared, withoutLogin } from '../../wiring/shared-profile/fetch.js';
+import { commandsOf, reviewOf, type Shared, scriptsOf } from '../../wiring/shared-profile/review.js';
+import { adapted, placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, print, say, warn } from '../output.js';
 
@@ -41,8 +41,8 @@ async function agrees({ flags, interactive }: Call<Flags>, question: string): Pr
       'nothing was installed: a shared profile needs your yes',
       'Read the above, then run this again with --yes.',
     );
-  const { Prompts, unlessLeft } = await import('../forms/prompts.js');
-  return (await unlessLeft(new Prompts().confirm(question, false))) ?? false;
+  const { Prompts, unlessCancelled } = await import('../forms/prompts.js');
+  return (await unlessCancelled(new Prompts().confirm(question, false))) ?? false;
 }
 
 export async function add(call: Call<Flags>): Promise<void> {

@@ -10,14 +10,13 @@ import { gitRootOf } from '../../engine/workspace/project.js';
 import { projectPattern } from '../../engine/workspace/scope.js';
 import { type Design, profileOf, profileText } from '../../wiring/design/design.js';
 import { describeNoise, type Noise, SAMPLES, scopeWarnings, tryOut } from '../../wiring/design/try-out.js';
+import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/profile-folder.js';
 import { validateSource } from '../../wiring/profiles.js';
-import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/shelf.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { askForBounds, askForMeasuring, askForName } from '../forms/design.js';
-import { Left, Prompts, unlessLeft } from '../forms/prompts.js';
-import { thresholdFault } from '../forms/set-up.js';
-import { kpisInFlags } from '../kpi-flags.js';
+import { Cancelled, Prompts, unlessCancelled } from '../forms/prompts.js';
+import { kpisInFlags, thresholdFault } from '../forms/set-up.js';
 import { EXIT, print, say, warn } from '../output.js';
 
 type Flags = Partial<
@@ -72,10 +71,10 @@ function inFlags({ flags, args: [name] }: Call<Flags>, { project, cwd }: Profile
 function completed(given: Partial<Design>, project: string): Design {
   const { name, kpis, scope, reported } = given;
   if (!name || !kpis || !scope) {
-    const lacking = [!name && 'a name', !kpis && '--minimize or --maximize', !scope && '--scope'].filter(Boolean);
+    const missing = [!name && 'a name', !kpis && '--minimize or --maximize', !scope && '--scope'].filter(Boolean);
     const fix =
       'Run it in a terminal for an interview, or as: kaizen profile new NAME --measure CMD --minimize KPI --scope GLOB';
-    throw new KaizenError('usage', `a new profile needs ${lacking.join(', and ')}`, fix);
+    throw new KaizenError('usage', `a new profile needs ${missing.join(', and ')}`, fix);
   }
   const goal = given.goal ?? sentence(kpis.map((kpi) => `${kpi.direction} ${kpi.name}`).join(' and '));
   const { sources = [], immutable = [], guards = reported ? [] : ['auto'], autonomy = 'supervised' } = given;
@@ -141,7 +140,7 @@ async function interview(
     });
   prompts.tell(plain(profileText(design)));
   if (await prompts.confirm(`Save it as ${fileOf(design.name)}?`, true)) return { design, noise };
-  throw new Left();
+  throw new Cancelled();
 }
 
 export async function create(call: Call<Flags>): Promise<void> {
@@ -154,7 +153,7 @@ export async function create(call: Call<Flags>): Promise<void> {
     return tried(design, call, places);
   };
   const isInterview = call.interactive && !(given.name && given.kpis && given.scope);
-  const designed = await unlessLeft(isInterview ? interview(call, given, places, fileOf) : fromFlags());
+  const designed = await unlessCancelled(isInterview ? interview(call, given, places, fileOf) : fromFlags());
   if (!designed) {
     process.exitCode = EXIT.failed;
     return say('Nothing was saved.');

@@ -8,7 +8,7 @@ import { realFolder } from '../../engine/workspace/project.js';
 import type { Call } from '../command.js';
 import { newDocument } from '../forms/change.js';
 import { readNamedFile } from '../forms/values.js';
-import { answerFromFlags, commandFor, runAsking } from './answering.js';
+import { answerFromFlags, commandFor, runWaitingFor } from './answering.js';
 
 interface Flags {
   task?: string;
@@ -24,8 +24,8 @@ interface Flags {
 /** The document that a file is a copy of: the one of its name, the only one, or a first one. */
 async function originalOf(run: Run, copy: string): Promise<string> {
   const all = await run.own(() => documentsOf(run));
-  const namesakes = all.filter((path) => basename(path) === basename(copy));
-  const [only, other] = namesakes.length > 0 ? namesakes : all;
+  const sameName = all.filter((path) => basename(path) === basename(copy));
+  const [only, other] = sameName.length > 0 ? sameName : all;
   if (only && !other) return only;
   if (!only) return newDocument(run, basename(copy) === '-' ? 'sop.md' : basename(copy));
   const fix = `Add --document with one of ${clip(all.join(', '), 400)}, or with the path of a new one.`;
@@ -52,7 +52,7 @@ async function draftOf({ cwd, flags }: Call<Flags>, run: Run): Promise<OwnDraft>
 }
 
 export async function propose(call: Call<Flags>): Promise<void> {
-  const run = runAsking(call.cwd, 'propose', call.args[0]);
-  const isBare = Object.keys(call.flags).every((flag) => flag === 'task');
-  await answerFromFlags(call, run, 'propose', isBare, () => draftOf(call, run));
+  const run = runWaitingFor(call.cwd, 'propose', call.args[0]);
+  const hasNoFlags = Object.keys(call.flags).every((flag) => flag === 'task');
+  await answerFromFlags(call, run, 'propose', hasNoFlags, () => draftOf(call, run));
 }

@@ -9,10 +9,10 @@ import type { DecimalMark } from '../../engine/reported/numbers.js';
 import { readValue } from '../../engine/reported/value.js';
 import { shellWord } from '../../engine/system/text.js';
 import type { Call } from '../command.js';
-import { Prompts, unlessLeft } from '../forms/prompts.js';
+import { Prompts, unlessCancelled } from '../forms/prompts.js';
 import { askForValues, describeValues, measuredOf, readNamedFile, valuesInSheet } from '../forms/values.js';
 import { EXIT, say } from '../output.js';
-import { answerFromFlags, runAsking } from './answering.js';
+import { answerFromFlags, runWaitingFor } from './answering.js';
 
 interface Flags {
   task?: string;
@@ -76,15 +76,15 @@ async function gather(call: Call<Flags>, run: Run, pairs: readonly string[]): Pr
   };
   const read = sheet ? await valuesInSheet(run, sheet, Object.keys(typed), settle) : undefined;
   const known = { ...(confirm ? measuredOf(run) : {}), ...read?.kpis, ...typed };
-  const lacking = wantedOf(run)
+  const missing = wantedOf(run)
     .filter(({ name, observational }) => !observational && !(name in known))
     .map(({ name }) => name);
-  if (lacking.length > 0 && !prompts) {
-    const confirmable = lacking.some((name) => name in measuredOf(run)) ? ', or --confirm for what was measured' : '';
-    const fix = `Add ${lacking.map((name) => shellWord(`${name}=VALUE`)).join(' ')}${confirmable}.`;
-    throw new KaizenError('usage', `a value is missing for ${lacking.join(', ')}`, fix);
+  if (missing.length > 0 && !prompts) {
+    const confirmable = missing.some((name) => name in measuredOf(run)) ? ', or --confirm for what was measured' : '';
+    const fix = `Add ${missing.map((name) => shellWord(`${name}=VALUE`)).join(' ')}${confirmable}.`;
+    throw new KaizenError('usage', `a value is missing for ${missing.join(', ')}`, fix);
   }
-  const kpis = prompts && lacking.length > 0 ? await askForValues(run, prompts, known) : known;
+  const kpis = prompts && missing.length > 0 ? await askForValues(run, prompts, known) : known;
   say(`Reported: ${describeValues(run, kpis)}`);
   return { kpis, note: [note, read?.note].filter(Boolean).join('\n') || undefined };
 }
@@ -97,10 +97,10 @@ export async function report(call: Call<Flags>): Promise<void> {
     throw new KaizenError('usage', `"${pairs[0]}" is not KPI=VALUE`, 'Name a file with --file.');
   // A run is named by its id or the end of it; a bare 4.5 is a value that lacks its name.
   const id = /^[^=\s]*\d{3}$/.test(pairs[0] ?? '') ? pairs.shift() : undefined;
-  const run = runAsking(call.cwd, 'report_values', id);
-  const isBare = pairs.length === 0 && !file && !confirm && !note;
-  const answering = answerFromFlags(call, run, 'report_values', isBare, () => gather(call, run, pairs));
-  if (await unlessLeft(answering.then(() => true))) return;
+  const run = runWaitingFor(call.cwd, 'report_values', id);
+  const hasNoFlags = pairs.length === 0 && !file && !confirm && !note;
+  const answering = answerFromFlags(call, run, 'report_values', hasNoFlags, () => gather(call, run, pairs));
+  if (await unlessCancelled(answering.then(() => true))) return;
   say('Nothing was reported; the run still waits.');
   process.exitCode = EXIT.paused;
 }

@@ -5,8 +5,8 @@ import { columns } from '../../engine/trail/report.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { startRun } from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';
-import { attend } from '../attend.js';
 import type { Call } from '../command.js';
+import { runInForeground } from '../foreground.js';
 import { paint, say, warn } from '../output.js';
 
 async function offerProfiles({ cwd, interactive }: Call): Promise<string | undefined> {
@@ -30,10 +30,10 @@ export async function run(call: Call): Promise<void> {
     options.profile = await offerProfiles(call);
     if (!options.profile) return;
   }
-  const engagement = await startRun(call.cwd, options);
-  const { settings, agent, profile, warnings } = engagement.run.state;
+  const opened = await startRun(call.cwd, options);
+  const { settings, agent, profile, warnings } = opened.run.state;
   const where = settings.origin ? 'in a worktree of its own' : 'in place';
   say(`${paint('bold', `Run ${settings.run_id}`, process.stderr)}: agent ${agent.name}, ${profile.autonomy}, ${where}`);
   for (const warning of warnings) warn(warning);
-  await attend(call, engagement);
+  await runInForeground(call, opened);
 }

@@ -11,9 +11,9 @@ import type { Summary } from '../../engine/trail/records.js';
 import { nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { engage, engageAfterApproval, findRunIn, stopRun } from '../../wiring/runs.js';
-import { attend } from '../attend.js';
+import { findRunIn, stopRun, withAgent, withAgentAfterAnswer } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
+import { runInForeground } from '../foreground.js';
 import { EXIT, print, say } from '../output.js';
 import { showActivity, showProgress } from '../progress.js';
 import { report } from '../report.js';
@@ -35,10 +35,10 @@ export async function status(call: Call): Promise<void> {
 export async function resume(call: Call): Promise<void> {
   const run = runOf(call);
   const wasConnected = run.state.agent.name === 'mcp';
-  const engagement = await engage(run, parseRunOptions(call.flags));
-  if (wasConnected && engagement.agent)
+  const opened = await withAgent(run, parseRunOptions(call.flags));
+  if (wasConnected && opened.agent)
     say(`A connected model began ${run.id}. From here on, its agent is ${run.state.agent.name}.`);
-  await attend(call, engagement);
+  await runInForeground(call, opened);
   if (run.state.tasks.length > 0) process.exitCode ||= EXIT.paused;
 }
 
@@ -66,7 +66,7 @@ export function checkNamedTask(run: Run, id: string | undefined): void {
 }
 
 /** Answers the task that a run waits for, and continues the run. */
-export async function answerAndGoOn(
+export async function answerAndResume(
   call: Call<{ task?: string }>,
   run: Run,
   kinds: TaskKind[],
@@ -88,8 +88,8 @@ export async function answerAndGoOn(
     const [next = 'kaizen status'] = run.owner ? [] : nextCommands(summary).filter((each) => each.startsWith('kaizen'));
     throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
   }
-  const engagement = await engageAfterApproval(run, parseRunOptions(call.flags));
-  await attend(call, engagement, async () => {
+  const opened = await withAgentAfterAnswer(run, parseRunOptions(call.flags));
+  await runInForeground(call, opened, async () => {
     // Someone else may have answered before the run was ours.
     checkNamedTask(run, task.id);
     const receipt = await answerTask(run, task.id, answer, 'cli');
@@ -100,7 +100,7 @@ export async function answerAndGoOn(
 }
 
 const decide = (approved: boolean) => (call: Call<{ task?: string; note?: string; release?: boolean }>) =>
-  answerAndGoOn(call, runOf(call), ['approve', 'judge_tradeoff'], {
+  answerAndResume(call, runOf(call), ['approve', 'judge_tradeoff'], {
     approved,
     note: call.flags.note,
     release: call.flags.release,

@@ -1,4 +1,4 @@
-import type { SlotResult } from '../../daemon/records.js';
+import { oneLine } from '../../engine/system/text.js';
 import {
   addSchedule,
   listSchedules,
@@ -9,9 +9,9 @@ import {
   type ScheduleRequest,
   type ScheduleView,
   triggerSchedule,
-} from '../../daemon/schedules.js';
-import { showTime } from '../../daemon/wall-clock.js';
-import { oneLine } from '../../engine/system/text.js';
+} from '../../wiring/schedules/index.js';
+import type { SlotResult } from '../../wiring/schedules/records.js';
+import { showTime } from '../../wiring/schedules/wall-clock.js';
 import type { Call } from '../command.js';
 import { paint, print, warn } from '../output.js';
 

@@ -2,8 +2,8 @@ import { relative, resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { realFolder } from '../../engine/workspace/project.js';
 import type { Call } from '../command.js';
-import { kpisInFlags } from '../kpi-flags.js';
-import { answerFromFlags, commandFor, runAsking } from './answering.js';
+import { kpisInFlags } from '../forms/set-up.js';
+import { answerFromFlags, commandFor, runWaitingFor } from './answering.js';
 
 interface Flags {
   task?: string;
@@ -17,9 +17,9 @@ interface Flags {
 export async function setUp(call: Call<Flags>): Promise<void> {
   const { process, document = [], minimize, maximize, epsilon, ...agentFlags } = call.flags;
   const kpis = kpisInFlags({ minimize, maximize }).map((kpi) => ({ ...kpi, epsilon }));
-  const run = runAsking(call.cwd, 'set_up', call.args[0]);
-  const isBare = !process && !epsilon && document.length + kpis.length === 0;
-  await answerFromFlags({ ...call, flags: agentFlags }, run, 'set_up', isBare, async () => {
+  const run = runWaitingFor(call.cwd, 'set_up', call.args[0]);
+  const hasNoFlags = !process && !epsilon && document.length + kpis.length === 0;
+  await answerFromFlags({ ...call, flags: agentFlags }, run, 'set_up', hasNoFlags, async () => {
     if (process?.trim() && kpis.length > 0)
       return {
         process,

@@ -4,8 +4,8 @@ import { clip } from '../../engine/system/text.js';
 import { type HistoryFormat, type HistoryView, openHistory, renderHistory, viewOf } from '../../wiring/history.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import { type Call, MAX_TEXT_CHARS, type Reply, suggest } from '../call.js';
-import type { HistoryInput } from '../tools/records.js';
-import { patiently, stillWorking } from '../waiting.js';
+import type { HistoryInput } from '../inputs.js';
+import { startOrJoin, stillWorking } from '../waiting.js';
 
 const DEFAULT_ROWS = 20;
 
@@ -13,7 +13,11 @@ const DEFAULT_ROWS = 20;
 async function exported(call: Call, input: HistoryInput, view: HistoryView, format: HistoryFormat): Promise<string> {
   const key = sha256(JSON.stringify([view.project, input.profile, input.run])).slice(0, 8);
   const file = join(placesFor(call.cwd).home, 'exports', `history-${key}.${format === 'text' ? 'txt' : format}`);
-  writeAtomic(file, `${await renderHistory(view, format, input.limit)}\n`);
+  const text =
+    format === 'html'
+      ? await (await import('../../pages/index.js')).exportHtml(view, input.limit)
+      : renderHistory(view, format);
+  writeAtomic(file, `${text}\n`);
   return file;
 }
 
@@ -29,7 +33,7 @@ function nextOf(call: Call, view: HistoryView): string {
   return offers.length > 0 ? `${show} What waits is taken up, only if they ask, with ${offers.join(' or ')}.` : show;
 }
 
-async function look(input: HistoryInput, call: Call): Promise<Reply> {
+async function historyReply(input: HistoryInput, call: Call): Promise<Reply> {
   const { profile, run, format = 'md' } = input;
   const all = await openHistory(call.cwd);
   if (format === 'html') {
@@ -40,11 +44,11 @@ async function look(input: HistoryInput, call: Call): Promise<Reply> {
   }
   let limit = input.limit ?? DEFAULT_ROWS;
   let view = await viewOf(all, { profile, run, limit });
-  let text = await renderHistory(view, format);
+  let text = renderHistory(view, format);
   while (text.length > MAX_TEXT_CHARS && limit > 1) {
     limit = Math.ceil(Math.min(limit, 200) / 2);
     view = await viewOf(all, { profile, run, limit });
-    text = await renderHistory(view, format);
+    text = renderHistory(view, format);
   }
   const isCut = (view.omitted > 0 && limit !== input.limit) || text.length > MAX_TEXT_CHARS;
   const file = isCut ? await exported(call, input, await viewOf(all, { profile, run }), format) : undefined;
@@ -58,6 +62,6 @@ async function look(input: HistoryInput, call: Call): Promise<Reply> {
 }
 
 export async function history(input: HistoryInput, call: Call): Promise<Reply> {
-  const reply = await patiently(call, ['history', input], () => look(input, call));
+  const reply = await startOrJoin(call, ['history', input], () => historyReply(input, call));
   return reply ?? stillWorking('kaizen_history', 'The runs are still being read.');
 }

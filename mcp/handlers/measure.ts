@@ -7,9 +7,9 @@ import { describeNoise, sampleNoise } from '../../wiring/design/try-out.js';
 import { measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import type { RunOptions } from '../../wiring/options.js';
 import type { Call, Reply } from '../call.js';
-import type { MeasureInput } from '../tools/project.js';
-import { patiently, stillWorking } from '../waiting.js';
-import { runOptionsOf } from './options.js';
+import type { MeasureInput } from '../inputs.js';
+import { startOrJoin, stillWorking } from '../waiting.js';
+import { runOptionsOf } from './profiles.js';
 
 const MAX = { spots: 20, warnings: 10, text: 300 };
 
@@ -21,7 +21,7 @@ function stillMeasuring(call: Call): Reply {
 }
 
 async function measureNoise(options: RunOptions, samples: number, call: Call): Promise<Reply> {
-  const noise = await patiently(call, ['noise', options, samples], (signal) =>
+  const noise = await startOrJoin(call, ['noise', options, samples], (signal) =>
     sampleNoise(samples, async () => (await measureProject(call.cwd, options, signal)).kpis),
   );
   if (!noise) return stillMeasuring(call);
@@ -34,7 +34,7 @@ async function measureNoise(options: RunOptions, samples: number, call: Call): P
 }
 
 async function measureNow(options: RunOptions, call: Call): Promise<Reply> {
-  const measured = await patiently(call, ['measure', options], (signal) => measureProject(call.cwd, options, signal));
+  const measured = await startOrJoin(call, ['measure', options], (signal) => measureProject(call.cwd, options, signal));
   if (!measured) return stillMeasuring(call);
   const { profile, scope, kpis, units } = measured;
   const spots = measured.hot_spots

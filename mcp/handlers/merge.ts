@@ -3,13 +3,11 @@ import { type Merged, mergeRun } from '../../engine/loop/merge.js';
 import type { Run } from '../../engine/loop/run.js';
 import { describeSlow } from '../../engine/process/slow.js';
 import { plural } from '../../engine/system/text.js';
-import type { Call, Reply } from '../call.js';
-import { consents } from '../consent.js';
-import { runningForModel } from '../holdout.js';
-import { sessionFor } from '../runs/sessions.js';
-import type { MergeInput } from '../tools/runs.js';
-import { patiently, stillWorking } from '../waiting.js';
-import { terminalCommand } from '../wording.js';
+import { type Call, confirmInForm, type Reply } from '../call.js';
+import type { MergeInput } from '../inputs.js';
+import { sessionFor } from '../runs/session.js';
+import { startOrJoin, stillWorking } from '../waiting.js';
+import { runningForModel, terminalCommand } from '../wording.js';
 
 /** Overruling a review is the person's decision, so `force` only asks them. */
 async function mergeOrAsk(call: Call, run: Run, force: boolean, signal: AbortSignal): Promise<Merged> {
@@ -24,7 +22,7 @@ async function mergeOrAsk(call: Call, run: Run, force: boolean, signal: AbortSig
     }
     if (!force)
       throw refusal('Tell the person why. If they still want the changes, give `force`, which asks them in a form.');
-    if (await consents(call.elicit, `Kaizen refuses to merge: ${error.message}`, 'Merge it anyway', signal))
+    if (await confirmInForm(call.elicit, `Kaizen refuses to merge: ${error.message}`, 'Merge it anyway', signal))
       return mergeRun(run, true);
     throw refusal('The person did not agree to merge it anyway.');
   }
@@ -40,7 +38,7 @@ function describe({ outcome, into, commit, commits }: Merged, { id, state }: Run
 
 export async function merge({ run_id, force = false }: MergeInput, call: Call): Promise<Reply> {
   const { run } = sessionFor(call, run_id);
-  const merged = await patiently(call, ['merge', run.id, force], (signal) => mergeOrAsk(call, run, force, signal));
+  const merged = await startOrJoin(call, ['merge', run.id, force], (signal) => mergeOrAsk(call, run, force, signal));
   if (!merged) {
     const slow = runningForModel(run.folder).map(describeSlow).join(' ');
     return stillWorking('kaizen_merge', slow || 'The merge waits for git or for the person.');

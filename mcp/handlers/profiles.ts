@@ -1,12 +1,14 @@
+import { KaizenError } from '../../engine/errors.js';
 import { listProfiles, loadProfile, locateProfile, type ProfilePlaces } from '../../engine/profile/index.js';
 import { redact } from '../../engine/system/environment.js';
 import { readText } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
+import { parseRunOptions, type RunOptions } from '../../wiring/options.js';
 import { describeProfile, type Validation, validateProfiles, validateSource } from '../../wiring/profiles.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call, Reply } from '../call.js';
-import { withoutHoldout, withoutHoldoutRemarks } from '../holdout.js';
-import type { ProfilesInput } from '../tools/project.js';
+import type { ProfilesInput } from '../inputs.js';
+import { withoutHoldout, withoutHoldoutRemarks } from '../wording.js';
 
 const MAX = { listed: 100, remarks: 30, source: 12_000 };
 
@@ -23,7 +25,7 @@ function list(places: ProfilePlaces): Reply {
   return { text: [...lines, '', next].join('\n'), data: { profiles, next } };
 }
 
-export function verdict({ name, valid, errors, warnings }: Validation): Reply {
+export function validationReply({ name, valid, errors, warnings }: Validation): Reply {
   const data = { name, valid, errors: errors.slice(0, MAX.remarks), warnings: warnings.slice(0, MAX.remarks) };
   const remarks = [...data.errors.map((text) => `error: ${text}`), ...data.warnings.map((text) => `warning: ${text}`)];
   return { text: [`The profile is ${valid ? 'valid' : 'not valid'}.`, ...remarks].join('\n'), data };
@@ -33,7 +35,7 @@ export function verdict({ name, valid, errors, warnings }: Validation): Reply {
 export function showProfile(name: string, places: ProfilePlaces): Reply {
   const { file, origin } = locateProfile(name, places);
   const [checked = validateSource('', file, places.project)] = validateProfiles([name], places);
-  const { text, data } = verdict({
+  const { text, data } = validationReply({
     ...checked,
     errors: checked.errors.map(withoutHoldoutRemarks),
     warnings: checked.warnings.map(withoutHoldoutRemarks),
@@ -59,6 +61,23 @@ export function showProfile(name: string, places: ProfilePlaces): Reply {
 
 export async function profiles({ name, content }: ProfilesInput, call: Call): Promise<Reply> {
   const places = placesFor(call.cwd);
-  if (content !== undefined) return verdict(validateSource(content, 'PROFILE.md', places.project));
+  if (content !== undefined) return validationReply(validateSource(content, 'PROFILE.md', places.project));
   return name ? showProfile(name, places) : list(places);
+}
+
+/** A tool's arguments are the command line's flags, with underscores. */
+export function runOptionsOf(cwd: string, input: Record<string, unknown>): RunOptions {
+  const flags = Object.entries(input).map(([name, value]) => [
+    name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()),
+    name === 'epsilon' ? String(value) : value,
+  ]);
+  const options = parseRunOptions(Object.fromEntries(flags));
+  if (options.profile ?? options.measure ?? options.minimize ?? options.maximize) return options;
+  const usable = listProfiles(placesFor(cwd)).filter(({ valid, shadowed }) => valid && !shadowed);
+  const lines = usable.slice(0, 40).map(({ name, description }) => `- ${name}: ${oneLine(description, 100)}`);
+  throw new KaizenError(
+    'usage',
+    ['no profile was named. These can be run here:', ...lines].join('\n'),
+    'Ask the person which they want, and give it as `profile`; or give `measure`, `minimize` or `maximize`, and `scope`.',
+  );
 }

@@ -8,11 +8,10 @@ import { entryAt, isInside } from '../../engine/system/files.js';
 import { clip, oneLine } from '../../engine/system/text.js';
 import type { Reader } from '../../engine/workspace/reader.js';
 import { type Call, MAX_TEXT_CHARS, type Reply } from '../call.js';
+import type { ReadInput } from '../inputs.js';
 import { howToAnswer } from '../runs/next.js';
 import { taskText } from '../runs/reply.js';
-import type { Session } from '../runs/session.js';
-import { sessionFor } from '../runs/sessions.js';
-import type { ReadInput } from '../tools/runs.js';
+import { type Session, sessionFor } from '../runs/session.js';
 
 function brief(call: Call, session: Session, id: string): string {
   const task = openTasks(session.run).find((each) => each.id === id);
@@ -47,7 +46,7 @@ async function page(reader: Reader, path: string, { offset, limit }: ReadInput):
   return reader.read(path, { ...range, limit: text.slice(0, MAX_TEXT_CHARS - 100).split('\n').length - 1 });
 }
 
-async function look(run: Run, input: ReadInput): Promise<string> {
+async function readWorkspace(run: Run, input: ReadInput): Promise<string> {
   const reader = readerOf(run);
   const { root } = run.workspace;
   // A model with file tools of its own thinks in the paths of the person's folder.
@@ -71,6 +70,6 @@ export async function read(input: ReadInput, call: Call): Promise<Reply> {
   const isForBrief = input.task_id && !input.path && !input.pattern;
   const text = isForBrief
     ? brief(call, session, input.task_id ?? '')
-    : clip(await look(session.run, input), MAX_TEXT_CHARS);
+    : clip(await readWorkspace(session.run, input), MAX_TEXT_CHARS);
   return { text, data: { text } };
 }

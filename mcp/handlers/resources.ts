@@ -10,12 +10,12 @@ import { showProfile, usableProfiles } from './profiles.js';
 
 const MAX_RUNS = 50;
 
-interface Shelf {
+interface Collection {
   list(cwd: string): { name: string; description?: string }[];
   read(cwd: string, name: string): string;
 }
 
-export const runs: Shelf = {
+export const runs: Collection = {
   list: (cwd) =>
     journaledRuns(placesFor(cwd).project)
       .slice(0, MAX_RUNS)
@@ -26,7 +26,7 @@ export const runs: Shelf = {
   read: (cwd, id) => toJson(boundedSummary(findRunIn(cwd, id))),
 };
 
-export const profiles: Shelf = {
+export const profiles: Collection = {
   list: (cwd) =>
     usableProfiles(placesFor(cwd)).map(({ name, description }) => ({ name, description: oneLine(description, 160) })),
   read: (cwd, name) => showProfile(name, placesFor(cwd)).text,

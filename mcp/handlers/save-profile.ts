@@ -5,14 +5,14 @@ import { listProfiles, type ProfilePlaces } from '../../engine/profile/index.js'
 import { readText, writeAtomic } from '../../engine/system/files.js';
 import { clip } from '../../engine/system/text.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
+import { profileFolder } from '../../wiring/profile-folder.js';
 import { validateSource } from '../../wiring/profiles.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import { backUp } from '../backup.js';
-import { type Call, type Reply, suggest } from '../call.js';
-import { consents } from '../consent.js';
-import type { SaveProfileInput } from '../tools/project.js';
-import { patiently, stillWorking } from '../waiting.js';
-import { verdict } from './profiles.js';
+import { type Call, confirmInForm, type Reply, suggest } from '../call.js';
+import type { SaveProfileInput } from '../inputs.js';
+import { startOrJoin, stillWorking } from '../waiting.js';
+import { validationReply } from './profiles.js';
 
 const MAX_SHOWN_CHARS = 7000;
 
@@ -38,12 +38,12 @@ function checkUnused(name: string, { project }: ProfilePlaces): void {
   if (running) throw new KaizenError('busy', `the run ${running.run_id} is using the profile ${name}`, fix);
 }
 
-async function checkWanted(call: Call, input: SaveProfileInput, name: string, earlier: string, signal: AbortSignal) {
+async function confirmReplace(call: Call, input: SaveProfileInput, name: string, earlier: string, signal: AbortSignal) {
   const fix =
     'Nothing was saved. Choose another name, or ask the person, and give `replace` if they want that one replaced.';
   if (!input.replace) throw new KaizenError('usage', `there is already a profile ${name}, in ${earlier}`, fix);
   const message = `Use this in place of the profile ${name} in ${earlier}?\n\n${fenced('markdown', clip(input.content, MAX_SHOWN_CHARS))}`;
-  if (call.elicit && !(await consents(call.elicit, message, 'Replace it', signal)))
+  if (call.elicit && !(await confirmInForm(call.elicit, message, 'Replace it', signal)))
     throw new KaizenError(
       'usage',
       `the person did not agree to replace ${name}`,
@@ -53,13 +53,13 @@ async function checkWanted(call: Call, input: SaveProfileInput, name: string, ea
 
 async function save(call: Call, input: SaveProfileInput, name: string, signal: AbortSignal) {
   const places = placesFor(call.cwd);
-  const folder = join(input.user ? places.home : join(places.project, '.kaizen'), 'profiles', name);
+  const folder = profileFolder(places, name, input.user);
   const changed = filesOf(folder, input).filter(([path, text]) => readText(path) !== text);
   // A profile of the same name on another shelf would be overridden, which is as good as replaced.
   const earlier = listProfiles(places).find((profile) => profile.name === name);
   if (earlier && changed.length > 0) {
     checkUnused(name, places);
-    await checkWanted(call, input, name, earlier.file, signal);
+    await confirmReplace(call, input, name, earlier.file, signal);
   }
   const backups = changed.flatMap(([path]) => backUp(path));
   for (const [path, text] of changed) writeAtomic(path, text);
@@ -70,14 +70,14 @@ async function save(call: Call, input: SaveProfileInput, name: string, signal: A
 export async function saveProfile(input: SaveProfileInput, call: Call): Promise<Reply> {
   const checked = validateSource(input.content, 'PROFILE.md', placesFor(call.cwd).project);
   const { name, valid } = checked;
-  const { text, data } = verdict(checked);
+  const { text, data } = validationReply(checked);
   if (!name || !valid)
     return {
       text: `${text}\nNothing was saved. Mend these and call again.`,
       data: { ...data, status: 'refused' },
       isError: true,
     };
-  const saved = await patiently(call, ['save', input], (signal) => save(call, input, name, signal));
+  const saved = await startOrJoin(call, ['save', input], (signal) => save(call, input, name, signal));
   if (!saved) return stillWorking('kaizen_save_profile', 'The person is being asked in a form.');
   const { file, backups, isOverridden } = saved;
   const notes = [

@@ -1,13 +1,13 @@
-import * as schedules from '../../daemon/schedules.js';
-import { showTime } from '../../daemon/wall-clock.js';
 import { KaizenError } from '../../engine/errors.js';
 import { redact } from '../../engine/system/environment.js';
 import { oneLine } from '../../engine/system/text.js';
+import * as schedules from '../../wiring/schedules/index.js';
+import { showTime } from '../../wiring/schedules/wall-clock.js';
 import type { Call, Reply } from '../call.js';
-import type { ScheduleInput } from '../tools/records.js';
-import { patiently, stillWorking } from '../waiting.js';
-import { worded } from '../wording.js';
-import { runOptionsOf } from './options.js';
+import type { ScheduleInput } from '../inputs.js';
+import { startOrJoin, stillWorking } from '../waiting.js';
+import { adviceForModel } from '../wording.js';
+import { runOptionsOf } from './profiles.js';
 
 const MAX_LISTED = 30;
 
@@ -21,7 +21,12 @@ const BY_ID = {
 /** Without the stored commands: those of other projects are none of this model's business. */
 function shortView(view: schedules.ScheduleView) {
   const { id, project, profile, status, when, next_at, paused, problem, last_result: last } = view;
-  const last_result = last && { at: last.at, outcome: last.outcome, run_id: last.run_id, message: said(last.message) };
+  const last_result = last && {
+    at: last.at,
+    outcome: last.outcome,
+    run_id: last.run_id,
+    message: shortText(last.message),
+  };
   return {
     id,
     project,
@@ -29,28 +34,28 @@ function shortView(view: schedules.ScheduleView) {
     status,
     when,
     next_at,
-    paused: paused ? said(paused.reason) : undefined,
+    paused: paused ? shortText(paused.reason) : undefined,
     problem,
     last_result,
   };
 }
 
-const said = (text: string): string => redact(oneLine(text, 300));
+const shortText = (text: string): string => redact(oneLine(text, 300));
 
 function line(view: schedules.ScheduleView) {
   const { id, project, status, when, next_at, timezone, paused, problem, last_result: last } = view;
   if (problem) return `${id} in ${project || 'an unknown project'} cannot run: ${problem.message}. ${problem.fix}`;
   const facts = [
     when,
-    paused ? `paused: ${said(paused.reason)}` : status,
+    paused ? `paused: ${shortText(paused.reason)}` : status,
     next_at && `next ${showTime(next_at, timezone)}`,
-    last ? `last ${last.outcome}: ${said(last.message)}` : 'no run yet',
+    last ? `last ${last.outcome}: ${shortText(last.message)}` : 'no run yet',
   ];
   return `${id} in ${project}: ${facts.filter(Boolean).join('; ')}`;
 }
 
 function reply(lines: string[], data: Reply['data'], given: string[]): Reply {
-  const warnings = given.map(worded);
+  const warnings = given.map(adviceForModel);
   const next = warnings.length > 0 ? 'Pass each warning on to the person.' : undefined;
   return {
     text: [...lines, ...warnings.map((text) => `Warning: ${text}`), next].filter(Boolean).join('\n'),
@@ -69,7 +74,7 @@ async function list(): Promise<Reply> {
 
 async function add({ every, at, cron, tz, until, notify, ...flags }: ScheduleInput, call: Call): Promise<Reply> {
   const request = { ...runOptionsOf(call.cwd, flags), every, at, cron, tz, until, notify };
-  const added = await patiently(call, ['schedule', request], () => schedules.addSchedule(call.cwd, request));
+  const added = await startOrJoin(call, ['schedule', request], () => schedules.addSchedule(call.cwd, request));
   if (!added) return stillWorking('kaizen_schedule', 'The schedule is still being checked.');
   return reply([`Scheduled ${line(added.schedule)}`], { schedule: shortView(added.schedule) }, added.warnings);
 }

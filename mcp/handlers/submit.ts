@@ -5,16 +5,15 @@ import type { Run } from '../../engine/loop/run.js';
 import { sha256 } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import { type Call, type Reply, suggest } from '../call.js';
-import { runReply, standingOf } from '../runs/reply.js';
-import { isBusy, type Session } from '../runs/session.js';
-import { sessionFor } from '../runs/sessions.js';
-import type { SubmitInput } from '../tools/runs.js';
+import type { SubmitInput } from '../inputs.js';
+import { nextStepOf, runReply } from '../runs/reply.js';
+import { isBusy, type Session, sessionFor } from '../runs/session.js';
 import { within } from '../waiting.js';
 
 const RETRY_MS = 50;
 
 /** Beyond the engine's receipts: an answer that is not this caller's to give, or that could not be looked at in time. */
-type Outcome = Receipt | { outcome: 'barred'; reason: string } | { outcome: 'busy' };
+type Outcome = Receipt | { outcome: 'forbidden'; reason: string } | { outcome: 'busy' };
 
 /** Told from the journal alone, since the run may be at work on this very answer for a long time. */
 function closed({ state, id: runId }: Run, id: string, answer: unknown): Receipt {
@@ -32,9 +31,9 @@ async function deliver(session: Session, { task_id, answer }: SubmitInput, call:
     if (!task) return closed(run, task_id, answer);
     const isPersons = task.role === 'person';
     if (isPersons && call.elicit)
-      return { outcome: 'barred', reason: `${task_id} is for the person, who answers it in a form` };
+      return { outcome: 'forbidden', reason: `${task_id} is for the person, who answers it in a form` };
     if (!isPersons && !session.isConnected)
-      return { outcome: 'barred', reason: `${task_id} is for the run's own agent, ${run.state.agent.name}` };
+      return { outcome: 'forbidden', reason: `${task_id} is for the run's own agent, ${run.state.agent.name}` };
     try {
       const answering = answerTask(run, task_id, answer, isPersons ? 'relayed' : 'mcp');
       return (await within({ ...call, deadline: call.deadline + 2000 }, answering)) ?? { outcome: 'busy' };
@@ -71,7 +70,7 @@ function subagentReply(call: Call, session: Session, id: string, receipt: string
     : `Your part is done: end with one line that says so, without your reasoning. Whoever leads the run goes on with ${status}.`;
   return {
     text: `${receipt}\n\nNext: ${next}`,
-    data: { run_id: run.id, status: standingOf(call, session).status, receipt, next },
+    data: { run_id: run.id, status: nextStepOf(call, session).status, receipt, next },
   };
 }
 
@@ -81,11 +80,11 @@ export async function submit(input: SubmitInput, call: Call): Promise<Reply> {
   const outcome = await deliver(session, input, call);
   const receipt = wordsFor(outcome, task_id);
   const isError = outcome.outcome !== 'accepted' && outcome.outcome !== 'repeated';
-  if (outcome.outcome === 'accepted') session.entrust();
+  if (outcome.outcome === 'accepted') session.allowAgent();
   if (session.fetched.has(task_id)) {
-    session.carryOn();
+    session.workInBackground();
     return { ...subagentReply(call, session, task_id, receipt), isError };
   }
-  await session.settle(call);
+  await session.waitForTask(call);
   return { ...runReply(call, session, receipt), isError };
 }

@@ -7,13 +7,13 @@ import { errorText, isPlugin, terminalCommand } from '../wording.js';
 import type { Session } from './session.js';
 
 /** Where a run stands, and what a model that has read nothing else does about it. */
-export interface Standing {
+export interface NextStep {
   status: 'needs_answer' | 'working' | 'paused' | 'done';
   next: string;
 }
 
 /** A model that waits for an absent person spends tokens on every call. */
-const PATIENCE_MS = 3 * 60_000;
+const FORM_WAIT_MS = 3 * 60_000;
 
 const statusCall = (call: Call, { run, delegates }: Session, more = {}): string =>
   suggest(call, 'kaizen_status', { run_id: run.id, delegate: delegates || undefined, ...more });
@@ -27,27 +27,27 @@ export function howToAnswer(call: Call, session: Session, task: Task): string {
 }
 
 function delegation(call: Call, session: Session, tasks: Task[]): string {
-  const handOvers = tasks.map(({ id, role }) => {
+  const instructions = tasks.map(({ id, role }) => {
     const fetch = suggest(call, 'kaizen_read', { run_id: session.run.id, task_id: id });
     return `Start a new ${isPlugin() ? 'kaizen:' : ''}kaizen-${role} subagent, in the foreground, with only this prompt: Get your task with ${fetch} and answer it with kaizen_submit.`;
   });
   const when = tasks.length > 1 ? 'These can work at once. When all have finished' : 'When it has finished';
-  return [...handOvers, `${when}, call ${statusCall(call, session)}.`].join('\n');
+  return [...instructions, `${when}, call ${statusCall(call, session)}.`].join('\n');
 }
 
-export function forModel(call: Call, session: Session, tasks: [Task, ...Task[]]): Standing {
+export function forModel(call: Call, session: Session, tasks: [Task, ...Task[]]): NextStep {
   const next = session.delegates ? delegation(call, session, tasks) : howToAnswer(call, session, tasks[0]);
   return { status: 'needs_answer', next };
 }
 
-export function forPerson(call: Call, session: Session, task: Task): Standing {
+export function forPerson(call: Call, session: Session, task: Task): NextStep {
   if (!call.elicit) {
     const next = `This task is for the person, not for you. Show them its brief whole, ask them, and wait for their reply; never guess it. Then pass it on with ${submitCall(call, session, task)}, in the shape of the task's answer_schema. The run can wait for as long as they need.`;
     return { status: 'needs_answer', next };
   }
   const { question, run } = session;
   const again = statusCall(call, session);
-  if (question?.isOpen && performance.now() - question.askedAt < PATIENCE_MS)
+  if (question?.isOpen && performance.now() - question.askedAt < FORM_WAIT_MS)
     return { status: 'working', next: `The person is being asked in a form. Call ${again} to wait for their answer.` };
   const commands = nextCommands(summaryOf(run)).map((command) =>
     terminalCommand(command.replace(/^kaizen /, ''), run.project),
@@ -57,7 +57,7 @@ export function forPerson(call: Call, session: Session, task: Task): Standing {
   return { status: 'paused', next };
 }
 
-export function whileWorking(call: Call, session: Session): Standing {
+export function whileWorking(call: Call, session: Session): NextStep {
   const { run, isConnected, activity } = session;
   const isElsewhere = run.owner && run.owner !== process.pid;
   const who = isElsewhere
@@ -72,7 +72,7 @@ export function whileWorking(call: Call, session: Session): Standing {
   };
 }
 
-export function whenInterrupted(call: Call, session: Session): Standing {
+export function whenInterrupted(call: Call, session: Session): NextStep {
   const resume = statusCall(call, session, { resume: true });
   const next = `The run was interrupted, and its agent (${session.run.state.agent.name}) may cost money. If the person wants it to go on, call ${resume}; kaizen_stop ends it.`;
   return { status: 'paused', next };
@@ -87,7 +87,7 @@ function aboutChanges(call: Call, { run }: Session): string {
   return `The branch ${branch} holds ${plural(kept, 'commit')}; their own files are unchanged. If they want the changes, call ${suggest(call, 'kaizen_merge', { run_id: run.id })}.`;
 }
 
-export function whenDone(call: Call, session: Session): Standing {
+export function whenDone(call: Call, session: Session): NextStep {
   const summary = summaryOf(session.run);
   const outcome = outcomeOf(summary).replace('you stopped it', 'a stop was asked for');
   const tell = summary.error

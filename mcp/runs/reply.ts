@@ -8,8 +8,8 @@ import { clip, plural } from '../../engine/system/text.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { columns, kpiTable, reportFacts } from '../../engine/trail/report.js';
 import type { Call, Reply } from '../call.js';
-import { runningForModel } from '../holdout.js';
-import { forModel, forPerson, type Standing, whenDone, whenInterrupted, whileWorking } from './next.js';
+import { runningForModel } from '../wording.js';
+import { forModel, forPerson, type NextStep, whenDone, whenInterrupted, whileWorking } from './next.js';
 import type { Session } from './session.js';
 
 const MAX = { kept: 20, findings: 10, warnings: 5, text: 500 };
@@ -28,7 +28,7 @@ export function boundedSummary(run: Run): Summary {
 }
 
 /** While a run is under way every reply has these, so they are few. */
-function tally(summary: Summary) {
+function shortSummary(summary: Summary) {
   const { iterations_completed, iterations_kept, iterations_reverted, baseline, current, improvement } = summary;
   return { iterations_completed, iterations_kept, iterations_reverted, baseline, current, improvement };
 }
@@ -36,12 +36,12 @@ function tally(summary: Summary) {
 export const taskText = ({ id, brief, answer_schema }: Task): string =>
   `# Task ${id}\n\n${brief}\n\nanswer_schema: ${JSON.stringify(answer_schema)}`;
 
-export function standingOf(call: Call, session: Session): Standing & { task?: Task } {
+export function nextStepOf(call: Call, session: Session): NextStep & { task?: Task } {
   const { run } = session;
   if (run.state.step === 'ended') return whenDone(call, session);
   if (session.isWorking) return whileWorking(call, session);
   const [task, ...others] = openTasks(run);
-  if (!task || session.needsLeave) return whenInterrupted(call, session);
+  if (!task || session.needsPermission) return whenInterrupted(call, session);
   return {
     task,
     ...(task.role === 'person' ? forPerson(call, session, task) : forModel(call, session, [task, ...others])),
@@ -67,7 +67,7 @@ function reportText(summary: Summary): string {
 }
 
 /** The profile's settings, which the person did not type and may not expect. */
-function termsOf({ state }: Run): string {
+function describeSettings({ state }: Run): string {
   const { name, autonomy, iteration_budget: budget } = state.profile;
   const length = budget > 0 ? `at most ${plural(budget, 'iteration')}` : 'no limit on iterations';
   const where = state.settings.origin ? 'in a worktree of its own' : "in the person's own files";
@@ -77,19 +77,19 @@ function termsOf({ state }: Run): string {
 /** The reply of every run tool. `receipt` says what became of an answer. */
 export function runReply(call: Call, session: Session, receipt?: string): Reply {
   const { run } = session;
-  const { status, next, task } = standingOf(call, session);
+  const { status, next, task } = nextStepOf(call, session);
   const summary = boundedSummary(run);
-  const isHandedOver = task && task.role !== 'person' && session.delegates;
+  const isDelegated = task && task.role !== 'person' && session.delegates;
   // Nobody reads the reply to a cancelled call.
   const news = call.signal.aborted
     ? []
     : [
-        ...[termsOf(run)].filter((text) => status !== 'done' && once(session, text)),
+        ...[describeSettings(run)].filter((text) => status !== 'done' && once(session, text)),
         ...summary.warnings.filter((text) => once(session, text)).map((text) => `Warning: ${text}`),
         ...session.takeNews(),
       ];
   const guidance = call.signal.aborted ? undefined : roleGuidance(session, task);
-  if (task && !isHandedOver) session.told.add(task.id);
+  if (task && !isDelegated) session.told.add(task.id);
   const running = runningForModel(run.folder);
   const data = {
     run_id: run.id,
@@ -97,9 +97,9 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
     receipt,
     news: news.length > 0 ? news : undefined,
     running: running.length > 0 ? running : undefined,
-    summary: status === 'done' || status === 'paused' ? summary : tally(summary),
+    summary: status === 'done' || status === 'paused' ? summary : shortSummary(summary),
     role_guidance: guidance,
-    task: isHandedOver ? { id: task.id, kind: task.kind, role: task.role, title: task.title } : task,
+    task: isDelegated ? { id: task.id, kind: task.kind, role: task.role, title: task.title } : task,
     next,
   };
   const blocks = [
@@ -107,7 +107,7 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
     [`Run ${run.id}: ${status}`, ...news, ...running.map(describeSlow)].join('\n'),
     status === 'done' && reportText(summary),
     guidance,
-    task && !isHandedOver && taskText(task),
+    task && !isDelegated && taskText(task),
     `Next: ${next}`,
   ];
   return { text: blocks.filter(Boolean).join('\n\n'), data };

@@ -6,18 +6,20 @@ import type { Progress, Run } from '../../engine/loop/run.js';
 import { progressLine } from '../../engine/loop/views/progress.js';
 import { Interrupt, stopRequest } from '../../engine/loop/watch.js';
 import { describeSlow } from '../../engine/process/slow.js';
-import { writeAtomic } from '../../engine/system/files.js';
+import { readJson, writeAtomic } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
-import { type Engagement, engage, work } from '../../wiring/runs.js';
+import { findRun } from '../../engine/trail/runs.js';
+import { findRunIn, type RunWithAgent, withAgent, work } from '../../wiring/runs.js';
+import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../call.js';
-import { runningForModel } from '../holdout.js';
 import { within } from '../waiting.js';
+import { runningForModel } from '../wording.js';
 import { Question } from './question.js';
 
 const POLL_MS = 100;
 const MAX_NEWS = 10;
 /** An empty file in a run's folder: a server was asked to have this run's own agent work on it. */
-const ENTRUSTED = 'in-background';
+const AGENT_ALLOWED = 'in-background';
 
 export const isBusy = (error: unknown): boolean => error instanceof KaizenError && error.code === 'busy';
 
@@ -42,9 +44,9 @@ export class Session {
 
   constructor(
     readonly run: Run,
-    private engagement?: Engagement,
+    private opened?: RunWithAgent,
   ) {
-    run.listeners.add((progress) => this.hear(progress));
+    run.listeners.add((progress) => this.onProgress(progress));
   }
 
   /** The connected model answers the run's tasks, and no agent of kaizen's. */
@@ -53,13 +55,13 @@ export class Session {
   }
 
   get isWorking(): boolean {
-    return Boolean(this.job || this.run.owner) || (this.hasWork && !this.needsLeave);
+    return Boolean(this.job || this.run.owner) || (this.hasWork && !this.needsPermission);
   }
 
   /** An agent that may cost money, and that was interrupted elsewhere, does not start again unasked. */
-  get needsLeave(): boolean {
+  get needsPermission(): boolean {
     const isFree = this.isConnected || this.run.state.agent.name === 'builtin';
-    return !isFree && this.hasWork && !existsSync(join(this.run.folder, ENTRUSTED));
+    return !isFree && this.hasWork && !existsSync(join(this.run.folder, AGENT_ALLOWED));
   }
 
   get activity(): string {
@@ -75,8 +77,8 @@ export class Session {
     return tasks.length === 0 || forAgent || existsSync(stopRequest(this.run.folder));
   }
 
-  entrust(): void {
-    if (!this.isConnected) writeAtomic(join(this.run.folder, ENTRUSTED), '');
+  allowAgent(): void {
+    if (!this.isConnected) writeAtomic(join(this.run.folder, AGENT_ALLOWED), '');
   }
 
   /** What has happened since this was last called. */
@@ -85,9 +87,9 @@ export class Session {
   }
 
   /** Sets the engine to work in the background, if the run has work that nobody is doing. */
-  carryOn(how = () => this.drive()): void {
+  workInBackground(how = () => this.drive()): void {
     this.run.refresh();
-    if (this.job || this.run.owner || !this.hasWork || this.needsLeave) return;
+    if (this.job || this.run.owner || !this.hasWork || this.needsPermission) return;
     this.failure = undefined;
     this.job = how()
       .catch((error) => {
@@ -100,14 +102,14 @@ export class Session {
   }
 
   /** Waits until the run needs the model or has ended, for as long as the call may take. */
-  async settle(call: Call): Promise<void> {
+  async waitForTask(call: Call): Promise<void> {
     this.waiting++;
     // The model has heard that the form was closed, and calls again because the person is ready.
     if (this.question?.isReported) this.question = undefined;
     try {
       while (!call.signal.aborted) {
         this.throwFailure();
-        this.carryOn();
+        this.workInBackground();
         const isAsking = this.ask(call);
         if (!(this.isWorking || isAsking) || performance.now() >= call.deadline) return;
         const slow = runningForModel(this.run.folder).map(describeSlow);
@@ -143,20 +145,20 @@ export class Session {
     if (!task || !call.elicit || this.isWorking) return false;
     if (question?.taskId === task.id) return question.isOpen;
     this.question = new Question(this.run, task.id, call.elicit, () => {
-      this.entrust();
-      this.carryOn();
+      this.allowAgent();
+      this.workInBackground();
     });
     return true;
   }
 
   private async drive(): Promise<void> {
-    const engagement = this.isConnected ? { run: this.run, agent: undefined } : this.engagement;
+    const opened = this.isConnected ? { run: this.run, agent: undefined } : this.opened;
     // The command line may give the run another agent before the next time.
-    this.engagement = undefined;
-    await work(engagement ?? (await engage(this.run)));
+    this.opened = undefined;
+    await work(opened ?? (await withAgent(this.run)));
   }
 
-  private hear(progress: Progress): void {
+  private onProgress(progress: Progress): void {
     if (progress.type !== 'event') {
       this.note = progress.type === 'note' ? progress.text : '';
       return;
@@ -164,4 +166,38 @@ export class Session {
     const line = progressLine(this.run.state, progress.event);
     if (line) this.news = [...this.news, line].slice(-MAX_NEWS);
   }
+}
+
+/** By the run's folder. One Run a process: a second would find its own process holding the lock. */
+const sessions = new Map<string, Session>();
+
+export function openSession(run: Run, opened?: RunWithAgent): Session {
+  const session = new Session(run, opened);
+  sessions.set(run.folder, session);
+  return session;
+}
+
+function folderOf(call: Call, id: string | undefined): string {
+  try {
+    return findRun(placesFor(call.cwd).project, id);
+  } catch (error) {
+    // A model that began a run in another project often leaves `project` out of its next call.
+    const [only, another] = call.project ? [] : [...sessions.values()].filter(({ run }) => run.id === id);
+    if (only && !another) return only.run.folder;
+    throw error;
+  }
+}
+
+/** A run's folder may be deleted, and its id taken by a later run. */
+function isReplaced({ folder, state }: Run): boolean {
+  const manifest = readJson(join(folder, 'manifest.json')) as { started_at?: string } | undefined;
+  return manifest !== undefined && manifest.started_at !== state.startedAt;
+}
+
+/** The session of a run, by default the latest, with all that other processes have recorded. */
+export function sessionFor(call: Call, id: string | undefined): Session {
+  const known = sessions.get(folderOf(call, id));
+  if (!known || isReplaced(known.run)) return openSession(findRunIn(call.cwd, id));
+  known.run.refresh();
+  return known;
 }

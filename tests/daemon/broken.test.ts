@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sortEntries } from '../../daemon/entries.js';
+import { sortEntries } from '../../wiring/schedules/entries.js';
 import { connect } from '../mcp/client.js';
 import { tempFolder } from '../support/project.js';
 import { LOWER, nightProject, RARELY, schedule, stored, storeOf } from './support.js';

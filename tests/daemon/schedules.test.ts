@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { describeService } from '../../daemon/install.js';
-import { addSchedule, listSchedules, pauseSchedule, removeSchedule } from '../../daemon/schedules.js';
+import { addSchedule, listSchedules, pauseSchedule, removeSchedule } from '../../wiring/schedules/index.js';
+import { describeService } from '../../wiring/schedules/service.js';
 import { scoreProject, tempFolder } from '../support/project.js';
 import { nightProject, stored, storeOf } from './support.js';
 

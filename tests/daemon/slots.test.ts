@@ -2,9 +2,9 @@
 import fc from 'fast-check';
 import { createTask } from 'node-cron';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { nextSlot, settle, takeSlot } from '../../daemon/ledger.js';
-import { latestSlot, slotAfter } from '../../daemon/slots.js';
-import { describeTiming, parseTiming } from '../../daemon/timing.js';
+import { latestSlot, slotAfter } from '../../wiring/schedules/slots.js';
+import { nextSlot, recordResult, takeSlot } from '../../wiring/schedules/state.js';
+import { describeTiming, parseTiming } from '../../wiring/schedules/timing.js';
 
 const iso = (instant) => new Date(instant).toISOString().replace(':00.000Z', 'Z');
 const BERLIN = 'Europe/Berlin';
@@ -16,7 +16,7 @@ function added(when, at) {
   const wake = (time, outcome = 'done') => {
     if (takeSlot(schedule, new Date(time).getTime())) return 'missed';
     const slot = schedule.current?.slot;
-    if (slot) settle(schedule, { slot, at: slot, outcome });
+    if (slot) recordResult(schedule, { slot, at: slot, outcome });
     return slot && iso(slot);
   };
   const stayUp = (from, hours) =>

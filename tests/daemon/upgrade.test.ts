@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
-import { describeService } from '../../daemon/install.js';
 import { lastingNode, nodeCommand } from '../../engine/system/node.js';
+import { describeService } from '../../wiring/schedules/service.js';
 import { Project, tempFolder } from '../support/project.js';
 
 afterEach(() => void vi.unstubAllEnvs());

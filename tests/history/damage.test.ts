@@ -67,7 +67,7 @@ it('shows every view in every format, whatever a field holds', async () => {
     for (const query of [{}, { profile: 'speed' }, { run: 'speed-002' }]) {
       const view = await history(project.root, query);
       for (const format of ['text', 'md', 'json', 'csv'])
-        expect(await renderHistory(view, format)).not.toMatch(/NaN|undefined|\[object /);
+        expect(renderHistory(view, format)).not.toMatch(/NaN|undefined|\[object /);
     }
   });
   await fc.assert(property, { seed: 7, numRuns: 120 });

@@ -9,7 +9,7 @@ import { toolkit } from '../toolkit.js';
 export const SAMPLES = 7;
 const VERY_NOISY_PERCENT = 10;
 /** A slow measurer is left alone after this long, once there are enough samples to show a spread. */
-const PATIENCE = { ms: 120_000, samples: 3 };
+const TIME_LIMIT = { ms: 120_000, samples: 3 };
 
 /** What several measurements of the same files showed of one KPI. */
 export interface Noise {
@@ -48,8 +48,8 @@ export async function sampleNoise(
   measure: (count: number) => Promise<Values>,
 ): Promise<Record<string, Noise>> {
   const taken: Values[] = [];
-  const end = performance.now() + PATIENCE.ms;
-  while (taken.length < samples && (taken.length < PATIENCE.samples || performance.now() < end))
+  const end = performance.now() + TIME_LIMIT.ms;
+  while (taken.length < samples && (taken.length < TIME_LIMIT.samples || performance.now() < end))
     taken.push(await measure(taken.length + 1));
   const names = [...new Set(taken.flatMap(Object.keys))];
   return Object.fromEntries(names.map((name) => [name, noiseOf(taken.flatMap((values) => values[name] ?? []))]));

@@ -12,7 +12,7 @@ import { journaledRuns, readSummary, runsFolder } from '../../engine/trail/runs.
 import { formerHolder, holderName, holderParents, runIdOf } from '../../engine/workspace/place.js';
 import { gitDirOf } from '../../engine/workspace/registry.js';
 import { toolkit } from '../toolkit.js';
-import type { Finding } from './finding.js';
+import type { Finding } from './tools.js';
 
 const DAY_MS = 24 * 3600_000;
 

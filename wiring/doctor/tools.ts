@@ -7,10 +7,17 @@ import { entryAt } from '../../engine/system/files.js';
 import { kaizenHome } from '../../engine/system/package.js';
 import { runCommand } from '../../engine/system/process.js';
 import { originOf } from '../../engine/workspace/project.js';
-import { chooseAgent, hire } from '../agent.js';
+import { chooseAgent, openAgent } from '../agent.js';
 import { loadConfig } from '../config.js';
 import type { RunOptions } from '../options.js';
-import type { Finding } from './finding.js';
+
+export interface Finding {
+  area: 'git' | 'runtime' | 'agent' | 'profile' | 'leftover' | 'schedule';
+  /** A `problem` would make a run fail. A `note` might matter, or is only untidy. */
+  level: 'ok' | 'note' | 'problem';
+  text: string;
+  fix?: string;
+}
 
 async function versionOf(program: string, cwd: string): Promise<string | undefined> {
   const { exitCode, stdout } = await runCommand([program, '--version'], {
@@ -111,7 +118,7 @@ export async function checkAgent(project: string, options: RunOptions): Promise<
     const { config, warnings: aboutConfig } = loadConfig(project);
     const choice = chooseAgent(options, config);
     const anyProfile = adHocProfile({ measure: 'true', minimize: ['kpi'], maximize: [], scope: ['.'] });
-    const { warnings } = await hire(choice, anyProfile, config);
+    const { warnings } = await openAgent(choice, anyProfile, config);
     // The built-in agent's warnings are about the profile, which here is only a stand-in.
     const aboutPrice = choice.name === 'builtin' ? [] : warnings;
     return [

@@ -1,0 +1,44 @@
+import { join } from 'node:path';
+import { pinsFor } from '../../engine/loop/pins.js';
+import type { Profile } from '../../engine/profile/index.js';
+import { entryAt, sha256 } from '../../engine/system/files.js';
+import { packageVersion } from '../../engine/system/package.js';
+import { liveFiles } from '../../engine/workspace/project.js';
+import { Scope } from '../../engine/workspace/scope.js';
+import type { ScheduledPlan } from '../../wiring/schedules/checks.js';
+import { type StartingPoint, treeOf } from './base.js';
+import { earlierRuns } from './earlier.js';
+
+/** All but the code that decides what a run can find. */
+export const settingsHash = ({ profile, agent, candidates, loaded }: ScheduledPlan): string =>
+  sha256(JSON.stringify([profile, agent, candidates, loaded && pinsFor(loaded), packageVersion()]));
+
+/** In place there may be no commit to compare. */
+export async function filesHash(project: string, profile: Profile): Promise<string> {
+  const paths = (await liveFiles(project, new Scope(profile.mutation_targets))).sort();
+  const states = paths.map((path) => {
+    const entry = entryAt(join(project, path));
+    return [path, entry?.size, entry?.mtimeMs];
+  });
+  return sha256(JSON.stringify(states));
+}
+
+/** Such KPIs move while the code stands still. */
+const changesWithoutCode = ({ kpis, initial_state }: Profile): boolean =>
+  kpis.some((kpi) => kpi.measurement_method !== 'automated') ||
+  initial_state.sources.some(({ type }) => type === 'session_transcripts' || type === 'memory');
+
+/** The id of the last run, if it found all that tonight's could. */
+export async function convergedIn(plan: ScheduledPlan, { base, head }: StartingPoint): Promise<string | undefined> {
+  const last = earlierRuns(plan).next().value;
+  if (!last || changesWithoutCode(plan.profile) || last.scheduled.recipe !== settingsHash(plan)) return undefined;
+  const { run_id, convergence_reason: reason, head_commit, adversarial_review } = last.summary;
+  if ((reason !== 'patience_exceeded' && reason !== 'target_reached') || adversarial_review === 'flagged')
+    return undefined;
+  const start = base?.commit ?? head;
+  const [then, now] =
+    start && head_commit
+      ? [await treeOf(plan.project, head_commit), await treeOf(plan.project, start)]
+      : [last.scheduled.files, await filesHash(plan.project, plan.profile)];
+  return then && then === now ? run_id : undefined;
+}

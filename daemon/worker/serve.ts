@@ -1,0 +1,125 @@
+// One slot of one schedule. After a kill this simply runs again, and finds the run that it had begun.
+
+import { existsSync } from 'node:fs';
+import { KaizenError } from '../../engine/errors.js';
+import { summaryOf } from '../../engine/loop/open.js';
+import { Run } from '../../engine/loop/run.js';
+import { untilFree } from '../../engine/loop/stop.js';
+import { deadlineOf } from '../../engine/loop/watch.js';
+import { oneLine } from '../../engine/system/text.js';
+import type { Summary } from '../../engine/trail/records.js';
+import { nextCommands, outcomeOf } from '../../engine/trail/report.js';
+import { findProject } from '../../engine/workspace/project.js';
+import { type RunWithAgent, startRun, withAgent, work } from '../../wiring/runs.js';
+import { planOf } from '../../wiring/schedules/checks.js';
+import type { Claim, Schedule, SlotResult } from '../../wiring/schedules/records.js';
+import { toolkit } from '../../wiring/toolkit.js';
+import { startingPointFor } from './base.js';
+import { convergedIn, filesHash, settingsHash } from './converged.js';
+import { readScheduleRecord, scheduledRuns, writeScheduleRecord } from './earlier.js';
+
+export interface SlotReport extends Pick<SlotResult, 'outcome' | 'message' | 'run_id'> {
+  notes?: string[];
+  summary?: Summary;
+  error?: Summary['error'];
+}
+
+/** Long enough for the process of a daemon that was just killed to be gone. */
+const EXIT_WAIT_MS = 2000;
+
+const notRun = (outcome: 'skipped' | 'missed', message: string, run_id: string | null = null): SlotReport => ({
+  outcome,
+  message,
+  run_id,
+});
+
+function resultOf(run: Run, { slot, until }: Claim): SlotReport {
+  const summary = summaryOf(run);
+  const { run_id, status, error, adversarial_review, convergence_reason, active_seconds } = summary;
+  const served = { run_id, summary, message: outcomeOf(summary) };
+  if (adversarial_review === 'flagged') return { ...served, outcome: 'flagged', message: `Flagged. ${served.message}` };
+  if (status !== 'failed') return { ...served, outcome: status === 'paused' ? 'paused' : 'done' };
+  const window = until ? Date.parse(until) - Date.parse(slot) : 0;
+  const isOver = until !== null && Date.now() >= Date.parse(until);
+  // That is the lateness's fault, and must not count towards pausing the schedule.
+  if (convergence_reason === 'time_limit' && isOver && active_seconds * 1000 < window / 2)
+    return { ...served, outcome: 'missed', message: 'Too little of the window was left to try a change.' };
+  return { ...served, outcome: 'failed', message: oneLine(error?.message ?? served.message, 500) };
+}
+
+const DEADLINE_POLL_MS = 200;
+/** What a run gets for its review when its end has passed unseen, as in a machine's sleep. */
+const GRACE_MS = 120_000;
+
+/**
+ * Ends a run by a time on the clock. The run's own limit counts working time, which stands still while the machine
+ * sleeps or the run lies interrupted. Returns its own end.
+ */
+function enforceDeadline(run: Run, slot: number, until: number): () => void {
+  let graceEnds = 0;
+  let lastSeen = 0;
+  const check = () => {
+    const { state } = run;
+    const now = Date.now();
+    if (now >= until && lastSeen < until - GRACE_MS / 10) graceEnds = now + GRACE_MS;
+    lastSeen = now;
+    // The engine knows how much of a time limit to leave for the last comparison and the review.
+    const profile = { ...state.profile, limits: { minutes: (until - slot) / 60_000 } };
+    const deadline = slot + deadlineOf({ ...state, profile });
+    if (now >= Math.max(deadline, state.stop ? graceEnds : 0)) run.watch.interrupt('time');
+  };
+  check();
+  const timer = setInterval(check, DEADLINE_POLL_MS);
+  return () => clearInterval(timer);
+}
+
+async function finishRun(opened: RunWithAgent, claim: Claim, notes: string[] = []): Promise<SlotReport> {
+  const { run } = opened;
+  const { slot, until } = claim;
+  await run.own(async () => {
+    for (const note of notes) run.warn(note);
+    const cancelDeadline = until ? enforceDeadline(run, Date.parse(slot), Date.parse(until)) : undefined;
+    await work(opened).finally(cancelDeadline);
+  });
+  const { settings, profile } = run.state;
+  if (!settings.origin) writeScheduleRecord(run.folder, { slot, files: await filesHash(run.project, profile) });
+  return { ...resultOf(run, claim), notes };
+}
+
+/** Deals with the schedule's last run, where that is this slot's or has not ended. One schedule never has two open. */
+async function resumeOrSkip(run: Run, claim: Claim, follow: (run: Run) => void): Promise<SlotReport | undefined> {
+  const isThisSlots = readScheduleRecord(run.folder)?.slot === claim.slot;
+  if (run.state.step !== 'ended' && !(await untilFree(run, EXIT_WAIT_MS)))
+    return notRun('skipped', `Process ${run.owner} is still working on ${run.id}.`, run.id);
+  const summary = summaryOf(run);
+  if (summary.status !== 'running' && isThisSlots) return resultOf(run, claim);
+  if (summary.status === 'paused')
+    return notRun('skipped', `${run.id} still waits for a person: ${nextCommands(summary, '').join(', or ')}`, run.id);
+  if (summary.status !== 'running') return undefined;
+  follow(run);
+  writeScheduleRecord(run.folder, { slot: claim.slot });
+  const served = await finishRun(await withAgent(run), claim);
+  return { ...served, notes: ['It was interrupted, and resumed.'] };
+}
+
+/** `follow` is given the run before any work on it. */
+export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<SlotReport> {
+  if (!existsSync(schedule.cwd)) {
+    const fix = `If the project has moved or gone: kaizen schedule remove ${schedule.id}`;
+    throw new KaizenError('usage', `there is no folder ${schedule.cwd}`, fix);
+  }
+  const own = scheduledRuns(findProject(schedule.cwd)).find((each) => each.schedule === schedule.id);
+  const resumed = own && (await resumeOrSkip(new Run(own.folder, toolkit), claim, follow));
+  if (resumed) return resumed;
+  if (claim.until && Date.now() >= Date.parse(claim.until))
+    return notRun('missed', `No run had begun by ${schedule.timing.until}.`);
+
+  const plan = planOf(schedule);
+  const start = await startingPointFor(plan);
+  const converged = await convergedIn(plan, start);
+  if (converged) return notRun('skipped', `It converged in ${converged}, and nothing has changed since.`, converged);
+  const opened = await startRun(schedule.cwd, schedule.options, { base: start.base, schedule: schedule.id });
+  writeScheduleRecord(opened.run.folder, { slot: claim.slot, head: start.head, recipe: settingsHash(plan) });
+  follow(opened.run);
+  return finishRun(opened, claim, start.notes);
+}

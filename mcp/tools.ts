@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import * as inputs from './inputs.js';
+import { anObject, defineTool } from './tool.js';
+
+const handlers = () => import('./handlers/runs.js');
+
+const output = {
+  run_id: z.string(),
+  status: z.enum(['needs_answer', 'working', 'paused', 'done']),
+  next: z.string(),
+  task: anObject.optional(),
+  summary: anObject.optional(),
+};
+
+// Each of the first four may run the project's measurer and guards, and an in-place run changes the user's files. So
+// they keep the protocol's defaults: not read-only, possibly destructive, open to the world.
+const runTools = [
+  defineTool({
+    name: 'kaizen_start',
+    description:
+      'Begin a run that improves the project, by a profile or by measure, minimize/maximize and scope. Then do what "next" says.',
+    annotations: { readOnlyHint: false },
+    input: inputs.start,
+    output,
+    load: async () => (await handlers()).start,
+  }),
+  defineTool({
+    name: 'kaizen_submit',
+    description: "Answer a run's open task. Safe to repeat.",
+    annotations: { readOnlyHint: false, idempotentHint: true },
+    input: inputs.submit,
+    output,
+    load: async () => (await import('./handlers/submit.js')).submit,
+  }),
+  defineTool({
+    name: 'kaizen_status',
+    description: 'Where a run is, and its open task. Waits while it works, and continues it if it was interrupted.',
+    annotations: { readOnlyHint: false, idempotentHint: true },
+    input: inputs.status,
+    output,
+    load: async () => (await handlers()).status,
+  }),
+  defineTool({
+    name: 'kaizen_stop',
+    description: 'End a run and keep its gains. A second call skips the review.',
+    annotations: { readOnlyHint: false },
+    input: inputs.stop,
+    output,
+    load: async () => (await handlers()).stop,
+  }),
+  defineTool({
+    name: 'kaizen_read',
+    description: "Read, list or search a run's workspace and its profile's references/.",
+    annotations: { readOnlyHint: true, openWorldHint: false },
+    input: inputs.read,
+    output: { text: z.string() },
+    load: async () => (await import('./handlers/read.js')).read,
+  }),
+  defineTool({
+    name: 'kaizen_merge',
+    description: "Merge an ended run into the person's branch, when they ask.",
+    // It overwrites and deletes the person's files as the run did, and runs their hooks.
+    annotations: { readOnlyHint: false, idempotentHint: true },
+    input: inputs.merge,
+    output: { status: z.string(), outcome: z.string().optional() },
+    load: async () => (await import('./handlers/merge.js')).merge,
+  }),
+];
+
+const projectTools = [
+  defineTool({
+    name: 'kaizen_measure',
+    description: 'Run the measurer on the files as they are: KPIs and hot spots.',
+    // Kaizen changes nothing, but the measurer may be any command.
+    annotations: { readOnlyHint: false, idempotentHint: true },
+    input: inputs.measure,
+    output: { status: z.string(), kpis: anObject.optional() },
+    load: async () => (await import('./handlers/measure.js')).measure,
+  }),
+  defineTool({
+    name: 'kaizen_profiles',
+    description: 'List the profiles, show one, or validate a draft.',
+    annotations: { readOnlyHint: true, openWorldHint: false },
+    input: inputs.profiles,
+    output: { profiles: z.array(anObject).optional(), valid: z.boolean().optional() },
+    load: async () => (await import('./handlers/profiles.js')).profiles,
+  }),
+  defineTool({
+    name: 'kaizen_save_profile',
+    description: 'Validate a profile and save it in .kaizen/profiles.',
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
+    input: inputs.saveProfile,
+    output: { status: z.string(), file: z.string().optional() },
+    load: async () => (await import('./handlers/save-profile.js')).saveProfile,
+  }),
+];
+
+const recordTools = [
+  defineTool({
+    name: 'kaizen_history',
+    description: 'What past runs gained and cost, and what waits for the person.',
+    // HTML, and a history too long for a reply, are written to a file of kaizen's own.
+    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
+    input: inputs.history,
+    output: { view: z.string().optional(), text: z.string().optional(), file: z.string().optional() },
+    load: async () => (await import('./handlers/history.js')).history,
+  }),
+  defineTool({
+    name: 'kaizen_schedule',
+    description: "Manage the daemon's unattended runs. add also takes kaizen_start's arguments.",
+    annotations: { readOnlyHint: false, destructiveHint: true },
+    input: inputs.schedule,
+    unlisted: inputs.runFields,
+    output: { schedule: anObject.optional(), schedules: z.array(anObject).optional() },
+    load: async () => (await import('./handlers/schedule.js')).schedule,
+  }),
+];
+
+export const TOOLS = [...runTools, ...projectTools, ...recordTools];

@@ -1,0 +1,117 @@
+// What would fail at night is said by day.
+import { KaizenError } from '../../engine/errors.js';
+import type { AgentChoice } from '../../engine/loop/events.js';
+import { checkMeasurable, withScopeFound } from '../../engine/loop/preflight.js';
+import { sourceOf } from '../../engine/measure/measurer.js';
+import { formatDiagnostic, type Profile } from '../../engine/profile/index.js';
+import { runCommand } from '../../engine/system/process.js';
+import { lastLines, plural } from '../../engine/system/text.js';
+import { runsFolder } from '../../engine/trail/runs.js';
+import { committedFiles, liveFiles, originOf } from '../../engine/workspace/project.js';
+import { Scope } from '../../engine/workspace/scope.js';
+import { chooseAgent, isPaid, openAgent } from '../agent.js';
+import { type Config, daemonVariables, environmentFile, loadConfig } from '../config.js';
+import { resolveProfile } from '../resolve-profile.js';
+import { placesFor, toolkit } from '../toolkit.js';
+import type { Schedule } from './records.js';
+
+type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify'>;
+
+const SHELL_TIMEOUT_MS = 30_000;
+
+/** What a schedule would run now. Its profile and the config may have changed since it was added. */
+export function planOf({ cwd, options, timing }: Subject) {
+  const places = placesFor(cwd);
+  const resolved = resolveProfile(options, places);
+  const { config, warnings } = loadConfig(places.project);
+  const agent = chooseAgent(options, config);
+  const { usd, tokens, minutes } = resolved.profile.limits;
+  if (isPaid(agent) && (usd ?? tokens ?? minutes ?? timing.until) === undefined) {
+    throw new KaizenError(
+      'usage',
+      `a schedule with the paid agent ${agent.name} needs a cost or time limit`,
+      'Add --max-usd N, --max-tokens N, --max-minutes N or --until HH:MM, or give the profile `limits`.',
+    );
+  }
+  return {
+    ...resolved,
+    project: places.project,
+    agent,
+    config,
+    candidates: options.candidates ?? 1,
+    user: options.user ?? false,
+    warnings: [...resolved.warnings, ...warnings],
+  };
+}
+
+export type ScheduledPlan = ReturnType<typeof planOf>;
+
+function waitsFor(profile: Profile): string | undefined {
+  const { autonomy, iteration_budget: budget, kpis } = profile;
+  const reported = kpis.filter((kpi) => kpi.measurement_method !== 'automated').map(({ name }) => name);
+  if (reported.length > 0) return `to report ${reported.join(', ')}.`;
+  if (autonomy === 'autonomous') return undefined;
+  const unattended = Number(/\d+/.exec(autonomy)?.[0] ?? 0);
+  const fix = 'For a run that needs nobody, add --autonomy autonomous.';
+  if (unattended === 0) return `at its first proposal, as it is ${autonomy}. ${fix}`;
+  if (sourceOf(profile, toolkit.measurers) === 'generate')
+    return `to approve a new measurer, as it is ${autonomy}. ${fix}`;
+  if (budget === 0 || budget > unattended)
+    return `after ${plural(unattended, 'iteration')}, as it is ${autonomy}. ${fix}`;
+  return profile.strategy === 'multi-objective' ? `if it meets a trade-off, as it is ${autonomy}. ${fix}` : undefined;
+}
+
+/** Hires the agent as the daemon would: a key may be in its file and not in this shell. */
+async function checkAgent(agent: AgentChoice, profile: Profile, config: Config): Promise<string[]> {
+  const stored = daemonVariables();
+  const borrowed = Object.keys(stored).filter((name) => isPaid(agent) && process.env[name] === undefined);
+  const key = `${agent.name.toUpperCase()}_API_KEY`;
+  const isOnlyHere = process.env[key] && !stored[key];
+  const advice = `${key} is set here, but a daemon that runs as a service will not see it. Put it in ${environmentFile()}.`;
+  for (const name of borrowed) process.env[name] = stored[name];
+  try {
+    return [...(await openAgent(agent, profile, config)).warnings, ...(isOnlyHere ? [advice] : [])];
+  } finally {
+    for (const name of borrowed) delete process.env[name];
+  }
+}
+
+/** Refuses a command that the shell cannot read, and warns of one whose program is not there. Nothing is run. */
+async function checkCommand(what: string, command: string, cwd: string): Promise<string[]> {
+  const options = { cwd, env: { ...process.env, ...daemonVariables() }, timeoutMs: SHELL_TIMEOUT_MS };
+  const { exitCode, stderr } = await runCommand(['/bin/sh', '-n', '-c', command], options);
+  if (exitCode !== 0)
+    throw new KaizenError('usage', `${what} is no valid shell command: ${lastLines(stderr, 1)}`, 'Check its quotes.');
+  const [, program] = /^\s*([\w./-]+)(\s|$)/.exec(command) ?? [];
+  if (!program) return [];
+  const found = await runCommand(['/bin/sh', '-c', 'command -v -- "$0"', program], options);
+  return found.exitCode === 0 ? [] : [`${what} starts with "${program}", which is not found from ${cwd}.`];
+}
+
+/** Throws what would keep every run from starting, and returns what else the user should know. It spends nothing. */
+export async function checkSchedule(subject: Subject): Promise<{ plan: ScheduledPlan; warnings: string[] }> {
+  const plan = planOf(subject);
+  const { project, agent, config, loaded } = plan;
+  const isInPlace = plan.profile.workspace.mode === 'in-place';
+  const files = isInPlace
+    ? await liveFiles(project, new Scope(plan.profile.mutation_targets))
+    : await committedFiles(project, (await originOf(project)).commit);
+  const { profile, notes } = await withScopeFound(plan, files, toolkit);
+  await checkMeasurable({ ...plan, profile }, runsFolder(project, plan.user), toolkit);
+  const warnings = [...(loaded?.warnings.map(formatDiagnostic) ?? []), ...plan.warnings, ...notes];
+  warnings.push(...(await checkAgent(agent, profile, config)));
+
+  const guards = profile.guards === 'auto' ? [] : profile.guards;
+  const commands: [string, string | undefined][] = [
+    ['The measure command', profile.measurement.command],
+    ...guards.map(({ command }): [string, string] => ['A guard', command]),
+    ['The agent command', agent.command],
+    ['--notify', subject.notify],
+  ];
+  for (const [what, command] of commands) if (command) warnings.push(...(await checkCommand(what, command, project)));
+
+  const wait = waitsFor(profile);
+  if (wait) warnings.push(`Each run will pause and wait for a person ${wait}`);
+  if (isInPlace) warnings.push('It works in place: runs change your own files, also while you are at them.');
+  return { plan, warnings };
+}

@@ -1,0 +1,209 @@
+// What the command line, MCP and the dashboard do with schedules. Every result is plain JSON.
+import { join } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { sha256 } from '../../engine/system/files.js';
+import { outcomeOf } from '../../engine/trail/report.js';
+import { readSummary, runsFolder } from '../../engine/trail/runs.js';
+import { realFolder } from '../../engine/workspace/project.js';
+import { parseRunOptions, type RunOptions } from '../options.js';
+import type { BrokenSchedule } from './entries.js';
+import type { Schedule, SlotResult } from './records.js';
+import { claim, markServed, nextSlot, wasTried } from './state.js';
+import { changeSchedules, daemonPid, readSchedules } from './store.js';
+import { describeTiming, parseTiming, type When } from './timing.js';
+import { iso } from './wall-clock.js';
+
+/** The flags of `kaizen schedule add`, in camel case: those of a run, when to run, and whom to tell. */
+export type ScheduleRequest = RunOptions & When & { notify?: string };
+
+export interface ScheduleView extends Pick<Schedule, 'id' | 'project' | 'profile' | 'options' | 'paused' | 'failures'> {
+  /** `due`: a slot, or an interrupted run, waits for the daemon. */
+  status: 'scheduled' | 'due' | 'running' | 'paused' | 'broken';
+  /** Why it is broken. Its other fields are then empty, but for those that name it. */
+  problem?: BrokenSchedule['problem'];
+  /** In words. */
+  when: string;
+  cron: string;
+  timezone: string;
+  until: string | null;
+  notify: string | null;
+  /** `null` while it is paused. */
+  next_at: string | null;
+  last_result: SlotResult | null;
+  /** The last result that is not of a skipped or missed slot. */
+  last_run: SlotResult | null;
+}
+
+export interface ScheduleChange {
+  schedule: ScheduleView;
+  warnings: string[];
+}
+
+const NO_DAEMON =
+  'No daemon is running. Start one with `kaizen daemon`, set it up with `kaizen daemon install`, or have cron call `kaizen daemon --once`.';
+
+/** A run that waited for a person may have ended since. The slots that were skipped for it are then old news. */
+function upToDate({ results, project, options }: Schedule): SlotResult[] {
+  const last = results.findLast(wasTried);
+  const folder = last?.outcome === 'paused' && join(runsFolder(project, Boolean(options.user)), last.run_id ?? '');
+  const summary = folder && readSummary(folder);
+  if (!last || !summary || (summary.status !== 'done' && summary.status !== 'failed')) return results;
+  const outcome = summary.adversarial_review === 'flagged' ? 'flagged' : summary.status;
+  const later = results.slice(results.indexOf(last) + 1);
+  const news = later.filter(({ run_id, at }) => run_id !== last.run_id || at > summary.updated_at);
+  return [{ ...last, outcome, message: outcomeOf(summary) }, ...news];
+}
+
+function viewOf(schedule: Schedule): ScheduleView {
+  const { id, project, profile, options, paused, failures, timing, current } = schedule;
+  const results = upToDate(schedule);
+  const now = Date.now();
+  const next = nextSlot(schedule, now);
+  const idle = paused ? 'paused' : current || (next ?? Number.POSITIVE_INFINITY) <= now ? 'due' : 'scheduled';
+  return {
+    id,
+    project,
+    profile,
+    status: current?.daemon !== undefined && current.daemon === daemonPid() ? 'running' : idle,
+    when: describeTiming(timing),
+    cron: timing.cron,
+    timezone: timing.timezone,
+    until: timing.until ?? null,
+    next_at: next === undefined ? null : iso(next),
+    last_result: results.at(-1) ?? null,
+    last_run: results.findLast(wasTried) ?? null,
+    failures,
+    paused,
+    notify: schedule.notify ?? null,
+    options,
+  };
+}
+
+function brokenView({ id, project, profile, problem }: BrokenSchedule): ScheduleView {
+  const timing = { when: 'never', cron: '', timezone: '', until: null, next_at: null };
+  const past = { last_result: null, last_run: null, failures: 0, paused: null };
+  return { id, project, profile, status: 'broken', problem, ...timing, ...past, notify: null, options: {} };
+}
+
+const aboutDaemon = (): string[] => (daemonPid() ? [] : [NO_DAEMON]);
+
+/** By its id, or by its profile where only one schedule has that. */
+function find<Named extends Pick<Schedule, 'id' | 'project' | 'profile'>>(schedules: Named[], name: string): Named {
+  const exact = schedules.filter(({ id }) => id === name);
+  const [match, ...others] = exact.length > 0 ? exact : schedules.filter(({ profile }) => profile && profile === name);
+  if (match && others.length === 0) return match;
+  const known = (match ? [match, ...others] : schedules).slice(0, 10).map(({ id, project }) => `${id} (${project})`);
+  throw new KaizenError(
+    'usage',
+    match ? `"${name}" fits several schedules` : `there is no schedule "${name}"`,
+    known.length > 0 ? `Name one of: ${known.join(', ')}.` : 'There are none; `kaizen schedule add` makes one.',
+  );
+}
+
+/** Slots that passed while it was paused are not made up for. */
+function unpause(schedule: Schedule): void {
+  if (schedule.paused) markServed(schedule, Date.now());
+  schedule.paused = null;
+  schedule.failures = 0;
+}
+
+/** Adding the same schedule again leaves one, and lets it go on if it was paused. */
+export async function addSchedule(cwd: string, request: ScheduleRequest): Promise<ScheduleChange> {
+  const options = parseRunOptions(request);
+  const { timing, warnings: aboutTiming } = parseTiming(request, Date.now());
+  const notify = request.notify?.trim();
+  if (notify === '') throw new KaizenError('usage', '--notify is empty', 'Give a command, or leave the flag out.');
+  const subject = { cwd: realFolder(cwd), options, timing, notify };
+  const { plan, warnings } = await (await import('./checks.js')).checkSchedule(subject);
+  const { project } = plan;
+  const profile = plan.profile.name;
+  const id = `${profile}-${sha256(JSON.stringify(subject)).slice(0, 6)}`;
+  return changeSchedules((schedules) => {
+    const created_at = iso(Date.now());
+    const fresh = { created_at, served: [created_at], current: null, failures: 0, paused: null, results: [] };
+    const same = schedules.find((each) => each.id === id);
+    const similar = schedules.find((each) => each.project === project && each.profile === profile);
+    const schedule = same ?? { id, project, profile, ...subject, ...fresh };
+    if (same) {
+      warnings.push(`This schedule was there already${same.paused ? ', and is no longer paused' : ''}.`);
+      unpause(same);
+    } else {
+      if (similar)
+        warnings.push(
+          `${similar.id} also runs ${profile} here. If this replaces it: kaizen schedule remove ${similar.id}`,
+        );
+      schedules.push(schedule);
+    }
+    return { schedule: viewOf(schedule), warnings: [...aboutTiming, ...warnings, ...aboutDaemon()] };
+  });
+}
+
+/** The schedules of all the user's projects. */
+export async function listSchedules(): Promise<{
+  schedules: ScheduleView[];
+  daemon_pid: number | null;
+  warnings: string[];
+}> {
+  const { schedules: valid, broken } = readSchedules();
+  const schedules = [...broken.map(brokenView), ...valid.map(viewOf)];
+  const isNeeded = valid.some(({ paused }) => !paused);
+  return { schedules, daemon_pid: daemonPid() ?? null, warnings: isNeeded ? aboutDaemon() : [] };
+}
+
+const isBroken = (found: Schedule | BrokenSchedule, broken: BrokenSchedule[]): found is BrokenSchedule =>
+  broken.some((each) => each === found);
+
+/** `change` returns the warnings. */
+function alter(name: string, change: (schedule: Schedule) => string[]): Promise<ScheduleChange> {
+  return changeSchedules((schedules, broken) => {
+    const schedule = find([...schedules, ...broken], name);
+    if (isBroken(schedule, broken))
+      throw new KaizenError('usage', `${schedule.id} cannot run: ${schedule.problem.message}`, schedule.problem.fix);
+    const warnings = change(schedule);
+    return { schedule: viewOf(schedule), warnings };
+  });
+}
+
+function aboutItsRun(schedule: Schedule): string[] {
+  if (viewOf(schedule).status === 'running')
+    return [`Its run goes on; \`kaizen stop\` in ${schedule.project} ends it.`];
+  return schedule.current ? [`It may have left an interrupted run; see \`kaizen status\` in ${schedule.project}.`] : [];
+}
+
+/** Its runs and their branches stay. */
+export const removeSchedule = (id: string): Promise<ScheduleChange> =>
+  changeSchedules((schedules, broken) => {
+    const schedule = find([...schedules, ...broken], id);
+    if (isBroken(schedule, broken)) {
+      broken.splice(broken.indexOf(schedule), 1);
+      return { schedule: brokenView(schedule), warnings: [] };
+    }
+    schedules.splice(schedules.indexOf(schedule), 1);
+    return { schedule: viewOf(schedule), warnings: aboutItsRun(schedule) };
+  });
+
+export const pauseSchedule = (id: string): Promise<ScheduleChange> =>
+  alter(id, (schedule) => {
+    schedule.paused ??= { at: iso(Date.now()), reason: 'you paused it' };
+    return aboutItsRun(schedule);
+  });
+
+export const resumeSchedule = (id: string): Promise<ScheduleChange> =>
+  alter(id, (schedule) => {
+    unpause(schedule);
+    return aboutDaemon();
+  });
+
+/** Gives a schedule a slot right now, besides its own. */
+export const triggerSchedule = (id: string): Promise<ScheduleChange> =>
+  alter(id, (schedule) => {
+    if (schedule.paused)
+      throw new KaizenError(
+        'usage',
+        `${schedule.id} is paused`,
+        `First run \`kaizen schedule resume ${schedule.id}\`.`,
+      );
+    if (schedule.current) return ['It has a slot at hand already.', ...aboutDaemon()];
+    claim(schedule, Date.now());
+    return aboutDaemon();
+  });
