@@ -1,4 +1,4 @@
-// Prints the figures of docs/benchmarks.md and docs/noise.md. `npm run bench -- NAME...` runs only some parts.
+// Prints the figures of docs/benchmarks.md and docs/reference/noise.md. `npm run bench -- NAME...` runs only some parts.
 import { cpus } from 'node:os';
 import { enterSandbox } from '../tests/support/sandbox.js';
 import { benchDependencies } from './dependencies.js';

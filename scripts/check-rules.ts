@@ -1,5 +1,5 @@
 // Applies the refactoring rules to exhaustion to copies of real packages, and compares what each does before and
-// after. `npm run check:rules -- NAME...` picks packages. The method is in docs/refactoring-rules.md.
+// after. `npm run check:rules -- NAME...` picks packages. The method is in docs/reference/refactoring-rules.md.
 import { createHash } from 'node:crypto';
 import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -11,10 +11,9 @@ const inPackage = (path: string) => fileURLToPath(new URL(`../${path}`, import.m
 const kaizen = inPackage(JSON.parse(readFileSync(inPackage('package.json'), 'utf8')).bin.kaizen);
 
 const code = (text: string) => `\`${text}\``;
-const sentence = (text = '') => text.replace(/^[a-z]/, (first) => first.toUpperCase()).replace(/[^.]$/, '$&.');
 
 /** Keeps Markdown from reading a glob as emphasis, and shows a flag as code. */
-const prose = (text = '') => sentence(text).replace(/`.*?`|(?<![\w-])--[a-z-]+|[*<~]/g, escaped);
+const prose = (text = '') => text.replace(/`.*?`|(?<![\w-])--[a-z-]+|[*<~]/g, escaped);
 function escaped(found: string): string {
   if (found.startsWith('`')) return found;
   return found.startsWith('--') ? code(found) : `\\${found}`;
@@ -35,29 +34,40 @@ function entries(blocks: string[], heading: string): [term: string, description:
     .filter(([term]) => !/^(-h, --)?help\b/.test(term));
 }
 
-/** The section of one command, and then those of the commands below it. */
-async function commandSections(path: string[]): Promise<string[]> {
+/** The help of one command, and then that of the commands below it. */
+async function helpOf(path: string[]): Promise<{ name: string; blocks: string[] }[]> {
   const { stdout } = await promisify(execFile)(process.execPath, [kaizen, ...path, '--help']);
-  const [usage = '', description = '', ...blocks] = stdout.trim().split('\n\n');
-  const flags = entries(blocks, 'Options').map(([flag, meaning]) => [code(flag), prose(meaning)]);
-  const notes = blocks.filter((block) => !/^(Global Options|Options|Commands):/.test(block));
-  const below = entries(blocks, 'Commands').map(([term]) => [...path, ...term.split(/[ |]/, 1)]);
+  const blocks = stdout.trim().split('\n\n');
+  const below = entries(blocks, 'Commands').map(([term]) => helpOf([...path, ...term.split(/[ |]/, 1)]));
+  return [{ name: ['kaizen', ...path].join(' '), blocks }, ...(await Promise.all(below)).flat()];
+}
+
+/** A flag that means the same as in `kaizen run` is only named, since many commands share those. */
+function commandSection(name: string, blocks: string[], runFlags: Map<string, string>): string[] {
+  const [usage = '', description = '', ...rest] = blocks;
+  const flags = entries(rest, 'Options');
+  const shared = flags.filter(([flag, meaning]) => name !== 'kaizen run' && runFlags.get(flag) === meaning);
+  const own = flags.filter((each) => !shared.includes(each)).map(([flag, meaning]) => [code(flag), prose(meaning)]);
+  const sharedNames = shared.map(([flag]) => code(flag.replace(/ <.*/, ''))).join(', ');
+  const notes = rest.filter((block) => !/^(Global Options|Options|Commands):/.test(block)).join('\n\n');
   return [
-    `## ${['kaizen', ...path].join(' ')}`,
+    `## ${name}`,
     code(usage.replace('Usage: ', '')),
-    prose(description.replaceAll('\n', ' ')),
-    table(['Flag', 'Meaning'], flags),
-    notes.length > 0 ? `\`\`\`text\n${notes.join('\n\n')}\n\`\`\`` : '',
-    ...(await Promise.all(below.map(commandSections))).flat(),
+    prose(description.replaceAll('\n', ' ').replace(/^[a-z]/, (first) => first.toUpperCase())).replace(/[^.]$/, '$&.'),
+    table(['Flag', 'Meaning'], own),
+    sharedNames && `As in [kaizen run](#kaizen-run): ${sharedNames}.`,
+    notes && `\`\`\`text\n${notes}\n\`\`\``,
   ];
 }
 
 async function commandsPage(): Promise<string[]> {
+  const commands = await helpOf([]);
+  const runFlags = new Map(entries(commands.find(({ name }) => name === 'kaizen run')?.blocks ?? [], 'Options'));
   return [
     '# Commands',
     'Every command takes `--help`, `-C` and `--json`. Where a command takes `[run]`, give the id of a run or the end ' +
       'of it, such as `002`. The default is the latest run.',
-    ...(await commandSections([])),
+    ...commands.flatMap(({ name, blocks }) => commandSection(name, blocks, runFlags)),
   ];
 }
 

@@ -43,7 +43,7 @@ test.each([
   ['opens a pull request with the report', NESTED, true],
   ['opens none when nothing was kept', 'export const one = () => 1;\n', false],
 ])('the workflow in the docs %s', (_, source, isOpened) => {
-  const [, yaml] = /```yaml\n(.*?)```/s.exec(readFileSync(join(packageRoot, 'docs/scheduling.md'), 'utf8'));
+  const [, yaml] = /```yaml\n(.*?)```/s.exec(readFileSync(join(packageRoot, 'docs/guides/overnight.md'), 'utf8'));
   const steps = parse(yaml).jobs.improve.steps.filter((step) => step.if);
   const project = makeProject({ 'src/pick.js': source });
   const runner = makeProject(

@@ -25,7 +25,7 @@ export async function dashboardOf(project, started = project.start('dashboard', 
 /** `tests` gets a function that opens a page. A script error, or a request to anywhere else, fails the test. */
 export function inBrowser(title, tests) {
   if (!executablePath) {
-    process.stderr.write(`\nSkipped the browser tests of ${title}: there is no Chromium. See docs/dashboard.md.\n`);
+    process.stderr.write(`\nSkipped the browser tests of ${title}: no Chromium on PATH or in VITEST_CHROMIUM.\n`);
     return describe.skip(title, () => tests());
   }
   describe(title, () => {

@@ -88,7 +88,7 @@ test('reported KPIs, for all projects and without git', async () => {
 });
 
 test("the example in the docs is valid, and their rule for epsilon is the command's", () => {
-  const page = readFileSync(`${packageRoot}/docs/profiles.md`, 'utf8');
+  const page = readFileSync(`${packageRoot}/docs/reference/profiles.md`, 'utf8');
   expect(parseProfile(/```markdown\n(.*?)```/s.exec(page)[1], 'example').diagnostics).toEqual([]);
   const [, values, epsilon] = /rounded up: ([\d, and]+) give (\d+%)/.exec(page);
   expect(noiseOf(values.match(/\d+/g).map(Number)).epsilon).toBe(epsilon);

@@ -25,7 +25,7 @@ function readPage(file: string) {
 
 test('every relative link and anchor in the docs leads somewhere', () => {
   const docs = readdirSync(join(packageRoot, 'docs'), { recursive: true }).map((name) => `docs/${name}`);
-  const pages = ['README.md', 'CONTRIBUTING.md', ...docs.filter((name) => name.endsWith('.md'))];
+  const pages = [...readdirSync(packageRoot), ...docs].filter((name) => name.endsWith('.md'));
   const links = pages.flatMap((page) => readPage(join(packageRoot, page)).links.map((link) => ({ page, link })));
   const broken = links.filter(({ page, link }) => {
     const [path, anchor] = link.split('#');

@@ -7,7 +7,7 @@ import { readValue } from '../../engine/reported/value.js';
 import { kaizenMain, Project, packageRoot, tempFolder } from '../support/project.js';
 import { DAILY, SOP } from './support.js';
 
-const PAGE = readFileSync(`${packageRoot}/docs/process-improvement.md`, 'utf8');
+const PAGE = readFileSync(`${packageRoot}/docs/guides/process.md`, 'utf8');
 const block = (language) => new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 's').exec(PAGE)[1];
 
 test('the commands on the page keep a change', () => {
