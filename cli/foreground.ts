@@ -17,7 +17,7 @@ function handleSignals(run: Run): () => void {
       run.watch.interrupt('stop');
       return;
     }
-    // This kills the commands that are running. The journal needs no goodbye.
+    // This kills the running commands. The journal is always up to date, so there is nothing to save.
     run.watch.interrupt('suspend');
     say(`Interrupted. Continue with: kaizen resume ${run.id}${untestedChangeWarning(run)}`);
     process.exit(128 + constants.signals[signal]);
@@ -36,7 +36,10 @@ function exitCodeOf(run: Run): number {
   return status === 'paused' ? EXIT.paused : 0;
 }
 
-/** Works on a run in the foreground until it ends or pauses, and reports. `first` runs once the run is ours. */
+/**
+ * Works on a run until it ends or pauses, and prints its report. `first` is called once this process holds the run's
+ * lock.
+ */
 export async function runInForeground(
   call: Call<unknown>,
   opened: RunWithAgent,
@@ -57,9 +60,9 @@ export async function runInForeground(
     }
   }
   const { error } = summaryOf(run);
-  // A run that never got going has nothing to report but its error. A terminal has just shown the open question.
+  // A run without a baseline has only its error to report. In a terminal the open task's brief was just shown.
   if (!error || run.state.baseline || call.json) report(call, run, { withBrief: !call.interactive });
   if (error) sayError(error);
-  if (error && hadEnded) say('That error ended the run. Once it is mended, start a new one with `kaizen run`.');
+  if (error && hadEnded) say('That error ended the run. Once it is fixed, start a new one with `kaizen run`.');
   process.exitCode = exitCodeOf(run);
 }

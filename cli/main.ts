@@ -4,14 +4,9 @@ import { dirname } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { KaizenError } from '../engine/errors.js';
 import { packageVersion } from '../engine/system/package.js';
-import { addDoctorCommands } from './commands/doctor.js';
-import { addHistoryCommands } from './commands/history.js';
-import { addMcpCommands } from './commands/mcp.js';
-import { addMeasureCommands } from './commands/measure.js';
 import { addProfileCommands } from './commands/profile.js';
-import { addReportCommands } from './commands/report.js';
-import { addRunCommands } from './commands/run.js';
-import { addRunsCommands } from './commands/runs.js';
+import { addInstallCommands, addResultCommands } from './commands/project.js';
+import { addReportCommands, addRunCommands } from './commands/runs.js';
 import { addScheduleCommands } from './commands/schedule.js';
 import { fail } from './output.js';
 
@@ -45,21 +40,15 @@ const program = new Command('kaizen')
   )
   .exitOverride();
 
-// Each of these only declares its commands; what one does is loaded when it is called.
-for (const add of [
-  addRunCommands,
-  addRunsCommands,
-  addReportCommands,
-  addMeasureCommands,
-  addHistoryCommands,
-  addProfileCommands,
-  addScheduleCommands,
-  addMcpCommands,
-  addDoctorCommands,
-])
-  add(program);
+// These only declare the commands. A command's handler is loaded when it is called.
+addRunCommands(program);
+addReportCommands(program);
+addResultCommands(program);
+addProfileCommands(program);
+addScheduleCommands(program);
+addInstallCommands(program);
 
-// A reader that has seen enough, such as `head`, must not take a run down with it.
+// A closed pipe, as with `kaizen run | head`, must not crash the run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 try {

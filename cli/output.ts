@@ -8,7 +8,7 @@ export const EXIT = { failed: 1, usage: 2, paused: 3, flagged: 4 };
 
 const hasColour = (stream: NodeJS.WriteStream): boolean => Boolean(stream.isTTY && stream.hasColors());
 
-/** Colours text for the stream that it goes to. Whatever colours or controls it came with are dropped. */
+/** Colours text if the stream supports it. Escape codes already in the text are removed. */
 export function paint(style: Style | undefined, text: string, stream: NodeJS.WriteStream = process.stdout): string {
   return style && hasColour(stream) ? styleText(style, plain(text), { validateStream: false }) : plain(text);
 }
@@ -29,7 +29,7 @@ export function exitCodeFor(code: string): number {
 
 export function sayError({ code, message, fix }: { code: string; message: string; fix?: string }): void {
   const label = `${paint('red', 'error:', process.stderr)} `;
-  // A profile's errors are one a line; any other's further lines are a command's output.
+  // Each line of a profile error is an error of its own. In other errors, later lines are a command's output.
   say(label + plain(message).replaceAll('\n', code === 'profile' ? `\n${label}` : '\n  '));
   if (fix) say(`${paint('cyan', 'fix:', process.stderr)} ${plain(fix)}`);
 }

@@ -40,7 +40,7 @@ const FORMS: Partial<Record<Task['kind'], Form>> = {
   report_values: (run, prompts) => valuesForm(run, prompts, isFresh(run)),
 };
 
-/** Shows a task and asks for its answer. Leaving the question pauses the run. */
+/** Shows a task and asks for its answer. Cancelling the question pauses the run. */
 export const askInTerminal: Person = (task, run) =>
   withoutStatusLine(async () => {
     const form = FORMS[task.kind];

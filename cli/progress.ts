@@ -49,7 +49,10 @@ function logEvent(run: Run, event: RunEvent): void {
 const shortStatus = ({ role, command, seconds, stalled, last_line }: SlowCommand): string =>
   `${role} ${duration(seconds)}${stalled ? ', stalled' : ''} · ${last_line || command}`;
 
-/** In a terminal a live line, with `doing` and any slow command. Elsewhere a slow command gets a line now and then. */
+/**
+ * Shows slow commands: in a terminal on a live status line, elsewhere as a log line now and then. Returns a function
+ * that stops it.
+ */
 export function showActivity(folder: string, heading = () => '', doing = () => ''): () => void {
   let [slow, frame]: [SlowCommand[], number] = [[], 0];
   const draw = () => {
@@ -74,7 +77,7 @@ export function showActivity(folder: string, heading = () => '', doing = () => '
   };
 }
 
-/** One line for each thing that happens, and in a terminal a live line with the phase. Returns its own end. */
+/** Prints a line for each event and, in a terminal, a live line with the phase. Returns a function that stops it. */
 export function showProgress(run: Run, heading = () => phaseOf(run)): () => void {
   let note = '';
   const listener = (progress: Progress) => {

@@ -18,7 +18,7 @@ export type WorkerExit =
   { served: SlotReport } | { served?: undefined; crash: string; hung: boolean; run_id: string | null };
 
 const TICK_MS = 1000;
-/** In ticks, which a sleeping machine does not count. */
+/** Counted in ticks, not by the clock, so that time asleep does not count. */
 const LIMITS = { silent: 15 * 60, pastUntil: 5 * 60, stopping: 5 };
 
 function parse(line: string): Message {
@@ -30,8 +30,8 @@ function parse(line: string): Message {
 }
 
 /**
- * Serves a slot in a process of its own, so that its crash or hang touches nothing else. That process and all that it
- * started are dead when this settles, and die too if the daemon is killed. `stop` lets go of the run for a resume.
+ * Runs one slot in a worker process, so that a crash or hang affects nothing else. The worker and its children are dead
+ * when this returns, and also die if the daemon is killed. `stop` suspends the run, so that it can be resumed.
  */
 export async function runWorker(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<WorkerExit> {
   const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;

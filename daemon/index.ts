@@ -17,9 +17,9 @@ export interface DaemonOptions {
 
 export type DaemonResult = SlotResult & { schedule: string };
 
-/** The clock is read anew each time, and no long timer is trusted: sleep and clock changes need no special care. */
+/** Polling the clock, in place of one long timer, copes with sleep and clock changes. */
 const POLL_MS = 500;
-/** After a failure of the daemon's own, such as a full disk. */
+/** The pause after an error in the daemon itself, such as a full disk. */
 const BACK_OFF_MS = 30_000;
 
 const isDue = (schedule: Schedule, now: number): boolean =>
@@ -31,7 +31,7 @@ const byPriority = (a: Schedule, b: Schedule): number =>
 
 class Daemon {
   readonly results: DaemonResult[] = [];
-  /** By project: two runs in one would measure and merge around each other. */
+  /** The running slot of each project. Two runs in one project would disturb each other's measurements and merges. */
   private readonly working = new Map<string, Promise<unknown>>();
   private readonly started = Date.now();
   private reported: string[] = [];
@@ -54,7 +54,7 @@ class Daemon {
     return sleep(ms, undefined, { signal: this.options.stop }).catch(() => {});
   }
 
-  /** A damaged store stays damaged for a while, and is worth one line. */
+  /** Logs an error once, although it may come back at every poll. */
   private logError(thrown: unknown): void {
     const error = explain(thrown);
     if (!this.options.once && error.message !== this.lastError?.message)
@@ -75,7 +75,7 @@ class Daemon {
   private async beginNext(): Promise<boolean> {
     const { once, parallel, stop } = this.options;
     if (this.working.size >= parallel) return false;
-    // Slots that come while `--once` works are left for its next call, so that it ends.
+    // With `--once`, slots that become due after the start wait for the next call. Otherwise it might never exit.
     const now = once ? this.started : Date.now();
     const pick = (schedules: Schedule[]) =>
       schedules.filter((each) => !this.working.has(each.project) && isDue(each, now)).sort(byPriority)[0];
@@ -96,7 +96,7 @@ class Daemon {
     if (missed) log(`missed: ${missed.message}`);
     keep(missed);
     if (!schedule.current) return true;
-    // A signal of the slot's own, so that its listeners go with it.
+    // Each slot gets its own signal, so that its listeners are freed with it.
     const running = runSlot({ schedule, claim: schedule.current }, AbortSignal.any([stop]), log)
       .then(keep, async (error) => {
         this.logError(error);
@@ -113,7 +113,7 @@ export async function runDaemon(options: DaemonOptions): Promise<DaemonResult[]>
   const release = tryLock(daemonLock());
   if (!release) {
     const pid = daemonPid();
-    const fix = `It serves every schedule, also new ones. To end it: kill ${pid}`;
+    const fix = `It serves every schedule, including new ones. To end it: kill ${pid}`;
     throw new KaizenError('busy', `a daemon is running already, as process ${pid}`, fix);
   }
   try {

@@ -18,7 +18,7 @@ import type { Job } from './worker/main.js';
 import type { SlotReport } from './worker/serve.js';
 
 const MAX_CRASHES = 3;
-/** What a notification still gets once the daemon is told to stop. */
+/** How long the --notify command may still run after the daemon is told to stop. */
 const NOTIFY_GRACE_MS = 5000;
 
 function later(stop: AbortSignal): AbortSignal {
@@ -50,7 +50,7 @@ async function notify(schedule: Schedule, served: SlotReport, signal: AbortSigna
   return failure && oneLine(redact(`The --notify command ${failure.how}. ${failure.output}`), 400);
 }
 
-/** A run whose process died is resumed at once, a few times. Nothing if the daemon stops first. */
+/** Runs the worker, and restarts it after a crash a few times. Returns `undefined` if the daemon stops first. */
 async function serve(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<SlotReport | undefined> {
   for (let crashes = 1; !stop.aborted; crashes++) {
     const ending = await runWorker(job, stop, log).catch(
@@ -64,7 +64,7 @@ async function serve(job: Job, stop: AbortSignal, log: (text: string) => void): 
   return undefined;
 }
 
-/** Sees a claimed slot through: its run, its result and the notification. Without a result it stays claimed. */
+/** Runs a claimed slot, stores its result and sends the notification. If interrupted, the slot stays claimed. */
 export async function runSlot(job: Job, stop: AbortSignal, log: (text: string) => void) {
   const { slot } = job.claim;
   const served = await serve(job, stop, log);
@@ -81,7 +81,7 @@ export async function runSlot(job: Job, stop: AbortSignal, log: (text: string) =
     return { schedule: stored, isPausedNow: recordResult(stored, result) };
   });
   log(`${outcome}: ${message}${served.error?.fix ? ` (${served.error.fix})` : ''}`);
-  if (isPausedNow) log(`Paused: ${schedule.paused?.reason}. Once mended: kaizen schedule resume ${schedule.id}`);
+  if (isPausedNow) log(`Paused: ${schedule.paused?.reason}. Once that is fixed: kaizen schedule resume ${schedule.id}`);
 
   const problem = await notify(schedule, served, later(stop)).catch(
     (error) => `The --notify command did not finish: ${messageOf(error)}.`,

@@ -37,7 +37,7 @@ const LOOPBACK = /^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/i;
 const refusal = (message: string, fix: string) => ({ error: { code: 'forbidden', message, fix } });
 const OPEN_THE_LINK = 'Open the link that `kaizen dashboard` printed.';
 
-/** A site that points its own name at this machine gives that name as Host; a page of another site gives its Origin. */
+/** Refuses requests from other sites: DNS rebinding shows in the Host header, and another site's page in Origin. */
 const ownPagesOnly: MiddlewareHandler = async (c, next) => {
   const [host = '', origin] = [c.req.header('host'), c.req.header('origin')];
   if (!LOOPBACK.test(host)) return c.json(refusal('the dashboard answers only to localhost', OPEN_THE_LINK), 403);
@@ -56,8 +56,8 @@ function requireToken(token: string): MiddlewareHandler {
 }
 
 /**
- * Has a process of its own carry out the request and go on with the run, which thus neither slows the dashboard nor ends
- * with it. Resolves with a sentence for the person as soon as the request has taken effect.
+ * Carries out an action in a separate process, so that the run neither slows the dashboard nor ends with it. Resolves
+ * with a message for the person as soon as the action has taken effect.
  */
 function runAction(request: ActionRequest): Promise<string> {
   const worker = fork(join(packageRoot, 'dist/dashboard/worker.js'), [], {

@@ -1,4 +1,5 @@
-// The process that the server starts for each action: it takes one request, reports on it, and works on the run until that ends or pauses.
+// The process that the server starts for each action. It carries out the action, reports the result, and then works on
+// the run until that ends or pauses.
 import { type ErrorCode, explain, KaizenError } from '../engine/errors.js';
 import { answerTask } from '../engine/loop/answer.js';
 import { Run } from '../engine/loop/run.js';
@@ -10,7 +11,7 @@ import { toolkit } from '../wiring/toolkit.js';
 export interface ActionRequest {
   trail: string;
   action: Action;
-  /** The question that the person saw: a page that has fallen behind must not answer the next one. */
+  /** The task that the person saw, so that an outdated page cannot answer a later one. */
   task_id?: string;
   note?: string;
   release?: boolean;

@@ -5,13 +5,13 @@ import { KaizenError } from '../engine/errors.js';
 
 export type Form = Pick<ElicitRequestFormParams, 'message' | 'requestedSchema'>;
 
-/** Shows a form to the person, past the model. It may outlast the call that opened it. */
+/** Shows a form directly to the person; the model does not see it. It may stay open after the call has returned. */
 export type Elicit = (form: Form, signal?: AbortSignal) => Promise<ElicitResult>;
 
 /** What every tool is called with, beside its own arguments. */
 export interface Call {
   cwd: string;
-  /** Set where `cwd` is not the default, so that the calls that a reply suggests must name it again. */
+  /** Set if `cwd` is not the default project. Calls that a reply suggests must then name it too. */
   project?: string;
   /** Aborts when the client cancels the call. */
   signal: AbortSignal;
@@ -29,7 +29,7 @@ export interface Reply {
   isError?: boolean;
 }
 
-/** A text goes out twice, and both together must stay under the 10,000 tokens at which Claude Code warns. */
+/** A reply carries its text twice, and both together must stay under the 10,000 tokens at which Claude Code warns. */
 export const MAX_TEXT_CHARS = 14_000;
 
 export function projectFolder(home: string, given?: string): string {
@@ -39,7 +39,7 @@ export function projectFolder(home: string, given?: string): string {
   );
   if (dirname(folder) !== folder) return folder;
   const fix = "Give `project`, the absolute path of the project's folder. Ask the person if you do not know it.";
-  throw new KaizenError('usage', `this server was started in ${folder}, which is no project`, fix);
+  throw new KaizenError('usage', `this server was started in ${folder}, which is not a project`, fix);
 }
 
 /** A tool call as a reply suggests it. */
@@ -47,7 +47,7 @@ export function suggest({ project }: Call, tool: string, args: Record<string, un
   return `${tool} ${JSON.stringify({ ...args, project })}`;
 }
 
-/** Asks the person, past the model, for something that is hard to take back. Only a ticked box is a yes. */
+/** Asks the person directly before something that is hard to undo. Only a ticked box is a yes. */
 export async function confirmInForm(
   elicit: Elicit,
   message: string,

@@ -6,7 +6,7 @@ import { KaizenError, messageOf } from '../engine/errors.js';
 import { entryAt, namesIn, readText, walk, writeAtomic } from '../engine/system/files.js';
 import { lastingNode } from '../engine/system/node.js';
 import { packageRoot } from '../engine/system/package.js';
-import { backUp } from './backup.js';
+import { backUp } from '../wiring/saving.js';
 
 const SERVERS = '.mcp.json';
 const MAX_BYTES = 1_000_000;
@@ -52,7 +52,7 @@ function outcomeOf(exists: boolean, isSame: boolean, force: boolean): Installed[
 
 function readServers(file: string) {
   const refuse = (problem: string) =>
-    new KaizenError('usage', `${file} ${problem}`, 'Mend it, then run `kaizen init` again. Nothing was changed.');
+    new KaizenError('usage', `${file} ${problem}`, 'Correct it, then run `kaizen init` again. Nothing was changed.');
   const entry = entryAt(file);
   if (entry?.isDirectory()) throw refuse('is a folder');
   if ((entry?.size ?? 0) > MAX_BYTES) throw refuse('is larger than 1 MB');

@@ -20,7 +20,8 @@ const COLLECTIONS = [
 /** The runs and profiles of the default project. */
 export function addResources(server: McpServer, home: string): void {
   for (const { collection, key, ...about } of COLLECTIONS) {
-    const load = async () => (await import('./handlers/resources.js'))[collection];
+    const load = async () =>
+      (await (collection === 'runs' ? import('./handlers/runs.js') : import('./handlers/profiles.js'))).resources;
     const entries = async () => (await load()).list(home);
     const template = new ResourceTemplate(`kaizen://${collection}/{${key}}`, {
       list: async () => ({

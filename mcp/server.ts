@@ -32,7 +32,7 @@ function waitMs(): number {
   throw new KaizenError('usage', `KAIZEN_MCP_WAIT is "${given}"`, fix);
 }
 
-/** Sends news without flooding the client, and repeats the last while there is none. */
+/** Sends progress notifications at a limited rate, and repeats the last one while nothing changes. */
 function progressOf({ _meta, sendNotification }: RequestHandlerExtra<ServerRequest, ServerNotification>) {
   const progressToken = _meta?.progressToken;
   let [count, message, sent, sentAt] = [0, 'working', '', 0];
@@ -89,7 +89,7 @@ const userMessage = (text: string) => ({
 const given = (args: Record<string, string | undefined>): string =>
   JSON.stringify(args, (_key, value) => value || undefined);
 
-/** For clients without the skills. */
+/** Prompts for clients that do not have kaizen's skills. */
 function addPrompts(server: McpServer): void {
   const profile = field.text('A profile, such as code-refactoring');
   server.registerPrompt(
@@ -125,7 +125,7 @@ export async function serve(home: string): Promise<void> {
   addTools(server, home);
   addResources(server, home);
   addPrompts(server);
-  // A run needs no goodbye: its journal is whole at every moment, and the commands that it started die with us.
+  // It is safe to exit at any moment: the journal is always up to date, and a run's commands die with this process.
   process.stdin.once('end', () => process.stdout.write('', () => process.exit(0)));
   await server.connect(new StdioServerTransport());
 }

@@ -9,7 +9,7 @@ interface Definition<Shape extends z.ZodRawShape> {
   description: string;
   annotations: ToolAnnotations;
   input: Shape;
-  /** Taken too, but left out of the tool list, where another tool describes them. */
+  /** Arguments that are accepted but not listed, because another tool already describes them. */
   unlisted?: z.ZodRawShape;
   output: z.ZodRawShape;
   /** The engine is loaded by the first call, so that the server starts fast. */
@@ -24,7 +24,7 @@ export interface Tool {
 
 export const anObject = z.looseObject({});
 
-/** Without the keywords that say nothing: the tool list is in every prompt. */
+/** The JSON schema without redundant keywords, since the tool list is sent with every prompt. */
 function jsonSchema(shape: z.ZodRawShape): Listing['inputSchema'] {
   const isRedundant = (key: string, value: unknown) =>
     key === '$schema' || key === 'propertyNames' || JSON.stringify(value) === '{}';

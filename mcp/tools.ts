@@ -14,7 +14,7 @@ const output = {
 
 // Each of the first four may run the project's measurer and guards, and an in-place run changes the user's files. So
 // they keep the protocol's defaults: not read-only, possibly destructive, open to the world.
-const runTools = [
+export const TOOLS = [
   defineTool({
     name: 'kaizen_start',
     description:
@@ -65,9 +65,6 @@ const runTools = [
     output: { status: z.string(), outcome: z.string().optional() },
     load: async () => (await import('./handlers/merge.js')).merge,
   }),
-];
-
-const projectTools = [
   defineTool({
     name: 'kaizen_measure',
     description: 'Run the measurer on the files as they are: KPIs and hot spots.',
@@ -93,9 +90,6 @@ const projectTools = [
     output: { status: z.string(), file: z.string().optional() },
     load: async () => (await import('./handlers/save-profile.js')).saveProfile,
   }),
-];
-
-const recordTools = [
   defineTool({
     name: 'kaizen_history',
     description: 'What past runs gained and cost, and what waits for the person.',
@@ -115,5 +109,3 @@ const recordTools = [
     load: async () => (await import('./handlers/schedule.js')).schedule,
   }),
 ];
-
-export const TOOLS = [...runTools, ...projectTools, ...recordTools];

@@ -19,8 +19,8 @@ const KEPT_MS = 120_000;
 const jobs = new Map<string, { result: Promise<unknown>; controller: AbortController }>();
 
 /**
- * Work that may outlast a call, and is no run. Nothing means that it goes on: the same call again joins it. Cancelling
- * a call aborts it.
+ * Starts work that may take longer than one call, or joins it if the same call started it before. Returns `undefined`
+ * while it is still going. Cancelling the call aborts the work.
  */
 export async function startOrJoin<T>(
   call: Call,

@@ -9,7 +9,7 @@ import { runFields } from './inputs.js';
 
 const MAX_ERROR_CHARS = 6000;
 
-/** Shared errors name commands; a model has tools in their place. */
+/** Shared error messages name terminal commands. These are the tools that a model uses in their place. */
 const AS_TOOLS: [RegExp, string][] = [
   [/`kaizen (?:resume|status)( [^`\s]+)?`/g, 'kaizen_status$1'],
   [/`kaizen (stop|history)( [^`\s]+)?`/g, 'kaizen_$1$2'],
@@ -20,7 +20,10 @@ const AS_TOOLS: [RegExp, string][] = [
 
 const ARGUMENTS = new Set([...Object.keys(runFields), 'every', 'at', 'cron', 'tz', 'until', 'notify']);
 
-/** `--max-usd` is `max_usd` here. What stands in quotes is somebody's command, and stays. */
+/**
+ * Turns flags such as `--max-usd` into arguments such as `max_usd`. Quoted text is someone's command, and is left
+ * alone.
+ */
 const withArguments = (text: string): string =>
   text.replace(/`[^`\n]*`|"[^"\n]*"|(?<![\w-])--([a-z-]+)/g, (found, flag?: string) => {
     const name = flag?.replaceAll('-', '_') ?? '';
@@ -29,20 +32,20 @@ const withArguments = (text: string): string =>
 
 // A holdout is worth something only while the model that proposes knows neither its command nor its values.
 
-/** A profile's diagnostics quote the values that they are about. */
+/** Hides diagnostics about the holdout, since they quote its values. */
 export const withoutHoldoutRemarks = (text: string): string =>
   text.replace(
     /(:\d+:\d+: )holdout\b.*/g,
     '$1the holdout is set wrongly; the person sees how with `kaizen profile validate`',
   );
 
-/** The slow commands. Of the holdout, only that it runs, for how long, and whether it has stalled. */
+/** The slow commands that are running. For the holdout, the command and its output are hidden. */
 export const runningForModel = (folder: string): SlowCommand[] =>
   runningIn(folder).map((slow) =>
     slow.role === 'holdout' ? { ...slow, command: null, last_line: null, log: null } : slow,
   );
 
-/** Also without the immutable paths that the holdout's command names. */
+/** The profile with the holdout's command hidden, and without the immutable paths that this command names. */
 export function withoutHoldout(profile: Profile): Profile {
   const { holdout, mutation_targets: targets } = profile;
   if (!holdout) return profile;
@@ -63,13 +66,15 @@ export const terminalCommand = (args: string, project: string): string =>
 
 const safe = (text: string): string => withoutHoldoutRemarks(redact(plain(clip(text, MAX_ERROR_CHARS))));
 
-/** Advice that was written for the command line, for a model. */
+/** Rewrites advice for the command line so that it names tools and their arguments. */
 export function adviceForModel(text: string): string {
   const withTools = AS_TOOLS.reduce((rest, [command, tool]) => rest.replace(command, tool), safe(text));
   return withArguments(withTools).replace(/`kaizen (?=[a-z])/g, () => `\`${program()} `);
 }
 
-/** Only a usage error's message is all kaizen's own words; others quote what a command printed. */
+/**
+ * An error as a model sees it. Only a usage error's message is rewritten, since others may quote a command's output.
+ */
 export function errorText({ code, message, fix }: { code: string; message: string; fix?: string | null }): string {
   const cause = `error: ${code === 'usage' ? adviceForModel(message) : safe(message)}`;
   return fix ? `${cause}\nfix: ${adviceForModel(fix)}` : cause;

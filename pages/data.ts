@@ -40,7 +40,7 @@ export interface PageData {
   schedules: { rows: ScheduleRow[]; warnings: string[] };
 }
 
-/** An exported file brings all its pages, by path. */
+/** The data in an exported file: every page, by its path. */
 export interface Export {
   at: string;
   home: string;

@@ -14,11 +14,11 @@ import { documentOf } from './document.js';
 
 const OPEN: RunRow['status'][] = ['running', 'paused', 'interrupted'];
 
-/** The project's own. Their options and notify commands stay behind: those can hold addresses that are secrets. */
+/** The project's schedules, without their options and notify commands, which can contain secret URLs. */
 async function schedulesOf(project: string, profile?: string): Promise<PageData['schedules']> {
   try {
     const { schedules, warnings } = await listSchedules();
-    // One that is too broken to name its project may be this one's.
+    // A schedule that is too broken to name its project may belong to this one.
     const own = schedules.filter(
       (each) => (each.project || project) === project && (profile ?? each.profile) === each.profile,
     );
@@ -100,7 +100,7 @@ export async function exportHtml(view: HistoryView, limit = Number.POSITIVE_INFI
   const pages: Record<string, PageData> = {};
   const add = async (address: Address) => {
     const page = await maker.of(history, address);
-    // A file outlasts the moment, and is passed on: a holdout's command and output must not be in it.
+    // An exported file gets passed on, so a holdout's command and output must not be in it.
     for (const progress of page.progress) progress.running = [];
     pages[pathOf(address)] = page;
     return JSON.stringify(page).length;

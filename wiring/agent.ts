@@ -25,7 +25,7 @@ function modelsFrom(flags: readonly string[], config: Config): AgentChoice['mode
   if (invalid)
     throw new KaizenError(
       'usage',
-      `--model ${invalid.join('=')} names no role and model`,
+      `--model ${invalid.join('=')} is not of the form ROLE=MODEL`,
       `The roles are ${ROLES.join(', ')}.`,
     );
   const general = flags.findLast((flag) => !flag.includes('='));
@@ -58,7 +58,7 @@ function rulesFor(profile: Profile): (() => Promise<RuleProposer>) | undefined {
 }
 
 export interface OpenedAgent {
-  /** Nobody, where the model that is connected over MCP answers. */
+  /** `undefined` if the model that is connected over MCP answers the tasks. */
   agent: Agent | undefined;
   warnings: string[];
 }
@@ -77,7 +77,11 @@ async function openModelAgent(
   const unpriced = names.filter((model) => !backend.knowsPrice(model)).join(', ');
   const fix = 'Limit tokens with --max-tokens N, or give the price under "prices" in .kaizen/config.json.';
   if (unpriced && profile.limits.usd !== undefined && profile.limits.tokens === undefined) {
-    throw new KaizenError('usage', `the price of ${unpriced} is unknown, so a limit in dollars cannot hold`, fix);
+    throw new KaizenError(
+      'usage',
+      `the price of ${unpriced} is unknown, so a limit in dollars cannot be enforced`,
+      fix,
+    );
   }
   const timeoutMs = (config.agent_timeout ?? TIMEOUT_SECONDS.model) * 1000;
   const warnings =
@@ -87,7 +91,7 @@ async function openModelAgent(
   return { agent: modelAgent(name, backend, models, timeoutMs), warnings };
 }
 
-/** Gets an agent ready, and fails at once where it could never work. */
+/** Creates the chosen agent. Throws at once if it could never work, for example without a key. */
 export async function openAgent(choice: AgentChoice, profile: Profile, config: Config): Promise<OpenedAgent> {
   const { name, command = '' } = choice;
   if (name === 'claude' || name === 'anthropic' || name === 'openai')

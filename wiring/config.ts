@@ -21,7 +21,7 @@ export const ROLES = ['measurer', 'analyzer', 'proposer', 'reviewer'] as const;
 const configSchema = z
   .object({
     $schema: z.string(),
-    format_version: amount.pipe(z.number().max(FORMAT_VERSION, 'is that of a newer kaizen')),
+    format_version: amount.pipe(z.number().max(FORMAT_VERSION, 'is from a newer version of kaizen')),
     agent: z.string().trim().toLowerCase().pipe(z.enum(AGENTS)),
     agent_command: name,
     model: name,
@@ -46,7 +46,7 @@ function parse(file: string): Record<string, unknown> {
   throw new KaizenError(
     'usage',
     `${file} is not valid JSON at line ${line}: ${shown}`,
-    'Mend that line or the one before.',
+    'Correct that line or the one before.',
   );
 }
 
@@ -57,7 +57,7 @@ function readConfig(file: string): { config: Config; warnings: string[] } {
     const problems = error.issues.map(
       ({ path, message }) => `${file}: ${path.join('.') || 'the whole file'}: ${message}`,
     );
-    throw new KaizenError('usage', problems.join('\n'), 'Mend or remove those settings.');
+    throw new KaizenError('usage', problems.join('\n'), 'Correct or remove those settings.');
   }
   const known = Object.keys(configSchema.shape);
   const warnings = Object.keys(json)
@@ -83,7 +83,7 @@ export function loadConfig(project: string): { config: Config; warnings: string[
 /** A service has no shell profile, so this is where its API keys come from. */
 export const environmentFile = (): string => join(kaizenHome(), 'daemon.env');
 
-/** The variables in that file. It cannot move kaizen's home, which is where it was found. */
+/** The variables in that file, except HOME and KAIZEN_HOME: the file itself was found through those. */
 export function daemonVariables(): NodeJS.ProcessEnv {
   const lines = (readText(environmentFile()) ?? '').split(/\r\n?|\n/).map((line) => line.trim());
   // Node takes a line without "=" for the start of the next line's name.

@@ -9,14 +9,16 @@ import { claudeUsage, PAST_KPIS } from '../profiles/claude-code-usage/measurer.j
 interface Kept {
   run: RunRow;
   title: string;
-  /** When sessions began to see it. */
+  /** When the change reached Claude Code sessions. */
   time: number;
 }
 
 const isAboutUsage = ({ kpis }: RunRow): boolean =>
   kpis.length > 0 && kpis.every(({ name }) => claudeUsage.kpis.includes(name));
 
-/** A change on a branch reaches no session until it is merged. Of a merge by hand, the time is not known. */
+/**
+ * A run's kept changes. One on a branch counts only once kaizen has merged it: the time of a merge by hand is unknown.
+ */
 function keptIn(run: RunRow): Kept[] {
   if (run.branch && run.merge !== 'merged') return [];
   return readIterations(run.trail).flatMap(({ decision, iteration, title, timestamp }) => {

@@ -34,7 +34,7 @@ async function fromJournal(trail: string): Promise<object> {
   return summaryOf(run);
 }
 
-/** Every run of the project and the user, for any number of views. */
+/** Reads every run of the project and the user once; `viewOf` makes views from the result. */
 export const openHistory = (cwd: string): Promise<History> => readHistory(findProject(cwd), fromJournal);
 
 export async function viewOf(all: History, { profile, run, limit, pages }: HistoryQuery): Promise<HistoryView> {

@@ -21,7 +21,7 @@ export interface Validation {
   warnings: string[];
 }
 
-/** Beyond its own syntax: whether this kaizen can measure the profile, and whether its settings can work here. */
+/** Checks a profile's syntax, whether this kaizen can measure it, and whether its settings can work in this project. */
 export function validateSource(source: Buffer | string, file: string, project: string): Validation {
   const { profile, diagnostics } = parseProfile(source, file);
   const of = (severity: string) => diagnostics.filter((each) => each.severity === severity).map(formatDiagnostic);
@@ -32,14 +32,14 @@ export function validateSource(source: Buffer | string, file: string, project: s
     warnings.push(...run.warnings.map((warning) => `${file}: ${warning}`));
     sourceOf(run.profile, toolkit.measurers);
   } catch (thrown) {
-    // A flag such as --measure may still supply what is missing; a wrong name of a measurer it cannot mend.
+    // A missing command is only a warning, since --measure can supply it. An unknown built-in measurer is an error.
     const { message, fix = '' } = explain(thrown);
     (/built-in measurer/.test(message) ? errors : warnings).push(`${file}: ${message}. ${fix}`.trimEnd());
   }
   return { file, name: profile.name, valid: errors.length === 0, errors, warnings };
 }
 
-/** By name or path; without any, all that can be run here. */
+/** Validates profiles by name or path, or all of them if none is named. */
 export function validateProfiles(names: readonly string[], places: ProfilePlaces): Validation[] {
   const found = names.length > 0 ? names.map((name) => locateProfile(name, places)) : listProfiles(places);
   return found.map(({ file, origin }) => {

@@ -24,37 +24,41 @@ export interface RunWithAgent {
   agent: Agent | undefined;
 }
 
-/** Creates a run. It does nothing until it is driven. */
+/** Works out the profile, agent and settings that these options mean here. It changes nothing. */
+export function planRun(cwd: string, options: RunOptions, connected = false) {
+  const places = placesFor(cwd);
+  const resolved = resolveProfile(options, places);
+  const { config, warnings } = loadConfig(places.project);
+  return {
+    ...resolved,
+    project: places.project,
+    agent: connected ? { name: 'mcp' as const } : chooseAgent(options, config),
+    config,
+    candidates: options.candidates ?? 1,
+    user: options.user ?? false,
+    warnings: [...resolved.warnings, ...warnings],
+  };
+}
+
+export type RunPlan = ReturnType<typeof planRun>;
+
+/** Creates a run. It does nothing until it is passed to `work`. */
 export async function startRun(
   cwd: string,
   options: RunOptions,
   { connected, ...extras }: Extras = {},
 ): Promise<RunWithAgent> {
-  const places = placesFor(cwd);
-  const { project } = places;
-  recoverRuns(project);
-  const resolved = resolveProfile(options, places);
-  const { config, warnings: aboutConfig } = loadConfig(project);
-  const choice = connected ? { name: 'mcp' as const } : chooseAgent(options, config);
-  const { agent, warnings: aboutAgent } = await openAgent(choice, resolved.profile, config);
-  const warnings = [...resolved.warnings, ...aboutConfig, ...aboutAgent];
-  const plan = {
-    ...resolved,
-    ...extras,
-    project,
-    agent: choice,
-    candidates: options.candidates ?? 1,
-    user: options.user ?? false,
-    warnings,
-  };
-  return { run: await createRun(plan, toolkit), agent };
+  recoverRuns(placesFor(cwd).project);
+  const { config, ...plan } = planRun(cwd, options, connected);
+  const { agent, warnings } = await openAgent(plan.agent, plan.profile, config);
+  return { run: await createRun({ ...plan, ...extras, warnings: [...plan.warnings, ...warnings] }, toolkit), agent };
 }
 
 export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cwd).project, id, toolkit);
 
 /**
- * The agent that a run began with, or the one that the options name, which the run then keeps. A run that a connected
- * model began stays with it and only goes as far as its next task, unless the options or the config name an agent.
+ * Opens the agent for an existing run: the one it began with, or the one that the options name, which then replaces it.
+ * A run that an MCP client began gets no agent, and stops at its next task, unless the options or the config name one.
  */
 export async function withAgent(run: Run, options: RunOptions = {}): Promise<RunWithAgent> {
   const { profile, agent: began, step } = run.refresh();
@@ -78,7 +82,9 @@ export async function withAgent(run: Run, options: RunOptions = {}): Promise<Run
   return { run, agent };
 }
 
-/** For a person's answer, after which a run stays with its connected model whatever agent the config names. */
+/**
+ * Like `withAgent`, for after a person's answer: the config's agent does not take over a run that an MCP client began.
+ */
 export async function withAgentAfterAnswer(run: Run, options: RunOptions = {}): Promise<RunWithAgent> {
   const isConnected = run.refresh().agent.name === 'mcp' && !options.agent && !options.agentCommand;
   return isConnected ? { run, agent: undefined } : withAgent(run, options);
@@ -97,7 +103,7 @@ export async function stopRun(run: Run, timeoutMs: number): Promise<boolean> {
   });
   const opened =
     run.state.agent.name === 'mcp'
-      ? declining('it was stopped away from its model')
+      ? declining('it was stopped outside the MCP client that began it')
       : await withAgent(run).catch(declining);
   if (run.state.step !== 'ended') await work(opened);
   return true;

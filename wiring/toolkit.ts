@@ -22,7 +22,7 @@ export const bundles: readonly Bundle[] = [
 
 export const toolkit: Toolkit = { measurers: bundles.flatMap(({ measurer }) => measurer ?? []) };
 
-/** Where things are, for someone working in `cwd`. */
+/** The project, home and bundled-profile folders, as seen from `cwd`. */
 export function placesFor(cwd: string): ProfilePlaces {
   return {
     cwd: realFolder(cwd),

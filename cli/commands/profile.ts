@@ -20,7 +20,7 @@ function addNew(profile: Command): void {
     .option('--minimize <kpi[:unit]>', 'a KPI to lower (repeatable)', repeatable)
     .option('--maximize <kpi[:unit]>', 'a KPI to raise (repeatable)', repeatable)
     .option('--measure <cmd>', 'a command that prints the KPIs')
-    .option('--pattern <regex>', 'captures the KPI, where the command prints it in words of its own')
+    .option('--pattern <regex>', "captures the KPI, if kaizen does not know the command's output format")
     .option('--reported', 'a person reports the KPIs; with --measure, they confirm them')
     .addOption(
       new Option('--generate <language>', 'a model writes the measurer')
@@ -28,7 +28,7 @@ function addNew(profile: Command): void {
         .conflicts(['measure', 'reported']),
     )
     .option('--timeout <seconds>', "the measurer's time limit")
-    .option('--samples <n>', 'how often to try the measurer; 0 not to (default: 7)')
+    .option('--samples <n>', 'how many times to try the measurer; 0 skips it (default: 7)')
     .option('--epsilon <amount>', 'the smallest gain that counts (default: from the noise)')
     .option('--source <path>', 'background for the agents, or "git" for the recent history (repeatable)', repeatable)
     .option('--scope <glob>', 'what may change (repeatable)', repeatable)
@@ -46,7 +46,7 @@ function addAdd(profile: Command): void {
     .command('add <git-url|path>')
     .description('install a shared profile, after showing every command in it')
     .option('--name <name>', 'which one, where there are several')
-    .option('--ref <branch|tag>', 'from a repository: not its default branch')
+    .option('--ref <branch|tag>', 'the branch or tag to take from a repository')
     .option('-y, --yes', 'install it without asking');
   handledBy(withSaveFlags(command), async () => (await import('../handlers/profile-add.js')).add);
 }

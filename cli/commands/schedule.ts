@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { handledBy } from '../command.js';
-import { withRunFlags } from './run.js';
+import { handledBy, withRunFlags } from '../command.js';
 
 const schedules = () => import('../handlers/schedule.js');
 const daemons = () => import('../handlers/daemon.js');

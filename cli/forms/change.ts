@@ -12,7 +12,7 @@ import { isBinary, shellWord } from '../../engine/system/text.js';
 import { canonicalPath, outOfBounds, unsafePath } from '../../engine/workspace/integrity/paths.js';
 import type { Prompts } from './prompts.js';
 
-/** Where a first document goes: the scope's first folder. */
+/** The path for a new document, in the scope's first folder. */
 export function newDocument(run: Run, name: string): string {
   return join(run.scope.bases()[0] ?? '', name);
 }
@@ -50,7 +50,7 @@ async function edit(copy: string, original: Buffer, prompts: Prompts): Promise<B
 async function askForChange(run: Run, prompts: Prompts): Promise<Draft> {
   const path = await askForDocument(run, prompts);
   const original = readBytes(join(run.workspace.root, path)) ?? Buffer.alloc(0);
-  // A copy outlasts a form that was left half way, unless its document has changed since.
+  // The folder's name depends on the document's content, so an unfinished copy is reused until the document changes.
   const folder = `draft-${sha256(path + sha256(original)).slice(0, 6)}`;
   const copy = join(run.folder, iterationFolder(iterationOf(run.state).number), folder, basename(path));
   if (!entryAt(copy)) writeAtomic(copy, original);

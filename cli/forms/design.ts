@@ -29,7 +29,7 @@ async function askForKpis(prompts: Prompts, way: string): Promise<DesignedKpi[]>
   if (way === 'builtin') prompts.tell(`Kaizen measures: ${known.join(', ')}`);
   const kpis: DesignedKpi[] = [];
   for (;;) {
-    const typed = await prompts.text(kpis.length === 0 ? 'The KPI' : 'Another KPI, that must not suffer', {
+    const typed = await prompts.text(kpis.length === 0 ? 'The KPI' : 'Another KPI, which must not get worse', {
       example: way === 'builtin' ? known[0] : example,
       optional: kpis.length > 0,
     });
@@ -42,7 +42,7 @@ async function askForKpis(prompts: Prompts, way: string): Promise<DesignedKpi[]>
   }
 }
 
-/** A command that failed and is given again unchanged probably prints its numbers in words of its own. */
+/** Asks for a pattern for each KPI. A command that failed and was entered again probably prints an unknown format. */
 async function withPatterns(prompts: Prompts, kpis: DesignedKpi[]): Promise<DesignedKpi[]> {
   const found: DesignedKpi[] = [];
   for (const kpi of kpis) {
@@ -52,13 +52,13 @@ async function withPatterns(prompts: Prompts, kpis: DesignedKpi[]): Promise<Desi
   return found;
 }
 
-/** `earlier` is what was tried and failed. */
+/** Asks how to measure. `earlier` holds the previous answers, if trying them failed. */
 export async function askForMeasuring(prompts: Prompts, earlier: Partial<Measuring>): Promise<Measuring> {
   const way = await prompts.choose('Where do the numbers come from?', {
     command: 'A command prints them',
     builtin: "One of kaizen's own measurers",
     reported: 'A person reports them',
-    generate: 'A model is to write a measurer',
+    generate: 'Have a model write a measurer',
   });
   const measure =
     way === 'command'
@@ -70,8 +70,8 @@ export async function askForMeasuring(prompts: Prompts, earlier: Partial<Measuri
       : undefined;
   const names = earlier.kpis?.map(({ name }) => name).join(', ');
   const same = names && (await prompts.confirm(`Keep the KPIs ${names}?`, true)) ? earlier.kpis : undefined;
-  const mended = same && measure && measure === earlier.measure ? await withPatterns(prompts, same) : same;
-  return { measure, generate, reported: way === 'reported', kpis: mended ?? (await askForKpis(prompts, way)) };
+  const kept = same && measure && measure === earlier.measure ? await withPatterns(prompts, same) : same;
+  return { measure, generate, reported: way === 'reported', kpis: kept ?? (await askForKpis(prompts, way)) };
 }
 
 async function askForGuards(prompts: Prompts, project: string): Promise<string[]> {

@@ -2,11 +2,11 @@ import * as clack from '@clack/prompts';
 import { KaizenError } from '../../engine/errors.js';
 import type { Settle } from '../../engine/reported/doubt.js';
 
-/** The person left a question with Escape or Ctrl-C. */
+/** The person cancelled a question with Escape or Ctrl-C. */
 export class Cancelled extends Error {}
 
 interface TextOptions {
-  /** Already typed in. */
+  /** The text that the field starts with. */
   initial?: string;
   example?: string;
   optional?: boolean;
@@ -14,7 +14,7 @@ interface TextOptions {
   fault?(text: string): string | undefined;
 }
 
-/** Questions in a terminal. Leaving one throws {@link Cancelled}, so that a form reads from top to bottom. */
+/** Questions in a terminal. Cancelling one throws {@link Cancelled}, so a form need not check each answer. */
 export class Prompts {
   private readonly common: { output: NodeJS.WriteStream; signal?: AbortSignal };
 
@@ -50,7 +50,7 @@ export class Prompts {
     return given(await clack.select({ ...this.common, message, options: optionsOf(choices), maxItems: 12 })) as Value;
   }
 
-  /** The same where people type their answer by habit: `n` and Enter must not take a preselected Yes. */
+  /** Like `choose`, but also takes typed letters: `n` and Enter must not select a preselected Yes. */
   async chooseOrType<Value extends string>(message: string, choices: Partial<Record<Value, string>>): Promise<Value> {
     const answer = await clack.autocomplete({
       ...this.common,
@@ -74,7 +74,7 @@ export class Prompts {
     const labels = Object.fromEntries(readings.map(({ label }, index) => [index, label]));
     const reading = readings[Number(await this.choose(question, { ...labels, none: 'None of these' }))];
     if (reading) return reading.value;
-    throw new KaizenError('usage', 'none of the readings was meant', fix);
+    throw new KaizenError('usage', 'none of those readings was chosen', fix);
   };
 
   /** Asks again for as long as the answer is unusable. */
@@ -98,6 +98,6 @@ function given<T>(answer: T): Exclude<T, symbol> {
   return answer as Exclude<T, symbol>;
 }
 
-/** What a form gives, or nothing if the person left it. */
+/** The form's result, or `undefined` if the person cancelled it. */
 export const unlessCancelled = <T>(form: Promise<T>): Promise<T | undefined> =>
   form.catch((error) => (error instanceof Cancelled ? undefined : Promise.reject(error)));

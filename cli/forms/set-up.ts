@@ -21,7 +21,7 @@ export const kpisInFlags = (flags: { minimize?: string[]; maximize?: string[] })
     (flags[direction] ?? []).map((flag) => ({ ...withUnit(flag), direction })),
   );
 
-/** The set-up of the last run that had one, since a process is seldom done with after one run. */
+/** The set-up answer of the latest run that has one. A process usually takes several runs, so it is offered again. */
 function lastSetUp(run: Run): { id: string; setUp: SetUp; headings: string[] } | undefined {
   for (const earlier of earlierRuns(run)) {
     const answers = [...new Journal<RunEvent>(earlier.folder).unread()].flatMap((event) =>
@@ -67,7 +67,7 @@ export async function setUpForm(run: Run, prompts: Prompts): Promise<SetUp> {
     KPI_NAME.test(kpiNameFrom(words)) ? undefined : 'Write a word or two, starting with a letter.';
   const first = await prompts.text('Which number shows how well it goes?', { example: 'lead time', fault });
   const kpis = [await askForKpi(prompts, kpiNameFrom(first))];
-  const second = await prompts.text('A second number, that must not suffer for it', {
+  const second = await prompts.text('A second number, which must not get worse', {
     optional: true,
     example: 'error rate',
     fault,

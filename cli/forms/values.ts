@@ -28,7 +28,7 @@ export function readNamedFile(path: string, cwd: string): Buffer {
   return readFileSync(path === '-' ? 0 : file);
 }
 
-/** The change has been in effect since its values were asked for. The baseline's may be of any age. */
+/** The days that a sheet's values should be from: since the run asked for them, or any day for the baseline. */
 function daysFor(run: Run): Sheet['days'] {
   const events = run.state.iteration ? [...new Journal<RunEvent>(run.folder).unread()] : [];
   const asked = events.findLast((event) => event.type === 'asked' && event.task.kind === 'report_values');
@@ -83,7 +83,7 @@ export const describeValues = (run: Run, kpis: Values): string =>
     .flatMap(({ name, unit }) => (name in kpis ? oneLine(`${name} ${kpis[name]} ${unit}`, 120) : []))
     .join(', ');
 
-/** Right after a change there is nothing to report yet, so that is the first choice. */
+/** Asks for the KPI values. Right after a change (`isFresh`) there are none yet, so "Later" comes first. */
 export async function valuesForm(run: Run, prompts: Prompts, isFresh: boolean): Promise<Report | undefined> {
   const later = { later: 'Later, with kaizen report' };
   const now = { type: 'Type them now', file: 'Read them from a CSV file' };

@@ -1,18 +1,25 @@
 import { existsSync } from 'node:fs';
+import { basename, relative, resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
+import { OwnDraft } from '../../engine/loop/answer.js';
+import { documentsOf } from '../../engine/loop/planned.js';
 import { reportedKpis } from '../../engine/loop/reported.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
+import { clip } from '../../engine/system/text.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
-import { findProject } from '../../engine/workspace/project.js';
+import { findProject, realFolder } from '../../engine/workspace/project.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { findRunIn, withAgentAfterAnswer } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
 import { runInForeground } from '../foreground.js';
+import { newDocument } from '../forms/change.js';
+import { kpisInFlags } from '../forms/set-up.js';
+import { readNamedFile } from '../forms/values.js';
 import { say } from '../output.js';
 import { answerAndResume, checkNamedTask } from './runs.js';
 
-/** The named run, or the latest. Weeks may have passed, so later runs that ask no such thing are passed over. */
+/** The named run, or else the run that waits for this kind of task, even if newer runs have started since. */
 export function runWaitingFor(cwd: string, kind: TaskKind, id: string | undefined): Run {
   const latest = findRunIn(cwd, id);
   const { step, profile } = latest.state;
@@ -26,13 +33,12 @@ export function runWaitingFor(cwd: string, kind: TaskKind, id: string | undefine
   return findRunIn(cwd, waiting.run_id);
 }
 
-/** The start of a command that answers the task at hand. */
-export const commandFor = (verb: string, { id, state }: Run): string =>
-  `kaizen ${verb} ${id} --task ${state.tasks[0]?.id}`;
+/** The start of the command that answers the run's open task. */
+const commandFor = (verb: string, { id, state }: Run): string => `kaizen ${verb} ${id} --task ${state.tasks[0]?.id}`;
 
 /**
- * Answers a person's task with what the flags say. Where they say nothing (`hasNoFlags`) and there is a terminal, the
- * task's form asks. `answer` is called only if the run does wait for such a task.
+ * Answers a person's task from the flags or, with no flags and a terminal, from a form. `answer` is called only if the
+ * run waits for such a task.
  */
 export async function answerFromFlags(
   call: Call<{ task?: string }>,
@@ -44,7 +50,7 @@ export async function answerFromFlags(
   checkNamedTask(run, call.flags.task);
   const isOpen = run.state.tasks.some((task) => task.kind === kind && task.role === 'person');
   if (!isOpen) return answerAndResume(call, run, [], undefined);
-  // A run under KAIZEN_HOME finds its moved project only from inside it.
+  // If the project was moved, a run stored under KAIZEN_HOME finds it only when the command is run inside it.
   if (!existsSync(run.project))
     throw new KaizenError(
       'usage',
@@ -54,4 +60,81 @@ export async function answerFromFlags(
   if (hasNoFlags && call.interactive)
     return runInForeground(call, await withAgentAfterAnswer(run, parseRunOptions(call.flags)));
   return answerAndResume(call, run, [kind], await answer());
+}
+
+interface SetUpFlags {
+  task?: string;
+  process?: string;
+  document?: string[];
+  minimize?: string[];
+  maximize?: string[];
+  epsilon?: string;
+}
+
+export async function setUp(call: Call<SetUpFlags>): Promise<void> {
+  const { process, document = [], minimize, maximize, epsilon, ...agentFlags } = call.flags;
+  const kpis = kpisInFlags({ minimize, maximize }).map((kpi) => ({ ...kpi, epsilon }));
+  const run = runWaitingFor(call.cwd, 'set_up', call.args[0]);
+  const hasNoFlags = !process && !epsilon && document.length + kpis.length === 0;
+  await answerFromFlags({ ...call, flags: agentFlags }, run, 'set_up', hasNoFlags, async () => {
+    if (process?.trim() && kpis.length > 0)
+      return {
+        process,
+        documents: document.map((path) => relative(run.project, resolve(realFolder(call.cwd), path)) || '.'),
+        kpis,
+      };
+    const fix = `For example: ${commandFor('set-up', run)} --process "Approving invoices" --document sop.md --minimize lead_time:days`;
+    throw new KaizenError(
+      'usage',
+      `set-up needs ${process?.trim() ? 'a KPI, by --minimize or --maximize' : '--process'}`,
+      fix,
+    );
+  });
+}
+
+interface ProposeFlags {
+  task?: string;
+  file?: string;
+  document?: string;
+  title?: string;
+  why?: string;
+  plan?: string;
+  review?: string;
+  none?: string;
+}
+
+/** Finds the document that a file is a copy of: the one with the same name, or the only one, or else a new one. */
+async function originalOf(run: Run, copy: string): Promise<string> {
+  const all = await run.own(() => documentsOf(run));
+  const sameName = all.filter((path) => basename(path) === basename(copy));
+  const [only, other] = sameName.length > 0 ? sameName : all;
+  if (only && !other) return only;
+  if (!only) return newDocument(run, basename(copy) === '-' ? 'sop.md' : basename(copy));
+  const fix = `Add --document with one of ${clip(all.join(', '), 400)}, or with the path of a new one.`;
+  throw new KaizenError('usage', `which document is ${basename(copy)} a copy of?`, fix);
+}
+
+async function draftOf({ cwd, flags }: Call<ProposeFlags>, run: Run): Promise<OwnDraft> {
+  const { file, document, title, why = '', plan, review, none } = flags;
+  if (none && file) throw new KaizenError('usage', '--file and --none were both given', 'Give one of them.');
+  if (none) return new OwnDraft({ no_proposal: none });
+  if (!file || !title?.trim()) {
+    const fix = `Copy the document, change the copy, and run: ${commandFor('propose', run)} --file COPY --title "What it changes"`;
+    throw new KaizenError('usage', `a change needs ${file ? '--title' : '--file'}`, fix);
+  }
+  const bytes = readNamedFile(file, cwd);
+  const inProject = (typed: string) => relative(run.project, resolve(realFolder(cwd), typed));
+  const path = document ? inProject(document) : await originalOf(run, file);
+  if (path === inProject(file) && !run.state.settings.origin) {
+    const fix =
+      'Save your change under another name, put the document back as it was, and give the copy with --document.';
+    throw new KaizenError('usage', `${path} is the document itself, so a change in it could not be taken back`, fix);
+  }
+  return new OwnDraft({ title, rationale: why, plan, review_date: review, edits: [{ path, bytes }] });
+}
+
+export async function propose(call: Call<ProposeFlags>): Promise<void> {
+  const run = runWaitingFor(call.cwd, 'propose', call.args[0]);
+  const hasNoFlags = Object.keys(call.flags).every((flag) => flag === 'task');
+  await answerFromFlags(call, run, 'propose', hasNoFlags, () => draftOf(call, run));
 }

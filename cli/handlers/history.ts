@@ -16,6 +16,6 @@ export async function showHistory(call: Call<{ run?: string; format?: HistoryFor
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
   const view = await history(call.cwd, { profile: call.args[0], run, limit });
   process.stdout.write(`${await render(view, format, limit)}\n`);
-  // A table has no place for these.
+  // CSV has no place for damaged runs, so they go to stderr.
   if (format === 'csv') for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
 }

@@ -6,7 +6,7 @@ import type { Call } from '../command.js';
 import { paint, print } from '../output.js';
 
 export async function mcp({ cwd }: Call): Promise<void> {
-  // `cwd` alone does not tell `-C .` from no flag.
+  // `cwd` is the same for `-C .` and for no flag, but only the flag overrides CLAUDE_PROJECT_DIR.
   const isNamed = process.argv.some((word) => word.startsWith('-C'));
   await serve(isNamed ? cwd : resolve(process.env.CLAUDE_PROJECT_DIR || cwd));
 }

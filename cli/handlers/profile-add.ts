@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import { entryAt, remove, writeAtomic } from '../../engine/system/files.js';
 import { plain, shellWord } from '../../engine/system/text.js';
-import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/profile-folder.js';
 import { validateSource } from '../../wiring/profiles.js';
+import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/saving.js';
 import { fetchShared, withoutLogin } from '../../wiring/shared-profile/fetch.js';
 import { commandsOf, reviewOf, type Shared, scriptsOf } from '../../wiring/shared-profile/review.js';
 import { adapted, placesFor } from '../../wiring/toolkit.js';
@@ -19,7 +19,7 @@ interface Flags {
   force?: boolean;
 }
 
-/** All of it or nothing: the folder is filled under another name. */
+/** Fills a temporary folder and renames it, so that a failure leaves no half-installed profile. */
 function install({ files }: Shared, folder: string): void {
   mkdirSync(dirname(folder), { recursive: true });
   const staging = mkdtempSync(join(dirname(folder), '.adding-'));

@@ -10,8 +10,8 @@ import { gitRootOf } from '../../engine/workspace/project.js';
 import { projectPattern } from '../../engine/workspace/scope.js';
 import { type Design, profileOf, profileText } from '../../wiring/design/design.js';
 import { describeNoise, type Noise, SAMPLES, scopeWarnings, tryOut } from '../../wiring/design/try-out.js';
-import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/profile-folder.js';
 import { validateSource } from '../../wiring/profiles.js';
+import { checkNotPinned, profileFolder, shadowWarnings } from '../../wiring/saving.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { askForBounds, askForMeasuring, askForName } from '../forms/design.js';
@@ -48,7 +48,7 @@ function inFlags({ flags, args: [name] }: Call<Flags>, { project, cwd }: Profile
     throw new KaizenError(
       'usage',
       `--samples is "${flags.samples}"`,
-      'Write a number from 2 to 99, or 0 not to try the measurer.',
+      'Write a number from 2 to 99, or 0 to skip trying the measurer.',
     );
   const kpis = kpisInFlags(flags).map((kpi) => ({ ...kpi, pattern: flags.pattern }));
   if (flags.pattern && kpis.length !== 1)
@@ -78,7 +78,7 @@ function completed(given: Partial<Design>, project: string): Design {
   }
   const goal = given.goal ?? sentence(kpis.map((kpi) => `${kpi.direction} ${kpi.name}`).join(' and '));
   const { sources = [], immutable = [], guards = reported ? [] : ['auto'], autonomy = 'supervised' } = given;
-  // People report on what they can see, and a worktree needs git.
+  // People can only report on changes that are in their real files. A worktree also needs git.
   const inPlace = Boolean(given.inPlace || (reported && !given.measure)) || !gitRootOf(project);
   return { ...given, name, goal, kpis, scope, sources, immutable, guards, autonomy, inPlace };
 }

@@ -5,22 +5,53 @@ import { mergeRun } from '../../engine/loop/merge.js';
 import { summaryOf } from '../../engine/loop/open.js';
 import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
-import { plural } from '../../engine/system/text.js';
+import { listProfiles } from '../../engine/profile/index.js';
+import { oneLine, plural } from '../../engine/system/text.js';
 import { fateOf } from '../../engine/trail/answers.js';
 import type { Summary } from '../../engine/trail/records.js';
-import { nextCommands } from '../../engine/trail/report.js';
+import { columns, nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { findRunIn, stopRun, withAgent, withAgentAfterAnswer } from '../../wiring/runs.js';
+import { findRunIn, startRun, stopRun, withAgent, withAgentAfterAnswer } from '../../wiring/runs.js';
+import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { runInForeground } from '../foreground.js';
-import { EXIT, print, say } from '../output.js';
+import { EXIT, paint, print, say, warn } from '../output.js';
 import { showActivity, showProgress } from '../progress.js';
 import { report } from '../report.js';
 
+async function offerProfiles({ cwd, interactive }: Call): Promise<string | undefined> {
+  const profiles = listProfiles(placesFor(cwd)).filter(({ valid, shadowed }) => valid && !shadowed);
+  if (interactive) {
+    const { isCancel, select } = await import('@clack/prompts');
+    const options = profiles.map(({ name, description }) => ({ value: name, hint: oneLine(description, 80) }));
+    const initialValue = (profiles.find(({ origin }) => origin !== 'bundled') ?? { name: 'code-refactoring' }).name;
+    const choice = await select({ message: 'Which profile?', options, initialValue, output: process.stderr });
+    return isCancel(choice) ? undefined : choice;
+  }
+  const list = columns(profiles.map(({ name, description }) => [name, oneLine(description, 90)]));
+  const fix =
+    'Run `kaizen run PROFILE`, or describe a loop of your own: kaizen run --measure CMD --minimize KPI --scope GLOB';
+  throw new KaizenError('usage', ['no profile was named. These can be run here:', ...list].join('\n'), fix);
+}
+
+export async function run(call: Call): Promise<void> {
+  const options = parseRunOptions({ ...call.flags, profile: call.args[0] });
+  if (!(options.profile ?? options.measure ?? options.minimize ?? options.maximize)) {
+    options.profile = await offerProfiles(call);
+    if (!options.profile) return;
+  }
+  const opened = await startRun(call.cwd, options);
+  const { settings, agent, profile, warnings } = opened.run.state;
+  const where = settings.origin ? 'in a worktree of its own' : 'in place';
+  say(`${paint('bold', `Run ${settings.run_id}`, process.stderr)}: agent ${agent.name}, ${profile.autonomy}, ${where}`);
+  for (const warning of warnings) warn(warning);
+  await runInForeground(call, opened);
+}
+
 const runOf = ({ cwd, args }: Call<unknown>): Run => findRunIn(cwd, args[0]);
 
-/** The latest run is the default, but an earlier one may be what was meant. */
+/** When no run was named: an earlier run that fits, since the user may have meant that one. */
 function otherRun({ args }: Call<unknown>, run: Run, fits: (summary: Summary) => unknown): string | undefined {
   if (args[0]) return undefined;
   return journaledRuns(run.project)
@@ -54,7 +85,9 @@ export async function stop(call: Call): Promise<void> {
   if (open) say(`That run had ended before. ${open} has not: kaizen stop ${open}`);
 }
 
-/** Whoever names a task has seen that one, and must not answer another. */
+/**
+ * Throws if the task named by `--task` is no longer open, so that the answer cannot go to a task the user has not seen.
+ */
 export function checkNamedTask(run: Run, id: string | undefined): void {
   if (id === undefined || run.state.tasks.some((task) => task.id === id)) return;
   const { waiting_for } = summaryOf(run);
@@ -90,7 +123,7 @@ export async function answerAndResume(
   }
   const opened = await withAgentAfterAnswer(run, parseRunOptions(call.flags));
   await runInForeground(call, opened, async () => {
-    // Someone else may have answered before the run was ours.
+    // Someone else may have answered before this process got the lock.
     checkNamedTask(run, task.id);
     const receipt = await answerTask(run, task.id, answer, 'cli');
     if ('reason' in receipt)
@@ -115,7 +148,7 @@ async function unmergedRun(cwd: string): Promise<string | undefined> {
   return runs.findLast((run) => run.merge === 'waiting' && run.project === project)?.run_id;
 }
 
-/** After a night without gains, those of the night before are meant. */
+/** If the latest run kept nothing but built on an earlier unmerged run, the earlier one is merged. */
 function runToMerge(call: Call<unknown>): Run {
   const run = runOf(call);
   const { step, kept, settings } = run.state;

@@ -20,7 +20,7 @@ function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void
 }
 
 export async function verify(call: Call): Promise<void> {
-  // Opened as it is: mending its summary first would hide an alteration.
+  // Not `openRun`, which repairs the summary and so would hide an alteration.
   const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), toolkit);
   let isInterrupted = false;
   const onInterrupt = () => {

@@ -5,13 +5,13 @@ import { untilFree } from '../../engine/loop/stop.js';
 import { git, isAncestor, splitNul, tryGit } from '../../engine/system/git.js';
 import { oneLine } from '../../engine/system/text.js';
 import { branchTip, gitRootOf, originOf } from '../../engine/workspace/project.js';
-import type { ScheduledPlan } from '../../wiring/schedules/checks.js';
+import type { RunPlan } from '../../wiring/runs.js';
 import { toolkit } from '../../wiring/toolkit.js';
 import { type EarlierRun, earlierRuns } from './earlier.js';
 
-/** Where tonight's run starts, and what the user is told about that. */
+/** The commit that a scheduled run starts from, with notes that tell the user why. */
 export interface StartingPoint extends Pick<Plan, 'base'> {
-  /** The user's commit. Absent in place. */
+  /** The user's HEAD. Absent for a run in place. */
   head?: string;
   notes: string[];
 }
@@ -64,7 +64,8 @@ async function buildOn(
   if (await isAncestor(repository, head, tip)) return on(tip);
   if (await wasSquashed(repository, scheduled.head ?? head, tip, head)) return afresh('was squash-merged');
 
-  // The run's own folder is free since it ended. Its lock keeps `kaizen merge` out of there meanwhile.
+  // The earlier run has ended, so its working folder is free for the merge. Its lock keeps `kaizen merge` out
+  // meanwhile.
   const run = new Run(folder, toolkit);
   await untilFree(run, MERGE_WAIT_MS);
   const { commit, conflict = '' } = await run.inspect(() =>
@@ -76,7 +77,7 @@ async function buildOn(
 }
 
 /** The latest branch that a scheduled run left, with the user's commits since merged in; or else the user's HEAD. */
-export async function startingPointFor(plan: ScheduledPlan): Promise<StartingPoint> {
+export async function startingPointFor(plan: RunPlan): Promise<StartingPoint> {
   if (plan.profile.workspace.mode !== 'worktree') return { notes: [] };
   const repository = gitRootOf(plan.project) ?? plan.project;
   const { commit: head } = await originOf(plan.project);

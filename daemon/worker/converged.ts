@@ -5,15 +5,15 @@ import { entryAt, sha256 } from '../../engine/system/files.js';
 import { packageVersion } from '../../engine/system/package.js';
 import { liveFiles } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
-import type { ScheduledPlan } from '../../wiring/schedules/checks.js';
+import type { RunPlan } from '../../wiring/runs.js';
 import { type StartingPoint, treeOf } from './base.js';
 import { earlierRuns } from './earlier.js';
 
-/** All but the code that decides what a run can find. */
-export const settingsHash = ({ profile, agent, candidates, loaded }: ScheduledPlan): string =>
+/** A hash of everything, other than the project's code, that affects what a run can find. */
+export const settingsHash = ({ profile, agent, candidates, loaded }: RunPlan): string =>
   sha256(JSON.stringify([profile, agent, candidates, loaded && pinsFor(loaded), packageVersion()]));
 
-/** In place there may be no commit to compare. */
+/** A hash of the sizes and times of the files in scope. A run in place may have no commit to compare. */
 export async function filesHash(project: string, profile: Profile): Promise<string> {
   const paths = (await liveFiles(project, new Scope(profile.mutation_targets))).sort();
   const states = paths.map((path) => {
@@ -23,13 +23,13 @@ export async function filesHash(project: string, profile: Profile): Promise<stri
   return sha256(JSON.stringify(states));
 }
 
-/** Such KPIs move while the code stands still. */
+/** Whether the KPIs can change while the code stays the same. */
 const changesWithoutCode = ({ kpis, initial_state }: Profile): boolean =>
   kpis.some((kpi) => kpi.measurement_method !== 'automated') ||
   initial_state.sources.some(({ type }) => type === 'session_transcripts' || type === 'memory');
 
-/** The id of the last run, if it found all that tonight's could. */
-export async function convergedIn(plan: ScheduledPlan, { base, head }: StartingPoint): Promise<string | undefined> {
+/** The id of the last scheduled run, if it converged and neither the code nor the settings have changed since. */
+export async function convergedIn(plan: RunPlan, { base, head }: StartingPoint): Promise<string | undefined> {
   const last = earlierRuns(plan).next().value;
   if (!last || changesWithoutCode(plan.profile) || last.scheduled.recipe !== settingsHash(plan)) return undefined;
   const { run_id, convergence_reason: reason, head_commit, adversarial_review } = last.summary;

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { readJson, toJson, writeAtomic } from '../../engine/system/files.js';
 import { FORMAT_VERSION, type Summary } from '../../engine/trail/records.js';
 import { journaledRuns, parseRunId, readSummary } from '../../engine/trail/runs.js';
-import type { ScheduledPlan } from '../../wiring/schedules/checks.js';
+import type { RunPlan } from '../../wiring/runs.js';
 
 const manifestSchema = z.object({ schedule: z.string(), project: z.string(), scope_overrides: z.array(z.string()) });
 
@@ -47,7 +47,7 @@ export interface EarlierRun {
 }
 
 /** The ended scheduled runs that worked on the same KPIs of the same files, newest first. */
-export function* earlierRuns({ project, profile, scopeOverrides }: ScheduledPlan): Generator<EarlierRun, undefined> {
+export function* earlierRuns({ project, profile, scopeOverrides }: RunPlan): Generator<EarlierRun, undefined> {
   for (const { folder, scope_overrides } of scheduledRuns(project)) {
     if (parseRunId(basename(folder))?.profile !== profile.name) continue;
     if (scope_overrides.join('\n') !== scopeOverrides.join('\n')) continue;

@@ -1,4 +1,4 @@
-// The process of one slot. It reads its job from stdin, and prints one JSON message a line.
+// The worker process for one slot. It reads its job from stdin, and prints one JSON message a line.
 import { json } from 'node:stream/consumers';
 import { explain } from '../../engine/errors.js';
 import type { Run } from '../../engine/loop/run.js';
@@ -14,7 +14,7 @@ export interface Job {
   claim: Claim;
 }
 
-/** An empty one is a sign of life. */
+/** What the worker sends to the daemon. An empty message is a heartbeat. */
 export interface Message {
   log?: string;
   run_id?: string;
@@ -22,7 +22,7 @@ export interface Message {
 }
 
 const HEARTBEAT_MS = 10_000;
-/** A rate limit is waited out for six hours at most, and nothing else is quiet for as long. */
+/** The longest that a healthy run is quiet is six hours, while it waits for a rate limit. */
 const MAX_QUIET_MS = 7 * 3600_000;
 const OVERTIME_MS = 10 * 60_000;
 
@@ -47,7 +47,7 @@ function follow(run: Run): void {
   });
 }
 
-/** Stays silent once the run is stuck on something that takes no notice of limits, so that the daemon kills it. */
+/** Sends a heartbeat unless the run is stuck. Without heartbeats, the daemon kills this process. */
 function heartbeat(): void {
   quietMs += HEARTBEAT_MS;
   const limit = (followed?.state.profile.limits.minutes ?? Number.POSITIVE_INFINITY) * 60_000;
@@ -58,7 +58,7 @@ function heartbeat(): void {
 function failure(thrown: unknown): SlotReport {
   const { code, message, fix } = explain(thrown);
   const error = { code, message: redact(message), fix };
-  // Another run holds the project, which is no fault of the schedule's.
+  // `busy` means that another run holds the project, which must not count as a failure of the schedule.
   const outcome = code === 'busy' ? 'skipped' : 'failed';
   return { outcome, message: error.message, run_id: followed?.id ?? null, notes: fix ? [fix] : [], error };
 }

@@ -1,4 +1,4 @@
-// One slot of one schedule. After a kill this simply runs again, and finds the run that it had begun.
+// Runs one slot of a schedule. After a kill it is called again, and resumes the run that it had started.
 
 import { existsSync } from 'node:fs';
 import { KaizenError } from '../../engine/errors.js';
@@ -41,19 +41,19 @@ function resultOf(run: Run, { slot, until }: Claim): SlotReport {
   if (status !== 'failed') return { ...served, outcome: status === 'paused' ? 'paused' : 'done' };
   const window = until ? Date.parse(until) - Date.parse(slot) : 0;
   const isOver = until !== null && Date.now() >= Date.parse(until);
-  // That is the lateness's fault, and must not count towards pausing the schedule.
+  // The run failed only because it started late, which must not count towards pausing the schedule.
   if (convergence_reason === 'time_limit' && isOver && active_seconds * 1000 < window / 2)
-    return { ...served, outcome: 'missed', message: 'Too little of the window was left to try a change.' };
+    return { ...served, outcome: 'missed', message: 'It started too close to its --until time to try a change.' };
   return { ...served, outcome: 'failed', message: oneLine(error?.message ?? served.message, 500) };
 }
 
 const DEADLINE_POLL_MS = 200;
-/** What a run gets for its review when its end has passed unseen, as in a machine's sleep. */
+/** The time that a run gets for its review if the deadline passed while the machine was asleep. */
 const GRACE_MS = 120_000;
 
 /**
- * Ends a run by a time on the clock. The run's own limit counts working time, which stands still while the machine
- * sleeps or the run lies interrupted. Returns its own end.
+ * Ends a run by the `--until` time. The run's own time limit cannot do that: it counts working time, which stops while
+ * the machine sleeps or the run is interrupted. Returns a function that cancels the deadline.
  */
 function enforceDeadline(run: Run, slot: number, until: number): () => void {
   let graceEnds = 0;
@@ -86,7 +86,10 @@ async function finishRun(opened: RunWithAgent, claim: Claim, notes: string[] = [
   return { ...resultOf(run, claim), notes };
 }
 
-/** Deals with the schedule's last run, where that is this slot's or has not ended. One schedule never has two open. */
+/**
+ * Handles the schedule's last run if it belongs to this slot or has not ended, since a schedule never has two open
+ * runs. Returns `undefined` if a new run should start.
+ */
 async function resumeOrSkip(run: Run, claim: Claim, follow: (run: Run) => void): Promise<SlotReport | undefined> {
   const isThisSlots = readScheduleRecord(run.folder)?.slot === claim.slot;
   if (run.state.step !== 'ended' && !(await untilFree(run, EXIT_WAIT_MS)))
@@ -102,7 +105,7 @@ async function resumeOrSkip(run: Run, claim: Claim, follow: (run: Run) => void):
   return { ...served, notes: ['It was interrupted, and resumed.'] };
 }
 
-/** `follow` is given the run before any work on it. */
+/** Starts, resumes or skips the slot's run. `follow` is called with the run before any work on it. */
 export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<SlotReport> {
   if (!existsSync(schedule.cwd)) {
     const fix = `If the project has moved or gone: kaizen schedule remove ${schedule.id}`;

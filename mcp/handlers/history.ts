@@ -21,7 +21,7 @@ async function exported(call: Call, input: HistoryInput, view: HistoryView, form
   return file;
 }
 
-/** The view names commands for a terminal; these are the same as calls. */
+/** What the model should do next. The view suggests terminal commands, so this gives the matching tool calls. */
 function nextOf(call: Call, view: HistoryView): string {
   if (view.view === 'overview' && view.total_runs === 0)
     return 'There are no runs yet. kaizen_profiles lists what can be run, and kaizen_start begins a run.';
@@ -30,7 +30,7 @@ function nextOf(call: Call, view: HistoryView): string {
     return suggest(where, needs === 'merge' ? 'kaizen_merge' : 'kaizen_status', { run_id: run.run_id });
   });
   const show = 'Show the person this with its figures unchanged.';
-  return offers.length > 0 ? `${show} What waits is taken up, only if they ask, with ${offers.join(' or ')}.` : show;
+  return offers.length > 0 ? `${show} Only if they ask about a run that waits, call ${offers.join(' or ')}.` : show;
 }
 
 async function historyReply(input: HistoryInput, call: Call): Promise<Reply> {
@@ -56,7 +56,7 @@ async function historyReply(input: HistoryInput, call: Call): Promise<Reply> {
     .filter(Boolean)
     .join(' ');
   const shown = clip(text, MAX_TEXT_CHARS);
-  // JSON stays JSON, in both halves of the reply.
+  // JSON is returned unchanged, both as text and as data.
   if (format === 'json' && shown === text) return { text, data: { ...view, file, next } };
   return { text: `${shown}\n\nNext: ${next}`, data: { view: view.view, text: shown, file, next } };
 }

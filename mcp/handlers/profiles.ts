@@ -12,7 +12,7 @@ import { withoutHoldout, withoutHoldoutRemarks } from '../wording.js';
 
 const MAX = { listed: 100, remarks: 30, source: 12_000 };
 
-export const usableProfiles = (places: ProfilePlaces) => listProfiles(places).filter(({ shadowed }) => !shadowed);
+const usableProfiles = (places: ProfilePlaces) => listProfiles(places).filter(({ shadowed }) => !shadowed);
 
 function list(places: ProfilePlaces): Reply {
   const profiles = usableProfiles(places)
@@ -31,8 +31,8 @@ export function validationReply({ name, valid, errors, warnings }: Validation): 
   return { text: [`The profile is ${valid ? 'valid' : 'not valid'}.`, ...remarks].join('\n'), data };
 }
 
-/** A stored profile, as far as a model may know it. */
-export function showProfile(name: string, places: ProfilePlaces): Reply {
+/** Shows a stored profile to a model, without its holdout. */
+function showProfile(name: string, places: ProfilePlaces): Reply {
   const { file, origin } = locateProfile(name, places);
   const [checked = validateSource('', file, places.project)] = validateProfiles([name], places);
   const { text, data } = validationReply({
@@ -73,7 +73,7 @@ export function runOptionsOf(cwd: string, input: Record<string, unknown>): RunOp
   ]);
   const options = parseRunOptions(Object.fromEntries(flags));
   if (options.profile ?? options.measure ?? options.minimize ?? options.maximize) return options;
-  const usable = listProfiles(placesFor(cwd)).filter(({ valid, shadowed }) => valid && !shadowed);
+  const usable = usableProfiles(placesFor(cwd)).filter(({ valid }) => valid);
   const lines = usable.slice(0, 40).map(({ name, description }) => `- ${name}: ${oneLine(description, 100)}`);
   throw new KaizenError(
     'usage',
@@ -81,3 +81,9 @@ export function runOptionsOf(cwd: string, input: Record<string, unknown>): RunOp
     'Ask the person which they want, and give it as `profile`; or give `measure`, `minimize` or `maximize`, and `scope`.',
   );
 }
+
+export const resources = {
+  list: (cwd: string) =>
+    usableProfiles(placesFor(cwd)).map(({ name, description }) => ({ name, description: oneLine(description, 160) })),
+  read: (cwd: string, name: string) => showProfile(name, placesFor(cwd)).text,
+};

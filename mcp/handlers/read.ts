@@ -19,7 +19,7 @@ function brief(call: Call, session: Session, id: string): string {
     const fix = 'If you were started for this task, stop and say so. Otherwise call kaizen_status.';
     throw new KaizenError('usage', `${oneLine(id, 80)} is not a task that is open to you`, fix);
   }
-  // A model that was handed this brief in a reply leads the run, and only looks again.
+  // A model that already got this brief in a reply is the main model. Any other caller is a subagent.
   if (!session.told.has(id)) session.fetched.add(id);
   return `${taskText(task)}\n\nNext: ${howToAnswer(call, session, task)}`;
 }
@@ -49,7 +49,7 @@ async function page(reader: Reader, path: string, { offset, limit }: ReadInput):
 async function readWorkspace(run: Run, input: ReadInput): Promise<string> {
   const reader = readerOf(run);
   const { root } = run.workspace;
-  // A model with file tools of its own thinks in the paths of the person's folder.
+  // A model with its own file tools tends to give absolute paths in the person's project.
   const given =
     input.path?.startsWith('/') && isInside(run.project, input.path)
       ? input.path.slice(run.project.length + 1)

@@ -1,17 +1,23 @@
 import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
 import type { Run } from '../../engine/loop/run.js';
 import { requestStop } from '../../engine/loop/stop.js';
-import { startRun, stopRun } from '../../wiring/runs.js';
+import { toJson } from '../../engine/system/files.js';
+import { outcomeOf } from '../../engine/trail/report.js';
+import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
+import { findRunIn, startRun, stopRun } from '../../wiring/runs.js';
+import { placesFor } from '../../wiring/toolkit.js';
 import type { Call, Reply } from '../call.js';
 import type { StartInput, StatusInput } from '../inputs.js';
-import { runReply } from '../runs/reply.js';
+import { boundedSummary, runReply } from '../runs/reply.js';
 import { openSession, sessionFor } from '../runs/session.js';
 import { within } from '../waiting.js';
 import { runOptionsOf } from './profiles.js';
 
-/** A run with an agent of its own is watched only for as long as an early error takes to show. */
+/** For a run with its own agent, kaizen_start waits only long enough to report an early error. */
 const EARLY_ERROR_MS = 3000;
+const MAX_LISTED = 50;
 
 export async function start({ delegate = false, ...input }: StartInput, call: Call): Promise<Reply> {
   const options = runOptionsOf(call.cwd, input);
@@ -26,7 +32,7 @@ export async function start({ delegate = false, ...input }: StartInput, call: Ca
     session.allowAgent();
     return session;
   });
-  // However short the wait is set, the reply needs the run's id.
+  // The reply needs the run's id, so this waits even if KAIZEN_MCP_WAIT is short.
   const session = await within({ ...call, deadline: Math.max(call.deadline, performance.now() + 30_000) }, starting);
   if (!session) throw new KaizenError('busy', 'the run is still being set up', 'Call kaizen_status in a while.');
   await session.waitForTask(
@@ -36,7 +42,9 @@ export async function start({ delegate = false, ...input }: StartInput, call: Ca
   return runReply(call, session);
 }
 
-/** Making a removed workspace again may run the project's set-up, which is not for the read-only kaizen_read to do. */
+/**
+ * Recreates a deleted workspace. That may run the project's set-up command, so the read-only kaizen_read cannot do it.
+ */
 async function restoreWorkspace(call: Call, run: Run): Promise<void> {
   const isNeeded = run.state.tasks.length > 0 && run.state.step !== 'prepare' && !run.owner;
   if (isNeeded && !existsSync(run.workspace.root))
@@ -50,7 +58,7 @@ export async function status({ run_id, delegate, resume }: StatusInput, call: Ca
   const session = sessionFor(call, run_id);
   session.delegates = delegate ?? session.delegates;
   if (resume) session.allowAgent();
-  // A model that asks for a task which it was already given has lost its context, and what it was told only once.
+  // A model that asks again for a task it was given has lost its context, so everything is told again.
   if (session.run.state.tasks.some(({ id }) => session.told.has(id))) session.told.clear();
   await session.waitForTask(call);
   if (session.isConnected) await restoreWorkspace(call, session.run);
@@ -63,9 +71,21 @@ export async function stop({ run_id }: Pick<StatusInput, 'run_id'>, call: Call):
   if (run.state.step !== 'ended') {
     session.allowAgent();
     requestStop(run);
-    // The connected model is asked for the review. An agent that cannot be reached must not keep the run from ending.
+    // A connected model is asked for the review as usual. For any other agent, stopRun ends the run even if the agent
+    // is unreachable.
     if (!session.isConnected) session.workInBackground(async () => void (await stopRun(run, Number.POSITIVE_INFINITY)));
   }
   await session.waitForTask(call);
   return runReply(call, session);
 }
+
+export const resources = {
+  list: (cwd: string) =>
+    journaledRuns(placesFor(cwd).project)
+      .slice(0, MAX_LISTED)
+      .map((folder) => {
+        const summary = readSummary(folder);
+        return { name: basename(folder), description: summary && outcomeOf(summary) };
+      }),
+  read: (cwd: string, id: string) => toJson(boundedSummary(findRunIn(cwd, id))),
+};

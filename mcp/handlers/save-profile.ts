@@ -5,10 +5,9 @@ import { listProfiles, type ProfilePlaces } from '../../engine/profile/index.js'
 import { readText, writeAtomic } from '../../engine/system/files.js';
 import { clip } from '../../engine/system/text.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
-import { profileFolder } from '../../wiring/profile-folder.js';
 import { validateSource } from '../../wiring/profiles.js';
+import { backUp, profileFolder } from '../../wiring/saving.js';
 import { placesFor } from '../../wiring/toolkit.js';
-import { backUp } from '../backup.js';
 import { type Call, confirmInForm, type Reply, suggest } from '../call.js';
 import type { SaveProfileInput } from '../inputs.js';
 import { startOrJoin, stillWorking } from '../waiting.js';
@@ -22,14 +21,14 @@ function filesOf(folder: string, { content, references = {} }: SaveProfileInput)
     if (/^[\p{L}\p{N}_][\p{L}\p{N}_ .-]{0,100}\.md$/u.test(name)) return [join(folder, 'references', name), text];
     throw new KaizenError(
       'usage',
-      `"${clip(given, 80)}" is no name for a reference`,
+      `"${clip(given, 80)}" is not a valid name for a reference`,
       'Use a plain one, such as catalog.md.',
     );
   });
   return [...beside, [join(folder, 'PROFILE.md'), content]];
 }
 
-/** A run stops, flagged, when its profile changes under it. */
+/** Throws if an unfinished run uses this profile, since changing it would stop and flag that run. */
 function checkUnused(name: string, { project }: ProfilePlaces): void {
   const running = journaledRuns(project)
     .map(readSummary)
@@ -55,7 +54,7 @@ async function save(call: Call, input: SaveProfileInput, name: string, signal: A
   const places = placesFor(call.cwd);
   const folder = profileFolder(places, name, input.user);
   const changed = filesOf(folder, input).filter(([path, text]) => readText(path) !== text);
-  // A profile of the same name on another shelf would be overridden, which is as good as replaced.
+  // Overriding a user's or bundled profile of the same name counts as replacing it.
   const earlier = listProfiles(places).find((profile) => profile.name === name);
   if (earlier && changed.length > 0) {
     checkUnused(name, places);
@@ -73,7 +72,7 @@ export async function saveProfile(input: SaveProfileInput, call: Call): Promise<
   const { text, data } = validationReply(checked);
   if (!name || !valid)
     return {
-      text: `${text}\nNothing was saved. Mend these and call again.`,
+      text: `${text}\nNothing was saved. Correct these and call again.`,
       data: { ...data, status: 'refused' },
       isError: true,
     };

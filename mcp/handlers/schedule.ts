@@ -18,7 +18,7 @@ const BY_ID = {
   trigger: schedules.triggerSchedule,
 };
 
-/** Without the stored commands: those of other projects are none of this model's business. */
+/** A schedule without its stored commands: the model should not see those of other projects. */
 function shortView(view: schedules.ScheduleView) {
   const { id, project, profile, status, when, next_at, paused, problem, last_result: last } = view;
   const last_result = last && {

@@ -12,10 +12,13 @@ import { within } from '../waiting.js';
 
 const RETRY_MS = 50;
 
-/** Beyond the engine's receipts: an answer that is not this caller's to give, or that could not be looked at in time. */
+/** The engine's receipt, or: `forbidden` if this caller may not answer the task, `busy` if the run stayed locked. */
 type Outcome = Receipt | { outcome: 'forbidden'; reason: string } | { outcome: 'busy' };
 
-/** Told from the journal alone, since the run may be at work on this very answer for a long time. */
+/**
+ * The receipt for a task that is not open. It needs no lock, since the run may be busy with this same answer for a long
+ * time.
+ */
 function closed({ state, id: runId }: Run, id: string, answer: unknown): Receipt {
   const given = sha256(JSON.stringify(answer) ?? '');
   const earlier = state.receipts.filter(({ task_id }) => task_id === id);
@@ -66,7 +69,7 @@ function subagentReply(call: Call, session: Session, id: string, receipt: string
   const task = openTasks(run).find((each) => each.id === id);
   const status = suggest(call, 'kaizen_status', { run_id: run.id });
   const next = task
-    ? `Mend your answer, and call kaizen_submit again for ${id}.`
+    ? `Correct your answer, and call kaizen_submit again for ${id}.`
     : `Your part is done: end with one line that says so, without your reasoning. Whoever leads the run goes on with ${status}.`;
   return {
     text: `${receipt}\n\nNext: ${next}`,

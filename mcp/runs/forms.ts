@@ -6,12 +6,12 @@ import type { Form } from '../call.js';
 type Fields = Form['requestedSchema']['properties'];
 type Filled = Record<string, string | number | boolean | string[] | undefined>;
 
-/** Forms are flat, and answers are not. */
+/** A form's flat fields, and how to build the nested answer from them. */
 interface Layout {
   fields: Fields;
   required: string[];
   answerOf(filled: Filled): object;
-  /** What the form's own "no" means. Without it, the run pauses. */
+  /** The answer if the person declines the form. Without one, the run pauses. */
   onDecline?: object;
 }
 
@@ -33,7 +33,7 @@ const approval = (task: Task, run: Run): Layout => ({
 function values(task: Task, run: Run): Layout {
   const kpis = reportedKpis(run.state.profile);
   const { measured } = run.state.tasks.find(({ id }) => id === task.id) ?? {};
-  // No KPI's name has a space in it.
+  // A KPI may be named "note", but no KPI's name has a space in it.
   const note = kpis.some(({ name }) => name === 'note') ? 'your note' : 'note';
   const numbers = kpis.map(({ name, unit, description }) => [
     name,

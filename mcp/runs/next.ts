@@ -6,13 +6,13 @@ import { type Call, suggest } from '../call.js';
 import { errorText, isPlugin, terminalCommand } from '../wording.js';
 import type { Session } from './session.js';
 
-/** Where a run stands, and what a model that has read nothing else does about it. */
+/** A run's status, and an instruction that a model can follow without having read anything else. */
 export interface NextStep {
   status: 'needs_answer' | 'working' | 'paused' | 'done';
   next: string;
 }
 
-/** A model that waits for an absent person spends tokens on every call. */
+/** How long the model is told to wait for an open form. Each waiting call costs tokens. */
 const FORM_WAIT_MS = 3 * 60_000;
 
 const statusCall = (call: Call, { run, delegates }: Session, more = {}): string =>

@@ -12,7 +12,7 @@ const TRIES = 3;
 /** A person's task, put to them in a form. Their answer goes straight to the run, also after the call has returned. */
 export class Question {
   isOpen = true;
-  /** A reply has said that it is closed. */
+  /** Whether the model has been told that the form was closed. */
   isReported = false;
   /** Why no answer came. */
   problem: string | undefined;

@@ -27,7 +27,7 @@ export function boundedSummary(run: Run): Summary {
   };
 }
 
-/** While a run is under way every reply has these, so they are few. */
+/** The few fields that every reply carries while a run is under way. */
 function shortSummary(summary: Summary) {
   const { iterations_completed, iterations_kept, iterations_reverted, baseline, current, improvement } = summary;
   return { iterations_completed, iterations_kept, iterations_reverted, baseline, current, improvement };
@@ -52,7 +52,7 @@ function once(session: Session, text: string): boolean {
   return !session.told.has(text) && Boolean(session.told.add(text));
 }
 
-/** What a subagent has as its system prompt. A model that plays every role itself gets each once. */
+/** The role's prompt. A subagent has it as its system prompt; a model that plays every role itself gets each once. */
 function roleGuidance(session: Session, task: Task | undefined): string | undefined {
   if (!task || task.role === 'person' || session.delegates || !once(session, task.role)) return undefined;
   return loadRole(task.role).prompt;

@@ -18,21 +18,21 @@ import { Question } from './question.js';
 
 const POLL_MS = 100;
 const MAX_NEWS = 10;
-/** An empty file in a run's folder: a server was asked to have this run's own agent work on it. */
+/** An empty marker file in a run's folder: a client has allowed the run's own agent to work in the background. */
 const AGENT_ALLOWED = 'in-background';
 
 export const isBusy = (error: unknown): boolean => error instanceof KaizenError && error.code === 'busy';
 
 /**
- * This server's dealings with one run. All that counts is on disk; the run's lock is held only while work goes on, so
- * that another process can take over whenever the model or a person is awaited.
+ * What this server keeps in memory about one run; the run's state is all on disk. The lock is held only during work, so
+ * that another process can take over while the run waits for the model or a person.
  */
 export class Session {
   /** Whether the client hands tasks to subagents, and so needs no briefs itself. */
   delegates = false;
   /** The tasks whose briefs a subagent fetched. */
   readonly fetched = new Set<string>();
-  /** What the client has been told once, and is spared from then on. */
+  /** What the client has already been told, so that it is not repeated. */
   readonly told = new Set<string>();
   /** The latest form that a person was shown. */
   question: Question | undefined;
@@ -49,7 +49,7 @@ export class Session {
     run.listeners.add((progress) => this.onProgress(progress));
   }
 
-  /** The connected model answers the run's tasks, and no agent of kaizen's. */
+  /** Whether the connected model answers the run's tasks, in place of one of kaizen's agents. */
   get isConnected(): boolean {
     return this.run.state.agent.name === 'mcp';
   }
@@ -104,7 +104,7 @@ export class Session {
   /** Waits until the run needs the model or has ended, for as long as the call may take. */
   async waitForTask(call: Call): Promise<void> {
     this.waiting++;
-    // The model has heard that the form was closed, and calls again because the person is ready.
+    // The model knows that the form was closed and is calling again, so the form is shown again.
     if (this.question?.isReported) this.question = undefined;
     try {
       while (!call.signal.aborted) {
@@ -120,7 +120,7 @@ export class Session {
       this.waiting--;
       if (this.question && !this.question.isOpen) this.question.isReported = true;
     }
-    // An agent was asked to work in the background. Other work was only for this call.
+    // The call was cancelled. A run's own agent goes on in the background; work for the connected model stops.
     if (this.isConnected && this.waiting === 0) this.suspend();
   }
 
@@ -168,7 +168,7 @@ export class Session {
   }
 }
 
-/** By the run's folder. One Run a process: a second would find its own process holding the lock. */
+/** Sessions by the run's folder. Each run has one `Run` object here: a second would be locked out by the first. */
 const sessions = new Map<string, Session>();
 
 export function openSession(run: Run, opened?: RunWithAgent): Session {

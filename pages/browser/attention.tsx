@@ -1,4 +1,4 @@
-// What is under way, and what needs a person: the top of every page.
+// The top of every page: the runs under way, and what needs a person.
 import { useState } from 'preact/hooks';
 import { duration, type SlowCommand, stallOf } from '../../engine/process/slow.js';
 import type { Waiting } from '../../engine/trail/history/views.js';
@@ -55,7 +55,7 @@ function Actions({ progress: { run, task, stopping } }: { progress: Progress }) 
   const [note, setNote] = useState('');
   const [isBusy, setBusy] = useState(false);
   const [isSure, setSure] = useState(false);
-  async function order(action: Action, release?: boolean) {
+  async function act(action: Action, release?: boolean) {
     setBusy(true);
     await send({ run: run.ref, action, task_id: task?.id, note: note.trim() || undefined, release });
     setBusy(false);
@@ -79,14 +79,13 @@ function Actions({ progress: { run, task, stopping } }: { progress: Progress }) 
             value={note}
             onInput={(event) => setNote(event.currentTarget.value)}
           />
-          {button('Approve', () => order('approve'), 'primary')}
-          {button('Reject', () => order('reject'))}
-          {button('Approve the rest too', () => order('approve', true))}
+          {button('Approve', () => act('approve'), 'primary')}
+          {button('Reject', () => act('reject'))}
+          {button('Approve the rest too', () => act('approve', true))}
         </>
       )}
-      {run.status === 'interrupted' && button('Resume', () => order('resume'), 'primary')}
-      {canStop &&
-        button(isSure ? 'Yes, end this run' : 'Stop', () => (isSure ? order('stop') : setSure(true)), 'danger')}
+      {run.status === 'interrupted' && button('Resume', () => act('resume'), 'primary')}
+      {canStop && button(isSure ? 'Yes, end this run' : 'Stop', () => (isSure ? act('stop') : setSure(true)), 'danger')}
       {isSure && button('Cancel', () => setSure(false))}
     </div>
   );

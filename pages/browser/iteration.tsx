@@ -48,7 +48,7 @@ function Details({ row }: { row: IterationRow }) {
   );
 }
 
-/** One line, which opens to all that the trail has of the iteration. `kpi` is the one whose move the line shows. */
+/** An iteration as one line, which expands to its full record. The line shows the change in `kpi`. */
 export function Iteration({ run, row, kpi, isOpen }: { run: RunRow; row: IterationRow; kpi: string; isOpen: boolean }) {
   const { iteration, decision, reason, title, kpi_deltas } = row;
   const line = useRef<HTMLAnchorElement>(null);

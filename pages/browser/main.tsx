@@ -79,7 +79,7 @@ function App() {
   useEffect(() => {
     document.title = [route.address.run ?? profile, project.current, 'Kaizen'].filter(Boolean).join(' · ');
   });
-  // A new page starts at its top, for the eye and for the keyboard.
+  // A new page resets both the scroll position and the keyboard focus.
   useLayoutEffect(() => {
     scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });

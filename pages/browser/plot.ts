@@ -17,7 +17,7 @@ function rangeOf(points: Point[]): [number, number] {
   return [low - margin, high + margin];
 }
 
-/** A run's way from start to end, noise intervals as whiskers, and a change of the measurer as a dashed line. */
+/** Draws each run from start to end, noise intervals as whiskers, and a change of the measurer as a dashed line. */
 function drawMarks(plot: uPlot, points: Point[]): void {
   const { ctx, bbox } = plot;
   const unit = devicePixelRatio;

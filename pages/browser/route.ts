@@ -15,7 +15,7 @@ function read(): Route {
   const token = /^#token=([\w-]+)$/.exec(location.hash)?.[1];
   if (token) {
     stored('token', token);
-    // Out of the address bar, it gets into no screenshot or bookmark.
+    // Removing the token from the address bar keeps it out of screenshots and bookmarks.
     history.replaceState(null, '', '#/');
   }
   const [, kind, name = '', iteration] = (location.hash.slice(1) || exported?.home || '/').split('/');

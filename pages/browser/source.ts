@@ -47,7 +47,7 @@ async function load(address: Address, last: Loaded): Promise<Loaded> {
   }
 }
 
-/** Loads a page again and again while it is in view. Returns how to stop. */
+/** Reloads a page's data while it is visible. Returns a function that stops it. */
 function follow(address: Address, show: (loaded: Loaded) => void): () => void {
   let [last, timer, turn]: [Loaded, number, number] = [{}, 0, 0];
   async function poll() {

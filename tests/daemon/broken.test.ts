@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sortEntries } from '../../wiring/schedules/entries.js';
+import { sortEntries } from '../../wiring/schedules/store.js';
 import { connect } from '../mcp/client.js';
 import { tempFolder } from '../support/project.js';
 import { LOWER, nightProject, RARELY, schedule, stored, storeOf } from './support.js';
@@ -24,10 +24,12 @@ test('bad schedules leave the others working, are shown with a fix, and stay unt
 
   const listed = await project.kaizen('schedule', 'list');
   expect(listed.code).toBe(0);
-  expect(listed.stdout).toMatch(/"Europe\/Berln", which is no time zone\n.*Did you mean Europe\/Berlin\?.*remove zone/);
+  expect(listed.stdout).toMatch(
+    /"Europe\/Berln", which is not a time zone\n.*Did you mean Europe\/Berlin\?.*remove zone/,
+  );
   const doctor = await project.kaizen('doctor', '--json');
   const problems = doctor.json.findings.filter(({ level }) => level === 'problem').map(({ text }) => text);
-  const causes = ['Berln', '"61"', 'never comes', 'options.budget', 'another schedule', 'the entry', 'the entry'];
+  const causes = ['Berln', '"61"', 'never matches', 'options.budget', 'another schedule', 'the entry', 'the entry'];
   expect([doctor.code, problems]).toEqual([1, causes.map((cause) => expect.stringContaining(cause))]);
   expect(await project.kaizen('schedule', 'trigger', 'zone')).toMatchObject({
     code: 2,

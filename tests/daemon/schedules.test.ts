@@ -41,7 +41,7 @@ describe('schedules', () => {
     [{ budget: -1 }, '--budget'],
     [{ agent: 'claude' }, 'needs a cost or time limit'],
     [{ agent: 'anthropic', maxUsd: 1 }, 'ANTHROPIC_API_KEY'],
-    [{ notify: 'echo "open' }, 'no valid shell command'],
+    [{ notify: 'echo "open' }, 'not a valid shell command'],
   ])('what would fail at night is refused by day: %o', async (flags, message) => {
     const home = freshHome();
     await expect(addSchedule(scoreProject().root, { ...DAILY, ...flags })).rejects.toThrow(message);

@@ -143,15 +143,15 @@ describe('when a schedule runs', () => {
     [{ every: 'hourly' }, '--every is "hourly"'],
     [{ every: 'daily', cron: '* * * * *' }, 'both given'],
     [{ at: '02:00', cron: '* * * * *' }, 'both given'],
-    [{ every: 'daily', at: '24:00' }, 'no time of day'],
-    [{ every: 'daily', until: '' }, 'no time of day'],
-    [{ every: 'daily', tz: 'Berlin' }, 'no time zone'],
+    [{ every: 'daily', at: '24:00' }, 'not a time of day'],
+    [{ every: 'daily', until: '' }, 'not a time of day'],
+    [{ every: 'daily', tz: 'Berlin' }, 'not a time zone'],
     [{ cron: '0 2 * *' }, '5 or 6 fields'],
     [{ cron: '61 2 * * *' }, 'as the minute'],
     [{ cron: '0 2 30 2 *' }, 'day of month'],
     [{ cron: '*/0 * * * *' }, 'out of range'],
     [{ cron: '1-99999999999 * * * *' }, 'out of range'],
-    [{ cron: '0 2 1 * 1#3' }, 'never comes round'],
+    [{ cron: '0 2 1 * 1#3' }, 'never matches a date'],
   ])('%o is refused', (when, message) => {
     expect(() => parseTiming(when, 0)).toThrow(message);
   });

@@ -1,11 +1,14 @@
 // Runs as the original prompt-only plugin wrote them: its fields, and none of ours.
+import { exportHtml } from '../../pages/index.js';
 import { history, renderHistory } from '../../wiring/history.js';
 import { makeProject } from '../support/project.js';
 
 export const plainFolder = () => makeProject({ '.kaizen/runs/.gitignore': '*\n' }, { git: false });
 
-export const shown = async (project, query = {}, format = 'text') =>
-  renderHistory(await history(project.root, query), format);
+export async function shown(project, query = {}, format = 'text') {
+  const view = await history(project.root, query);
+  return format === 'html' ? exportHtml(view) : renderHistory(view, format);
+}
 
 /** Run `number` of a profile. `values` are the baseline and then each iteration's result; lower ones are kept. */
 export function originalRun(project, number, values, options = {}) {

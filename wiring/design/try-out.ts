@@ -8,7 +8,7 @@ import { toolkit } from '../toolkit.js';
 
 export const SAMPLES = 7;
 const VERY_NOISY_PERCENT = 10;
-/** A slow measurer is left alone after this long, once there are enough samples to show a spread. */
+/** Sampling stops after this long, once there are enough samples to show a spread. */
 const TIME_LIMIT = { ms: 120_000, samples: 3 };
 
 /** What several measurements of the same files showed of one KPI. */
@@ -20,7 +20,7 @@ export interface Noise {
   epsilon: string;
 }
 
-/** Up to the next number with one significant digit: so few samples bear no more. */
+/** Rounds up to one significant digit, since a few samples do not justify more. */
 function roundedUp(value: number): number {
   const step = 10 ** Math.floor(Math.log10(value));
   return Number((Math.ceil(value / step - 1e-9) * step).toPrecision(1));
@@ -70,7 +70,9 @@ interface Trial {
   onSample(count: number, values: Values): void;
 }
 
-/** Measures the project several times by a profile that is not saved yet. Nothing where a person or a model is needed. */
+/**
+ * Measures the project several times with a profile that is not saved yet. Skipped if that needs a person or a model.
+ */
 export async function tryOut(
   profile: Profile,
   { project, folder, samples, onSample }: Trial,

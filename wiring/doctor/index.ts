@@ -8,52 +8,46 @@ import { listSchedules, type ScheduleView } from '../schedules/index.js';
 import { serviceProblem } from '../schedules/service.js';
 import { placesFor } from '../toolkit.js';
 import { checkLeftovers } from './leftovers.js';
-import { checkAgent, checkGit, checkRuntimes, type Finding } from './tools.js';
+import { checkAgent, checkGit, checkRuntimes, type Finding, findingsOf } from './tools.js';
 
 function checkProfiles(places: ProfilePlaces): Finding[] {
-  const area = 'profile';
+  const { ok, note, problem } = findingsOf('profile');
   const results = validateProfiles([], places);
   const isOwn = (file: string) => !file.startsWith(`${places.bundled}/`);
-  const findings = results.flatMap(({ file, errors, warnings }): Finding[] => [
-    ...errors.map((text): Finding => ({ area, level: 'problem', text, fix: `Mend ${file} as the message says.` })),
-    ...(isOwn(file) ? warnings : []).map(
-      (text): Finding => ({ area, level: 'note', text, fix: `Mend ${file}, if that was not meant.` }),
-    ),
+  const findings = results.flatMap(({ file, errors, warnings }) => [
+    ...errors.map((text) => problem(text, `Correct ${file} as the message says.`)),
+    ...(isOwn(file) ? warnings : []).map((text) => note(text, `Correct ${file}, if that was not meant.`)),
   ]);
-  return [
-    { area, level: 'ok', text: `${plural(results.filter(({ valid }) => valid).length, 'valid profile')}` },
-    ...findings,
-  ];
+  return [ok(plural(results.filter(({ valid }) => valid).length, 'valid profile')), ...findings];
 }
 
-function aboutSchedule({ id, project, problem, paused, failures }: ScheduleView): Finding[] {
-  const area = 'schedule';
-  if (problem) return [{ area, level: 'problem', text: `${id} cannot run: ${problem.message}`, fix: problem.fix }];
+function aboutSchedule({ id, project, problem: broken, paused, failures }: ScheduleView): Finding[] {
+  const { note, problem } = findingsOf('schedule');
+  if (broken) return [problem(`${id} cannot run: ${broken.message}`, broken.fix)];
   if (!existsSync(project)) {
     const fix = `Run \`kaizen schedule remove ${id}\`, and add it again where the project is now.`;
-    return [{ area, level: 'note', text: `${id} is for ${project}, which is not there`, fix }];
+    return [note(`${id} is for ${project}, which is not there`, fix)];
   }
   if (!paused || failures === 0) return [];
-  const fix = `\`kaizen schedule list\` shows why. Once mended: kaizen schedule resume ${id}`;
-  return [{ area, level: 'note', text: `${id} is paused: ${paused.reason}`, fix }];
+  const fix = `\`kaizen schedule list\` shows why. Once that is fixed: kaizen schedule resume ${id}`;
+  return [note(`${id} is paused: ${paused.reason}`, fix)];
 }
 
 /** Checks the schedules of all the user's projects, and the service that runs them. */
 async function checkSchedules(): Promise<Finding[]> {
-  const area = 'schedule';
+  const { ok, problem } = findingsOf('schedule');
   try {
     const { schedules } = await listSchedules();
     if (schedules.length === 0) return [];
-    const valid = schedules.filter(({ problem }) => !problem);
     const service = serviceProblem();
     return [
-      { area, level: 'ok', text: plural(valid.length, 'valid schedule') },
+      ok(plural(schedules.filter((each) => !each.problem).length, 'valid schedule')),
       ...schedules.flatMap(aboutSchedule),
-      ...(service ? [{ area, level: 'problem', ...service } as const] : []),
+      ...(service ? [problem(service.text, service.fix)] : []),
     ];
   } catch (error) {
     const { message, fix } = explain(error);
-    return [{ area, level: 'problem', text: message, fix }];
+    return [problem(message, fix)];
   }
 }
 
@@ -62,7 +56,7 @@ export async function diagnose(cwd: string, options: RunOptions): Promise<Findin
   const places = placesFor(cwd);
   const { project } = places;
   return [
-    ...(await checkGit(project)),
+    await checkGit(project),
     ...(await checkRuntimes(project)),
     ...(await checkAgent(project, options)),
     ...checkProfiles(places),

@@ -19,6 +19,14 @@ export interface Finding {
   fix?: string;
 }
 
+/** Makes the findings of one area. */
+export function findingsOf(area: Finding['area']) {
+  const at =
+    (level: Finding['level']) =>
+    (text: string, fix?: string): Finding => ({ area, level, text, fix });
+  return { ok: at('ok'), note: at('note'), problem: at('problem') };
+}
+
 async function versionOf(program: string, cwd: string): Promise<string | undefined> {
   const { exitCode, stdout } = await runCommand([program, '--version'], {
     cwd,
@@ -31,89 +39,61 @@ async function versionOf(program: string, cwd: string): Promise<string | undefin
 const isAtLeast = (version: string, least: string): boolean =>
   version.localeCompare(least, 'en', { numeric: true }) >= 0;
 
-export async function checkGit(project: string): Promise<Finding[]> {
-  const area = 'git';
+export async function checkGit(project: string): Promise<Finding> {
+  const { ok, note, problem } = findingsOf('git');
   const version = await versionOf('git', project);
-  if (!version || !isAtLeast(version, '2.30')) {
-    return [
-      {
-        area,
-        level: 'problem',
-        text: version ? `git ${version} is too old` : 'git is not installed',
-        fix: 'Install git 2.30 or later.',
-      },
-    ];
-  }
+  if (!version || !isAtLeast(version, '2.30'))
+    return problem(version ? `git ${version} is too old` : 'git is not installed', 'Install git 2.30 or later.');
   try {
     const { commit, branch } = await originOf(project);
-    return [
-      {
-        area,
-        level: 'ok',
-        text: `git ${version}; runs start from ${branch ?? 'a detached HEAD'} at ${commit.slice(0, 7)}`,
-      },
-    ];
+    return ok(`git ${version}; runs start from ${branch ?? 'a detached HEAD'} at ${commit.slice(0, 7)}`);
   } catch (error) {
     const { code, message, fix } = explain(error);
-    return [{ area, level: code === 'usage' ? 'note' : 'problem', text: message, fix }];
+    return (code === 'usage' ? note : problem)(message, fix);
   }
 }
 
 function checkHome(): Finding {
+  const { ok, problem } = findingsOf('runtime');
   try {
     mkdirSync(kaizenHome(), { recursive: true });
     accessSync(kaizenHome(), constants.W_OK);
-    return { area: 'runtime', level: 'ok', text: `${kaizenHome()} is writable` };
+    return ok(`${kaizenHome()} is writable`);
   } catch {
-    return {
-      area: 'runtime',
-      level: 'problem',
-      text: `${kaizenHome()} is not writable`,
-      fix: 'Set KAIZEN_HOME to a folder of your own.',
-    };
+    return problem(`${kaizenHome()} is not writable`, 'Set KAIZEN_HOME to a folder of your own.');
   }
 }
 
 export async function checkRuntimes(project: string): Promise<Finding[]> {
-  const area = 'runtime';
+  const { ok, note, problem } = findingsOf('runtime');
   const { node } = process.versions;
   const python = await versionOf('python3', project);
+  const pythonFix = 'Install Python 3, or set measurement.language: typescript.';
   return [
     isAtLeast(node, '20.19')
-      ? { area, level: 'ok', text: `Node.js ${node}` }
-      : { area, level: 'problem', text: `Node.js ${node} is too old`, fix: 'Install Node.js 20.19 or later.' },
-    python
-      ? { area, level: 'ok', text: `python3 ${python}` }
-      : {
-          area,
-          level: 'note',
-          text: 'there is no python3, which generated Python measurers need',
-          fix: 'Install Python 3, or set measurement.language: typescript.',
-        },
+      ? ok(`Node.js ${node}`)
+      : problem(`Node.js ${node} is too old`, 'Install Node.js 20.19 or later.'),
+    python ? ok(`python3 ${python}`) : note('there is no python3, which generated Python measurers need', pythonFix),
     checkHome(),
   ];
 }
 
-/** Only looks: a program is started, and a key used, only for the agent that was chosen. */
+/** Lists the model agents that seem to be available, without starting a program or using a key. */
 function available(): Finding {
+  const { ok, note } = findingsOf('agent');
   const isOnPath = (process.env.PATH ?? '').split(delimiter).some((folder) => entryAt(join(folder, 'claude')));
   const found = [
     isOnPath && 'claude',
     process.env.ANTHROPIC_API_KEY && 'anthropic',
     process.env.OPENAI_API_KEY && 'openai',
   ].filter(Boolean);
-  if (found.length > 0) return { area: 'agent', level: 'ok', text: `at hand for --agent: ${found.join(', ')}` };
+  if (found.length > 0) return ok(`available for --agent: ${found.join(', ')}`);
   const fix = 'For one, install Claude Code, or set ANTHROPIC_API_KEY or OPENAI_API_KEY.';
-  return {
-    area: 'agent',
-    level: 'note',
-    text: 'no model is at hand; --agent builtin and --agent-command need none',
-    fix,
-  };
+  return note('no model is available; --agent builtin and --agent-command need none', fix);
 }
 
 export async function checkAgent(project: string, options: RunOptions): Promise<Finding[]> {
-  const area = 'agent';
+  const { ok, note, problem } = findingsOf('agent');
   try {
     const { config, warnings: aboutConfig } = loadConfig(project);
     const choice = chooseAgent(options, config);
@@ -122,13 +102,13 @@ export async function checkAgent(project: string, options: RunOptions): Promise<
     // The built-in agent's warnings are about the profile, which here is only a stand-in.
     const aboutPrice = choice.name === 'builtin' ? [] : warnings;
     return [
-      { area, level: 'ok', text: `runs use the agent ${choice.command ?? choice.name}` },
-      ...aboutConfig.map((text): Finding => ({ area, level: 'note', text, fix: 'Mend or remove that setting.' })),
-      ...aboutPrice.map((text): Finding => ({ area, level: 'note', text, fix: 'Set a token limit, or the price.' })),
+      ok(`runs use the agent ${choice.command ?? choice.name}`),
+      ...aboutConfig.map((text) => note(text, 'Correct or remove that setting.')),
+      ...aboutPrice.map((text) => note(text, 'Set a token limit, or the price.')),
       available(),
     ];
   } catch (error) {
     const { message, fix } = explain(error);
-    return [{ area, level: 'problem', text: message, fix }, available()];
+    return [problem(message, fix), available()];
   }
 }

@@ -1,4 +1,4 @@
-// What would fail at night is said by day.
+// Checks a schedule when it is added, so that mistakes show before it runs unattended.
 import { KaizenError } from '../../engine/errors.js';
 import type { AgentChoice } from '../../engine/loop/events.js';
 import { checkMeasurable, withScopeFound } from '../../engine/loop/preflight.js';
@@ -9,10 +9,10 @@ import { lastLines, plural } from '../../engine/system/text.js';
 import { runsFolder } from '../../engine/trail/runs.js';
 import { committedFiles, liveFiles, originOf } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
-import { chooseAgent, isPaid, openAgent } from '../agent.js';
-import { type Config, daemonVariables, environmentFile, loadConfig } from '../config.js';
-import { resolveProfile } from '../resolve-profile.js';
-import { placesFor, toolkit } from '../toolkit.js';
+import { isPaid, openAgent } from '../agent.js';
+import { type Config, daemonVariables, environmentFile } from '../config.js';
+import { planRun, type RunPlan } from '../runs.js';
+import { toolkit } from '../toolkit.js';
 import type { Schedule } from './records.js';
 
 type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify'>;
@@ -20,12 +20,10 @@ type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify'>;
 const SHELL_TIMEOUT_MS = 30_000;
 
 /** What a schedule would run now. Its profile and the config may have changed since it was added. */
-export function planOf({ cwd, options, timing }: Subject) {
-  const places = placesFor(cwd);
-  const resolved = resolveProfile(options, places);
-  const { config, warnings } = loadConfig(places.project);
-  const agent = chooseAgent(options, config);
-  const { usd, tokens, minutes } = resolved.profile.limits;
+export function planOf({ cwd, options, timing }: Subject): RunPlan {
+  const plan = planRun(cwd, options);
+  const { agent } = plan;
+  const { usd, tokens, minutes } = plan.profile.limits;
   if (isPaid(agent) && (usd ?? tokens ?? minutes ?? timing.until) === undefined) {
     throw new KaizenError(
       'usage',
@@ -33,18 +31,8 @@ export function planOf({ cwd, options, timing }: Subject) {
       'Add --max-usd N, --max-tokens N, --max-minutes N or --until HH:MM, or give the profile `limits`.',
     );
   }
-  return {
-    ...resolved,
-    project: places.project,
-    agent,
-    config,
-    candidates: options.candidates ?? 1,
-    user: options.user ?? false,
-    warnings: [...resolved.warnings, ...warnings],
-  };
+  return plan;
 }
-
-export type ScheduledPlan = ReturnType<typeof planOf>;
 
 function waitsFor(profile: Profile): string | undefined {
   const { autonomy, iteration_budget: budget, kpis } = profile;
@@ -61,7 +49,7 @@ function waitsFor(profile: Profile): string | undefined {
   return profile.strategy === 'multi-objective' ? `if it meets a trade-off, as it is ${autonomy}. ${fix}` : undefined;
 }
 
-/** Hires the agent as the daemon would: a key may be in its file and not in this shell. */
+/** Opens the agent as the daemon would: its key may be in daemon.env and not in this shell. */
 async function checkAgent(agent: AgentChoice, profile: Profile, config: Config): Promise<string[]> {
   const stored = daemonVariables();
   const borrowed = Object.keys(stored).filter((name) => isPaid(agent) && process.env[name] === undefined);
@@ -81,7 +69,11 @@ async function checkCommand(what: string, command: string, cwd: string): Promise
   const options = { cwd, env: { ...process.env, ...daemonVariables() }, timeoutMs: SHELL_TIMEOUT_MS };
   const { exitCode, stderr } = await runCommand(['/bin/sh', '-n', '-c', command], options);
   if (exitCode !== 0)
-    throw new KaizenError('usage', `${what} is no valid shell command: ${lastLines(stderr, 1)}`, 'Check its quotes.');
+    throw new KaizenError(
+      'usage',
+      `${what} is not a valid shell command: ${lastLines(stderr, 1)}`,
+      'Check its quotes.',
+    );
   const [, program] = /^\s*([\w./-]+)(\s|$)/.exec(command) ?? [];
   if (!program) return [];
   const found = await runCommand(['/bin/sh', '-c', 'command -v -- "$0"', program], options);
@@ -89,7 +81,7 @@ async function checkCommand(what: string, command: string, cwd: string): Promise
 }
 
 /** Throws what would keep every run from starting, and returns what else the user should know. It spends nothing. */
-export async function checkSchedule(subject: Subject): Promise<{ plan: ScheduledPlan; warnings: string[] }> {
+export async function checkSchedule(subject: Subject): Promise<{ plan: RunPlan; warnings: string[] }> {
   const plan = planOf(subject);
   const { project, agent, config, loaded } = plan;
   const isInPlace = plan.profile.workspace.mode === 'in-place';
@@ -112,6 +104,6 @@ export async function checkSchedule(subject: Subject): Promise<{ plan: Scheduled
 
   const wait = waitsFor(profile);
   if (wait) warnings.push(`Each run will pause and wait for a person ${wait}`);
-  if (isInPlace) warnings.push('It works in place: runs change your own files, also while you are at them.');
+  if (isInPlace) warnings.push('It works in place: runs change your own files, even while you are editing them.');
   return { plan, warnings };
 }

@@ -6,10 +6,9 @@ import { outcomeOf } from '../../engine/trail/report.js';
 import { readSummary, runsFolder } from '../../engine/trail/runs.js';
 import { realFolder } from '../../engine/workspace/project.js';
 import { parseRunOptions, type RunOptions } from '../options.js';
-import type { BrokenSchedule } from './entries.js';
 import type { Schedule, SlotResult } from './records.js';
 import { claim, markServed, nextSlot, wasTried } from './state.js';
-import { changeSchedules, daemonPid, readSchedules } from './store.js';
+import { type BrokenSchedule, changeSchedules, daemonPid, readSchedules } from './store.js';
 import { describeTiming, parseTiming, type When } from './timing.js';
 import { iso } from './wall-clock.js';
 
@@ -19,7 +18,7 @@ export type ScheduleRequest = RunOptions & When & { notify?: string };
 export interface ScheduleView extends Pick<Schedule, 'id' | 'project' | 'profile' | 'options' | 'paused' | 'failures'> {
   /** `due`: a slot, or an interrupted run, waits for the daemon. */
   status: 'scheduled' | 'due' | 'running' | 'paused' | 'broken';
-  /** Why it is broken. Its other fields are then empty, but for those that name it. */
+  /** Why it is broken. Only `id`, `project` and `profile` are then filled in. */
   problem?: BrokenSchedule['problem'];
   /** In words. */
   when: string;
@@ -42,7 +41,9 @@ export interface ScheduleChange {
 const NO_DAEMON =
   'No daemon is running. Start one with `kaizen daemon`, set it up with `kaizen daemon install`, or have cron call `kaizen daemon --once`.';
 
-/** A run that waited for a person may have ended since. The slots that were skipped for it are then old news. */
+/**
+ * The results, updated if a run that waited for a person has ended since. Slots skipped because of it are then dropped.
+ */
 function upToDate({ results, project, options }: Schedule): SlotResult[] {
   const last = results.findLast(wasTried);
   const folder = last?.outcome === 'paused' && join(runsFolder(project, Boolean(options.user)), last.run_id ?? '');
@@ -100,7 +101,7 @@ function find<Named extends Pick<Schedule, 'id' | 'project' | 'profile'>>(schedu
   );
 }
 
-/** Slots that passed while it was paused are not made up for. */
+/** Slots that passed while the schedule was paused are not run later. */
 function unpause(schedule: Schedule): void {
   if (schedule.paused) markServed(schedule, Date.now());
   schedule.paused = null;
@@ -170,7 +171,7 @@ function aboutItsRun(schedule: Schedule): string[] {
   return schedule.current ? [`It may have left an interrupted run; see \`kaizen status\` in ${schedule.project}.`] : [];
 }
 
-/** Its runs and their branches stay. */
+/** Removes a schedule. Its runs and their branches stay. */
 export const removeSchedule = (id: string): Promise<ScheduleChange> =>
   changeSchedules((schedules, broken) => {
     const schedule = find([...schedules, ...broken], id);
@@ -203,7 +204,7 @@ export const triggerSchedule = (id: string): Promise<ScheduleChange> =>
         `${schedule.id} is paused`,
         `First run \`kaizen schedule resume ${schedule.id}\`.`,
       );
-    if (schedule.current) return ['It has a slot at hand already.', ...aboutDaemon()];
+    if (schedule.current) return ['It is already due or running.', ...aboutDaemon()];
     claim(schedule, Date.now());
     return aboutDaemon();
   });

@@ -1,3 +1,4 @@
+// A slot is one time at which a schedule is due. The daemon claims a slot, runs it, and stores its result.
 import { z } from 'zod';
 import { runOptionsSchema } from '../options.js';
 
@@ -28,7 +29,7 @@ const resultSchema = z.object({
 const claimSchema = z.object({
   slot: instant,
   until: instant.nullable(),
-  /** The id of the process that took it up last. */
+  /** The process id of the daemon that last worked on it. */
   daemon: z.number().optional(),
 });
 
@@ -42,11 +43,15 @@ export const scheduleSchema = z.looseObject({
   timing: timingSchema,
   notify: z.string().optional(),
   created_at: instant,
-  /** The latest moments up to which every slot has been dealt with. */
+  /**
+   * Recent times up to which every slot has been handled. Several are kept, in case the clock was wrong for the latest.
+   */
   served: z.array(instant),
-  /** The slot at hand. It is here from before its run starts until its result is, so it outlasts a kill. */
+  /**
+   * The slot in progress. It is stored from before its run starts until its result is stored, so it survives a kill.
+   */
   current: claimSchema.nullable(),
-  /** In a row. */
+  /** Failed or flagged runs in a row. */
   failures: z.number(),
   paused: z.object({ at: instant, reason: z.string() }).nullable(),
   /** The latest few, oldest first. */

@@ -37,7 +37,7 @@ function systemd(argv: string[], variables: Variables): Omit<Service, 'environme
     ...Object.entries(variables).map(([name, value]) => `Environment=${quote(`${name}=${value}`)}`),
     'Restart=on-failure',
     'RestartSec=30',
-    '# The daemon winds its runs down itself, and one that runs out of memory must not take it along.',
+    '# The daemon stops its own runs, and must survive a run that runs out of memory.',
     'KillMode=mixed',
     'OOMPolicy=continue',
     '',
@@ -97,7 +97,7 @@ function launchd(argv: string[], variables: Variables): Omit<Service, 'environme
 const withoutShellLink = (folder: string): string =>
   PER_SHELL.test(folder) && existsSync(folder) ? realpathSync(folder) : folder;
 
-/** The service for this machine. Of the environment it holds only where things are: never a key. */
+/** The service file for this machine. It holds only PATH and KAIZEN_HOME, never an API key. */
 export function describeService(parallel: number, platform = process.platform, root = packageRoot): Service {
   if (CACHE_FOLDER.test(`${root}/`)) {
     throw new KaizenError(

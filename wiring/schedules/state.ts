@@ -7,10 +7,10 @@ import { DAY_MS, iso, showTime } from './wall-clock.js';
 const MAX_FAILURES = 3;
 const KEPT_MARKS = 30;
 const KEPT_RESULTS = 10;
-/** A mark further ahead than this was made while the clock was wrong, and must not silence the schedule until then. */
+/** A `served` time further ahead than this came from a wrong clock, and must not block the schedule until then. */
 const TRUSTED_AHEAD_MS = 2 * DAY_MS;
 
-/** Slots up to this moment are dealt with. It does not go back with the clock, so no slot runs twice. */
+/** Slots up to this time have been handled. It stays put when the clock is set back, so no slot runs twice. */
 function servedUntil({ served }: Schedule, now: number): number {
   return Math.max(0, ...served.map(Date.parse).filter((mark) => mark <= now + TRUSTED_AHEAD_MS));
 }
@@ -19,14 +19,14 @@ export function markServed(schedule: Schedule, instant: number): void {
   schedule.served = [...schedule.served, iso(instant)].slice(-KEPT_MARKS);
 }
 
-/** The latest slot, unless it is dealt with. Earlier ones that were missed too are not made up for. */
+/** The latest slot, unless it has been handled. Earlier slots that were also missed are not run. */
 export function openSlot(schedule: Schedule, now: number): { slot: number; isOver: boolean } | undefined {
   const slot = schedule.paused ? undefined : latestSlot(schedule.timing, now);
   if (slot === undefined || slot <= servedUntil(schedule, now)) return undefined;
   return { slot, isOver: now >= (endOf(schedule.timing, slot) ?? Number.POSITIVE_INFINITY) };
 }
 
-/** In the past for a slot that waits for the daemon. */
+/** The time of the next slot. It is in the past if that slot is still waiting for the daemon. */
 export function nextSlot(schedule: Schedule, now: number): number | undefined {
   if (schedule.paused) return undefined;
   const open = openSlot(schedule, now);
@@ -44,7 +44,7 @@ export const wasTried = ({ outcome }: SlotResult): boolean => outcome !== 'skipp
 /** Records how a slot went. True if that pauses the schedule. */
 export function recordResult(schedule: Schedule, result: SlotResult): boolean {
   schedule.current = null;
-  // Slots that were passed over must not push the last real run out.
+  // Skipped and missed slots must not push the last real run out of the list.
   schedule.results = [...schedule.results.filter(wasTried), result].slice(-KEPT_RESULTS);
   if (result.outcome === 'done' || result.outcome === 'paused') schedule.failures = 0;
   if (result.outcome !== 'failed' && result.outcome !== 'flagged') return false;
@@ -61,7 +61,7 @@ export function takeSlot(schedule: Schedule, now: number): SlotResult | undefine
   if (!open.isOver) return undefined;
   const { timezone, until } = schedule.timing;
   const slot = iso(open.slot);
-  const message = `The slot of ${showTime(slot, timezone)} was not reached by ${until}: the machine slept, or the daemon was stopped or busy.`;
+  const message = `The run due at ${showTime(slot, timezone)} had not started by ${until}: the machine slept, or the daemon was stopped or busy.`;
   const missed: SlotResult = { slot, at: iso(now), outcome: 'missed', message, run_id: null, notes: [] };
   recordResult(schedule, missed);
   return missed;

@@ -1,13 +1,71 @@
 import { join } from 'node:path';
 import { LowSync, type SyncAdapter } from 'lowdb';
 import { z } from 'zod';
-import { KaizenError, messageOf } from '../../engine/errors.js';
-import { readText, toJson, writeAtomic } from '../../engine/system/files.js';
+import { explain, KaizenError, messageOf } from '../../engine/errors.js';
+import { readText, sha256, toJson, writeAtomic } from '../../engine/system/files.js';
 import { holderOf, waitForLock } from '../../engine/system/lock.js';
 import { kaizenHome } from '../../engine/system/package.js';
+import { oneLine, shellWord } from '../../engine/system/text.js';
 import { FORMAT_VERSION } from '../../engine/trail/records.js';
-import { type Entries, sortEntries } from './entries.js';
-import type { Schedule } from './records.js';
+import { type Schedule, scheduleSchema } from './records.js';
+import { checkTiming } from './timing.js';
+
+export interface BrokenSchedule {
+  /** The entry's id, or a generated one if that is missing or taken. */
+  id: string;
+  /** This and `profile` are empty where they cannot be read. */
+  project: string;
+  profile: string;
+  problem: { message: string; fix: string };
+  /** As it is in the file. */
+  entry: unknown;
+}
+
+interface Entries {
+  schedules: Schedule[];
+  broken: BrokenSchedule[];
+}
+
+/** An entry may have been edited by hand, or name a time zone that this Node does not know. */
+function checked(entry: unknown, others: Schedule[]): Schedule {
+  const { data, error } = scheduleSchema.safeParse(entry);
+  if (!data) {
+    const problems = error.issues
+      .slice(0, 3)
+      .map(({ path, message }) => `${path.join('.') || 'the entry'}: ${message}`);
+    throw new KaizenError('usage', problems.join('; '));
+  }
+  if (others.some(({ id }) => id === data.id)) throw new KaizenError('usage', `another schedule has the id ${data.id}`);
+  checkTiming(data.timing);
+  return data;
+}
+
+function textAt(entry: unknown, key: string): string {
+  const value: unknown = Object(entry)[key];
+  return typeof value === 'string' ? value : '';
+}
+
+/** Separates valid schedules from broken ones. `file` is named in the fix. */
+export function sortEntries(entries: unknown[], file: string): Entries {
+  const { schedules, broken }: Entries = { schedules: [], broken: [] };
+  const failed: [unknown, KaizenError][] = [];
+  for (const entry of entries) {
+    try {
+      schedules.push(checked(entry, schedules));
+    } catch (error) {
+      failed.push([entry, explain(error)]);
+    }
+  }
+  const isTaken = (name: string) => [...schedules, ...broken].some(({ id }) => id === name);
+  for (const [entry, { message, fix: hint }] of failed) {
+    let id = textAt(entry, 'id');
+    while (!id || isTaken(id)) id = `broken-${sha256(id + JSON.stringify(entry)).slice(0, 6)}`;
+    const advice = `Correct it in ${file}, or run \`kaizen schedule remove ${shellWord(id)}\` and add it again.`;
+    const problem = { message: oneLine(message, 400), fix: hint ? `${hint} ${advice}` : advice };
+    broken.push({ id, project: textAt(entry, 'project'), profile: textAt(entry, 'profile'), problem, entry });
+  }
+  return { schedules, broken };
+}
 
 const LOCK_WAIT_MS = 30_000;
 
@@ -25,7 +83,7 @@ function parseStore(file: string, text: string): Store {
     new KaizenError(
       'system',
       `${file} is damaged: ${why}`,
-      'It was left as it is. Mend it, or move it away and add the schedules again.',
+      'It was left as it is. Correct it, or move it away and add the schedules again.',
     );
   let json: { format_version?: unknown } | null;
   try {
@@ -55,10 +113,10 @@ function openStore(): LowSync<Store> {
   return db;
 }
 
-/** Needs no lock: the file is replaced in one step. */
+/** Reading needs no lock, since the file is replaced atomically. */
 export const readSchedules = (): Entries => sortEntries(openStore().data.schedules, storeFile());
 
-/** Lets `change` alter the schedules while no other process can, and stores them unless it throws. A broken one is stored as it was. */
+/** Calls `change` under the lock, and stores the schedules unless it throws. Broken entries are stored unchanged. */
 export async function changeSchedules<T>(change: (schedules: Schedule[], broken: Entries['broken']) => T): Promise<T> {
   const lock = `${storeFile()}.lock`;
   const timeout = AbortSignal.timeout(LOCK_WAIT_MS);

@@ -23,7 +23,7 @@ function timeOfDay(flag: string, typed: string): string {
   const [, hours, minutes = '00', half] = /^(\d\d?)(?:[:.]([0-5]\d)(?::00)?)?\s*([ap]m)?$/i.exec(typed.trim()) ?? [];
   const hour = Number(hours);
   if (!(half ? hour >= 1 && hour <= 12 : hour <= 23))
-    throw new KaizenError('usage', `${flag} is "${typed}", which is no time of day`, 'Write it as 02:00 or 23:30.');
+    throw new KaizenError('usage', `${flag} is "${typed}", which is not a time of day`, 'Write it as 02:00 or 23:30.');
   const ofDay = half ? (hour % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hour;
   return `${String(ofDay).padStart(2, '0')}:${minutes}`;
 }
@@ -38,7 +38,7 @@ function zoneOf(typed: string | undefined, field = '--tz'): string {
     const zones = Intl.supportedValuesOf('timeZone');
     const meant = zones.find((zone) => zone.toLowerCase().endsWith(city)) ?? nearest(typed ?? '', zones);
     const fix = meant ? `Did you mean ${meant}?` : 'Give a name such as Europe/Berlin, America/New_York or UTC.';
-    throw new KaizenError('usage', `${field} is "${typed}", which is no time zone`, fix);
+    throw new KaizenError('usage', `${field} is "${typed}", which is not a time zone`, fix);
   }
 }
 
@@ -82,7 +82,7 @@ export function parseTiming(when: When, now: number): { timing: Timing; warnings
   const until = when.until === undefined ? undefined : timeOfDay('--until', when.until);
   const timing = { ...slotsOf(when, timezone, now), timezone, until };
   const first = slotAfter(timing, now);
-  if (first === undefined) throw new KaizenError('usage', `--cron "${timing.cron}" never comes round`, CRON_FIX);
+  if (first === undefined) throw new KaizenError('usage', `--cron "${timing.cron}" never matches a date`, CRON_FIX);
   const [day = '*', , weekday = '*'] = timing.cron.split(' ').slice(-3);
   const namesBoth = ![day, weekday].some((field) => /^[*?]$/.test(field));
   const isShort = (endOf(timing, first) ?? Number.POSITIVE_INFINITY) - first < SHORT_WINDOW_MS;
@@ -93,7 +93,7 @@ export function parseTiming(when: When, now: number): { timing: Timing; warnings
   return { timing, warnings: warnings.filter((text) => text !== false) };
 }
 
-/** The daemon reads the schedules twice a second, and a search for a slot that never comes is long. */
+/** A cache: the daemon reads the schedules twice a second, and searching for a slot that never comes is slow. */
 const timingErrors = new Map<string, unknown>();
 
 /** Throws what is wrong with a timing that was stored. */
@@ -104,7 +104,7 @@ export function checkTiming(timing: Timing): void {
       zoneOf(timing.timezone, 'timing.timezone');
       fromCron(timing.cron, 'timing.cron');
       if (slotAfter(timing, Date.now()) === undefined)
-        throw new KaizenError('usage', `timing.cron "${timing.cron}" never comes round`, CRON_FIX);
+        throw new KaizenError('usage', `timing.cron "${timing.cron}" never matches a date`, CRON_FIX);
       timingErrors.set(key, undefined);
     } catch (error) {
       timingErrors.set(key, error);

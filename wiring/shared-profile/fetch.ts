@@ -51,7 +51,10 @@ function checkSize(folder: string, paths: readonly string[]): void {
   );
 }
 
-/** A folder comes whole. With a file come its references, and what its commands mention. */
+/**
+ * Reads a profile with its whole folder (`isWhole`), or with only its references and the files that its commands
+ * mention.
+ */
 function read(file: string, label: string, isWhole: boolean): Shared {
   const folder = dirname(file);
   checkSize(folder, [basename(file)]);

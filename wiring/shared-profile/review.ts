@@ -35,13 +35,13 @@ export function commandsOf({
   return all.flatMap(({ key, command }) => (command ? { key, command } : []));
 }
 
-/** Spells out what a terminal would act on or hide. Dropping it would show another command than the one that runs. */
+/** Escapes control and invisible characters. Dropping them would show a different command from the one that runs. */
 const visibly = (text: string): string =>
   text
     .replace(/\r\n/g, '\n')
     .replace(/[^\P{C}\n\t]|[\u2028\u2029]/gu, (char) => `\\u{${char.codePointAt(0)?.toString(16)}}`);
 
-/** All that came with the profile, but for Markdown and a licence that nothing mentions by name. */
+/** The files that could be run: all but Markdown and licence files that no command or script mentions. */
 export function scriptsOf({ profile, files }: Shared): SharedFile[] {
   const isProse = ({ path, executable }: SharedFile) =>
     /\.md$|^(LICEN[CS]E|COPYING)(\.txt)?$/i.test(path) && !executable;

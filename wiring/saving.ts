@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { KaizenError } from '../engine/errors.js';
 import { openRun } from '../engine/loop/open.js';
 import { listProfiles, type ProfilePlaces } from '../engine/profile/index.js';
+import { entryAt, readBytes, writeAtomic } from '../engine/system/files.js';
 import { journaledRuns, readSummary } from '../engine/trail/runs.js';
 import { toolkit } from './toolkit.js';
 
@@ -9,7 +10,7 @@ import { toolkit } from './toolkit.js';
 export const profileFolder = ({ project, home }: ProfilePlaces, name: string, user = false): string =>
   join(user ? home : join(project, '.kaizen'), 'profiles', name);
 
-/** A run stops, flagged, when its profile changes under it; one that waits for a person may have cost them weeks. */
+/** Throws if an unfinished run uses this file. Changing it would stop and flag that run, which may have taken weeks. */
 export function checkNotPinned({ project }: ProfilePlaces, file: string): void {
   for (const summary of journaledRuns(project).map(readSummary)) {
     if (!summary || !/^(running|paused)$/.test(summary.status)) continue;
@@ -19,7 +20,7 @@ export function checkNotPinned({ project }: ProfilePlaces, file: string): void {
   }
 }
 
-/** What saving a profile there does to others of its name. */
+/** Warns if the saved profile would override, or be overridden by, another of the same name. */
 export function shadowWarnings(places: ProfilePlaces, name: string, user = false): string[] {
   const file = join(profileFolder(places, name, user), 'PROFILE.md');
   return listProfiles(places)
@@ -29,4 +30,14 @@ export function shadowWarnings(places: ProfilePlaces, name: string, user = false
         ? `This project has a profile ${name} of its own, which comes first here.`
         : `It takes the place of the ${origin === 'user' ? "user's" : origin} profile ${name}.`,
     );
+}
+
+/** Copies a file that is about to be replaced to a free name beside it. Gives that name, if there was a file. */
+export function backUp(path: string): string[] {
+  const bytes = readBytes(path);
+  if (!bytes) return [];
+  let number = 1;
+  while (entryAt(`${path}.${number}.bak`)) number++;
+  writeAtomic(`${path}.${number}.bak`, bytes);
+  return [`${path}.${number}.bak`];
 }
