@@ -50,7 +50,7 @@ test('a person improves a process without git or a model', async () => {
   }
 
   const sheet = copyWith(
-    `Date;Lead time;On time;Note\r\n${dayIn(-7)};6;80 %;\r\n${dayIn(21)};4,5;85 %;All liked it\r\n`,
+    `Date;Lead time;On time;Note\r\n${dayIn(-7)};6;80 %;\r\n${dayIn(0)};4,5;85 %;All liked it\r\n`,
     'kpis.csv',
   );
   const kept = await project.kaizen('report', project.runIds()[0], '--file', sheet, '--json');
