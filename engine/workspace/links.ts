@@ -6,10 +6,18 @@ import { isDependencyFolder } from './dependencies.js';
 import { gitRootOf, upwards } from './project.js';
 import { pythonEscape, pythonPath } from './python.js';
 
-/** Left to themselves, `uv run` and `pnpm run` take a copied folder for out of date, and install it all again. */
-const NO_INSTALL = {
-  '.venv': { UV_NO_SYNC: '1' },
-  'node_modules/.pnpm': { pnpm_config_verify_deps_before_run: 'false' },
+/**
+ * Left to themselves, `uv run` and `pnpm run` take a copied folder for out of date, and install it all again. Both also
+ * install hard links into a store, as they did for the user: a write to such a file would change the user's too.
+ */
+const MANAGER_SETTINGS = {
+  '.venv': { UV_NO_SYNC: '1', UV_LINK_MODE: 'copy' },
+  'node_modules/.pnpm': {
+    pnpm_config_verify_deps_before_run: 'false',
+    // pnpm 11 reads the first, and earlier ones the second.
+    pnpm_config_package_import_method: 'clone-or-copy',
+    npm_config_package_import_method: 'clone-or-copy',
+  },
 };
 /** An activated environment, or `npm run`, points these into the user's dependency folders. */
 const PATH_VARIABLES = ['PATH', 'NODE_PATH', 'VIRTUAL_ENV', 'UV_PROJECT_ENVIRONMENT'];
@@ -25,7 +33,7 @@ export function linkInto(copy: string, repository: string, paths: readonly strin
 }
 
 /** Those variables, with the copy's dependency folders for the user's. */
-export function dependencyPaths(copy: string, repository: string): Record<string, string> {
+function dependencyPaths(copy: string, repository: string): Record<string, string> {
   const moved = (path: string) => {
     const real = path.startsWith('/') && existsSync(path) ? realpathSync(path) : undefined;
     const inside = [path, real].find((each) => each?.startsWith('/') && isInside(repository, each));
@@ -60,15 +68,16 @@ export async function fillSubmodules(copy: string, repository: string): Promise<
   }
 }
 
+/** The variables with which commands in a copy leave the user's dependency folders alone. */
+export function dependencyVariables(copy: string, repository: string, prefix = ''): Record<string, string> {
+  const isThere = (path: string) => [prefix, ''].some((at) => existsSync(join(repository, at, path)));
+  const settings = Object.entries(MANAGER_SETTINGS).flatMap(([path, variables]) => (isThere(path) ? [variables] : []));
+  return Object.assign(dependencyPaths(copy, repository), ...settings);
+}
+
 /** The variables with which commands in a copy use the copy's code. */
 export function importPaths(copy: string, repository: string, prefix: string): Record<string, string> {
-  const isThere = (path: string) => [prefix, ''].some((at) => existsSync(join(repository, at, path)));
-  const settings = Object.entries(NO_INSTALL).flatMap(([path, variables]) => (isThere(path) ? [variables] : []));
-  return Object.assign(
-    { PYTHONPATH: pythonPath(copy, repository, prefix) },
-    dependencyPaths(copy, repository),
-    ...settings,
-  );
+  return { PYTHONPATH: pythonPath(copy, repository, prefix), ...dependencyVariables(copy, repository, prefix) };
 }
 
 /** What a worktree lacks, or where these commands and the scripts they name may look past it. In words for the user. */

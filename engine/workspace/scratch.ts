@@ -5,7 +5,7 @@ import { git, KAIZEN_IDENTITY, tryGit } from '../system/git.js';
 import { EDITED_MEANWHILE, type Objection } from './change.js';
 import { copyDependencies } from './dependencies.js';
 import { type Edit, isExecutable, putFile } from './edits.js';
-import { dependencyPaths } from './links.js';
+import { dependencyVariables } from './links.js';
 import { checkStillThere } from './place.js';
 
 const MAX_FILE_BYTES = 50 * 1024 * 1024;
@@ -126,7 +126,7 @@ export class Scratch {
     await copyDependencies(from, this.root, paths);
     // What came with them, such as an uncommitted package that they link to, is no edit.
     for (const path of this.list()) if (!this.copied.has(path)) this.dependencies.add(path);
-    this.env = dependencyPaths(this.root, from);
+    this.env = dependencyVariables(this.root, from);
   }
 
   /** Agent programs expect a repository, and `git diff` shows them their own work. */

@@ -76,7 +76,7 @@ test.each(['npm', 'pnpm'])(
     const project = monorepo(manager, { settings: { guards } });
     project.env.USERS = project.root;
     const before = installed(project);
-    expect((await improve(project, [setTo(80)])).current).toEqual(allAt(80));
+    expect((await improve(project, [`(${reinstall}; ${rewrite}) && ${setTo(80)}`])).current).toEqual(allAt(80));
     expect(installed(project)).toEqual(before);
   },
 );
