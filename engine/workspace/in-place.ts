@@ -129,9 +129,10 @@ export class InPlace implements Workspace, Site {
     putFile(this.root, path, bytes, executable, mode);
   }
 
+  /** By the change time: `cp -p`, `tar` and `touch -t` leave an old modification time on what they write. */
   private async writtenSoFar(): Promise<string[]> {
     const isWritten = (path: string) => {
-      const at = Math.floor(entryAt(join(this.root, path))?.mtimeMs ?? 0);
+      const at = Math.floor(entryAt(join(this.root, path))?.ctimeMs ?? 0);
       return at > this.openedAt && at <= Date.now();
     };
     return (await this.files()).filter((path) => this.scope().allows(path) && isWritten(path));
