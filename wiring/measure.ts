@@ -6,6 +6,7 @@ import { describeMeasurer, sourceOf } from '../engine/measure/measurer.js';
 import { measureOnce, measuringFolder } from '../engine/measure/once.js';
 import { findReusable } from '../engine/measure/reuse.js';
 import { formatDiagnostic, type Profile } from '../engine/profile/index.js';
+import { isPartOf } from '../engine/ratchet/index.js';
 import { runsFolder } from '../engine/trail/runs.js';
 import { liveFiles } from '../engine/workspace/project.js';
 import { Scope } from '../engine/workspace/scope.js';
@@ -41,6 +42,12 @@ function measurerFor(profile: Profile, project: string) {
   );
 }
 
+/** A single benchmark has the unit of the KPI that it is a part of. */
+function unitsOf(profile: Profile, { kpis }: Measurement): Measured['units'] {
+  const withParts = (whole: string) => [whole, ...Object.keys(kpis).filter((name) => isPartOf(name, whole))];
+  return Object.fromEntries(profile.kpis.flatMap(({ name, unit }) => withParts(name).map((each) => [each, unit])));
+}
+
 /** Where {@link measureProject} logs, and notes a slow measurer. */
 export const measuringFolderOf = (cwd: string): string => measuringFolder(placesFor(cwd).project);
 
@@ -67,7 +74,7 @@ export async function measureProject(cwd: string, options: RunOptions, signal?: 
     ...measurement,
     profile: profile.name,
     scope: profile.mutation_targets.defaults,
-    units: Object.fromEntries(profile.kpis.map(({ name, unit }) => [name, unit])),
+    units: unitsOf(profile, measurement),
     hot_spots,
     warnings: [...(resolved.loaded?.warnings.map(formatDiagnostic) ?? []), ...resolved.warnings, ...notes, ...warnings],
   };

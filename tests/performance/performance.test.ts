@@ -141,6 +141,8 @@ test.each([
     'src/times': `${times('980 ns', '8.0 ms')}\n`,
     'benchmarks/all.sh': 'while read name time; do echo "$name    time:   [$time $time $time]"; done < src/times',
   });
+  const measured = await project.kaizen('measure', 'performance', '--measure', 'bash benchmarks/all.sh');
+  expect(measured.stdout).toMatch(/^parse.time_ms +8 +ms$/m);
   const steps = [times('1.02 µs', '4.0 ms'), 'lex 980 ns', times('980 ns', '4.0 ms')];
   const agent = agentDoing(...steps.map((text) => writing('src/times', text)));
   const flags = ['--scope', 'src', '--json', '--autonomy', 'autonomous', '--budget', '3', '--agent-command', agent];
