@@ -74,6 +74,8 @@ test("doctor finds the folder of a deleted run, in today's place and in that of 
   sh(project, `mkdir -p ${former}/a/project && echo 'gitdir: ${project.path('gone')}' > ${former}/a/project/.git`);
   const strays = async () => (await project.kaizen('doctor')).stdout.match(/rm -rf \S+/g);
   expect(await strays()).toEqual([`rm -rf ${former}`]);
+  // While its branch is there, a deleted trail is put back.
+  project.git('update-ref', '-d', `refs/heads/kaizen/${project.runIds()[0]}`);
   rmSync(project.trail().folder, { recursive: true });
   expect(await strays()).toEqual([expect.stringContaining(project.env.TMPDIR), `rm -rf ${former}`]);
 });
