@@ -8,11 +8,13 @@ import { benchMcp } from './mcp.js';
 import { benchMeasurer } from './measurer.js';
 import { benchNoise } from './noise.js';
 import { type Row, speedTable } from './row.js';
+import { benchSizes } from './sizes.js';
 import { benchTranscripts } from './transcripts.js';
 
 const PARTS: Record<string, () => Row[] | string | Promise<Row[] | string>> = {
   loop: benchLargeRepository,
   dependencies: benchDependencies,
+  sizes: benchSizes,
   'long-run': benchLongRun,
   measurer: benchMeasurer,
   mcp: benchMcp,
