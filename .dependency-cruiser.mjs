@@ -11,7 +11,22 @@ const LAYERS = [
   ['wiring/'],
   ['profiles/'],
   ['agents/'],
-  ['engine/'],
+  ['engine/index.ts'],
+  ['engine/run/'],
+  ['engine/phases/'],
+  ['engine/trial/'],
+  ['engine/reported/'],
+  ['engine/tasks/'],
+  ['engine/trail/'],
+  ['engine/loop/'],
+  ['engine/measure/'],
+  ['engine/checks/'],
+  ['engine/workspace/'],
+  ['engine/profile/'],
+  ['engine/ratchet/'],
+  ['engine/process/'],
+  ['engine/system/'],
+  ['engine/errors.ts'],
 ];
 
 /** Other folders may import only the `index.ts` of these. */
@@ -38,7 +53,7 @@ function filesOf(part) {
 
 const layerRules = LAYERS.flatMap((layer, index) =>
   layer.map((part) => ({
-    name: 'import-only-lower-layers',
+    name: `layers: ${part}`,
     comment: `${part} may import only itself and the layers below it in .dependency-cruiser.mjs. Move what is shared down.`,
     from: { path: filesOf(part) },
     to: { dependencyTypes: ['local'], pathNot: [part, ...LAYERS.slice(index + 1).flat()].map(filesOf) },
@@ -56,8 +71,7 @@ const otherRules = [
   {
     name: 'no-circles',
     comment: 'These files import each other. Move what they share into a file that imports neither.',
-    // The engine still has circles of its own.
-    from: { pathNot: '^engine/' },
+    from: {},
     to: { circular: true },
   },
   {

@@ -1,6 +1,6 @@
 import type { Measurement, Summary, Task } from './engine/index.js';
-import { summaryOf } from './engine/loop/open.js';
-import { progressLine } from './engine/loop/views/progress.js';
+import { summaryOf } from './engine/run/access.js';
+import { progressLine } from './engine/run/progress.js';
 import { measureProject } from './wiring/measure.js';
 import { parseRunOptions, type RunOptions } from './wiring/options.js';
 import { findRunIn, type RunWithAgent, startRun, withAgent, work } from './wiring/runs.js';
@@ -26,7 +26,7 @@ async function runToEnd(opened: RunWithAgent, { ask, onProgress, signal }: Sessi
     const line = progress.event.type === 'warned' ? progress.event.text : progressLine(started.state, progress.event);
     if (line) onProgress?.(line);
   });
-  const stop = () => started.watch.interrupt('stop');
+  const stop = () => started.interrupt('stop');
   if (signal?.aborted) stop();
   signal?.addEventListener('abort', stop);
   try {

@@ -1,9 +1,9 @@
-import type { Agent, AgentReply } from '../engine/loop/agent.js';
-import { wasTried } from '../engine/loop/proposal.js';
-import type { Run } from '../engine/loop/run.js';
 import { iterationOf } from '../engine/loop/state.js';
+import type { Agent, AgentContext, AgentReply } from '../engine/run/agents.js';
+import type { Edit } from '../engine/workspace/edits.js';
 import { resolveEdits } from '../engine/workspace/edits.js';
 import { patchId } from '../engine/workspace/patch.js';
+import { Scope } from '../engine/workspace/scope.js';
 import type { RuleProposer } from './rule-proposer.js';
 
 export const NO_MODEL: AgentReply = {
@@ -18,31 +18,36 @@ export const NO_RULES =
 export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefined): Agent {
   let offered = { iteration: 0, ids: new Set<string>() };
 
-  async function propose(run: Run, rules: RuleProposer): Promise<AgentReply> {
-    const { number, snapshot } = iterationOf(run.state);
+  async function propose(
+    { state, workspace, signal, measurerConfig }: AgentContext,
+    rules: RuleProposer,
+  ): Promise<AgentReply> {
+    const { number, snapshot } = iterationOf(state);
     if (offered.iteration !== number) offered = { iteration: number, ids: new Set() };
-    const site = await run.workspace.current();
-    const { scripts } = run.state.prepared.apparatus;
-    const draft = await rules({
-      root: site.root,
-      config: run.lab.instrument.config,
-      files: (await site.files()).filter((path) => run.scope.allows(path) && !scripts.includes(path)),
+    const checkout = await workspace.current();
+    const { scripts } = state.prepared.protectedFiles;
+    const idOf = (edits: readonly Edit[]) => patchId(resolveEdits(checkout.root, edits));
+    const isKnown = (id: string) => offered.ids.has(id) || state.deadEnds.some(({ patch_id }) => patch_id === id);
+    const proposal = await rules({
+      root: checkout.root,
+      config: measurerConfig(),
+      files: (await checkout.files()).filter((path) => Scope.of(state.profile).allows(path) && !scripts.includes(path)),
       hotSpots: snapshot.hot_spots,
-      wasTried: (edits) => wasTried(run, edits, offered.ids),
-      signal: run.signal,
+      wasTried: (edits) => isKnown(idOf(edits)),
+      signal,
     });
-    if ('edits' in draft) offered.ids.add(patchId(resolveEdits(site.root, draft.edits)));
-    return { outcome: 'drafted', draft };
+    if ('edits' in proposal) offered.ids.add(idOf(proposal.edits));
+    return { outcome: 'proposed', proposal };
   }
 
   return {
     name: 'builtin',
-    async reply(task, run) {
+    async reply(task, context) {
       if (task.kind !== 'propose') return NO_MODEL;
       if (!loadRules) return { outcome: 'declined', reason: NO_RULES };
       const rules = await loadRules();
       // Candidates take turns, so that each can avoid what the others proposed.
-      return run.alone(() => propose(run, rules));
+      return context.alone(() => propose(context, rules));
     },
   };
 }

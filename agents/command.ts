@@ -1,15 +1,16 @@
 import { join } from 'node:path';
-import type { Agent, AgentReply } from '../engine/loop/agent.js';
-import { ANSWER_HEADING } from '../engine/loop/briefs/iteration.js';
-import { contextFolder } from '../engine/loop/context.js';
-import { readerFor } from '../engine/loop/reader.js';
-import type { Run } from '../engine/loop/run.js';
 import { iterationOf } from '../engine/loop/state.js';
-import type { Task } from '../engine/loop/tasks.js';
+import { failureOf } from '../engine/process/command.js';
 import { runWatched } from '../engine/process/watched.js';
+import type { Agent, AgentContext, AgentReply } from '../engine/run/agents.js';
 import { agentEnvironment } from '../engine/system/environment.js';
-import { failureOf } from '../engine/system/failure.js';
+import type { Proposal } from '../engine/tasks/answers.js';
+import type { Task } from '../engine/tasks/ask.js';
+import { contextFolder } from '../engine/tasks/context.js';
+import { ANSWER_HEADING } from '../engine/tasks/iteration.js';
+import type { Veto } from '../engine/workspace/change.js';
 import { dependencyFolders } from '../engine/workspace/dependencies.js';
+import type { Edit } from '../engine/workspace/edits.js';
 import { Scratch } from '../engine/workspace/scratch.js';
 import { NO_MODEL } from './builtin.js';
 import { titleAndRationale } from './command-output.js';
@@ -21,12 +22,17 @@ Make the change by editing the files in your working folder, which is a copy of 
 /** The shell's codes for a program that is missing or may not be run. */
 const CANNOT_RUN = [126, 127];
 
-function briefFor(task: Task, run: Run): string {
+function briefFor(task: Task, { places, refusal }: AgentContext): string {
   const brief = task.brief.slice(0, task.brief.lastIndexOf(`\n## ${ANSWER_HEADING}\n`));
-  if (brief.includes('@run/')) readerFor(run);
-  const refusal = run.state.tasks.find(({ id }) => id === task.id)?.refusals.at(-1);
   const again = refusal ? `\nYour last change was not taken: ${refusal}\n` : '';
-  return `${brief.replaceAll('@run/', `${contextFolder(run)}/`)}\n${HOW_TO_ANSWER}\n${again}`;
+  return `${brief.replaceAll('@run/', `${contextFolder(places)}/`)}\n${HOW_TO_ANSWER}\n${again}`;
+}
+
+function proposalOf(output: string, edits: Edit[] | Veto): Proposal {
+  const { title, rationale } = titleAndRationale(output);
+  if (!Array.isArray(edits)) return { title, veto: edits };
+  if (edits.length === 0) return { no_proposal: `the agent command changed nothing${title ? `: ${title}` : ''}` };
+  return { title: title || `Change ${edits[0]?.path}`, rationale, edits };
 }
 
 /** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
@@ -35,55 +41,50 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
   const scratches = new Map<number, { scratch: Scratch; keeps: number }>();
   let packages: Promise<string[]> | undefined;
 
-  async function freshCopy(run: Run, candidate: number): Promise<Scratch> {
-    const { settings, kept, prepared } = run.state;
-    const { scratch = new Scratch(join(run.holder, `scratch-${candidate}`), run.project), keeps = 0 } =
+  async function freshCopy({
+    state: { kept, prepared },
+    places: { workFolder, project },
+    workspace,
+    candidate,
+  }: AgentContext): Promise<Scratch> {
+    const { scratch = new Scratch(join(workFolder, `scratch-${candidate}`), project), keeps = 0 } =
       scratches.get(candidate) ?? {};
     scratches.set(candidate, { scratch, keeps: kept.length });
-    packages ??= dependencyFolders(run.project);
-    const site = await run.workspace.current();
-    const files = (await site.files()).filter((path) => !prepared.hidden.includes(path));
-    const changed = settings.origin && kept.slice(keeps).flatMap((change) => change.files);
+    packages ??= dependencyFolders(project);
+    const checkout = await workspace.current();
+    const files = (await checkout.files()).filter((path) => !prepared.hidden.includes(path));
+    const changed = workspace.isLive ? undefined : kept.slice(keeps).flatMap((change) => change.files);
     await scratch.reset({
-      root: site.root,
+      root: checkout.root,
       files,
       changed,
-      dependencies: { from: run.project, paths: await packages },
+      dependencies: { from: project, paths: await packages },
     });
     return scratch;
   }
 
-  async function propose(task: Task, run: Run): Promise<AgentReply> {
-    const candidate = Number(run.state.tasks.find(({ id }) => id === task.id)?.key.split(' ')[1] ?? 0) + 1;
-    const scratch = await freshCopy(run, candidate);
+  async function propose(task: Task, context: AgentContext): Promise<AgentReply> {
+    const { state, places, workspace, candidate, signal } = context;
+    const scratch = await freshCopy(context);
     const env = {
       ...agentEnvironment(),
       ...scratch.env,
-      KAIZEN_ITERATION: String(iterationOf(run.state).number),
+      KAIZEN_ITERATION: String(iterationOf(state).number),
       KAIZEN_CANDIDATE: String(candidate),
     };
-    const options = { cwd: scratch.root, env, timeoutMs, input: briefFor(task, run), signal: run.signal };
-    const result = await runWatched(command, options, { folder: run.folder, role: 'agent', number: candidate });
+    const options = { cwd: scratch.root, env, timeoutMs, input: briefFor(task, context), signal };
+    const result = await runWatched(command, options, { folder: places.folder, role: 'agent', number: candidate });
     const failure = failureOf(result, timeoutMs);
-    const edits = await scratch.edits((paths) => run.workspace.ignored(paths));
-    if (failure) {
-      const reason = `the agent command ${failure.how}${failure.output && `: ${failure.output}`}`;
-      const fix =
-        'Check --agent-command. It runs in a copy of the last commit, so name a script of your own by its full path.';
-      return CANNOT_RUN.includes(result.exitCode) ? { outcome: 'fatal', reason, fix } : { outcome: 'failed', reason };
-    }
-    const { title, rationale } = titleAndRationale(result.stdout);
-    if (!Array.isArray(edits)) return { outcome: 'drafted', draft: { title, setback: edits } };
-    if (edits.length === 0)
-      return {
-        outcome: 'drafted',
-        draft: { no_proposal: `the agent command changed nothing${title ? `: ${title}` : ''}` },
-      };
-    return {
-      outcome: 'drafted',
-      draft: { title: title || `Change ${edits[0]?.path}`, rationale, edits },
-    };
+    const edits = await scratch.edits((paths) => workspace.ignored(paths));
+    if (!failure) return { outcome: 'proposed', proposal: proposalOf(result.stdout, edits) };
+    const reason = `the agent command ${failure.how}${failure.output && `: ${failure.output}`}`;
+    const fix =
+      'Check --agent-command. It runs in a copy of the last commit, so name a script of your own by its full path.';
+    return CANNOT_RUN.includes(result.exitCode) ? { outcome: 'fatal', reason, fix } : { outcome: 'failed', reason };
   }
 
-  return { name: 'command', reply: async (task, run) => (task.kind === 'propose' ? propose(task, run) : NO_MODEL) };
+  return {
+    name: 'command',
+    reply: async (task, context) => (task.kind === 'propose' ? propose(task, context) : NO_MODEL),
+  };
 }

@@ -1,7 +1,5 @@
-import type { Agent } from '../engine/loop/agent.js';
-import type { AgentChoice } from '../engine/loop/events.js';
-import { readerFor } from '../engine/loop/reader.js';
-import type { Role } from '../engine/loop/tasks.js';
+import type { AgentChoice, Role } from '../engine/loop/settings.js';
+import type { Agent } from '../engine/run/agents.js';
 import type { Backend } from './backends/contract.js';
 import { loadRole } from './roles.js';
 
@@ -14,22 +12,22 @@ export function modelsOf({ models }: AgentChoice): Record<Role, string> {
 export function modelAgent(name: string, backend: Backend, models: Record<Role, string>, timeoutMs: number): Agent {
   return {
     name,
-    async reply({ role, brief, answer_schema }, run, { usd, tokens }) {
+    async reply({ role, brief, answer_schema }, { allowance: { usd, tokens }, note, reader, signal }) {
       if (role === 'person') return { outcome: 'declined', reason: 'this task is for a person' };
       if ((usd ?? 1) <= 0 || (tokens ?? 1) <= 0)
         return { outcome: 'over_budget', reason: 'nothing is left of the limit' };
       const model = models[role];
-      run.note(`asking ${model}`);
+      note(`asking ${model}`);
       return backend.ask({
         system: loadRole(role).prompt,
         prompt: brief,
         schema: answer_schema,
         model,
-        reader: readerFor(run),
+        reader: reader(),
         maxUsd: backend.knowsPrice(model) ? usd : undefined,
         maxTokens: tokens && Math.floor(tokens),
         timeoutMs,
-        signal: run.signal,
+        signal,
       });
     },
   };

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { KaizenError } from '../engine/errors.js';
-import type { Role } from '../engine/loop/tasks.js';
+import type { Role } from '../engine/loop/settings.js';
 import { packageRoot } from '../engine/system/package.js';
 
 /** A role's default model and system prompt, from the file that Claude Code also loads as a subagent. */

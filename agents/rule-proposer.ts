@@ -1,5 +1,6 @@
-import type { HotSpot, SourceFiles } from '../engine/measure/contract.js';
-import type { MeasurerConfig } from '../engine/measure/measurer.js';
+import type { MeasurerConfig } from '../engine/measure/config.js';
+import type { HotSpot } from '../engine/measure/contract.js';
+import type { SourceFiles } from '../engine/workspace/workspace.js';
 
 export interface TextEdit {
   path: string;

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from '../engine/ratchet/statistics.js';
-import { Checkout } from '../engine/workspace/checkout.js';
+import { Checkout } from '../engine/workspace/workspace.js';
 import { scoreProject, tempFolder } from '../tests/support/project.js';
 import { type Row, timeRow } from './row.js';
 

@@ -70,15 +70,15 @@ function sidesOf({ scales, candidates = 1 }: Scenario, measure: Measurer, tally:
 export const ratchet: Decider = async (scenario, measure, tally) => {
   const rules = rulesFor(scenario);
   const { baseline, before, field } = sidesOf(scenario, measure, tally);
-  let { standing } = await takeBaseline(rules, baseline, { exact: false });
-  const trial = (after: () => Promise<Values>) => compare(rules, standing, { before, after }, { exact: false });
+  let { ratchet } = await takeBaseline(rules, baseline, { exact: false });
+  const trial = (after: () => Promise<Values>) => compare(rules, ratchet, { before, after }, { exact: false });
   for (let iteration = 0; iteration < (scenario.iterations ?? 1); iteration++) {
     const heats = [];
     if (field.length > 1) for (const after of field) heats.push(await trial(after));
     const [best = 0] = rank(rules, heats);
     const comparison = await trial(field[best] ?? before);
     const kept = judge(rules, comparison).outcome === 'keep';
-    standing = settle(rules, standing, comparison, kept);
+    ratchet = settle(rules, ratchet, comparison, kept);
     tally.decisions++;
     if (kept) tally.kept++;
   }

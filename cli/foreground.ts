@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
-import { summaryOf } from '../engine/loop/open.js';
-import type { Run } from '../engine/loop/run.js';
+import { summaryOf } from '../engine/run/access.js';
+import type { Run } from '../engine/run/run.js';
 import { type RunWithAgent, work } from '../wiring/runs.js';
 import type { Call } from './command.js';
 import { EXIT, exitCodeFor, say, sayError } from './output.js';
@@ -14,11 +14,11 @@ function handleSignals(run: Run): () => void {
     clearStatusLine();
     if (signal === 'SIGINT' && ++interrupts === 1) {
       say('\nStopping. Press Ctrl-C again to leave at once; the run can then be resumed.');
-      run.watch.interrupt('stop');
+      run.interrupt('stop');
       return;
     }
     // This kills the running commands. The journal is always up to date, so there is nothing to save.
-    run.watch.interrupt('suspend');
+    run.interrupt('suspend');
     say(`Interrupted. Continue with: kaizen resume ${run.id}${untestedChangeWarning(run)}`);
     process.exit(128 + constants.signals[signal]);
   };
@@ -46,7 +46,7 @@ export async function runInForeground(
   first?: () => Promise<void>,
 ): Promise<void> {
   const { run } = opened;
-  const hadEnded = run.state.step === 'ended';
+  const hadEnded = run.step === 'ended';
   if (!hadEnded) {
     const person = call.interactive ? (await import('./person.js')).askInTerminal : undefined;
     const cleanUps = [showProgress(run), handleSignals(run)];

@@ -1,6 +1,6 @@
-import type { Person } from '../engine/loop/drive.js';
-import type { Run } from '../engine/loop/run.js';
-import type { Task } from '../engine/loop/tasks.js';
+import type { Person } from '../engine/run/driver.js';
+import type { Run } from '../engine/run/run.js';
+import type { Task } from '../engine/tasks/ask.js';
 import { changeForm } from './forms/change.js';
 import { Prompts, unlessCancelled } from './forms/prompts.js';
 import { setUpForm } from './forms/set-up.js';
@@ -21,7 +21,7 @@ const approval: Form = async (run, prompts, task) => {
     later: 'Decide later: pause the run',
     stop: 'Stop the run, and keep its gains',
   });
-  if (choice === 'stop') run.watch.interrupt('stop');
+  if (choice === 'stop') run.interrupt('stop');
   if (choice === 'yes' || choice === 'release') return { approved: true, release: choice === 'release' };
   if (choice !== 'no') return undefined;
   const note = await unlessCancelled(prompts.text('Why not? The proposer is told.', { optional: true }));

@@ -1,8 +1,9 @@
 import type { RunEvent } from '../engine/loop/events.js';
-import type { Progress, Run } from '../engine/loop/run.js';
-import { progressLine } from '../engine/loop/views/progress.js';
 import { followRunning } from '../engine/process/running.js';
 import { describeSlow, duration, type SlowCommand } from '../engine/process/slow.js';
+import type { Progress } from '../engine/run/progress.js';
+import { progressLine } from '../engine/run/progress.js';
+import type { Run } from '../engine/run/run.js';
 import { oneLine } from '../engine/system/text.js';
 import { paint, say, warn } from './output.js';
 
@@ -30,8 +31,8 @@ export async function withoutStatusLine<T>(ask: () => Promise<T>): Promise<T> {
   }
 }
 
-function phaseOf({ state }: Run): string {
-  const step = { approve: 'propose', audition: 'verify' }[state.step as string] ?? state.step;
+function phaseOf({ state, step: own }: Run): string {
+  const step = { approve: 'propose', choose: 'verify' }[own as string] ?? own;
   const at = PHASES.indexOf(step);
   if (at < 0) return state.stop ? 'Finishing' : 'Starting';
   const dots = PHASES.map((_, index) => (index <= at ? '●' : '○')).join('');

@@ -1,8 +1,7 @@
-import { openTasks } from '../engine/loop/ask.js';
-import { summaryOf } from '../engine/loop/open.js';
-import type { Run } from '../engine/loop/run.js';
 import { runningIn } from '../engine/process/running.js';
 import { describeSlow } from '../engine/process/slow.js';
+import { openTasks, summaryOf } from '../engine/run/access.js';
+import type { Run } from '../engine/run/run.js';
 import { oneLine } from '../engine/system/text.js';
 import type { Summary } from '../engine/trail/records.js';
 import { columns, kpiTable, outcomeOf, reportFacts } from '../engine/trail/report.js';
@@ -44,7 +43,10 @@ export function untestedChangeWarning({ id, state: { settings, iteration } }: Ru
 }
 
 function activity(run: Run): string | undefined {
-  const { step, tasks, completed } = run.state;
+  const {
+    step,
+    state: { tasks, completed },
+  } = run;
   if (step === 'ended' || summaryOf(run).waiting_for) return undefined;
   if (run.owner)
     return `Process ${run.owner} is at the step ${step.toUpperCase()}${run.state.stop ? '' : ` of iteration ${completed + 1}`}.`;

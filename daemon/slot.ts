@@ -1,13 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../engine/errors.js';
+import { failureOf, runCommand } from '../engine/process/command.js';
 import { agentEnvironment, redact } from '../engine/system/environment.js';
-import { failureOf } from '../engine/system/failure.js';
 import { toJson } from '../engine/system/files.js';
-import { kaizenHome } from '../engine/system/package.js';
-import { runCommand } from '../engine/system/process.js';
+import { FORMAT_VERSION, kaizenHome } from '../engine/system/package.js';
 import { oneLine } from '../engine/system/text.js';
-import { FORMAT_VERSION } from '../engine/trail/records.js';
 import { daemonVariables } from '../wiring/config.js';
 import type { Schedule, SlotResult } from '../wiring/schedules/records.js';
 import { recordResult } from '../wiring/schedules/state.js';

@@ -1,12 +1,12 @@
 // The process that the server starts for each action. It carries out the action, reports the result, and then works on
 // the run until that ends or pauses.
 import { type ErrorCode, explain, KaizenError } from '../engine/errors.js';
-import { answerTask } from '../engine/loop/answer.js';
-import { Run } from '../engine/loop/run.js';
-import { requestStop } from '../engine/loop/stop.js';
+import { requestStop } from '../engine/run/access.js';
+import { answerTask } from '../engine/run/answers.js';
+import { Run } from '../engine/run/run.js';
 import type { Action } from '../pages/data.js';
 import { stopRun, withAgent, withAgentAfterAnswer, work } from '../wiring/runs.js';
-import { toolkit } from '../wiring/toolkit.js';
+import { measurers } from '../wiring/toolkit.js';
 
 export interface ActionRequest {
   trail: string;
@@ -46,15 +46,15 @@ async function answer(run: Run, { action, task_id, note, release }: ActionReques
 }
 
 async function carryOut(request: ActionRequest): Promise<void> {
-  const run = new Run(request.trail, toolkit);
+  const run = new Run(request.trail, measurers);
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {
       // This kills the commands that are running, and leaves the run to be resumed.
-      run.watch.interrupt('suspend');
+      run.interrupt('suspend');
       process.exit(1);
     });
   }
-  if (run.state.step === 'ended') throw new KaizenError('busy', `the run ${run.id} has ended`);
+  if (run.step === 'ended') throw new KaizenError('busy', `the run ${run.id} has ended`);
   if (request.action === 'stop') return stop(run);
   const isAnswer = request.action !== 'resume';
   if (run.owner && isAnswer) {

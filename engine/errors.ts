@@ -1,17 +1,19 @@
 /** `usage` and `profile` are the caller's to mend; front ends report them with exit code 2. */
-export type ErrorCode =
-  | 'usage'
-  | 'profile'
-  | 'git'
-  | 'guard'
-  | 'measurer'
-  | 'agent'
-  | 'answer'
-  | 'busy'
-  | 'trail'
-  | 'gone'
-  | 'flagged'
-  | 'system';
+export const ERROR_CODES = [
+  'usage',
+  'profile',
+  'git',
+  'guard',
+  'measurer',
+  'agent',
+  'answer',
+  'busy',
+  'trail',
+  'gone',
+  'flagged',
+  'system',
+] as const;
+export type ErrorCode = (typeof ERROR_CODES)[number];
 
 /** The one error type: what went wrong, and what to do about it. */
 export class KaizenError extends Error {
@@ -24,6 +26,17 @@ export class KaizenError extends Error {
     options?: ErrorOptions,
   ) {
     super(message, options);
+  }
+}
+
+/** The measurer gave no reading. Whose fault that is depends on which code it ran on. */
+export class MeasurerFailure extends KaizenError {
+  constructor(
+    message: string,
+    readonly output = '',
+    readonly timedOut = false,
+  ) {
+    super('measurer', message);
   }
 }
 

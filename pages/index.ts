@@ -1,14 +1,14 @@
 import { explain } from '../engine/errors.js';
-import { Run } from '../engine/loop/run.js';
-import { stopRequest } from '../engine/loop/watch.js';
 import { runningIn } from '../engine/process/running.js';
+import { stopRequest } from '../engine/run/clock.js';
+import { Run } from '../engine/run/run.js';
 import { entryAt } from '../engine/system/files.js';
 import { plain } from '../engine/system/text.js';
 import type { History } from '../engine/trail/history/history.js';
 import type { HistoryView, RunRow } from '../engine/trail/history/views.js';
 import { openHistory, viewOf } from '../wiring/history.js';
 import { listSchedules } from '../wiring/schedules/index.js';
-import { toolkit } from '../wiring/toolkit.js';
+import { measurers } from '../wiring/toolkit.js';
 import { type Address, type PageData, type Progress, pathOf } from './data.js';
 import { documentOf } from './document.js';
 
@@ -66,9 +66,10 @@ export class Pages {
 
   private progressOf(row: RunRow): Progress | [] {
     try {
-      const run = this.followed.get(row.trail) ?? new Run(row.trail, toolkit);
+      const run = this.followed.get(row.trail) ?? new Run(row.trail, measurers);
       this.followed.set(row.trail, run);
-      const { step, completed, profile, stop, tasks } = run.refresh();
+      const { completed, profile, stop, tasks } = run.refresh();
+      const { step } = run;
       const task = tasks.find(({ role }) => role === 'person');
       return {
         run: row,

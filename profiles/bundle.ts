@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { RuleProposer } from '../agents/rule-proposer.js';
-import type { BuiltinMeasurer } from '../engine/measure/contract.js';
-import { measuredKpis } from '../engine/measure/measurer.js';
+import type { BuiltinMeasurer } from '../engine/measure/builtin.js';
+import { measuredKpis } from '../engine/measure/config.js';
 import type { Profile } from '../engine/profile/index.js';
 import { readJson } from '../engine/system/files.js';
 import { packageManager, scriptsOf } from '../engine/workspace/guards.js';

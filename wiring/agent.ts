@@ -4,14 +4,15 @@ import { commandAgent } from '../agents/command.js';
 import { modelAgent, modelsOf } from '../agents/model.js';
 import type { RuleProposer } from '../agents/rule-proposer.js';
 import { KaizenError } from '../engine/errors.js';
-import type { Agent } from '../engine/loop/agent.js';
-import type { AgentChoice } from '../engine/loop/events.js';
-import { reportedKpis } from '../engine/loop/reported.js';
-import { sourceOf } from '../engine/measure/measurer.js';
+import type { AgentChoice } from '../engine/loop/settings.js';
+import { ROLES } from '../engine/loop/settings.js';
+import { sourceOf } from '../engine/measure/builtin.js';
 import type { Profile } from '../engine/profile/index.js';
-import { type Config, ROLES } from './config.js';
+import { reportedKpis } from '../engine/profile/index.js';
+import type { Agent } from '../engine/run/agents.js';
+import type { Config } from './config.js';
 import type { RunOptions } from './options.js';
-import { bundles, toolkit } from './toolkit.js';
+import { bundles, measurers } from './toolkit.js';
 
 const TIMEOUT_SECONDS = { model: 10 * 60, command: 30 * 60 };
 
@@ -52,7 +53,7 @@ export function chooseAgent(options: RunOptions, config: Config): AgentChoice {
 }
 
 function rulesFor(profile: Profile): (() => Promise<RuleProposer>) | undefined {
-  const source = sourceOf(profile, toolkit.measurers);
+  const source = sourceOf(profile, measurers);
   const name = source !== 'generate' && source.kind === 'builtin' ? source.name : undefined;
   return bundles.find(({ measurer }) => name && measurer?.name === name)?.proposer;
 }

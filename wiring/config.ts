@@ -3,10 +3,10 @@ import { parseEnv } from 'node:util';
 import { type ParseError, parse as parseJson } from 'jsonc-parser';
 import { z } from 'zod';
 import { KaizenError } from '../engine/errors.js';
+import { ROLES } from '../engine/loop/settings.js';
 import { nearest } from '../engine/profile/nearest.js';
 import { entryAt, readText } from '../engine/system/files.js';
-import { kaizenHome } from '../engine/system/package.js';
-import { FORMAT_VERSION } from '../engine/trail/records.js';
+import { FORMAT_VERSION, kaizenHome } from '../engine/system/package.js';
 
 const MAX_BYTES = 1_000_000;
 const notNumber = 'must be a number, such as 0.5';
@@ -16,7 +16,6 @@ const amount = z
 const name = z.string().trim().min(1);
 
 export const AGENTS = ['builtin', 'claude', 'anthropic', 'openai'] as const;
-export const ROLES = ['measurer', 'analyzer', 'proposer', 'reviewer'] as const;
 
 const configSchema = z
   .object({

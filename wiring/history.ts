@@ -21,21 +21,8 @@ export interface HistoryQuery {
   pages?: boolean;
 }
 
-/** The loop is loaded only for a run whose summary is damaged. */
-async function fromJournal(trail: string): Promise<object> {
-  const [{ Run }, { summaryOf }, { writeSummary }, { toolkit }] = await Promise.all([
-    import('../engine/loop/run.js'),
-    import('../engine/loop/open.js'),
-    import('../engine/loop/views/write.js'),
-    import('./toolkit.js'),
-  ]);
-  const run = new Run(trail, toolkit);
-  if (!run.owner && !run.journal.alteredAt) writeSummary(run);
-  return summaryOf(run);
-}
-
 /** Reads every run of the project and the user once; `viewOf` makes views from the result. */
-export const openHistory = (cwd: string): Promise<History> => readHistory(findProject(cwd), fromJournal);
+export const openHistory = (cwd: string): Promise<History> => readHistory(findProject(cwd));
 
 export async function viewOf(all: History, { profile, run, limit, pages }: HistoryQuery): Promise<HistoryView> {
   if (limit !== undefined && !(Number.isInteger(limit) && limit > 0))

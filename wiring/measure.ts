@@ -1,18 +1,19 @@
 import { dirname } from 'node:path';
 import { KaizenError } from '../engine/errors.js';
-import { withScopeFound } from '../engine/loop/preflight.js';
+import { sourceOf } from '../engine/measure/builtin.js';
+import { configOf } from '../engine/measure/config.js';
 import type { Measurement } from '../engine/measure/contract.js';
-import { describeMeasurer, sourceOf } from '../engine/measure/measurer.js';
 import { measureOnce, measuringFolder } from '../engine/measure/once.js';
-import { findReusable } from '../engine/measure/reuse.js';
 import { formatDiagnostic, type Profile } from '../engine/profile/index.js';
 import { isPartOf } from '../engine/ratchet/index.js';
+import { withScopeFound } from '../engine/run/preflight.js';
+import { findReusable } from '../engine/trail/reuse.js';
 import { runsFolder } from '../engine/trail/runs.js';
 import { liveFiles } from '../engine/workspace/project.js';
 import { Scope } from '../engine/workspace/scope.js';
 import type { RunOptions } from './options.js';
 import { resolveProfile } from './resolve-profile.js';
-import { placesFor, toolkit } from './toolkit.js';
+import { measurers, placesFor } from './toolkit.js';
 
 export interface Measured extends Measurement {
   profile: string;
@@ -24,7 +25,7 @@ export interface Measured extends Measurement {
 }
 
 function measurerFor(profile: Profile, project: string) {
-  const source = sourceOf(profile, toolkit.measurers);
+  const source = sourceOf(profile, measurers);
   if (source !== 'generate') {
     if (source.kind !== 'reported') return { source, folder: project };
     throw new KaizenError(
@@ -60,15 +61,14 @@ export async function measureProject(cwd: string, options: RunOptions, signal?: 
   const resolved = resolveProfile({ ...options, scope }, places);
   const isInPlace = resolved.profile.workspace.mode === 'in-place';
   const files = await liveFiles(project, isInPlace ? new Scope(resolved.profile.mutation_targets) : undefined);
-  const { profile, notes } = await withScopeFound({ ...resolved, project }, files, toolkit);
+  const { profile, notes } = await withScopeFound({ ...resolved, project }, files, measurers);
   const { source, folder } = measurerFor(profile, project);
-  const described = describeMeasurer(source, profile, {
+  const config = configOf(source, profile, {
     project,
     user: options.user,
     profile_dir: resolved.loaded && dirname(resolved.loaded.file),
   });
-  const config = JSON.parse(described.files['config.json'] ?? '');
-  const measurement = await measureOnce({ config, folder, root: project, files, signal }, toolkit.measurers);
+  const measurement = await measureOnce({ config, folder, root: project, files, signal }, measurers);
   const { hot_spots = [], warnings = [] } = measurement.metadata.details;
   return {
     ...measurement,

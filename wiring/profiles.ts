@@ -1,6 +1,5 @@
 import { explain } from '../engine/errors.js';
-import { kpiLine } from '../engine/loop/briefs/parts.js';
-import { sourceOf } from '../engine/measure/measurer.js';
+import { sourceOf } from '../engine/measure/builtin.js';
 import {
   formatDiagnostic,
   listProfiles,
@@ -11,7 +10,8 @@ import {
   placeWarnings,
 } from '../engine/profile/index.js';
 import { readBytes } from '../engine/system/files.js';
-import { adapted, toolkit } from './toolkit.js';
+import { kpiLine } from '../engine/tasks/brief.js';
+import { adapted, measurers } from './toolkit.js';
 
 export interface Validation {
   file: string;
@@ -30,7 +30,7 @@ export function validateSource(source: Buffer | string, file: string, project: s
   try {
     const run = adapted(profile, project);
     warnings.push(...run.warnings.map((warning) => `${file}: ${warning}`));
-    sourceOf(run.profile, toolkit.measurers);
+    sourceOf(run.profile, measurers);
   } catch (thrown) {
     // A missing command is only a warning, since --measure can supply it. An unknown built-in measurer is an error.
     const { message, fix = '' } = explain(thrown);
@@ -52,7 +52,7 @@ export function validateProfiles(names: readonly string[], places: ProfilePlaces
 
 function measuredBy(profile: Profile): string {
   try {
-    const source = sourceOf(profile, toolkit.measurers);
+    const source = sourceOf(profile, measurers);
     if (source === 'generate') return `a ${profile.measurement.language} script that a model writes`;
     if (source.kind === 'builtin') return `the built-in ${source.name}`;
     return source.kind === 'command' ? source.command : 'a person';

@@ -1,16 +1,15 @@
 import { messageOf } from '../engine/errors.js';
-import type { Agent } from '../engine/loop/agent.js';
-import { drive, type Person } from '../engine/loop/drive.js';
-import { openRun } from '../engine/loop/open.js';
-import type { Run } from '../engine/loop/run.js';
-import { createRun, type Plan } from '../engine/loop/start.js';
-import { requestStop, untilFree } from '../engine/loop/stop.js';
+import { changeAgent, openRun, requestStop, untilFree } from '../engine/run/access.js';
+import type { Agent } from '../engine/run/agents.js';
+import { drive, type Person } from '../engine/run/driver.js';
+import type { Run } from '../engine/run/run.js';
+import { createRun, type Plan } from '../engine/run/start.js';
 import { recoverRuns } from '../engine/trail/runs.js';
 import { chooseAgent, openAgent } from './agent.js';
 import { loadConfig } from './config.js';
 import type { RunOptions } from './options.js';
 import { resolveProfile } from './resolve-profile.js';
-import { placesFor, toolkit } from './toolkit.js';
+import { measurers, placesFor } from './toolkit.js';
 
 /** What front ends other than the command line add to a run. */
 export interface Extras extends Pick<Plan, 'base' | 'schedule'> {
@@ -51,18 +50,18 @@ export async function startRun(
   recoverRuns(placesFor(cwd).project);
   const { config, ...plan } = planRun(cwd, options, connected);
   const { agent, warnings } = await openAgent(plan.agent, plan.profile, config);
-  return { run: await createRun({ ...plan, ...extras, warnings: [...plan.warnings, ...warnings] }, toolkit), agent };
+  return { run: await createRun({ ...plan, ...extras, warnings: [...plan.warnings, ...warnings] }, measurers), agent };
 }
 
-export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cwd).project, id, toolkit);
+export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cwd).project, id, measurers);
 
 /**
  * Opens the agent for an existing run: the one it began with, or the one that the options name, which then replaces it.
  * A run that an MCP client began gets no agent, and stops at its next task, unless the options or the config name one.
  */
 export async function withAgent(run: Run, options: RunOptions = {}): Promise<RunWithAgent> {
-  const { profile, agent: began, step } = run.refresh();
-  if (step === 'ended') return { run, agent: undefined };
+  const { profile, agent: began } = run.refresh();
+  if (run.step === 'ended') return { run, agent: undefined };
   const { config } = loadConfig(run.project);
   const isNamed = Boolean(options.agent ?? options.agentCommand);
   const isAdjusted = !isNamed && Boolean(options.model?.length || options.baseUrl);
@@ -77,8 +76,7 @@ export async function withAgent(run: Run, options: RunOptions = {}): Promise<Run
     );
   }
   const { agent } = await openAgent(choice, profile, config);
-  if (isNamed || isAdjusted || isTakenOver)
-    await run.own(async () => run.record({ type: 'agent_changed', agent: choice }));
+  if (isNamed || isAdjusted || isTakenOver) await changeAgent(run, choice);
   return { run, agent };
 }
 
@@ -105,6 +103,6 @@ export async function stopRun(run: Run, timeoutMs: number): Promise<boolean> {
     run.state.agent.name === 'mcp'
       ? declining('it was stopped outside the MCP client that began it')
       : await withAgent(run).catch(declining);
-  if (run.state.step !== 'ended') await work(opened);
+  if (run.step !== 'ended') await work(opened);
   return true;
 }

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { KaizenError } from '../engine/errors.js';
-import { openRun } from '../engine/loop/open.js';
 import { listProfiles, type ProfilePlaces } from '../engine/profile/index.js';
+import { openRun } from '../engine/run/access.js';
 import { entryAt, readBytes, writeAtomic } from '../engine/system/files.js';
 import { journaledRuns, readSummary } from '../engine/trail/runs.js';
-import { toolkit } from './toolkit.js';
+import { measurers } from './toolkit.js';
 
 /** The folder that a profile of this name is saved in: the project's, or the user's. */
 export const profileFolder = ({ project, home }: ProfilePlaces, name: string, user = false): string =>
@@ -14,7 +14,7 @@ export const profileFolder = ({ project, home }: ProfilePlaces, name: string, us
 export function checkNotPinned({ project }: ProfilePlaces, file: string): void {
   for (const summary of journaledRuns(project).map(readSummary)) {
     if (!summary || !/^(running|paused)$/.test(summary.status)) continue;
-    if (!(file in openRun(project, summary.run_id, toolkit).state.settings.pins)) continue;
+    if (openRun(project, summary.run_id, measurers).trail.profileFile !== file) continue;
     const fix = `Finish it, or end it with \`kaizen stop ${summary.run_id}\`.`;
     throw new KaizenError('busy', `the run ${summary.run_id} is using ${file}`, fix);
   }

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import type { Toolkit } from '../engine/loop/run.js';
 import type { Profile, ProfilePlaces } from '../engine/profile/index.js';
 import { kaizenHome, packageRoot } from '../engine/system/package.js';
 import { findProject, realFolder } from '../engine/workspace/project.js';
@@ -20,7 +19,7 @@ export const bundles: readonly Bundle[] = [
   securityHardening,
 ];
 
-export const toolkit: Toolkit = { measurers: bundles.flatMap(({ measurer }) => measurer ?? []) };
+export const measurers = bundles.flatMap(({ measurer }) => measurer ?? []);
 
 /** The project, home and bundled-profile folders, as seen from `cwd`. */
 export function placesFor(cwd: string): ProfilePlaces {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type CommandResult, runCommand } from '../../engine/system/process.js';
+import { type CommandResult, runCommand } from '../../engine/process/command.js';
 import { readTranscript, type Transcript } from './claude-events.js';
 import type { BackendOptions, ModelRequest } from './contract.js';
 

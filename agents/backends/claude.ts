@@ -1,6 +1,6 @@
 import { tmpdir } from 'node:os';
 import { messageOf } from '../../engine/errors.js';
-import { type CommandResult, runCommand } from '../../engine/system/process.js';
+import { type CommandResult, runCommand } from '../../engine/process/command.js';
 import { lastLines } from '../../engine/system/text.js';
 import { LOGIN_FIX, outcomeOf, reportedUsage, type Transcript } from './claude-events.js';
 import { type Bounds, environment, FIXED_ARGUMENTS, runClaude } from './claude-process.js';

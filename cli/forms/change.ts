@@ -1,24 +1,27 @@
 import { spawnSync } from 'node:child_process';
 import { basename, join } from 'node:path';
+import { outOfBounds } from '../../engine/checks/paths.js';
 import { KaizenError } from '../../engine/errors.js';
-import { OwnDraft } from '../../engine/loop/answer.js';
-import { documentsOf, reviewDateOf } from '../../engine/loop/planned.js';
-import type { Draft } from '../../engine/loop/proposal.js';
-import type { Run } from '../../engine/loop/run.js';
 import { iterationFolder, iterationOf } from '../../engine/loop/state.js';
+import { reviewDateOf } from '../../engine/reported/change.js';
 import { dayIn, REVIEW_DAYS } from '../../engine/reported/dates.js';
+import { documentsOf } from '../../engine/run/access.js';
+import { OwnProposal } from '../../engine/run/answers.js';
+import type { Run } from '../../engine/run/run.js';
 import { entryAt, readBytes, sha256, writeAtomic } from '../../engine/system/files.js';
 import { isBinary, shellWord } from '../../engine/system/text.js';
-import { canonicalPath, outOfBounds, unsafePath } from '../../engine/workspace/integrity/paths.js';
+import type { Proposal } from '../../engine/tasks/answers.js';
+import { canonicalPath, unsafePath } from '../../engine/workspace/paths.js';
+import { Scope } from '../../engine/workspace/scope.js';
 import type { Prompts } from './prompts.js';
 
 /** The path for a new document, in the scope's first folder. */
 export function newDocument(run: Run, name: string): string {
-  return join(run.scope.bases()[0] ?? '', name);
+  return join(Scope.of(run.state.profile).bases()[0] ?? '', name);
 }
 
 async function askForDocument(run: Run, prompts: Prompts): Promise<string> {
-  const { root } = run.workspace;
+  const { root } = run;
   const documents = await documentsOf(run);
   const mayAdd = !run.state.profile.mutation_targets.defaults.every((path) => documents.includes(path));
   if (documents.length === 1 && documents[0] && !mayAdd) return documents[0];
@@ -29,7 +32,10 @@ async function askForDocument(run: Run, prompts: Prompts): Promise<string> {
   const choice = documents.length > 0 ? await prompts.choose<string>('Which document?', choices) : '/';
   if (choice !== '/') return choice;
   const fault = (typed: string) =>
-    (unsafePath(root, canonicalPath(root, typed)) ?? outOfBounds(run.scope, canonicalPath(root, typed)))?.text;
+    (
+      unsafePath(root, canonicalPath(root, typed)) ??
+      outOfBounds(Scope.of(run.state.profile), canonicalPath(root, typed))
+    )?.text;
   return canonicalPath(root, await prompts.text('Its path', { initial: newDocument(run, 'sop.md'), fault }));
 }
 
@@ -47,9 +53,9 @@ async function edit(copy: string, original: Buffer, prompts: Prompts): Promise<B
   throw new KaizenError('usage', 'The copy is still the same as the document.');
 }
 
-async function askForChange(run: Run, prompts: Prompts): Promise<Draft> {
+async function askForChange(run: Run, prompts: Prompts): Promise<Proposal> {
   const path = await askForDocument(run, prompts);
-  const original = readBytes(join(run.workspace.root, path)) ?? Buffer.alloc(0);
+  const original = readBytes(join(run.root, path)) ?? Buffer.alloc(0);
   // The folder's name depends on the document's content, so an unfinished copy is reused until the document changes.
   const folder = `draft-${sha256(path + sha256(original)).slice(0, 6)}`;
   const copy = join(run.folder, iterationFolder(iterationOf(run.state).number), folder, basename(path));
@@ -68,14 +74,14 @@ async function askForChange(run: Run, prompts: Prompts): Promise<Draft> {
   };
 }
 
-export function changeForm(run: Run, prompts: Prompts): Promise<OwnDraft | undefined> {
+export function changeForm(run: Run, prompts: Prompts): Promise<OwnProposal | undefined> {
   return prompts.until(async () => {
     const choice = await prompts.choose('The next change', {
       edit: 'Make it now, in a copy of a document',
       later: 'Later, with kaizen propose',
       stop: 'There is none: stop the run, and keep its gains',
     });
-    if (choice === 'stop') run.watch.interrupt('stop');
-    return choice === 'edit' ? new OwnDraft(await askForChange(run, prompts)) : undefined;
+    if (choice === 'stop') run.interrupt('stop');
+    return choice === 'edit' ? new OwnProposal(await askForChange(run, prompts)) : undefined;
   });
 }

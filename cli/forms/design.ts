@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { nameFault, pathFault, patternFault } from '../../engine/profile/faults.js';
+import { kpiNameFrom } from '../../engine/profile/index.js';
 import { readAutonomy } from '../../engine/profile/values.js';
-import { kpiNameFrom } from '../../engine/reported/units.js';
 import { entryAt } from '../../engine/system/files.js';
 import { findGuards } from '../../engine/workspace/guards.js';
 import { gitRootOf } from '../../engine/workspace/project.js';

@@ -1,12 +1,12 @@
-import { earlierRuns } from '../../engine/loop/bootstrap/prepare.js';
-import { documentFault } from '../../engine/loop/bootstrap/set-up.js';
-import { kpiHeading } from '../../engine/loop/briefs/person.js';
-import type { RunEvent } from '../../engine/loop/events.js';
-import type { Run } from '../../engine/loop/run.js';
-import { type Answer, KPI_NAME, parseAnswer } from '../../engine/loop/tasks.js';
+import { KPI_NAME, kpiNameFrom } from '../../engine/profile/index.js';
 import { readThreshold, THRESHOLD_FIX } from '../../engine/profile/values.js';
-import { kpiNameFrom, withUnit } from '../../engine/reported/units.js';
-import { Journal } from '../../engine/trail/journal.js';
+import { kpiHeading } from '../../engine/reported/briefs.js';
+import { documentFault } from '../../engine/reported/set-up.js';
+import { withUnit } from '../../engine/reported/units.js';
+import type { Run } from '../../engine/run/run.js';
+import type { Answer } from '../../engine/tasks/answers.js';
+import { parseAnswer } from '../../engine/tasks/answers.js';
+import { answersIn } from '../../engine/trail/answers.js';
 import type { Prompts } from './prompts.js';
 
 type SetUp = Answer<'set_up'>;
@@ -23,12 +23,8 @@ export const kpisInFlags = (flags: { minimize?: string[]; maximize?: string[] })
 
 /** The set-up answer of the latest run that has one. A process usually takes several runs, so it is offered again. */
 function lastSetUp(run: Run): { id: string; setUp: SetUp; headings: string[] } | undefined {
-  for (const earlier of earlierRuns(run)) {
-    const answers = [...new Journal<RunEvent>(earlier.folder).unread()].flatMap((event) =>
-      event.type === 'answered' && event.task_id.startsWith('set_up-') && 'answer' in event.outcome
-        ? [event.outcome.answer]
-        : [],
-    );
+  for (const earlier of run.trail.earlierRuns()) {
+    const answers = answersIn(earlier.folder, 'set_up');
     if (answers[0])
       return {
         id: earlier.id,
@@ -61,7 +57,7 @@ export async function setUpForm(run: Run, prompts: Prompts): Promise<SetUp> {
   const documents = await prompts.list(`Its documents, as paths from ${run.project}`, {
     optional: true,
     example: 'sop.md, checklists',
-    fault: (path) => documentFault(run, path),
+    fault: (path) => documentFault(run.project, run.state.profile, path),
   });
   const fault = (words: string) =>
     KPI_NAME.test(kpiNameFrom(words)) ? undefined : 'Write a word or two, starting with a letter.';

@@ -2,19 +2,19 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { kpiHeading } from '../../engine/loop/briefs/person.js';
-import type { RunEvent } from '../../engine/loop/events.js';
-import { type Report, wantedOf } from '../../engine/loop/reported.js';
-import type { Run } from '../../engine/loop/run.js';
 import type { Values } from '../../engine/ratchet/index.js';
+import { kpiHeading } from '../../engine/reported/briefs.js';
 import { dayIn } from '../../engine/reported/dates.js';
 import type { Settle } from '../../engine/reported/doubt.js';
-import { placeOf } from '../../engine/reported/newest.js';
+import { placeInSheet } from '../../engine/reported/newest.js';
 import { spelledOut } from '../../engine/reported/numbers.js';
+import type { Report } from '../../engine/reported/report.js';
+import { wantedOf } from '../../engine/reported/report.js';
 import { MAX_SHEET_BYTES, readSheet, type Sheet } from '../../engine/reported/sheet.js';
 import { readValue, type Wanted } from '../../engine/reported/value.js';
+import type { Run } from '../../engine/run/run.js';
 import { oneLine } from '../../engine/system/text.js';
-import { Journal } from '../../engine/trail/journal.js';
+import { tasksIn } from '../../engine/trail/answers.js';
 import { say, warn } from '../output.js';
 import type { Prompts } from './prompts.js';
 
@@ -30,9 +30,8 @@ export function readNamedFile(path: string, cwd: string): Buffer {
 
 /** The days that a sheet's values should be from: since the run asked for them, or any day for the baseline. */
 function daysFor(run: Run): Sheet['days'] {
-  const events = run.state.iteration ? [...new Journal<RunEvent>(run.folder).unread()] : [];
-  const asked = events.findLast((event) => event.type === 'asked' && event.task.kind === 'report_values');
-  return { from: asked && dayIn(0, new Date(asked.at)), to: dayIn(0) };
+  const asked = run.state.iteration && tasksIn(run.folder).findLast(({ kind }) => kind === 'report_values');
+  return { from: asked && dayIn(0, new Date(asked.askedAt)), to: dayIn(0) };
 }
 
 /** The newest values in a CSV file for these KPIs, and the note beside them. */
@@ -42,9 +41,9 @@ export async function valuesInSheet(
   skipped: readonly string[],
   settle: Settle,
 ): Promise<Report> {
-  const wanted: Wanted[] = wantedOf(run);
+  const wanted: Wanted[] = wantedOf(run.state);
   const entry = await readSheet({ ...sheet, days: daysFor(run) }, wanted, settle);
-  say(oneLine(`From ${sheet.name}, ${placeOf(entry)}`, 200));
+  say(oneLine(`From ${sheet.name}, ${placeInSheet(entry)}`, 200));
   for (const remark of entry.remarks) warn(remark);
   if (entry.note && !isUtf8(sheet.bytes) && /[\xa1-\xff]{2}/.test(entry.note))
     warn(`${sheet.name} is not UTF-8, and its note may be garbled. Next time, save it as "CSV UTF-8".`);
@@ -67,7 +66,7 @@ export const measuredOf = (run: Run): Values =>
 /** Asks for each value that is not known yet. */
 export async function askForValues(run: Run, prompts: Prompts, known: Values): Promise<Values> {
   const kpis = { ...known };
-  for (const kpi of wantedOf(run).filter(({ name }) => !(name in known))) {
+  for (const kpi of wantedOf(run.state).filter(({ name }) => !(name in known))) {
     const measured = measuredOf(run)[kpi.name];
     await prompts.until(async () => {
       const initial = measured === undefined ? undefined : spelledOut(measured);
@@ -79,7 +78,7 @@ export async function askForValues(run: Run, prompts: Prompts, known: Values): P
 }
 
 export const describeValues = (run: Run, kpis: Values): string =>
-  wantedOf(run)
+  wantedOf(run.state)
     .flatMap(({ name, unit }) => (name in kpis ? oneLine(`${name} ${kpis[name]} ${unit}`, 120) : []))
     .join(', ');
 

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { basename, relative, resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { OwnDraft } from '../../engine/loop/answer.js';
-import { documentsOf } from '../../engine/loop/planned.js';
-import { reportedKpis } from '../../engine/loop/reported.js';
-import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
+import { reportedKpis } from '../../engine/profile/index.js';
+import { documentsOf } from '../../engine/run/access.js';
+import { OwnProposal } from '../../engine/run/answers.js';
+import type { Run } from '../../engine/run/run.js';
 import { clip } from '../../engine/system/text.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { findProject, realFolder } from '../../engine/workspace/project.js';
@@ -22,8 +22,7 @@ import { answerAndResume, checkNamedTask } from './runs.js';
 /** The named run, or else the run that waits for this kind of task, even if newer runs have started since. */
 export function runWaitingFor(cwd: string, kind: TaskKind, id: string | undefined): Run {
   const latest = findRunIn(cwd, id);
-  const { step, profile } = latest.state;
-  if (id || (step !== 'ended' && reportedKpis(profile).length > 0)) return latest;
+  if (id || (latest.step !== 'ended' && reportedKpis(latest.state.profile).length > 0)) return latest;
   const project = findProject(cwd);
   const waiting = journaledRuns(project)
     .map(readSummary)
@@ -105,7 +104,7 @@ interface ProposeFlags {
 
 /** Finds the document that a file is a copy of: the one with the same name, or the only one, or else a new one. */
 async function originalOf(run: Run, copy: string): Promise<string> {
-  const all = await run.own(() => documentsOf(run));
+  const all = await documentsOf(run);
   const sameName = all.filter((path) => basename(path) === basename(copy));
   const [only, other] = sameName.length > 0 ? sameName : all;
   if (only && !other) return only;
@@ -114,10 +113,10 @@ async function originalOf(run: Run, copy: string): Promise<string> {
   throw new KaizenError('usage', `which document is ${basename(copy)} a copy of?`, fix);
 }
 
-async function draftOf({ cwd, flags }: Call<ProposeFlags>, run: Run): Promise<OwnDraft> {
+async function draftOf({ cwd, flags }: Call<ProposeFlags>, run: Run): Promise<OwnProposal> {
   const { file, document, title, why = '', plan, review, none } = flags;
   if (none && file) throw new KaizenError('usage', '--file and --none were both given', 'Give one of them.');
-  if (none) return new OwnDraft({ no_proposal: none });
+  if (none) return new OwnProposal({ no_proposal: none });
   if (!file || !title?.trim()) {
     const fix = `Copy the document, change the copy, and run: ${commandFor('propose', run)} --file COPY --title "What it changes"`;
     throw new KaizenError('usage', `a change needs ${file ? '--title' : '--file'}`, fix);
@@ -130,7 +129,7 @@ async function draftOf({ cwd, flags }: Call<ProposeFlags>, run: Run): Promise<Ow
       'Save your change under another name, put the document back as it was, and give the copy with --document.';
     throw new KaizenError('usage', `${path} is the document itself, so a change in it could not be taken back`, fix);
   }
-  return new OwnDraft({ title, rationale: why, plan, review_date: review, edits: [{ path, bytes }] });
+  return new OwnProposal({ title, rationale: why, plan, review_date: review, edits: [{ path, bytes }] });
 }
 
 export async function propose(call: Call<ProposeFlags>): Promise<void> {

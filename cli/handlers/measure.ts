@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { explain, KaizenError } from '../../engine/errors.js';
-import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import type { MeasurerConfig } from '../../engine/measure/config.js';
 import { measureOnce } from '../../engine/measure/once.js';
 import { formatNumber } from '../../engine/ratchet/index.js';
 import { readJson } from '../../engine/system/files.js';
@@ -8,7 +8,7 @@ import { oneLine } from '../../engine/system/text.js';
 import { columns } from '../../engine/trail/report.js';
 import { type Measured, measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { toolkit } from '../../wiring/toolkit.js';
+import { measurers } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
 import { showActivity } from '../progress.js';
@@ -43,7 +43,7 @@ export async function measurer({ cwd, args: [path = ''] }: Call): Promise<void> 
     if (config.measurer.kind === 'reported') throw new KaizenError('usage', "this run's KPIs come from a person");
     print(
       { json: true },
-      await measureOnce({ config, folder: dirname(resolve(path)), root: cwd }, toolkit.measurers),
+      await measureOnce({ config, folder: dirname(resolve(path)), root: cwd }, measurers),
       () => '',
     );
   } catch (error) {

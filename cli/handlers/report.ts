@@ -1,12 +1,13 @@
 import { KaizenError } from '../../engine/errors.js';
-import { type Report, wantedOf } from '../../engine/loop/reported.js';
-import type { Run } from '../../engine/loop/run.js';
 import { nearest } from '../../engine/profile/nearest.js';
 import type { Values } from '../../engine/ratchet/index.js';
 import { askByError, type Settle } from '../../engine/reported/doubt.js';
 import { kpiNamed } from '../../engine/reported/layouts.js';
 import type { DecimalMark } from '../../engine/reported/numbers.js';
+import type { Report } from '../../engine/reported/report.js';
+import { wantedOf } from '../../engine/reported/report.js';
 import { readValue } from '../../engine/reported/value.js';
+import type { Run } from '../../engine/run/run.js';
 import { shellWord } from '../../engine/system/text.js';
 import type { Call } from '../command.js';
 import { Prompts, unlessCancelled } from '../forms/prompts.js';
@@ -41,7 +42,7 @@ async function typedValues(
   mark: DecimalMark | undefined,
   settle: Settle,
 ): Promise<Values> {
-  const wanted = wantedOf(run);
+  const wanted = wantedOf(run.state);
   const names = wanted.map(({ name }) => name);
   const kpis: Values = {};
   for (const pair of pairs) {
@@ -76,7 +77,7 @@ async function gather(call: Call<Flags>, run: Run, pairs: readonly string[]): Pr
   };
   const read = sheet ? await valuesInSheet(run, sheet, Object.keys(typed), settle) : undefined;
   const known = { ...(confirm ? measuredOf(run) : {}), ...read?.kpis, ...typed };
-  const missing = wantedOf(run)
+  const missing = wantedOf(run.state)
     .filter(({ name, observational }) => !observational && !(name in known))
     .map(({ name }) => name);
   if (missing.length > 0 && !prompts) {

@@ -1,11 +1,10 @@
 import { KaizenError } from '../../engine/errors.js';
-import { answerTask } from '../../engine/loop/answer.js';
-import { openTasks } from '../../engine/loop/ask.js';
-import { mergeRun } from '../../engine/loop/merge.js';
-import { summaryOf } from '../../engine/loop/open.js';
-import type { Run } from '../../engine/loop/run.js';
 import type { TaskKind } from '../../engine/loop/tasks.js';
 import { listProfiles } from '../../engine/profile/index.js';
+import { openTasks, summaryOf } from '../../engine/run/access.js';
+import { answerTask } from '../../engine/run/answers.js';
+import { mergeRun } from '../../engine/run/merge.js';
+import type { Run } from '../../engine/run/run.js';
 import { oneLine, plural } from '../../engine/system/text.js';
 import { fateOf } from '../../engine/trail/answers.js';
 import type { Summary } from '../../engine/trail/records.js';
@@ -77,7 +76,7 @@ export async function stop(call: Call): Promise<void> {
   const run = runOf(call);
   if (run.owner)
     say(`Asking process ${run.owner} to stop ${run.id}. Ask again to skip its last comparison and review.`);
-  const hadEnded = run.state.step === 'ended';
+  const hadEnded = run.step === 'ended';
   const hide = showProgress(run);
   await stopRun(run, Number.POSITIVE_INFINITY).finally(hide);
   report(call, run, { withWarnings: hadEnded });
@@ -112,7 +111,7 @@ export async function answerAndResume(
     const summary = summaryOf(run);
     const state = summary.waiting_for
       ? `waits for something else: ${summary.waiting_for.title}`
-      : run.state.step === 'ended'
+      : run.step === 'ended'
         ? 'has ended'
         : 'is not waiting for an answer';
     const other = otherRun(call, run, ({ waiting_for }) => kinds.some((kind) => kind === waiting_for?.kind));
@@ -151,8 +150,8 @@ async function unmergedRun(cwd: string): Promise<string | undefined> {
 /** If the latest run kept nothing but built on an earlier unmerged run, the earlier one is merged. */
 function runToMerge(call: Call<unknown>): Run {
   const run = runOf(call);
-  const { step, kept, settings } = run.state;
-  const isIdle = !call.args[0] && step === 'ended' && kept.length === 0;
+  const { kept, settings } = run.state;
+  const isIdle = !call.args[0] && run.step === 'ended' && kept.length === 0;
   return isIdle && settings.builds_on ? findRunIn(call.cwd, settings.builds_on) : run;
 }
 

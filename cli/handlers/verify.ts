@@ -1,10 +1,10 @@
 import { KaizenError } from '../../engine/errors.js';
-import { Run } from '../../engine/loop/run.js';
-import type { Claim } from '../../engine/replay/claim.js';
-import { replay } from '../../engine/replay/replay.js';
+import { Run } from '../../engine/run/run.js';
+import type { Claim } from '../../engine/run/verify/claim.js';
+import { verifyRun } from '../../engine/run/verify/index.js';
 import { plural } from '../../engine/system/text.js';
 import { findRun } from '../../engine/trail/runs.js';
-import { placesFor, toolkit } from '../../wiring/toolkit.js';
+import { measurers, placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';
 import { clearStatusLine, showProgress } from '../progress.js';
@@ -21,15 +21,15 @@ function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void
 
 export async function verify(call: Call): Promise<void> {
   // Not `openRun`, which repairs the summary and so would hide an alteration.
-  const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), toolkit);
+  const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), measurers);
   let isInterrupted = false;
   const onInterrupt = () => {
     isInterrupted = true;
-    run.watch.interrupt('suspend');
+    run.interrupt('suspend');
   };
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, onInterrupt);
   const hide = showProgress(run, () => 'Verifying');
-  const result = await replay(run, (claim) => show(claim, call.json ? process.stderr : process.stdout))
+  const result = await verifyRun(run, (claim) => show(claim, call.json ? process.stderr : process.stdout))
     .finally(hide)
     .catch((error) => {
       throw isInterrupted ? new KaizenError('system', 'the replay was interrupted', 'Run it again.') : error;

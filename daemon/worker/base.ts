@@ -1,12 +1,12 @@
-import { mergeAside } from '../../engine/loop/merge.js';
-import { Run } from '../../engine/loop/run.js';
-import type { Plan } from '../../engine/loop/start.js';
-import { untilFree } from '../../engine/loop/stop.js';
-import { git, isAncestor, splitNul, tryGit } from '../../engine/system/git.js';
+import { git, isAncestor, splitNul, tryGit } from '../../engine/process/git.js';
+import { untilFree } from '../../engine/run/access.js';
+import { mergeAside } from '../../engine/run/merge.js';
+import { Run } from '../../engine/run/run.js';
+import type { Plan } from '../../engine/run/start.js';
 import { oneLine } from '../../engine/system/text.js';
 import { branchTip, gitRootOf, originOf } from '../../engine/workspace/project.js';
 import type { RunPlan } from '../../wiring/runs.js';
-import { toolkit } from '../../wiring/toolkit.js';
+import { measurers } from '../../wiring/toolkit.js';
 import { type EarlierRun, earlierRuns } from './earlier.js';
 
 /** The commit that a scheduled run starts from, with notes that tell the user why. */
@@ -66,11 +66,16 @@ async function buildOn(
 
   // The earlier run has ended, so its working folder is free for the merge. Its lock keeps `kaizen merge` out
   // meanwhile.
-  const run = new Run(folder, toolkit);
+  const run = new Run(folder, measurers);
   await untilFree(run, MERGE_WAIT_MS);
-  const { commit, conflict = '' } = await run.inspect(() =>
-    mergeAside(repository, run.holder, head, tip, `Merge ${branch}`),
-  );
+  const unlock = run.trail.lock();
+  const { commit, conflict = '' } = await mergeAside(
+    repository,
+    run.trail.workFolder,
+    head,
+    tip,
+    `Merge ${branch}`,
+  ).finally(unlock);
   if (!commit) return afresh(`no longer merges with your branch (${oneLine(conflict, 300)}), and was left as it is`);
   const addsNothing = (await treeOf(repository, commit)) === (await treeOf(repository, head));
   return addsNothing ? afresh('was squash-merged, or rebased in') : on(commit, ', brought up to date');

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { pinsFor } from '../../engine/loop/pins.js';
 import type { Profile } from '../../engine/profile/index.js';
 import { entryAt, sha256 } from '../../engine/system/files.js';
 import { packageVersion } from '../../engine/system/package.js';
+import { pinsFor } from '../../engine/trail/pins.js';
 import { liveFiles } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import type { RunPlan } from '../../wiring/runs.js';

@@ -2,7 +2,8 @@
 import { basename, join } from 'node:path';
 import { z } from 'zod';
 import { readJson, toJson, writeAtomic } from '../../engine/system/files.js';
-import { FORMAT_VERSION, type Summary } from '../../engine/trail/records.js';
+import { FORMAT_VERSION } from '../../engine/system/package.js';
+import type { Summary } from '../../engine/trail/records.js';
 import { journaledRuns, parseRunId, readSummary } from '../../engine/trail/runs.js';
 import type { RunPlan } from '../../wiring/runs.js';
 

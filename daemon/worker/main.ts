@@ -1,10 +1,10 @@
 // The worker process for one slot. It reads its job from stdin, and prints one JSON message a line.
 import { json } from 'node:stream/consumers';
 import { explain } from '../../engine/errors.js';
-import type { Run } from '../../engine/loop/run.js';
-import { progressLine } from '../../engine/loop/views/progress.js';
 import { followRunning } from '../../engine/process/running.js';
 import { describeSlow } from '../../engine/process/slow.js';
+import { progressLine } from '../../engine/run/progress.js';
+import type { Run } from '../../engine/run/run.js';
 import { redact } from '../../engine/system/environment.js';
 import type { Claim, Schedule } from '../../wiring/schedules/records.js';
 import { type SlotReport, serveSlot } from './serve.js';
@@ -34,7 +34,7 @@ const send = (message: Message, then?: () => void) => process.stdout.write(`${JS
 
 function follow(run: Run): void {
   followed = run;
-  const verb = run.state.step === 'prepare' ? 'Started' : 'Resumed';
+  const verb = run.step === 'prepare' ? 'Started' : 'Resumed';
   send({ run_id: run.id, log: `${verb} ${run.id} in ${run.project}` });
   followRunning(run.folder, (_all, news) => {
     for (const slow of news) if (slow.stalled) send({ log: describeSlow(slow) });
@@ -51,7 +51,7 @@ function follow(run: Run): void {
 function heartbeat(): void {
   quietMs += HEARTBEAT_MS;
   const limit = (followed?.state.profile.limits.minutes ?? Number.POSITIVE_INFINITY) * 60_000;
-  const isOverdue = followed?.isOwned && followed.watch.activeMs > limit + OVERTIME_MS;
+  const isOverdue = followed?.isOwned && followed.clock.activeMs > limit + OVERTIME_MS;
   if (quietMs < MAX_QUIET_MS && !isOverdue) send({});
 }
 
@@ -66,7 +66,7 @@ function failure(thrown: unknown): SlotReport {
 process.on('SIGTERM', () => {
   isSuspended = true;
   if (!followed?.isOwned) process.exit(0);
-  followed.watch.interrupt('suspend');
+  followed.interrupt('suspend');
 });
 setInterval(heartbeat, HEARTBEAT_MS);
 

@@ -2,10 +2,9 @@
 
 import { existsSync } from 'node:fs';
 import { KaizenError } from '../../engine/errors.js';
-import { summaryOf } from '../../engine/loop/open.js';
-import { Run } from '../../engine/loop/run.js';
-import { untilFree } from '../../engine/loop/stop.js';
-import { deadlineOf } from '../../engine/loop/watch.js';
+import { summaryOf, untilFree } from '../../engine/run/access.js';
+import { deadlineOf } from '../../engine/run/clock.js';
+import { Run } from '../../engine/run/run.js';
 import { oneLine } from '../../engine/system/text.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { nextCommands, outcomeOf } from '../../engine/trail/report.js';
@@ -13,7 +12,7 @@ import { findProject } from '../../engine/workspace/project.js';
 import { type RunWithAgent, startRun, withAgent, work } from '../../wiring/runs.js';
 import { planOf } from '../../wiring/schedules/checks.js';
 import type { Claim, Schedule, SlotResult } from '../../wiring/schedules/records.js';
-import { toolkit } from '../../wiring/toolkit.js';
+import { measurers } from '../../wiring/toolkit.js';
 import { startingPointFor } from './base.js';
 import { convergedIn, filesHash, settingsHash } from './converged.js';
 import { readScheduleRecord, scheduledRuns, writeScheduleRecord } from './earlier.js';
@@ -66,7 +65,7 @@ function enforceDeadline(run: Run, slot: number, until: number): () => void {
     // The engine knows how much of a time limit to leave for the last comparison and the review.
     const profile = { ...state.profile, limits: { minutes: (until - slot) / 60_000 } };
     const deadline = slot + deadlineOf({ ...state, profile });
-    if (now >= Math.max(deadline, state.stop ? graceEnds : 0)) run.watch.interrupt('time');
+    if (now >= Math.max(deadline, state.stop ? graceEnds : 0)) run.interrupt('time');
   };
   check();
   const timer = setInterval(check, DEADLINE_POLL_MS);
@@ -92,7 +91,7 @@ async function finishRun(opened: RunWithAgent, claim: Claim, notes: string[] = [
  */
 async function resumeOrSkip(run: Run, claim: Claim, follow: (run: Run) => void): Promise<SlotReport | undefined> {
   const isThisSlots = readScheduleRecord(run.folder)?.slot === claim.slot;
-  if (run.state.step !== 'ended' && !(await untilFree(run, EXIT_WAIT_MS)))
+  if (run.step !== 'ended' && !(await untilFree(run, EXIT_WAIT_MS)))
     return notRun('skipped', `Process ${run.owner} is still working on ${run.id}.`, run.id);
   const summary = summaryOf(run);
   if (summary.status !== 'running' && isThisSlots) return resultOf(run, claim);
@@ -112,7 +111,7 @@ export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: 
     throw new KaizenError('usage', `there is no folder ${schedule.cwd}`, fix);
   }
   const own = scheduledRuns(findProject(schedule.cwd)).find((each) => each.schedule === schedule.id);
-  const resumed = own && (await resumeOrSkip(new Run(own.folder, toolkit), claim, follow));
+  const resumed = own && (await resumeOrSkip(new Run(own.folder, measurers), claim, follow));
   if (resumed) return resumed;
   if (claim.until && Date.now() >= Date.parse(claim.until))
     return notRun('missed', `No run had begun by ${schedule.timing.until}.`);

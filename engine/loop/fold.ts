@@ -1,133 +1,189 @@
-import type { Happening, RunEvent } from './events.js';
-import { iterationOf, proposalOf, type RunState, type Step } from './state.js';
-
-type Of<Type extends Happening['type']> = Extract<RunEvent, { type: Type }>;
-/** Each returns the step that comes next, or nothing to stay. */
-type Folds = { [Type in Happening['type']]: (state: RunState, event: Of<Type>) => Step | undefined };
+import type { Evidence } from './change.js';
+import type { EventOf, RunEvent } from './events.js';
+import { reasonIs } from './reasons.js';
+import type { Iteration, RunState } from './state.js';
+import { chosenOf, isChoosing, iterationOf } from './state.js';
+import type { Usage } from './tasks.js';
 
 /** Bounds that keep a long run's state from growing. */
 const MAX = { trend: 6, receipts: 24, warnings: 40, deadEnds: 1000 };
-const BROKEN = ['guard_broken', 'measurer_broken'];
-/** Reverts that are not the proposer's doing, and spend no patience. */
-const BLAMELESS = ['agent_failed', 'interrupted', 'edited_meanwhile', ...BROKEN];
 
-function push<T>(list: T[], max: number, ...items: T[]): undefined {
-  list.push(...items);
-  list.splice(0, list.length - max);
+const including = <T>(list: readonly T[], item: T): readonly T[] => (list.includes(item) ? list : [...list, item]);
+
+/** The state after one more event. */
+export function fold(state: RunState, event: RunEvent): RunState {
+  const iteration = state.iteration && {
+    ...state.iteration,
+    ...changesToIteration(state.iteration, event),
+    happened: including(state.iteration.happened, event.type),
+  };
+  const happened = including(state.happened, event.type);
+  return {
+    ...state,
+    iteration,
+    happened,
+    updatedAt: event.at,
+    activeMs: event.active_ms,
+    ...changesToRun(state, event),
+  };
 }
 
-function decided(state: RunState, { decision, dead_ends }: Of<'decided'>): Step {
-  const iteration = iterationOf(state);
-  const [proposal, trial] = [proposalOf(iteration), iteration.trial];
-  iteration.decision = decision;
-  state.standing = decision.standing;
-  state.holdout = decision.holdout ?? state.holdout;
-  state.completed++;
-  state.reasons[decision.reason] = (state.reasons[decision.reason] ?? 0) + 1;
-  state.outages = decision.reason === 'agent_failed' ? state.outages + 1 : 0;
-  if (trial?.comparison || trial?.guards.length || BROKEN.includes(decision.reason)) {
-    state.broken = BROKEN.includes(decision.reason) ? state.broken + 1 : 0;
+function changesToIteration(iteration: Iteration, event: RunEvent): Partial<Iteration> {
+  const { candidates, firstTrials, onTrial = 0 } = iteration;
+  const tried = (evidence: Evidence) =>
+    isChoosing(iteration) ? { firstTrials: { ...firstTrials, [onTrial]: evidence }, isApplied: false } : { evidence };
+  switch (event.type) {
+    case 'analyzed':
+      return { facts: event.text };
+    case 'hypothesized':
+      return { analysis: event.analysis, hypotheses: event.hypotheses, analysisNote: event.note };
+    case 'proposed':
+      return { candidates: event.candidates };
+    case 'rejected':
+      return {
+        candidates: candidates.map((each, index) => (index === event.candidate ? { ...each, veto: event.veto } : each)),
+      };
+    case 'applying':
+      return { onTrial: event.candidate };
+    case 'applied':
+      return event.veto ? tried({ guards: [], veto: event.veto }) : { isApplied: true };
+    case 'verified':
+      return tried(event.evidence);
+    case 'chosen':
+      return { chosen: event.candidate };
+    case 'decided':
+      return { decision: event.decision };
+    default:
+      return {};
   }
-  push(state.deadEnds, MAX.deadEnds, ...dead_ends);
-  if (decision.decision === 'keep' && proposal && trial?.comparison) {
-    const { commit, tree, commit_skipped } = decision;
-    const { deltas, method } = trial.comparison;
-    const files = proposal.change.map(({ path }) => path);
-    state.kept.push({
-      iteration: iteration.number,
-      title: proposal.title,
-      files,
-      commit,
-      tree,
-      commit_skipped,
-      deltas,
-      method,
-    });
-    state.latest = trial.snapshot;
-    state.patience = 0;
-  } else if (!BLAMELESS.includes(decision.reason)) state.patience++;
-  return 'log';
 }
 
-function stopped(state: RunState, { stop }: Of<'stopped'>): Step {
-  state.stop = stop;
-  state.tasks = [];
-  // A proposal that is under way still gets its decision, which takes it out of the workspace.
-  return state.iteration?.candidates.length && !state.iteration.decision ? 'decide' : 'conclude';
+function changesToRun(state: RunState, event: RunEvent): Partial<RunState> {
+  switch (event.type) {
+    case 'prepared':
+      return { prepared: event.prepared, deadEnds: event.dead_ends };
+    case 'defined':
+      return { profile: event.profile ?? state.profile };
+    case 'guards_checked':
+      return { guards: event.guards };
+    case 'measurer_refused':
+      return { refusedScripts: [...state.refusedScripts, { source: event.source, problems: event.problems }] };
+    case 'measurer_ready':
+      return { measurer: event.measurer, refusedScripts: [] };
+    case 'baseline': {
+      const { baseline } = event;
+      return { baseline, ratchet: baseline.ratchet, latest: baseline.snapshot, holdout: baseline.holdout?.ratchet };
+    }
+    case 'measured':
+      return measured(state, event);
+    case 'applying':
+      return { ratchet: event.ratchet ?? state.ratchet };
+    case 'decided':
+      return decided(state, event);
+    case 'logged':
+      return { stop: event.stop ?? state.stop };
+    case 'stopped':
+      return { stop: event.stop, tasks: [] };
+    case 'cut_short':
+      return { isCutShort: true, tasks: [] };
+    case 'concluded':
+      return { total: event.total };
+    case 'reviewed':
+      return { review: event.review };
+    case 'merged':
+      return { mergedAt: event.at };
+    case 'asked':
+      return { tasks: [...state.tasks, event.task], tasksAsked: state.tasksAsked + 1 };
+    case 'refused':
+      return {
+        tasks: state.tasks.map((task) =>
+          task.id === event.task_id ? { ...task, refusals: [...task.refusals, event.reason] } : task,
+        ),
+      };
+    case 'answered':
+      return answered(state, event);
+    case 'spent':
+      return { spent: plusUsage(state.spent, event.usage) };
+    case 'agent_changed':
+      // A change that a person was to supply for want of an agent is asked for anew.
+      return {
+        agent: event.agent,
+        tasks: state.tasks.filter(({ kind, role }) => kind !== 'propose' || role !== 'person'),
+      };
+    case 'warned':
+      return { warnings: [...state.warnings, event.text].slice(-MAX.warnings) };
+    default:
+      return {};
+  }
 }
 
-const set = (target: object, values: object, next?: Step): Step | undefined => {
-  Object.assign(target, values);
-  return next;
-};
-
-const FOLDS: Folds = {
-  started: () => undefined,
-  prepared: (state, { prepared, dead_ends }) => set(state, { prepared, deadEnds: [...dead_ends] }, 'set_up'),
-  defined: (state, { profile = state.profile }) => set(state, { profile }, 'guards'),
-  guards_checked: (state, { guards }) => set(state, { guards }, 'measurer'),
-  measurer_refused: (state, { source, problems }) => set(state, { drafts: [...state.drafts, { source, problems }] }),
-  measurer_ready: (state, { measurer }) => set(state, { measurer, drafts: [] }, 'baseline'),
-  baseline: (state, { baseline }) => {
-    const { standing, snapshot, holdout } = baseline;
-    return set(state, { baseline, standing, latest: snapshot, holdout: holdout?.standing }, 'measure');
-  },
-  measured: (state, { iteration: number, snapshot, standing = state.standing }) => {
-    push(state.trend, MAX.trend, snapshot.kpis);
-    const iteration = { number, snapshot, facts: '', hypotheses: [], candidates: [], auditions: {} };
-    return set(state, { iteration, standing, latest: snapshot }, 'analyze');
-  },
-  analyzed: (state, { text }) => set(iterationOf(state), { facts: text }, 'hypothesize'),
-  hypothesized: (state, { analysis, hypotheses, note }) =>
-    set(iterationOf(state), { analysis, hypotheses, analysisNote: note }, 'propose'),
-  proposed: (state, { candidates }) => set(iterationOf(state), { candidates }, 'approve'),
-  rejected: (state, { candidate, setback }) => set(iterationOf(state).candidates[candidate] ?? {}, { setback }),
-  approved: (state) => (iterationOf(state).candidates.length > 1 ? 'audition' : 'apply'),
-  applying: (state, { candidate, standing = state.standing }) => {
-    iterationOf(state).onTrial = candidate;
-    return set(state, { standing });
-  },
-  auditioned: (state, { candidate, trial }) => set(iterationOf(state).auditions, { [candidate]: trial }),
-  chosen: (state, { candidate }) => set(iterationOf(state), { chosen: candidate }, 'apply'),
-  applied: (state, { setback }) =>
-    setback ? set(iterationOf(state), { trial: { guards: [], setback } }, 'decide') : 'verify',
-  verified: (state, { trial }) => set(iterationOf(state), { trial }, 'decide'),
-  decided,
-  logged: (state, { stop = state.stop }) => set(state, { stop }, stop ? 'conclude' : 'measure'),
-  stopped,
-  hurried: (state) => set(state, { hurried: true, tasks: [] }),
-  concluded: (state, { total }) => set(state, { total }, 'review'),
-  reviewed: (state, { review }) => set(state, { review }, 'finish'),
-  finished: () => 'ended',
-  merged: (state, { at }) => set(state, { mergedAt: at }),
-  asked: (state, { task }) =>
-    set(state, { tasks: [...state.tasks, { ...task, refusals: [] }], tasksAsked: state.tasksAsked + 1 }),
-  refused: (state, { task_id, reason }) => void state.tasks.find(({ id }) => id === task_id)?.refusals.push(reason),
-  answered: (state, { task_id, outcome, answer_hash = '' }) => {
-    const task = state.tasks.find(({ id }) => id === task_id);
-    if (task) state.outcomes[task.key] = outcome;
-    push(state.receipts, MAX.receipts, { task_id, hash: answer_hash });
-    return set(state, { tasks: state.tasks.filter((each) => each !== task), lastAnswered: task?.role });
-  },
-  released: (state) => set(state, { released: true }),
-  spent: ({ spent }, { usage }) =>
-    set(spent, {
-      usd: spent.usd + (usage.cost_usd ?? 0),
-      input: spent.input + usage.input_tokens,
-      output: spent.output + usage.output_tokens,
-      calls: spent.calls + 1,
-      known: spent.known && usage.cost_usd !== null,
-    }),
-  // A change that a person was to supply for want of an agent is asked for anew.
-  agent_changed: (state, { agent }) =>
-    set(state, { agent, tasks: state.tasks.filter(({ kind, role }) => kind !== 'propose' || role !== 'person') }),
-  warned: (state, { text }) => push(state.warnings, MAX.warnings, text),
-};
-
-/** The whole state machine: what each event changes, and which step follows it. */
-export function fold(state: RunState, event: RunEvent): void {
-  const next = (FOLDS[event.type] as (state: RunState, event: RunEvent) => Step | undefined)(state, event);
-  state.updatedAt = event.at;
-  state.activeMs = event.active_ms;
-  if (next) Object.assign(state, { step: next, outcomes: {} });
+function measured(state: RunState, { iteration: number, snapshot, ratchet }: EventOf<'measured'>): Partial<RunState> {
+  return {
+    iteration: {
+      number,
+      happened: [],
+      snapshot,
+      facts: '',
+      hypotheses: [],
+      candidates: [],
+      firstTrials: {},
+      isApplied: false,
+    },
+    outcomes: {},
+    ratchet: ratchet ?? state.ratchet,
+    latest: snapshot,
+    trend: [...state.trend, snapshot.kpis].slice(-MAX.trend),
+  };
 }
+
+function decided(state: RunState, { decision, dead_ends }: EventOf<'decided'>): Partial<RunState> {
+  const iteration = iterationOf(state);
+  const { reason, commit, tree, commit_skipped } = decision;
+  const { comparison, guards = [], snapshot } = iteration.evidence ?? {};
+  const hasRunCommands = comparison || guards.length > 0;
+  const counts = {
+    ratchet: decision.ratchet,
+    holdout: decision.holdout ?? state.holdout,
+    completed: state.completed + 1,
+    reasons: { ...state.reasons, [reason]: (state.reasons[reason] ?? 0) + 1 },
+    outages: reason === 'agent_failed' ? state.outages + 1 : 0,
+    broken: reasonIs('broken', reason) ? state.broken + 1 : hasRunCommands ? 0 : state.broken,
+    deadEnds: [...state.deadEnds, ...dead_ends].slice(-MAX.deadEnds),
+  };
+  const candidate = chosenOf(iteration);
+  if (decision.decision !== 'keep' || !candidate || !comparison)
+    return { ...counts, patience: state.patience + (reasonIs('blameless', reason) ? 0 : 1) };
+  const { deltas, method } = comparison;
+  const files = candidate.change.map(({ path }) => path);
+  const kept = {
+    iteration: iteration.number,
+    title: candidate.title,
+    files,
+    commit,
+    tree,
+    commit_skipped,
+    deltas,
+    method,
+  };
+  return { ...counts, patience: 0, latest: snapshot, kept: [...state.kept, kept] };
+}
+
+function answered(state: RunState, { task_id, outcome, answer_hash = '' }: EventOf<'answered'>): Partial<RunState> {
+  const task = state.tasks.find(({ id }) => id === task_id);
+  const { approved, release } = Object('answer' in outcome && outcome.answer);
+  return {
+    tasks: state.tasks.filter((each) => each !== task),
+    lastAnswered: task?.role,
+    outcomes: task ? { ...state.outcomes, [task.key]: outcome } : state.outcomes,
+    receipts: [...state.receipts, { task_id, hash: answer_hash }].slice(-MAX.receipts),
+    isReleased: state.isReleased || Boolean(approved && release),
+  };
+}
+
+const plusUsage = (spent: RunState['spent'], usage: Usage): RunState['spent'] => ({
+  usd: spent.usd + (usage.cost_usd ?? 0),
+  input: spent.input + usage.input_tokens,
+  output: spent.output + usage.output_tokens,
+  calls: spent.calls + 1,
+  known: spent.known && usage.cost_usd !== null,
+});

@@ -1,93 +1,48 @@
-import type { Measurer } from '../measure/measurer.js';
+import type { MeasurerRecord } from '../measure/config.js';
+import type { Snapshot } from '../measure/snapshot.js';
 import type { Profile } from '../profile/index.js';
-import type { Comparison, KpiDelta, Rules, Standing, Values } from '../ratchet/index.js';
-import type * as Event from './events.js';
-import type { Hypothesis } from './tasks.js';
-
-export type Step =
-  | 'prepare'
-  | 'set_up'
-  | 'guards'
-  | 'measurer'
-  | 'baseline'
-  | 'measure'
-  | 'analyze'
-  | 'hypothesize'
-  | 'propose'
-  | 'approve'
-  | 'audition'
-  | 'apply'
-  | 'verify'
-  | 'decide'
-  | 'log'
-  | 'conclude'
-  | 'review'
-  | 'finish'
-  | 'ended';
-
-export interface Iteration {
-  number: number;
-  snapshot: Event.Snapshot;
-  /** The engine's own analysis. */
-  facts: string;
-  analysis?: string;
-  hypotheses: Hypothesis[];
-  analysisNote?: string;
-  candidates: Event.Proposal[];
-  auditions: Record<number, Event.Trial>;
-  /** The candidate that goes on to APPLY. */
-  chosen?: number;
-  /** The candidate that may be in the workspace. */
-  onTrial?: number;
-  trial?: Event.Trial;
-  decision?: Event.Decision;
-}
-
-export interface KeptChange {
-  iteration: number;
-  title: string;
-  files: string[];
-  commit?: string;
-  tree?: string;
-  commit_skipped?: string;
-  deltas: Record<string, KpiDelta>;
-  method: Comparison['method'];
-}
+import type { Comparison, Ratchet, Values } from '../ratchet/index.js';
+import type { Candidate, DeadEnd, Decision, Evidence, Hypothesis } from './change.js';
+import type { Baseline, GuardsChecked, Happening, Prepared, Review, Stop } from './events.js';
+import type { AgentChoice, Settings } from './settings.js';
+import type { OpenTask, TaskOutcome } from './tasks.js';
 
 /** A run, as a fold over its journal. */
 export interface RunState {
-  settings: Event.Settings;
+  settings: Settings;
   /** The settings' profile, with what a person defined at set-up. */
   profile: Profile;
-  agent: Event.AgentChoice;
-  step: Step;
+  agent: AgentChoice;
+  /** The types of the events so far. */
+  happened: readonly Happening['type'][];
   startedAt: string;
   updatedAt: string;
   activeMs: number;
   warnings: string[];
 
-  tasks: Event.OpenTask[];
+  tasks: OpenTask[];
   tasksAsked: number;
-  lastAnswered?: Event.OpenTask['role'];
-  /** By task key, for the step at hand. */
-  outcomes: Record<string, Event.Outcome>;
+  lastAnswered?: OpenTask['role'];
+  /** By task key, for the iteration at hand. */
+  outcomes: Record<string, TaskOutcome>;
   /** The latest answers, by which a repeated one is known. */
   receipts: { task_id: string; hash: string }[];
+  /** A person has let the rest run without asking. */
+  isReleased: boolean;
 
-  prepared: Event.Prepared;
-  guards: Event.GuardsChecked;
+  prepared: Prepared;
+  guards: GuardsChecked;
   /** Generated measurers that went back for repair. */
-  drafts: { source: string; problems: string[] }[];
-  measurer?: Measurer;
-  baseline?: Event.Baseline;
-  standing: Standing;
-  holdout?: Standing;
-  /** The newest look at the last kept code. */
-  latest?: Event.Snapshot;
+  refusedScripts: { source: string; problems: string[] }[];
+  measurer?: MeasurerRecord;
+  baseline?: Baseline;
+  ratchet: Ratchet;
+  holdout?: Ratchet;
+  /** The newest measurement of the last kept code. */
+  latest?: Snapshot;
   /** The KPIs at the start of the last few iterations. */
   trend: Values[];
   iteration?: Iteration;
-  released: boolean;
 
   completed: number;
   patience: number;
@@ -96,39 +51,75 @@ export interface RunState {
   /** Iterations in a row in which a guard or the measurer failed on the unchanged code. */
   broken: number;
   kept: KeptChange[];
-  deadEnds: Event.DeadEnd[];
+  deadEnds: DeadEnd[];
   /** How many iterations ended for each reason. */
   reasons: Record<string, number>;
   spent: { usd: number; input: number; output: number; calls: number; known: boolean };
 
-  stop?: Event.Stop;
+  stop?: Stop;
   /** Asked to stop again, or out of time: the last steps that take long are left out. */
-  hurried: boolean;
+  isCutShort: boolean;
   total?: Comparison;
-  review?: Event.Review;
+  review?: Review;
   mergedAt?: string;
 }
 
-export function initialState(settings: Event.Settings, at: string): RunState {
+export interface Iteration {
+  number: number;
+  /** The types of its events so far. */
+  happened: readonly Happening['type'][];
+  snapshot: Snapshot;
+  /** The engine's own analysis. */
+  facts: string;
+  analysis?: string;
+  analysisNote?: string;
+  hypotheses: Hypothesis[];
+  candidates: Candidate[];
+  /** Among several candidates: what a first trial of each showed, and which was best. */
+  firstTrials: Record<number, Evidence>;
+  chosen?: number;
+  /** The candidate that may be in the workspace, and whether it is known to be. */
+  onTrial?: number;
+  isApplied: boolean;
+  /** On the one candidate that is decided. */
+  evidence?: Evidence;
+  decision?: Decision;
+}
+
+export interface KeptChange
+  extends Pick<Decision, 'commit' | 'tree' | 'commit_skipped'>,
+    Pick<Comparison, 'deltas' | 'method'> {
+  iteration: number;
+  title: string;
+  files: string[];
+}
+
+export function initialState(settings: Settings, at: string): RunState {
   return {
     settings,
     profile: settings.profile,
     agent: settings.agent,
-    step: 'prepare',
+    happened: [],
     startedAt: at,
     updatedAt: at,
     activeMs: 0,
-    warnings: [...settings.warnings],
+    warnings: settings.warnings,
     tasks: [],
     tasksAsked: 0,
     outcomes: {},
     receipts: [],
-    prepared: { guards: [], apparatus: { scripts: [], entries: {} }, hidden: [], sources: '' },
+    isReleased: false,
+    prepared: {
+      guards: [],
+      protectedFiles: { scripts: [], entries: {} },
+      hidden: [],
+      sources: '',
+      hasReferences: false,
+    },
     guards: { times: [], outputs: [], first: false },
-    drafts: [],
-    standing: { current: {}, best: {}, noisy: [], spread: {}, agreed: {}, carried: {}, carriedError: {} },
+    refusedScripts: [],
+    ratchet: { current: {}, best: {}, noisy: [], spread: {}, agreed: {}, carried: {}, carriedError: {} },
     trend: [],
-    released: false,
     completed: 0,
     patience: 0,
     outages: 0,
@@ -137,29 +128,37 @@ export function initialState(settings: Event.Settings, at: string): RunState {
     deadEnds: [],
     reasons: {},
     spent: { usd: 0, input: 0, output: 0, calls: 0, known: true },
-    hurried: false,
+    isCutShort: false,
   };
 }
 
-export const rulesOf = ({ kpis, strategy, measurement }: Profile): Rules => ({
-  kpis,
-  strategy,
-  maxPairs: measurement.max_pairs,
-});
+/** The last kept commit, or the one of so many keeps before it. Empty in place. */
+export const headOf = ({ kept, settings }: RunState, keepsAgo = 0): string =>
+  kept.at(-1 - keepsAgo)?.commit ?? settings.origin?.commit ?? '';
 
-export const branchOf = (settings: Event.Settings): string => `kaizen/${settings.run_id}`;
+export const hasEnded = (state: RunState): boolean => state.happened.includes('finished');
 
-/** The last kept commit of a worktree run. */
-export const headOf = (state: RunState): string => state.kept.at(-1)?.commit ?? state.settings.origin?.commit ?? '';
+export const isAutonomous = (state: RunState): boolean => state.isReleased || state.profile.autonomy === 'autonomous';
 
-export const isAutonomous = (state: RunState): boolean => state.released || state.profile.autonomy === 'autonomous';
+/** What the guards and the measurer leave behind when nothing is wrong. Unknown until the baseline is taken. */
+export const usualOutputs = ({ guards, baseline }: RunState): Set<string> | undefined =>
+  baseline && new Set([...guards.outputs, ...baseline.outputs]);
 
 export function iterationOf(state: RunState): Iteration {
-  if (!state.iteration) throw new Error(`no iteration is under way at the step "${state.step}"`);
+  if (!state.iteration) throw new Error('no iteration is under way');
   return state.iteration;
 }
 
-export const proposalOf = (iteration: Iteration): Event.Proposal | undefined =>
-  iteration.candidates[iteration.chosen ?? 0];
+export const isChoosing = ({ candidates, chosen }: Iteration): boolean => candidates.length > 1 && chosen === undefined;
 
-export const iterationFolder = (number: number): string => `iterations/${String(number).padStart(3, '0')}`;
+/** The candidate that the iteration's decision is about. */
+export const chosenOf = ({ candidates, chosen = 0 }: Iteration): Candidate | undefined => candidates[chosen];
+
+/** Its folder in the trail. Among several candidates, each has one below it. */
+export function iterationFolder(number: number, candidate?: number): string {
+  const folder = `iterations/${String(number).padStart(3, '0')}`;
+  return candidate === undefined ? folder : `${folder}/candidates/${candidate + 1}`;
+}
+
+export const patchPathOf = ({ number, candidates }: Iteration, candidate: number): string =>
+  `${iterationFolder(number, candidates.length > 1 ? candidate : undefined)}/diff.patch`;

@@ -1,136 +1,54 @@
+// What is recorded of a question to an agent or a person, and of its answer.
 import { z } from 'zod';
-import { KaizenError } from '../errors.js';
-import { kpiNameFrom } from '../reported/units.js';
-import { findingSchema } from '../trail/records.js';
-import { editSchema } from '../workspace/edits.js';
+import { valuesSchema } from '../ratchet/index.js';
+import { ROLES } from './settings.js';
 
-const level = z.enum(['high', 'medium', 'low']);
-const text = z.string().trim().min(1);
-
-const review = z.object({ verdict: z.enum(['passed', 'flagged']), findings: z.array(findingSchema).max(50) });
-const hypothesis = z.object({ observation: text, hypothesis: text, prediction: text, confidence: level });
-const approval = z.object({
-  approved: z.boolean(),
-  note: z.string().optional(),
-  release: z.boolean().optional().describe('With an approval: run the rest without asking'),
-});
-
-const proposal = z
-  .object({
-    title: text.optional().describe('A commit subject'),
-    rationale: z.string().optional(),
-    edits: z.array(editSchema).optional(),
-    expected_impact: z.union([z.string(), z.record(z.string(), z.unknown())]).optional(),
-    risk: z.string().optional(),
-    confidence: z.union([z.string(), z.number()]).optional(),
-    plan: z.string().optional().describe('Only where a person reports the KPIs: who does what, and from when'),
-    review_date: z.string().optional().describe('With a plan: when its effect will show, as YYYY-MM-DD'),
-    no_proposal: text.optional().describe('Instead of all the above: why there is nothing to propose'),
-  })
-  .superRefine((answer, context) => {
-    if (answer.no_proposal) {
-      if (answer.edits?.length) context.addIssue({ code: 'custom', message: 'give edits or no_proposal, not both' });
-      return;
-    }
-    const absent = { title: !answer.title, rationale: answer.rationale === undefined, edits: !answer.edits?.length };
-    for (const [key] of Object.entries(absent).filter(([, isAbsent]) => isAbsent)) {
-      context.addIssue({
-        code: 'custom',
-        path: [key],
-        message: 'is needed, unless the answer is {no_proposal: REASON}',
-      });
-    }
-  });
-
-export const KPI_NAME = /^[\p{L}_][\p{L}\p{N}_.-]*$/u;
-
-const newKpi = z.object({
-  name: z
-    .string()
-    .describe('Such as lead_time')
-    .transform(kpiNameFrom)
-    .refine((name) => KPI_NAME.test(name), 'is a word or two, such as lead_time'),
-  direction: z.enum(['minimize', 'maximize']),
-  unit: z.string().trim().default(''),
-  epsilon: z.union([z.string(), z.number()]).optional().describe('The smallest gain that counts, such as 0.5 or 5%'),
-});
-
-const report = z.object({
-  kpis: z
-    .record(z.string(), z.union([z.number(), z.string()], 'is a number, or a value as the person wrote it'))
-    .describe('By name: a number, or the value as the person wrote it, such as "4,5" or "12 %"'),
-  note: z.string().optional(),
-});
-
-const ANSWERS = {
-  write_measurer: z.object({ source: text }),
-  review_measurer: review,
-  review_run: review,
-  analyze: z.object({ analysis: text, hypotheses: z.array(hypothesis).max(20) }),
-  propose: proposal,
-  approve: approval,
-  judge_tradeoff: approval,
-  report_values: report,
-  set_up: z.object({
-    process: text.describe('The process, in a sentence or two'),
-    documents: z.array(text).optional().describe('Paths of its SOPs and checklists, which the run may change'),
-    kpis: z.array(newKpi).min(1).max(8),
-  }),
-};
-
-export type TaskKind = keyof typeof ANSWERS;
-export type Answer<Kind extends TaskKind> = z.infer<(typeof ANSWERS)[Kind]>;
-export type Hypothesis = z.infer<typeof hypothesis>;
-export type Role = 'measurer' | 'analyzer' | 'proposer' | 'reviewer';
-
-const ROLES: Partial<Record<TaskKind, Role>> = {
+/** Who answers each kind of task, unless its question says otherwise. */
+export const ROLE_OF = {
   write_measurer: 'measurer',
   review_measurer: 'reviewer',
   review_run: 'reviewer',
   analyze: 'analyzer',
   propose: 'proposer',
-};
+  approve: 'person',
+  judge_tradeoff: 'person',
+  report_values: 'person',
+  set_up: 'person',
+} as const;
+export type TaskKind = keyof typeof ROLE_OF;
 
-/** The one thing that a run needs in order to go on. */
-export interface Task {
-  id: string;
-  kind: TaskKind;
-  /** Who answers it. */
-  role: Role | 'person';
-  title: string;
-  /** All that this role needs to know, in Markdown. */
-  brief: string;
-  answer_schema: Record<string, unknown>;
-}
+export const openTaskSchema = z.object({
+  id: z.string(),
+  kind: z.enum(Object.keys(ROLE_OF) as TaskKind[]),
+  role: z.enum([...ROLES, 'person']),
+  /** Names it among the tasks of one iteration. */
+  key: z.string(),
+  title: z.string(),
+  brief: z.string(),
+  /** The generated measurer that it is about. */
+  script: z.string().optional(),
+  /** The values of hybrid KPIs, for a person to confirm. */
+  measured: valuesSchema.optional(),
+  /** Why earlier answers went back. */
+  refusals: z.array(z.string()),
+});
+export type OpenTask = z.infer<typeof openTaskSchema>;
 
-export const roleOf = (kind: TaskKind): Task['role'] => ROLES[kind] ?? 'person';
+/** `declined`: this agent does not do such tasks. `outage`: it could not be reached. `unusable`: its answers were. */
+const failureSchema = z.object({ kind: z.enum(['declined', 'outage', 'unusable']), reason: z.string() });
+export type TaskFailure = z.infer<typeof failureSchema>;
 
-const schemas = new Map<TaskKind, Record<string, unknown>>();
+export const outcomeSchema = z.union([
+  z.object({ answer: z.unknown(), via: z.string() }),
+  z.object({ failure: failureSchema }),
+]);
+export type TaskOutcome = z.infer<typeof outcomeSchema>;
 
-/** Draft-07, which every model API takes. */
-export function answerSchema(kind: TaskKind): Record<string, unknown> {
-  if (!schemas.has(kind)) {
-    const { $schema: _, ...schema } = z.toJSONSchema(ANSWERS[kind], { target: 'draft-7', io: 'input' });
-    schemas.set(kind, schema);
-  }
-  return schemas.get(kind) ?? {};
-}
-
-/** Models often send JSON as a string, and `null` for what they mean to leave out. */
-function tidied(answer: unknown): unknown {
-  try {
-    const json = typeof answer === 'string' ? answer : JSON.stringify(answer);
-    return JSON.parse(json, (_key, value) => value ?? undefined);
-  } catch {
-    return answer;
-  }
-}
-
-export const isAnswer = (kind: TaskKind, answer: unknown): boolean => ANSWERS[kind].safeParse(tidied(answer)).success;
-
-export function parseAnswer<Kind extends TaskKind>(kind: Kind, answer: unknown): Answer<Kind> {
-  const { data, error } = ANSWERS[kind].safeParse(tidied(answer));
-  if (data) return data as Answer<Kind>;
-  const problems = error.issues.slice(0, 5).map(({ path, message }) => `${path.join('.') || 'the answer'}: ${message}`);
-  throw new KaizenError('answer', problems.join('; '));
-}
+export const usageSchema = z.object({
+  model: z.string(),
+  input_tokens: z.number(),
+  output_tokens: z.number(),
+  /** `null` where the price is unknown. */
+  cost_usd: z.number().nullable(),
+});
+export type Usage = z.infer<typeof usageSchema>;

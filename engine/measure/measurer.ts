@@ -1,139 +1,132 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { KaizenError } from '../errors.js';
-import type { Kpi, Profile } from '../profile/index.js';
-import { sha256, toJson } from '../system/files.js';
-import { packageRoot } from '../system/package.js';
-import { shellWord } from '../system/text.js';
-import { FORMAT_VERSION } from '../trail/records.js';
-import type { BuiltinMeasurer } from './contract.js';
+import { pathToFileURL } from 'node:url';
+import type { Check } from '../checks/check.js';
+import { KaizenError, MeasurerFailure } from '../errors.js';
+import { failureOf } from '../process/command.js';
+import { isPartOf, type Values } from '../ratchet/index.js';
+import { redact } from '../system/environment.js';
+import { oneLine } from '../system/text.js';
+import { Scope } from '../workspace/scope.js';
+import type { Subject } from '../workspace/workspace.js';
+import type { BuiltinMeasurer, BuiltinSession } from './builtin.js';
+import type { MeasurerConfig } from './config.js';
+import type { Reading } from './contract.js';
+import { NO_READING } from './contract.js';
+import { readPrinted } from './output/streams.js';
+import { parseFailure } from './output.js';
 
-type Language = Profile['measurement']['language'];
-
-export type MeasurerSource =
-  | { kind: 'command'; command: string }
-  | { kind: 'builtin'; name: string; version: number }
-  | { kind: 'generated'; language: Language; source: string }
-  /** Every KPI comes from a person. */
-  | { kind: 'reported' };
-
-export type Measurer = MeasurerSource & {
-  /** Stands for how the KPIs are measured, and is the same wherever kaizen is installed. */
-  hash: string;
-  /** The script and its settings, by file name, as they are written into the run's folder. */
-  files: Record<string, string>;
-  /** What became of a generated measurer's review, or the run that it is reused from. */
-  provenance?: string;
-};
-
-export const measuredKpis = (profile: Profile): Kpi[] =>
-  profile.kpis.filter((kpi) => kpi.measurement_method !== 'user-reported');
-
-/** Stands for what a generated measurer was written to measure. */
-export function definitionOf(profile: Profile): string {
-  const kpis = measuredKpis(profile).map(({ name, description, direction, unit, formula }) => [
-    name,
-    description,
-    direction,
-    unit,
-    formula,
-  ]);
-  return sha256(JSON.stringify([profile.measurement.language, kpis, profile.guidance.measure])).slice(0, 16);
+/** Where and how a measurement is taken. */
+export interface Target {
+  root: string;
+  files(): Promise<readonly string[]>;
+  execute: Subject['execute'];
+  timeoutMs: number;
+  signal?: AbortSignal;
 }
 
-/** Where a profile's measurer comes from; `generate` where it has yet to be written. */
-export function sourceOf(profile: Profile, builtins: readonly BuiltinMeasurer[]): MeasurerSource | 'generate' {
-  const { command, builtin: named, tool_generation } = profile.measurement;
-  const names = measuredKpis(profile).map(({ name }) => name);
-  if (names.length === 0) return { kind: 'reported' };
-  if (command && !named) return { kind: 'command', command };
-  const lacks = (each: BuiltinMeasurer) =>
-    named && each.readsAnyKpi ? [] : names.filter((name) => !each.kpis.includes(name));
-  const builtin = builtins.find((each) => (named ? each.name === named : lacks(each).length === 0));
-  if (command && !builtin?.readsCommand) return { kind: 'command', command };
-  if (builtin && lacks(builtin).length === 0) return { kind: 'builtin', name: builtin.name, version: builtin.version };
-  if (builtin) {
-    const message = `the built-in measurer ${builtin.name} does not measure ${lacks(builtin).join(', ')}`;
-    throw new KaizenError('profile', message, `It measures ${builtin.kpis.join(', ')}.`);
+/** Takes measurements as a run's `config.json` describes, for the run itself and for `kaizen measure` alike. */
+export class Measurer {
+  private session: Promise<BuiltinSession> | undefined;
+  private readonly scope: Scope;
+  readonly builtin: BuiltinMeasurer | undefined;
+
+  /** `folder` holds a generated measurer's script. */
+  constructor(
+    readonly config: MeasurerConfig,
+    private readonly folder: string,
+    builtins: readonly BuiltinMeasurer[],
+  ) {
+    const { measurer, scope, immutable } = config;
+    this.scope = new Scope({ defaults: scope, immutable });
+    this.builtin = builtins.find(({ name }) => measurer.kind === 'builtin' && measurer.name === name);
   }
-  if (named) {
-    const fix = `Write one of: ${builtins.map(({ name }) => name).join(', ')}.`;
-    throw new KaizenError('profile', `there is no built-in measurer "${named}"`, fix);
+
+  /** The same code always gives the same values. */
+  get isExact(): boolean {
+    return this.config.measurer.kind === 'reported' || Boolean(this.builtin && !this.builtin.readsCommand);
   }
-  if (tool_generation) return 'generate';
-  throw new KaizenError(
-    'profile',
-    `nothing measures ${names.join(', ')} in the profile ${profile.name}`,
-    'Set measurement.command or pass --measure CMD; or set measurement.tool_generation: true to have a model write a measurer.',
-  );
-}
 
-export function builtinOf(profile: Profile, builtins: readonly BuiltinMeasurer[]): BuiltinMeasurer | undefined {
-  const source = sourceOf(profile, builtins);
-  return builtins.find(({ name }) => source !== 'generate' && source.kind === 'builtin' && source.name === name);
-}
-
-export const scriptName = (source: MeasurerSource): string =>
-  source.kind === 'generated' ? `measure.${source.language === 'python' ? 'py' : 'ts'}` : 'measure.sh';
-
-function launcher(): string {
-  return `#!/bin/sh
-# Measures the project in the working folder as the run did, by the config.json beside this file.
-main=${shellWord(join(packageRoot, 'dist/cli/main.js'))}
-config="$(dirname "$0")/config.json"
-if [ -f "$main" ]; then exec node "$main" measurer "$config"; fi
-exec kaizen measurer "$config"
-`;
-}
-
-/** The content of `config.json`. A generated measurer reads its scope from here. */
-export interface MeasurerConfig {
-  format_version: number;
-  measurer: Exclude<MeasurerSource, { kind: 'generated' }> | { kind: 'generated'; language: Language };
-  hash: string;
-  definition: string;
-  /** Of a generated measurer's script. */
-  source_hash?: string;
-  project: string;
-  profile_dir?: string;
-  /** The run is a `--user` one. */
-  user?: boolean;
-  in_place: boolean;
-  scope: string[];
-  immutable: string[];
-  kpis: Kpi[];
-  measurement: Profile['measurement'];
-}
-
-export function describeMeasurer(
-  source: MeasurerSource,
-  profile: Profile,
-  where: Pick<MeasurerConfig, 'project' | 'profile_dir' | 'user'>,
-): Measurer {
-  const { defaults: scope, immutable } = profile.mutation_targets;
-  const kpis = measuredKpis(profile);
-  const reads = source.kind === 'command' ? [] : [scope, immutable, profile.measurement.command];
-  const hash = sha256(JSON.stringify([source, kpis.map(({ name, pattern }) => [name, pattern]), reads])).slice(0, 16);
-  const config: MeasurerConfig = {
-    format_version: FORMAT_VERSION,
-    measurer: source.kind === 'generated' ? { kind: 'generated', language: source.language } : source,
-    hash,
-    definition: definitionOf(profile),
-    source_hash: source.kind === 'generated' ? sha256(source.source) : undefined,
-    ...where,
-    in_place: profile.workspace.mode === 'in-place',
-    scope,
-    immutable,
-    kpis,
-    measurement: profile.measurement,
-  };
-  const files: Record<string, string> = {
-    [scriptName(source)]: source.kind === 'generated' ? source.source : launcher(),
-    'config.json': toJson(config),
-  };
-  // Otherwise the user's own package.json, further up, would decide what kind of module the script is.
-  if (source.kind === 'generated' && source.language === 'typescript') {
-    const isCommonJs = /\b(require\(|__dirname\b)/.test(source.source) && !source.source.includes('import.meta');
-    files['package.json'] = toJson({ type: isCommonJs ? 'commonjs' : 'module' });
+  async read(target: Target): Promise<Reading> {
+    const { measurer } = this.config;
+    if (measurer.kind === 'reported') return NO_READING;
+    if (measurer.kind === 'builtin') return this.readBuiltin(target);
+    return this.readCommand(target, measurer.kind === 'command' ? measurer.command : this.script(measurer.language));
   }
-  return { ...source, hash, files };
+
+  get decidingKpis(): string[] {
+    return this.config.kpis.filter(({ observational }) => !observational).map(({ name }) => name);
+  }
+
+  /** Throws unless each deciding KPI has a value. `problems` say why one may be absent. */
+  checkComplete(values: Values, problems: readonly string[]): void {
+    const missing = this.decidingKpis.filter((name) => !(name in values));
+    if (missing.length === 0) return;
+    const fix =
+      this.builtin && !this.config.measurement.command
+        ? 'Point --scope at files that it can measure.'
+        : `Have it print a line such as \`${missing[0]}=1.5\`, or give the KPI a pattern that finds the number.`;
+    throw new KaizenError(
+      'measurer',
+      [`the measurer gave no value for ${missing.join(', ')}`, ...problems].join('\n'),
+      fix,
+    );
+  }
+
+  /** A built-in measurer knows the ways to move its own KPIs without improving the project. */
+  async checks(): Promise<readonly Check[]> {
+    return (this.builtin && (await this.open()).checks) ?? [];
+  }
+
+  async subject({ root, files, execute }: Target): Promise<Subject> {
+    const all = await files();
+    return { root, files: all.filter((path) => this.scope.allows(path)), all, execute };
+  }
+
+  /** The command's output, read as the contract has it. */
+  private async readCommand(target: Target, command: string | readonly string[], mayRetry = true): Promise<Reading> {
+    const result = await target.execute(command);
+    const failure = failureOf(result, target.timeoutMs);
+    if (!failure) return readPrinted(result, this.config.kpis, { root: target.root });
+    const told = result.timedOut ? undefined : parseFailure(result.stderr);
+    if (told?.recoverable && mayRetry) return this.readCommand(target, command, false);
+    const why = told ? `: ${redact(oneLine(told.error, 300))}` : '';
+    throw new MeasurerFailure(`the measurer ${failure.how}${why}`, told ? '' : failure.output, result.timedOut);
+  }
+
+  /** A holdout prints its KPIs, unless the measurer is one that reads any command. */
+  readHoldout(target: Target, command: string): Promise<Reading> {
+    if (!this.builtin?.readsAnyKpi) return this.readCommand(target, command);
+    const config = { ...this.config, measurement: { ...this.config.measurement, command } };
+    return new Measurer(config, this.folder, [this.builtin]).read(target);
+  }
+
+  private script(language: string): string[] {
+    if (language === 'python') return ['python3', '-B', join(this.folder, 'measure.py')];
+    const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+    return [process.execPath, '--import', tsx, join(this.folder, 'measure.ts')];
+  }
+
+  private open(): Promise<BuiltinSession> {
+    if (!this.builtin) throw new MeasurerFailure('this kaizen lacks the built-in measurer that the run began with');
+    this.session ??= this.builtin.open(this.config);
+    return this.session;
+  }
+
+  private async readBuiltin(target: Target): Promise<Reading> {
+    const started = performance.now();
+    const {
+      kpis,
+      metadata,
+      printed = {},
+      units = {},
+    } = await (await this.open()).measure(await this.subject(target), target.signal);
+    const asked = this.config.kpis.map(({ name }) => name);
+    const names = [...asked, ...Object.keys(kpis).filter((name) => asked.some((whole) => isPartOf(name, whole)))];
+    const values = Object.fromEntries(
+      names.filter((name) => Number.isFinite(kpis[name])).map((name) => [name, kpis[name] ?? 0]),
+    );
+    const problems = metadata.details.warnings ?? [];
+    return { values, details: metadata.details, printed, units, problems, ms: performance.now() - started };
+  }
 }

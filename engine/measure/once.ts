@@ -1,15 +1,17 @@
 import { basename, join } from 'node:path';
-import { KaizenError } from '../errors.js';
+import { KaizenError, MeasurerFailure } from '../errors.js';
 import { runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
 import { sha256 } from '../system/files.js';
 import { kaizenHome } from '../system/package.js';
+import { inCopy } from '../workspace/copy.js';
 import { liveFiles } from '../workspace/project.js';
 import { Scope } from '../workspace/scope.js';
-import type { BuiltinMeasurer, Measurement } from './contract.js';
-import { type Copy, inCopy } from './copy.js';
-import { Instrument, MeasurerFailure } from './instrument.js';
-import type { MeasurerConfig } from './measurer.js';
+import type { CommandFolder } from '../workspace/workspace.js';
+import type { BuiltinMeasurer } from './builtin.js';
+import type { MeasurerConfig } from './config.js';
+import type { Measurement } from './contract.js';
+import { Measurer } from './measurer.js';
 
 const TIMEOUT_SECONDS = 30 * 60;
 
@@ -35,19 +37,19 @@ export async function measureOnce(
   const timeoutMs = (config.measurement.timeout ?? TIMEOUT_SECONDS) * 1000;
   const env = { ...projectEnvironment(), KAIZEN_PROFILE_DIR: config.profile_dir };
   const scope = new Scope({ defaults: config.scope, immutable: config.immutable });
-  const instrument = new Instrument(config, folder, builtins);
+  const measurer = new Measurer(config, folder, builtins);
   const purpose = { folder: measuringFolder(root), role: 'measurer' } as const;
-  const read = (site: Copy) =>
-    instrument.read({
-      root: site.root,
+  const read = (where: CommandFolder) =>
+    measurer.read({
+      root: where.root,
       files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
       execute: (command, more) =>
-        runWatched(command, { cwd: site.root, env: { ...env, ...site.env, ...more }, timeoutMs, signal }, purpose),
+        runWatched(command, { cwd: where.root, env: { ...env, ...where.env, ...more }, timeoutMs, signal }, purpose),
       timeoutMs,
       signal,
     });
   // Coverage tools, scanners and benchmarks write their reports into the project.
-  const needsCopy = instrument.builtin?.readsCommand && !config.in_place;
+  const needsCopy = measurer.builtin?.readsCommand && !config.in_place;
   const { values, details, problems } = await (needsCopy
     ? inCopy({ root, project: root, logs: purpose.folder }, read)
     : read({ root, env: {} })
@@ -59,15 +61,6 @@ export async function measureOnce(
       'Make the measurer work by hand first.',
     );
   });
-  const missing = config.kpis.filter(({ name, observational }) => !observational && !(name in values));
-  if (missing.length === 0) return { kpis: values, metadata: { details } };
-  const message = [`the measurer gave no value for ${missing.map(({ name }) => name).join(', ')}`, ...problems].join(
-    '\n',
-  );
-  throw new KaizenError('measurer', message, adviceOnMissing(config, missing[0]?.name));
+  measurer.checkComplete(values, problems);
+  return { kpis: values, metadata: { details } };
 }
-
-export const adviceOnMissing = ({ measurer, measurement }: MeasurerConfig, name = 'NAME'): string =>
-  measurer.kind === 'builtin' && !measurement.command
-    ? 'Point --scope at files that it can measure.'
-    : `Have it print a line such as \`${name}=1.5\`, or give the KPI a pattern that finds the number.`;

@@ -4,7 +4,7 @@ import { isObject, jsonSpans } from './output/json-scanner.js';
 import { bareReadings } from './output/lines.js';
 import { patternReadings } from './output/pattern.js';
 import { absenceProblem, faultProblem } from './output/problems.js';
-import type { Reading } from './output/reading.js';
+import type { KpiReading } from './output/reading.js';
 import { type AskedKpi, isNumeric, MOST_OTHER_NAMES, survey } from './output/survey.js';
 import type { Units } from './output/units.js';
 
@@ -34,17 +34,17 @@ const TERMINAL_CODES =
 /** Without NULs and the remains of a BOM, UTF-16 that was decoded as UTF-8 reads as it should. */
 export const withoutCodes = (text: string): string => text.replace(TERMINAL_CODES, '').replace(/\r\n?/g, '\n');
 
-const inOrder = (readings: Reading[]): Reading[] => readings.sort((a, b) => a.offset - b.offset);
+const inOrder = (readings: KpiReading[]): KpiReading[] => readings.sort((a, b) => a.offset - b.offset);
 
 interface Outcome {
-  readings: Reading[];
+  readings: KpiReading[];
   /** A value, why there is none, or nothing if the KPI was not printed at all. */
   result?: number | string;
   unit?: string;
-  chosen?: Reading;
+  chosen?: KpiReading;
 }
 
-function choose(name: string, named: Reading[], bare: Reading[] = []): Outcome {
+function choose(name: string, named: KpiReading[], bare: KpiReading[] = []): Outcome {
   const numeric = inOrder(named).filter(isNumeric);
   const readings = inOrder([...numeric, ...bare]);
   if (numeric.length === 0 && bare.length > 1) {
@@ -60,7 +60,7 @@ function choose(name: string, named: Reading[], bare: Reading[] = []): Outcome {
 }
 
 /** Another letter case counts where the name itself has no number, and only one spelling has. */
-function byName(name: string, found: Reading[], bare: Reading[]): Outcome {
+function byName(name: string, found: KpiReading[], bare: KpiReading[]): Outcome {
   const spellings = [...new Set(found.filter(isNumeric).map((each) => each.name))];
   const isExact = spellings.includes(name) || spellings.length === 0 || bare.length === 1;
   const readings = inOrder([...found.filter(isNumeric), ...bare]);
@@ -78,7 +78,7 @@ function byName(name: string, found: Reading[], bare: Reading[]): Outcome {
   return { readings: [], result };
 }
 
-function byPattern(text: string, name: string, pattern: string, named: Reading[]): Outcome {
+function byPattern(text: string, name: string, pattern: string, named: KpiReading[]): Outcome {
   const captures = patternReadings(text, name, pattern);
   if (captures) return captures.length > 0 ? choose(name, captures) : byName(name, named, []);
   return {

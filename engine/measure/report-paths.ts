@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isInside, readText } from '../system/files.js';
-import type { Subject } from './contract.js';
+import type { Subject } from '../workspace/workspace.js';
 
 const { basename, dirname, join, relative, resolve } = posix;
 const DEPENDENCY = /(^|\/)(node_modules|site-packages)\//;
@@ -16,7 +16,7 @@ const HOSTED = /^\w[^/]*\.[^/]*\/.*\.go$/;
 const GUESSED = Number.MAX_SAFE_INTEGER;
 
 /** What a report tells of the folders that its relative paths start from. */
-export interface Origin {
+export interface ReportOrigin {
   /** Those that it names itself. */
   sources?: readonly string[];
   /** Where it lies, in the project. */
@@ -99,7 +99,7 @@ class Paths {
     return [...below, ...fronts.flatMap((from) => folders.flatMap((folder) => this.at(folder, path, from, GUESSED)))];
   }
 
-  readingsOf(path: string, { sources = [], report = '' }: Origin): Reading[] {
+  readingsOf(path: string, { sources = [], report = '' }: ReportOrigin): Reading[] {
     const { root } = this;
     if (posix.isAbsolute(path) && isInside(root, path)) return this.at('', relative(root, path), '', 0);
     if (path.endsWith('.go')) this.modules ??= goModules(root, this.all);
@@ -124,7 +124,7 @@ class Paths {
 /** Finds the project's files that one report's paths mean, by the path as it is written. */
 export function fileFinder({ root, all }: Pick<Subject, 'root' | 'all'>) {
   const paths = new Paths(root, all);
-  return (written: Iterable<string>, origin: Origin = {}): Map<string, string | undefined> => {
+  return (written: Iterable<string>, origin: ReportOrigin = {}): Map<string, string | undefined> => {
     const read = [...new Set(written)].map((path) => ({ path, readings: paths.readingsOf(pathOf(path), origin) }));
     const votes = new Map<string, number>();
     for (const { readings } of read) {

@@ -1,17 +1,17 @@
 import { lstatSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join, relative } from 'node:path';
+import { MeasurerFailure } from '../errors.js';
+import type { CommandResult } from '../process/command.js';
+import { failureOf } from '../process/command.js';
 import { redact } from '../system/environment.js';
-import { failureOf } from '../system/failure.js';
 import { isInside, readText, remove, walk } from '../system/files.js';
-import type { CommandResult } from '../system/process.js';
 import { lastLines } from '../system/text.js';
 import { DEPENDENCY_FOLDER } from '../workspace/project.js';
 import { isReserved } from '../workspace/scope.js';
-import type { Subject } from './contract.js';
-import { MeasurerFailure } from './instrument.js';
+import type { Subject } from '../workspace/workspace.js';
 
-export interface Report {
+export interface ReportFile {
   /** Relative to the project, where it lies in it. */
   path: string;
   text: string;
@@ -20,7 +20,7 @@ export interface Report {
 export interface ToolRun {
   result: CommandResult;
   /** The files that this very run wrote. */
-  reports: Report[];
+  reports: ReportFile[];
 }
 
 function stampOf(path: string): string | undefined {

@@ -1,5 +1,5 @@
-import { ps } from '../system/identity.js';
-import { carries, startedAfter, statOf, type Tree } from '../system/tree.js';
+import { ps, statOf } from '../system/identity.js';
+import { carries, startedAfter, type Tree } from './tree.js';
 
 /** The unit of /proc's times, on every kind of Linux. */
 const TICK_MS = 10;

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { redact } from '../system/environment.js';
-import { type CommandOptions, type CommandResult, runCommand } from '../system/process.js';
 import { oneLine, shellWord } from '../system/text.js';
-import type { Tree } from '../system/tree.js';
+import { type CommandOptions, type CommandResult, runCommand } from './command.js';
 import { cpuMsOf } from './cpu.js';
 import { CommandLog } from './log.js';
 import { noteIn } from './running.js';
 import type { Role } from './slow.js';
+import type { Tree } from './tree.js';
 
 /** What a command is for, and where its log goes. */
 export interface Purpose {

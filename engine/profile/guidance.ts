@@ -1,11 +1,10 @@
 import type { GuidedPhase, Profile } from './profile.js';
-
-const PHASES: readonly GuidedPhase[] = ['bootstrap', 'measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify'];
+import { GUIDED_PHASES } from './profile.js';
 
 /** The phase that a heading names, as in "MEASURE", "Measure Phase" or "Phase 2: Measure". */
 function phaseOf(title: string): GuidedPhase | undefined {
   const word = /^[\W\d]*(?:phase[\W\d]+)?([a-z]+)/.exec(title.toLowerCase())?.[1]?.replace(/(?<=[iy])se$/, 'ze');
-  return PHASES.find((phase) => phase === word);
+  return GUIDED_PHASES.find((phase) => phase === word);
 }
 
 /** Sorts the Markdown under the front matter by phase. What is under no phase's heading is the mission. */

@@ -1,58 +1,85 @@
-import type { KpiRule } from '../ratchet/index.js';
+import { z } from 'zod';
+import type { Rules } from '../ratchet/index.js';
+import { kpiRuleSchema } from '../ratchet/index.js';
 
-export type Autonomy = 'supervised' | 'autonomous' | `hybrid(${number})`;
-export type GuidedPhase = 'bootstrap' | 'measure' | 'analyze' | 'hypothesize' | 'propose' | 'apply' | 'verify';
+const text = z.string();
+const paths = z.array(text);
 
-export interface Kpi extends KpiRule {
-  description: string;
-  unit: string;
-  measurement_method: 'automated' | 'user-reported' | 'hybrid';
-  formula?: string;
-  pattern?: string;
-}
+export const GUIDED_PHASES = ['bootstrap', 'measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify'] as const;
 
-export interface Guard {
-  name: string;
-  command: string;
-}
+const kpiSchema = kpiRuleSchema.extend({
+  description: text,
+  unit: text,
+  measurement_method: z.enum(['automated', 'user-reported', 'hybrid']),
+  formula: text.optional(),
+  pattern: text.optional(),
+});
 
-export interface Source {
-  type: 'session_transcripts' | 'config' | 'git_history' | 'memory' | 'user_provided';
-  path?: string;
-  command?: string;
-  description?: string;
-}
+export const guardSchema = z.object({ name: text, command: text });
 
-/** A profile with every default filled in. It is plain JSON: a run stores it in its journal. */
-export interface Profile {
-  name: string;
-  description: string;
-  version: string;
-  strategy: 'greedy' | 'multi-objective';
-  autonomy: Autonomy;
+const sourceSchema = z.object({
+  type: z.enum(['session_transcripts', 'config', 'git_history', 'memory', 'user_provided']),
+  path: text.optional(),
+  command: text.optional(),
+  description: text.optional(),
+});
+
+/** A profile with every default filled in, as a run stores it. What people may write is in schema.ts. */
+export const resolvedProfileSchema = z.object({
+  name: text,
+  description: text,
+  version: text,
+  strategy: z.enum(['greedy', 'multi-objective']),
+  autonomy: z.union([z.enum(['supervised', 'autonomous']), z.templateLiteral(['hybrid(', z.number(), ')'])]),
   /** 0 is no limit. */
-  iteration_budget: number;
+  iteration_budget: z.number(),
   /** `epsilon` as written; each KPI already carries the one that applies to it. */
-  convergence: { epsilon: number | string; patience: number };
-  initial_state: { capture_strategy: 'automatic' | 'manual' | 'hybrid'; sources: Source[] };
-  measurement: {
-    command?: string;
-    builtin?: string;
-    tool_generation: boolean;
-    language: 'python' | 'typescript';
+  convergence: z.object({ epsilon: z.union([z.number(), text]), patience: z.number() }),
+  initial_state: z.object({
+    capture_strategy: z.enum(['automatic', 'manual', 'hybrid']),
+    sources: z.array(sourceSchema),
+  }),
+  measurement: z.object({
+    command: text.optional(),
+    builtin: text.optional(),
+    tool_generation: z.boolean(),
+    language: z.enum(['python', 'typescript']),
     /** Seconds. */
-    timeout?: number;
-    max_pairs: number;
-  };
-  kpis: Kpi[];
-  guards: Guard[] | 'auto';
-  holdout?: { command: string };
-  mutation_targets: { defaults: string[]; immutable: string[] };
-  workspace: { mode: 'worktree' | 'in-place'; setup?: string; link?: string[]; copy?: string[] };
-  limits: { minutes?: number; usd?: number; tokens?: number; changed_lines?: number };
+    timeout: z.number().optional(),
+    max_pairs: z.number(),
+  }),
+  kpis: z.array(kpiSchema),
+  guards: z.union([z.array(guardSchema), z.literal('auto')]),
+  holdout: z.object({ command: text }).optional(),
+  mutation_targets: z.object({ defaults: paths, immutable: paths }),
+  workspace: z.object({
+    mode: z.enum(['worktree', 'in-place']),
+    setup: text.optional(),
+    link: paths.optional(),
+    copy: paths.optional(),
+  }),
+  limits: z.object({ minutes: z.number(), usd: z.number(), tokens: z.number(), changed_lines: z.number() }).partial(),
   /** Set by a bundle: the changes are to how people work. One document at a time, with a plan, never unsupervised. */
-  is_process?: true;
+  is_process: z.literal(true).optional(),
   /** The text before the first phase heading, and any later section that names no phase. */
-  mission: string;
-  guidance: Partial<Record<GuidedPhase, string>>;
-}
+  mission: text,
+  guidance: z.partialRecord(z.enum(GUIDED_PHASES), text.optional()),
+});
+
+export type Profile = z.infer<typeof resolvedProfileSchema>;
+export type Autonomy = Profile['autonomy'];
+export type GuidedPhase = (typeof GUIDED_PHASES)[number];
+export type Kpi = z.infer<typeof kpiSchema>;
+export type Guard = z.infer<typeof guardSchema>;
+export type Source = z.infer<typeof sourceSchema>;
+
+export const rulesOf = ({ kpis, strategy, measurement }: Profile): Rules => ({
+  kpis,
+  strategy,
+  maxPairs: measurement.max_pairs,
+});
+
+/** The KPIs on which a person has the last word. */
+export const reportedKpis = ({ kpis }: Profile): Kpi[] => kpis.filter((kpi) => kpi.measurement_method !== 'automated');
+
+export const automatedKpis = ({ kpis }: Profile): Kpi[] => kpis.filter((kpi) => kpi.measurement_method === 'automated');

@@ -48,3 +48,9 @@ export function parseThreshold(text: string): Threshold {
   const message = `${quoted(text)} is not a threshold of zero or more`;
   throw new KaizenError('usage', message, sentence(numberFix(text, THRESHOLD_FIX)));
 }
+
+/** `Lead time` becomes `lead_time`, which can be typed on a command line. */
+export const kpiNameFrom = (words: string): string =>
+  /\s/.test(words.trim()) ? words.trim().toLowerCase().replace(/\s+/g, '_') : words.trim();
+
+export const KPI_NAME = /^[\p{L}_][\p{L}\p{N}_.-]*$/u;

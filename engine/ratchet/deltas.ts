@@ -1,6 +1,6 @@
 import { amountAt, difference, gain, oriented, reaches, storable } from './arithmetic.js';
-import { pairedGains } from './evidence.js';
 import { column } from './kpis.js';
+import { pairedGains } from './observed.js';
 import type { Direction, KpiDelta, Samples } from './records.js';
 import type { KpiRule } from './rules.js';
 import { estimate, median } from './statistics.js';

@@ -1,8 +1,8 @@
 import { exactDelta, marked, noisyDelta } from './deltas.js';
-import { disagreement, pairedGains } from './evidence.js';
 import { column, pairLimit, read } from './kpis.js';
+import { disagreement, pairedGains } from './observed.js';
 import { withParts } from './parts.js';
-import type { Comparison, KpiDelta, Sampler, Samples, Standing } from './records.js';
+import type { Comparison, KpiDelta, Ratchet, Sampler, Samples } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
 import { isMet, missingFrom, noisyIn, sampleNext } from './sampling.js';
 import { estimate } from './statistics.js';
@@ -16,8 +16,8 @@ const PAIRS_FOR_INTERVAL = 6;
  * and to stop their sampling; these samples are fresh, and their number does not depend on the gain that they show.
  * Where nothing is noisy, one pair does.
  */
-export async function compareEnds(declared: Rules, standing: Standing, sampler: Sampler): Promise<Comparison> {
-  const rules = withParts(declared, standing);
+export async function compareEnds(declared: Rules, ratchet: Ratchet, sampler: Sampler): Promise<Comparison> {
+  const rules = withParts(declared, ratchet);
   const samples: Samples = { before: [], after: [] };
   const missing = () => missingFrom(rules, [...samples.before, ...samples.after]);
   const sampleUpTo = async (pairs: number) => {
@@ -26,13 +26,13 @@ export async function compareEnds(declared: Rules, standing: Standing, sampler: 
   };
   await sampleUpTo(1);
   // `current` is a reading of the last commit, so the new sample of it has something to agree with.
-  const steady = noisyIn(rules, standing, { before: samples.after, after: [] }, standing.current).length === 0;
+  const steady = noisyIn(rules, ratchet, { before: samples.after, after: [] }, ratchet.current).length === 0;
   if (!steady) await sampleUpTo(Math.min(pairLimit(rules), PAIRS_FOR_TOTAL));
 
-  const noisy = noisyIn(rules, standing, samples, {});
+  const noisy = noisyIn(rules, ratchet, samples, {});
   const deltas = rules.kpis.map((kpi) => {
     const delta = noisy.includes(kpi.name)
-      ? noisyTotal(kpi, standing, samples)
+      ? noisyTotal(kpi, ratchet, samples)
       : exactDelta(kpi, column(samples.before, kpi)[0], column(samples.after, kpi)[0]);
     return [kpi.name, marked(kpi, delta)];
   });
@@ -46,10 +46,10 @@ export async function compareEnds(declared: Rules, standing: Standing, sampler: 
   };
 }
 
-function noisyTotal(kpi: KpiRule, standing: Standing, samples: Samples): KpiDelta {
+function noisyTotal(kpi: KpiRule, ratchet: Ratchet, samples: Samples): KpiDelta {
   const gains = pairedGains(kpi, samples);
   const { value, low, high } = estimate(gains);
-  const spread = read(standing.spread, kpi) ?? disagreement(kpi, samples, undefined);
+  const spread = read(ratchet.spread, kpi) ?? disagreement(kpi, samples, undefined);
   const clear = (low > 0 || high < 0) && (gains.length >= PAIRS_FOR_INTERVAL || Math.abs(value) > spread);
   if (!clear) return noisyDelta(kpi, samples, undefined, 'unchanged');
   return noisyDelta(kpi, samples, undefined, value > 0 ? 'improved' : 'regressed');

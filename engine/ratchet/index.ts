@@ -1,9 +1,18 @@
 export { compare, holds } from './compare.js';
 export { compareEnds } from './ends.js';
-export { formatNumber } from './format.js';
+export { describeDelta, formatNumber, improvement, movesOf } from './format.js';
 export { judge, rank } from './judge.js';
 export { isPartOf, withParts } from './parts.js';
-export type { Comparison, KpiDelta, Sampler, Standing } from './records.js';
-export type { KpiRule, Rules, Threshold, Values } from './rules.js';
-export { settle, takeBaseline, targetReached } from './standing.js';
+export { settle, takeBaseline, targetReached } from './ratchet.js';
+export {
+  type Comparison,
+  comparisonSchema,
+  type KpiDelta,
+  type Ratchet,
+  ratchetSchema,
+  type Sampler,
+  type Values,
+  valuesSchema,
+} from './records.js';
+export { type KpiRule, kpiRuleSchema, type Rules, type Threshold } from './rules.js';
 export { median } from './statistics.js';

@@ -1,4 +1,5 @@
-import type { KpiRule, Rules, Values } from './rules.js';
+import type { Values } from './records.js';
+import type { KpiRule, Rules } from './rules.js';
 
 export function deciding(rules: Rules): KpiRule[] {
   return rules.kpis.filter((kpi) => !kpi.observational);

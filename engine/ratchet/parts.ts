@@ -1,7 +1,7 @@
 import { reaches } from './arithmetic.js';
-import type { Answer, Evidence } from './evidence.js';
 import { judged, names, read } from './kpis.js';
-import type { Standing } from './records.js';
+import type { Observed, TestResult } from './observed.js';
+import type { Ratchet } from './records.js';
 import type { KpiRule, Rules, Threshold } from './rules.js';
 import { lossTest, pairsForTest } from './sequential.js';
 import { signedRank } from './statistics.js';
@@ -23,7 +23,7 @@ function asShare({ kind, amount }: Threshold, whole: number | undefined, least =
 }
 
 /** The rules, with one more for each part that `current` has a value of. */
-export function withParts(rules: Rules, { current, noisy }: Pick<Standing, 'current' | 'noisy'>): Rules {
+export function withParts(rules: Rules, { current, noisy }: Pick<Ratchet, 'current' | 'noisy'>): Rules {
   const named = new Set(names(rules.kpis));
   const parts = Object.keys(current).flatMap((name): KpiRule[] => {
     const whole = named.has(name) ? undefined : judged(rules).find((kpi) => isPartOf(name, kpi.name));
@@ -37,14 +37,14 @@ export function withParts(rules: Rules, { current, noisy }: Pick<Standing, 'curr
 }
 
 /** Whether one of `count` noisy parts regressed. The more there are, the more proof it takes. */
-export function partRegressed(evidence: Evidence, maxPairs: number, count: number): Answer {
-  if (maxPairs >= pairsForTest(1)) return lossTest(evidence, maxPairs, count);
-  const { gains, gain, tolerance, spread } = evidence;
+export function partRegressed(observed: Observed, maxPairs: number, count: number): TestResult {
+  if (maxPairs >= pairsForTest(1)) return lossTest(observed, maxPairs, count);
+  const { gains, gain, tolerance, spread } = observed;
   if (gains.some((each) => each >= 0)) return 'no';
   if (gains.length < maxPairs) return 'open';
   // Among many spreads of a few samples each, some are small by luck.
   return -gain > spread * (1 + Math.log(count) / 2) && reaches(-gain, tolerance) ? 'yes' : 'no';
 }
 
-export const partImproved = ({ gains, gain, epsilon }: Evidence, count: number): boolean =>
+export const partImproved = ({ gains, gain, epsilon }: Observed, count: number): boolean =>
   reaches(gain, epsilon) && signedRank(gains).p <= FALSE_LABEL / count;

@@ -1,56 +1,64 @@
-import type { Values } from './rules.js';
+import { z } from 'zod';
 
-/** What the ratchet remembers between decisions: plain JSON, a few numbers for each KPI. */
-export interface Standing {
-  current: Values;
+/** JSON has no infinity, so a result that overflowed is read back as `null`. */
+const computed = z.custom<number>((value) => typeof value === 'number' || value === null);
+
+/** One reading of the KPIs. A KPI that was missing, NaN or infinite has no key. */
+export const valuesSchema = z.record(z.string(), computed);
+
+/** What the ratchet remembers between decisions: a few numbers for each KPI. */
+export const ratchetSchema = z.object({
+  current: valuesSchema,
   /** The best value kept in this run. A noisy KPI is never judged against it, but against fresh samples. */
-  best: Values;
+  best: valuesSchema,
   /** KPIs seen to vary on the same code. */
-  noisy: string[];
+  noisy: z.array(z.string()),
   /** For a noisy KPI: the range of its samples when it was first seen to vary. */
-  spread: Values;
+  spread: valuesSchema,
   /** For the others: how many samples have repeated a value already known. */
-  agreed: Values;
+  agreed: valuesSchema,
   /** For a noisy KPI: the estimated loss of the changes kept since its best. Negative after unproven gains. */
-  carried: Values;
+  carried: valuesSchema,
   /** The standard error of `carried`. */
-  carriedError: Values;
+  carriedError: valuesSchema,
   /** For a noisy KPI: how many changes were kept since its best. */
-  keepsSinceBest?: Values;
-}
+  keepsSinceBest: valuesSchema.optional(),
+});
 
-export type Direction = 'improved' | 'regressed' | 'unchanged';
-
-export interface KpiDelta {
-  before: number | null;
-  after: number | null;
-  delta: number | null;
-  direction: Direction;
+const deltaSchema = z.object({
+  before: computed.nullable(),
+  after: computed.nullable(),
+  delta: computed.nullable(),
+  direction: z.enum(['improved', 'regressed', 'unchanged']),
   /** The 95% interval of `delta`; with fewer than six pairs, the range of their differences. */
-  interval?: [number, number];
+  interval: z.tuple([computed, computed]).optional(),
   /** Set when the regression is only one together with earlier losses: the sum of those. */
-  earlierLoss?: number;
-  observational?: true;
+  earlierLoss: computed.optional(),
+  observational: z.literal(true).optional(),
   /** Set for one benchmark: the KPI that sums up all of them. */
-  partOf?: string;
-}
+  partOf: z.string().optional(),
+});
 
-export interface Samples {
-  before: Values[];
-  after: Values[];
-}
+const samplesSchema = z.object({ before: z.array(valuesSchema), after: z.array(valuesSchema) });
 
-export interface Comparison {
-  deltas: Record<string, KpiDelta>;
-  method: 'exact' | 'sequential' | 'weak';
-  samples: Samples;
+export const comparisonSchema = z.object({
+  deltas: z.record(z.string(), deltaSchema),
+  method: z.enum(['exact', 'sequential', 'weak']),
+  samples: samplesSchema,
   /** Deciding KPIs absent from a sample. */
-  missing: string[];
+  missing: z.array(z.string()),
   /** KPIs seen to vary, here or earlier in the run. */
-  noisy: string[];
+  noisy: z.array(z.string()),
   /** Samples of the new code (`after`) against the code as it was so many keeps ago (`before`). */
-  againstEarlier?: { keeps: number; samples: Samples }[];
-}
+  againstEarlier: z.array(z.object({ keeps: z.number(), samples: samplesSchema })).optional(),
+});
+
+export type Values = z.infer<typeof valuesSchema>;
+export type Ratchet = z.infer<typeof ratchetSchema>;
+export type KpiDelta = z.infer<typeof deltaSchema>;
+export type Direction = KpiDelta['direction'];
+export type Samples = z.infer<typeof samplesSchema>;
+export type Comparison = z.infer<typeof comparisonSchema>;
 
 /** Measures the old and the new code. What it throws passes through. */
 export interface Sampler {

@@ -1,28 +1,26 @@
-/** A number in the KPI's own unit, or a share of its value (0.02 for 2%). */
-export interface Threshold {
-  kind: 'absolute' | 'share';
-  amount: number;
-}
+import { z } from 'zod';
 
-export interface KpiRule {
-  name: string;
-  direction: 'minimize' | 'maximize';
+/** A number in the KPI's own unit, or a share of its value (0.02 for 2%). */
+const thresholdSchema = z.object({ kind: z.enum(['absolute', 'share']), amount: z.number() });
+export type Threshold = z.infer<typeof thresholdSchema>;
+
+export const kpiRuleSchema = z.object({
+  name: z.string(),
+  direction: z.enum(['minimize', 'maximize']),
   /** The smallest gain that counts. */
-  epsilon: Threshold;
+  epsilon: thresholdSchema,
   /** The smallest loss that counts. */
-  tolerance: Threshold;
+  tolerance: thresholdSchema,
   /** Tracked and shown, but never decides. */
-  observational: boolean;
-  target?: number;
+  observational: z.boolean(),
+  target: z.number().optional(),
   /** The KPI that sums up this one with others. A part can block a keep, but never causes one. */
-  partOf?: string;
-}
+  partOf: z.string().optional(),
+});
+export type KpiRule = z.infer<typeof kpiRuleSchema>;
 
 export interface Rules {
   kpis: readonly KpiRule[];
   strategy: 'greedy' | 'multi-objective';
   maxPairs: number;
 }
-
-/** One reading of the KPIs. A KPI that was missing, NaN or infinite has no key. */
-export type Values = Record<string, number>;

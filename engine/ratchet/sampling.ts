@@ -1,8 +1,8 @@
 import type { Quota } from './confirmation.js';
-import { disagreement } from './evidence.js';
 import { deciding, names, read } from './kpis.js';
-import type { Sampler, Samples, Standing } from './records.js';
-import type { Rules, Values } from './rules.js';
+import { disagreement } from './observed.js';
+import type { Ratchet, Sampler, Samples, Values } from './records.js';
+import type { Rules } from './rules.js';
 
 /**
  * Takes one more sample towards a quota. Pairs alternate their order (new old, old new, new old), so that neither a
@@ -25,8 +25,8 @@ export function missingFrom(rules: Rules, samples: readonly Values[]): string[] 
 }
 
 /** The KPIs known to vary, or seen to now. `known` holds earlier readings of the old code. */
-export function noisyIn(rules: Rules, standing: Standing, samples: Samples, known: Values): string[] {
+export function noisyIn(rules: Rules, ratchet: Ratchet, samples: Samples, known: Values): string[] {
   return names(
-    rules.kpis.filter((kpi) => standing.noisy.includes(kpi.name) || disagreement(kpi, samples, read(known, kpi)) > 0),
+    rules.kpis.filter((kpi) => ratchet.noisy.includes(kpi.name) || disagreement(kpi, samples, read(known, kpi)) > 0),
   );
 }

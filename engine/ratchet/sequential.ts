@@ -1,5 +1,5 @@
 import { reaches } from './arithmetic.js';
-import type { Answer, Evidence, Test } from './evidence.js';
+import type { Observed, Test, TestResult } from './observed.js';
 import { signedRank } from './statistics.js';
 
 // The constants were set by simulation; the noise benchmark shows what they achieve.
@@ -36,9 +36,9 @@ function levelFor(chance: number, maxPairs: number, contenders: number): number 
 }
 
 /** The test for a gain, turned around. It gives up early on what is not moving, so that many parts cost few pairs. */
-export function lossTest(evidence: Evidence, maxPairs: number, parts: number): Answer {
-  const { gains, gain, tolerance } = evidence;
-  const losses = { ...evidence, gains: gains.map((value) => -value), gain: -gain, epsilon: tolerance };
+export function lossTest(observed: Observed, maxPairs: number, parts: number): TestResult {
+  const { gains, gain, tolerance } = observed;
+  const losses = { ...observed, gains: gains.map((value) => -value), gain: -gain, epsilon: tolerance };
   return improved(losses, levelFor(FALSE_PART_LOSS, maxPairs, parts), maxPairs);
 }
 
@@ -47,12 +47,12 @@ export function sequentialTest(maxPairs: number, contenders: number): Test {
   const level = levelFor(FALSE_GAIN, maxPairs, contenders);
   return {
     method: 'sequential',
-    improved: (evidence) => improved(evidence, level, maxPairs),
-    regressed: (evidence) => regressed(evidence, maxPairs),
+    improved: (observed) => improved(observed, level, maxPairs),
+    regressed: (observed) => regressed(observed, maxPairs),
   };
 }
 
-function improved({ gains, gain, epsilon }: Evidence, level: number, maxPairs: number): Answer {
+function improved({ gains, gain, epsilon }: Observed, level: number, maxPairs: number): TestResult {
   const { z, p } = signedRank(gains);
   if (p <= level && reaches(gain, epsilon)) return 'yes';
   if (gains.length >= maxPairs) return 'no';
@@ -61,7 +61,7 @@ function improved({ gains, gain, epsilon }: Evidence, level: number, maxPairs: n
   return signedRank(gains.map((value) => epsilon - value)).p <= TOO_SMALL ? 'no' : 'open';
 }
 
-function regressed({ gains, gain, tolerance, carried, carriedSurely }: Evidence, maxPairs: number): Answer {
+function regressed({ gains, gain, tolerance, carried, carriedSurely }: Observed, maxPairs: number): TestResult {
   const last = gains.length >= maxPairs;
   if (reaches(carried - gain, tolerance) && gain < 0) {
     const { p } = signedRank(gains.map((value) => carriedSurely - value));

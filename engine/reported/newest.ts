@@ -23,7 +23,7 @@ export interface Chosen extends Entry {
   remarks: string[];
 }
 
-export const placeOf = ({ place, label }: Entry): string => oneLine(`${place}${label && ` (${label})`}`, 80);
+export const placeInSheet = ({ place, label }: Entry): string => oneLine(`${place}${label && ` (${label})`}`, 80);
 
 /** Periods without a year start again at 1, so only an unbroken count says which end is the newest. */
 function lastCounted(entries: readonly Entry[]): Entry | undefined {
@@ -77,7 +77,7 @@ const textOf = ({ values }: Entry): string => [...values].map(([kpi, { text }]) 
 function ask(question: string, entries: readonly Entry[], advice: string, settle: Settle): Promise<Entry> {
   const readings = entries
     .slice(-MAX_CHOICES)
-    .map((entry) => ({ value: entry, label: oneLine(`${placeOf(entry)}: ${textOf(entry)}`, 120) }));
+    .map((entry) => ({ value: entry, label: oneLine(`${placeInSheet(entry)}: ${textOf(entry)}`, 120) }));
   const fix = `Add --pick with a date or a place, such as --pick "${entries.at(-1)?.place}". ${advice}`;
   return settle({ question: `${question}. Which are meant?`, readings, fix });
 }
@@ -95,7 +95,7 @@ async function settled(choice: Choice, all: readonly Entry[], settle: Settle): P
     return ask(`${name} does not say which values are the newest`, distinct, usual, settle);
   const why = !pick && whyUnfit(only, choice);
   if (!why) return only;
-  const question = `${name} has no values to report yet: ${placeOf(only)} ${why}`;
+  const question = `${name} has no values to report yet: ${placeInSheet(only)} ${why}`;
   return ask(question, distinct, 'Or add a row with the new values.', settle);
 }
 
@@ -106,6 +106,6 @@ export async function choose(choice: Choice, all: readonly Entry[], settle: Sett
   const skipped = (choice.pick ? [] : all).filter((other) => other !== entry && whyUnmeasured(other, choice));
   const remarks = skipped
     .slice(0, 3)
-    .map((other) => `Left out: ${placeOf(other)}, which ${whyUnmeasured(other, choice)}.`);
-  return { ...entry, remarks: why ? [`${placeOf(entry)} ${why}.`, ...remarks] : remarks };
+    .map((other) => `Left out: ${placeInSheet(other)}, which ${whyUnmeasured(other, choice)}.`);
+  return { ...entry, remarks: why ? [`${placeInSheet(entry)} ${why}.`, ...remarks] : remarks };
 }

@@ -5,10 +5,6 @@ export const loosely = (name: string): string =>
     .toLowerCase()
     .replace(/[^\p{L}\p{N}%\p{Sc}]/gu, '');
 
-/** `Lead time` becomes `lead_time`, which can be typed on a command line. */
-export const kpiNameFrom = (words: string): string =>
-  /\s/.test(words.trim()) ? words.trim().toLowerCase().replace(/\s+/g, '_') : words.trim();
-
 const HOUR = 3600;
 
 /** The seconds in each unit, by the calendar and then, where that differs, by the working week. */

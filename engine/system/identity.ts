@@ -1,7 +1,8 @@
 // Process ids are used again, so a process is known by its id and the time at which it started: `PID:START`.
+
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { errnoOf } from '../errors.js';
-import { statOf } from './tree.js';
 
 /** Locks are polled many times a second, and `ps` is a process to start. */
 const REMEMBERED_MS = 1000;
@@ -13,6 +14,20 @@ export function ps(...args: string[]): string | undefined {
   return status === 0 ? stdout.trim() : undefined;
 }
 
+/** Nothing for a process that has ended, or where there is no /proc. */
+export function readProc(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return undefined;
+  }
+}
+
+/** What /proc/PID/stat has after the program's name, starting with the state. */
+export function statOf(pid: number): string[] | undefined {
+  const stat = readProc(`/proc/${pid}/stat`);
+  return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
+}
 /** Empty where it cannot be known; undefined for a zombie. */
 function startFromProc(pid: number): string | undefined {
   const fields = statOf(pid);

@@ -12,4 +12,7 @@ export const packageRoot = findRoot(dirname(fileURLToPath(import.meta.url)));
 
 export const packageVersion = (): string => JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version;
 
+/** Of every stored file but the journal. A release that changes a format raises this and migrates the older ones. */
+export const FORMAT_VERSION = 1;
+
 export const kaizenHome = (): string => resolve(process.env.KAIZEN_HOME || join(homedir(), '.kaizen'));

@@ -1,13 +1,5 @@
-import { z } from 'zod';
+import type { TaskKind } from '../loop/tasks.js';
 import { Journal } from './journal.js';
-
-const askedSchema = z.object({ type: z.literal('asked'), task: z.object({ id: z.string(), title: z.string() }) });
-const answeredSchema = z.object({
-  type: z.literal('answered'),
-  task_id: z.string(),
-  at: z.string(),
-  outcome: z.object({ via: z.string(), answer: z.object({ approved: z.boolean().optional() }) }),
-});
 
 const WAYS: Record<string, string> = {
   cli: 'on the command line',
@@ -15,17 +7,29 @@ const WAYS: Record<string, string> = {
   dashboard: 'in the dashboard',
 };
 
+/** Each task of a run, with how it was closed if it was. */
+export function tasksIn(trail: string) {
+  const events = [...new Journal(trail).unread()];
+  const answers = new Map(events.flatMap((event) => (event.type === 'answered' ? [[event.task_id, event]] : [])));
+  return events.flatMap((event) =>
+    event.type === 'asked' ? { ...event.task, askedAt: event.at, closed: answers.get(event.task.id) } : [],
+  );
+}
+
+/** The answers that a run took for one kind of task, oldest first. */
+export function answersIn(trail: string, kind: TaskKind): unknown[] {
+  return tasksIn(trail).flatMap(({ closed, ...task }) =>
+    task.kind === kind && closed && 'answer' in closed.outcome ? [closed.outcome.answer] : [],
+  );
+}
+
 /** What became of a task that is not open, as a clause. */
 export function fateOf(trail: string, id: string): string {
-  const events = [...new Journal(trail).unread()];
-  const asked = events.flatMap((event) => askedSchema.safeParse(event).data ?? []).find(({ task }) => task.id === id);
-  if (!asked) return `there is no task "${id}"`;
-  const task = `${id} (${asked.task.title})`;
-  const answered = events
-    .flatMap((event) => answeredSchema.safeParse(event).data ?? [])
-    .find(({ task_id }) => task_id === id);
-  if (!answered) return `${task} was closed without an answer`;
-  const { via, answer } = answered.outcome;
-  const verb = answer.approved === undefined ? 'answered' : answer.approved ? 'approved' : 'rejected';
-  return `${task} was already ${verb} ${WAYS[via] ?? `through ${via}`}, at ${answered.at.slice(0, 16).replace('T', ' ')} UTC`;
+  const { title, closed } = tasksIn(trail).find((task) => task.id === id) ?? {};
+  if (title === undefined) return `there is no task "${id}"`;
+  if (!closed || 'failure' in closed.outcome) return `${id} (${title}) was closed without an answer`;
+  const { via, answer } = closed.outcome;
+  const { approved } = Object(answer);
+  const verb = approved === undefined ? 'answered' : approved ? 'approved' : 'rejected';
+  return `${id} (${title}) was already ${verb} ${WAYS[via] ?? `through ${via}`}, at ${closed.at.slice(0, 16).replace('T', ' ')} UTC`;
 }

@@ -1,16 +1,7 @@
 import { join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { entryAt, readBytes, sha256, writeAtomic } from '../system/files.js';
-import type { FileChange } from '../workspace/change.js';
-
-/** A change as the journal holds it: contents by hash, `null` where there is no file. */
-export interface StoredChange {
-  path: string;
-  before: string | null;
-  after: string | null;
-  executable?: boolean;
-  mode?: number;
-}
+import type { FileChange, StoredChange } from '../workspace/change.js';
 
 /** Each file written waits for the disk, so a change to more files than this is stored as one pack. */
 const MAX_LOOSE = 32;

@@ -10,9 +10,12 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { KaizenError } from '../errors.js';
+import type { RunEvent } from '../loop/events.js';
+import { faultOf } from '../loop/events.js';
 import { entryAt, sha256, writeAtomic } from '../system/files.js';
-import { FORMAT_VERSION } from './records.js';
+import { fromFormat1 } from './migrate.js';
 
+const JOURNAL_VERSION = 2;
 const SEAL = /,"hash":"([0-9a-f]{16})"\}$/;
 
 const chained = (previous: string, line: string): string => sha256(previous + line).slice(0, 16);
@@ -26,7 +29,7 @@ function readFrom(file: number, start: number, end = fstatSync(file).size): Buff
  * `events.jsonl`: one event a line, each sealed with a hash that covers all before it. A last line without its line
  * end was cut off by a kill or a full disk, and never happened.
  */
-export class Journal<Event extends object> {
+export class Journal {
   readonly path: string;
   /** The first line whose seal does not match. */
   alteredAt: number | undefined;
@@ -40,7 +43,7 @@ export class Journal<Event extends object> {
   }
 
   /** The events that were added since the last call. */
-  *unread(): Generator<Event> {
+  *unread(): Generator<RunEvent> {
     if (this.file !== undefined || !entryAt(this.path)) return;
     const file = openSync(this.path, 'r');
     const bytes = readFrom(file, this.offset);
@@ -48,14 +51,16 @@ export class Journal<Event extends object> {
     for (let start = 0, end = bytes.indexOf(10); end >= 0; start = end + 1, end = bytes.indexOf(10, start)) {
       const event = this.parse(bytes.toString('utf8', start, end).trimEnd());
       this.offset += end + 1 - start;
-      yield event;
+      if (event) yield event;
     }
   }
 
   /** For the run's owner, once it has read everything. The event is on the disk when this returns. */
-  append(event: Event): void {
+  append(event: RunEvent): void {
+    const fault = faultOf(event);
+    if (fault) throw new Error(`the event "${event.type}" does not fit its schema at ${fault}`);
     const file = this.writable();
-    const body = JSON.stringify({ format_version: FORMAT_VERSION, ...event });
+    const body = JSON.stringify({ format_version: JOURNAL_VERSION, ...event });
     const seal = chained(this.seal, body);
     const line = `${body.slice(0, -1)},"hash":"${seal}"}\n`;
     writeFileSync(file, line);
@@ -88,22 +93,29 @@ export class Journal<Event extends object> {
     return this.file;
   }
 
-  private parse(line: string): Event {
-    let event: Event & { format_version?: number };
+  private parse(line: string): RunEvent | undefined {
+    let event: { format_version?: number };
     try {
       event = JSON.parse(line);
       if (typeof event?.format_version !== 'number') throw new Error('no event');
     } catch {
       throw this.damaged(`line ${this.lines + 1} is not an event`);
     }
-    if (event.format_version > FORMAT_VERSION) {
+    if ((event.format_version ?? 0) > JOURNAL_VERSION) {
       throw new KaizenError('trail', `${this.path} was written by a newer kaizen`, 'Update kaizen to open this run.');
     }
     const seal = SEAL.exec(line)?.[1] ?? '';
     this.lines++;
     if (seal !== chained(this.seal, line.replace(SEAL, '}'))) this.alteredAt ??= this.lines;
     this.seal = seal;
-    return event;
+    const current = event.format_version === 1 ? fromFormat1(event) : event;
+    const fault = current && faultOf(current);
+    if (fault) throw this.damaged(`line ${this.lines} is not an event (${fault})`);
+    return current as RunEvent | undefined;
+  }
+
+  checkUnaltered(): void {
+    if (this.alteredAt) throw this.damaged(`line ${this.alteredAt} was altered`);
   }
 
   damaged(how: string): KaizenError {

@@ -2,9 +2,9 @@
 import { join, relative } from 'node:path';
 import { z } from 'zod';
 import { entryAt, namesIn, readJson, readText, toJson, writeAtomic } from '../system/files.js';
+import { FORMAT_VERSION } from '../system/package.js';
 import { gitRootOf } from '../workspace/project.js';
 import { runsWithBranch } from './ask-git.js';
-import { FORMAT_VERSION } from './records.js';
 
 export const OWNER_FILE = 'project.json';
 

@@ -1,23 +1,8 @@
 import { z } from 'zod';
-
-/** Of every file that kaizen stores. A release that changes a format raises this and migrates the older ones. */
-export const FORMAT_VERSION = 1;
+import { findingSchema, stopReasonSchema } from '../loop/events.js';
 
 const values = z.record(z.string(), z.number());
 const interval = z.tuple([z.number(), z.number()]);
-
-const stopReasonSchema = z.enum([
-  'patience_exceeded',
-  'budget_exhausted',
-  'user_stopped',
-  'adversarial_flag',
-  'target_reached',
-  'time_limit',
-  'cost_limit',
-  'error',
-]);
-
-export const findingSchema = z.object({ severity: z.enum(['critical', 'medium', 'low']), text: z.string().min(1) });
 
 const kpiSummary = z.object({
   name: z.string(),
@@ -80,6 +65,4 @@ export const summarySchema = z.object({
   project: z.string(),
 });
 
-export type StopReason = z.infer<typeof stopReasonSchema>;
-export type Finding = z.infer<typeof findingSchema>;
 export type Summary = z.infer<typeof summarySchema>;

@@ -1,6 +1,7 @@
+import type { StopReason } from '../loop/events.js';
 import { formatNumber } from '../ratchet/index.js';
 import { plural, shellWord } from '../system/text.js';
-import type { StopReason, Summary } from './records.js';
+import type { Summary } from './records.js';
 
 const WHY: Record<StopReason, string> = {
   patience_exceeded: 'too many iterations in a row brought no gain',

@@ -2,8 +2,8 @@ import { type Dirent, mkdirSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, join } from 'node:path';
 import { KaizenError } from '../errors.js';
+import { runCommand } from '../process/command.js';
 import { listable } from '../system/files.js';
-import { runCommand } from '../system/process.js';
 import { lastLines } from '../system/text.js';
 
 /** The system's `cp` is faster than Node's, and clones on macOS too. The second form is for one that cannot clone. */

@@ -1,8 +1,8 @@
 // A copy of a project gets copies of its dependency folders: a write through a link would change the user's packages.
 import { existsSync, readlinkSync, realpathSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { git, splitNul } from '../process/git.js';
 import { entryAt, isInside, namesIn } from '../system/files.js';
-import { git, splitNul } from '../system/git.js';
 import { copyFolder, walkEntries } from './copy-folder.js';
 import { moveEnvironment, moveShim } from './launchers.js';
 import { relinkCopies } from './packages.js';

@@ -2,8 +2,8 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
+import { git, splitNul, tryGit } from '../process/git.js';
 import { remove } from '../system/files.js';
-import { git, splitNul, tryGit } from '../system/git.js';
 import { shellWord } from '../system/text.js';
 import type { FileChange } from './change.js';
 import { takenOut } from './line-diff.js';

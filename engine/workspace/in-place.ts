@@ -7,12 +7,12 @@ import { lastCheckouts } from './git-copies.js';
 import { takenOut } from './line-diff.js';
 import { ignoredByGit, liveFiles } from './project.js';
 import type { Scope } from './scope.js';
-import type { Kept, Site, Traces, Workspace } from './workspace.js';
+import type { Checkout, CommandFolder, Kept, Leftovers, Workspace } from './workspace.js';
 
 type Side = 'before' | 'after';
 
 /** A change on trial, and what has happened to its files since it was first applied. */
-interface Watch {
+interface Tracking {
   changes: readonly FileChange[];
   checkouts: string;
   /** The side that kaizen last wrote, and the state in which it left each file. */
@@ -24,27 +24,37 @@ interface Watch {
 }
 
 /** The user's own folder. A file is written only while it holds exactly what kaizen last saw there. */
-export class InPlace implements Workspace, Site {
-  readonly env = {};
-  built = false;
-  private watch: Watch | undefined;
+export class InPlace implements Workspace, Checkout {
+  readonly isLive = true;
+  readonly withheld = [];
+  readonly made = [];
+  isBuilt = false;
+  private tracking: Tracking | undefined;
   private readonly openedAt = Date.now();
 
   constructor(
     readonly root: string,
-    private readonly holder: string,
+    private readonly workFolder: string,
     private readonly scope: () => Scope,
     private readonly logs?: string,
   ) {}
 
+  get top(): string {
+    return this.root;
+  }
+
+  forCommand(): CommandFolder {
+    return { root: this.root, env: {} };
+  }
+
   /** A change that someone has taken out is not put back. */
-  async apply(changes: readonly FileChange[]): Promise<Site | undefined> {
-    if (this.watch?.changes !== changes) {
-      this.watch = { changes, checkouts: await lastCheckouts(this.root), lost: new Set(), rewritten: new Set() };
+  async apply(changes: readonly FileChange[]): Promise<Checkout | undefined> {
+    if (this.tracking?.changes !== changes) {
+      this.tracking = { changes, checkouts: await lastCheckouts(this.root), lost: new Set(), rewritten: new Set() };
     }
     this.look();
-    if (this.watch.lost.size > 0) return undefined;
-    if (this.watch.shown?.side === 'after') return this;
+    if (this.tracking.lost.size > 0) return undefined;
+    if (this.tracking.shown?.side === 'after') return this;
     const pending = changes.filter(
       (change) => !this.holds(change.path, change.after) || change.executable !== undefined,
     );
@@ -65,11 +75,11 @@ export class InPlace implements Workspace, Site {
     return leftAlone.map(({ path }) => path);
   }
 
-  async current(): Promise<Site> {
+  async current(): Promise<Checkout> {
     return this;
   }
 
-  async without(changes: readonly FileChange[]): Promise<Site> {
+  async without(changes: readonly FileChange[]): Promise<Checkout> {
     await this.revert(changes.filter(({ path, after }) => this.holds(path, after)));
     return this;
   }
@@ -99,11 +109,11 @@ export class InPlace implements Workspace, Site {
   }
 
   /** Nothing here is kaizen's to remove. Reports what did not stay as kaizen left it, at any time in the trial. */
-  async sweep(usual?: ReadonlySet<string>): Promise<Traces> {
+  async cleanUp(usual?: ReadonlySet<string>): Promise<Leftovers> {
     if (!usual) return { altered: await this.writtenSoFar(), left: [] };
-    if (!this.watch) return { altered: [], left: [] };
+    if (!this.tracking) return { altered: [], left: [] };
     this.look();
-    const { changes, checkouts, lost, rewritten } = this.watch;
+    const { changes, checkouts, lost, rewritten } = this.tracking;
     if (checkouts !== (await lastCheckouts(this.root))) lost.add('HEAD');
     // Commands that write to the source, as `touch` and formatters do, will write to a new file too.
     const isUsual = ({ path, before }: FileChange) => (before ? usual.has(path) : usual.size > 0);
@@ -111,13 +121,12 @@ export class InPlace implements Workspace, Site {
     return { altered: [...new Set([...lost, ...unusual.map(({ path }) => path)])], left: [] };
   }
 
-  distrust(): void {
-    this.built = false;
-    this.watch = undefined;
+  async adviceOn(): Promise<string> {
+    return '';
   }
 
   async dispose(): Promise<void> {
-    remove(this.holder);
+    remove(this.workFolder);
   }
 
   private holds(path: string, bytes: Buffer | null): boolean {
@@ -125,7 +134,7 @@ export class InPlace implements Workspace, Site {
   }
 
   private put(path: string, bytes: Buffer | null, executable?: boolean, mode?: number): void {
-    this.built = false;
+    this.isBuilt = false;
     putFile(this.root, path, bytes, executable, mode);
   }
 
@@ -145,12 +154,13 @@ export class InPlace implements Workspace, Site {
   }
 
   private nowShows(side: Side): void {
-    if (this.watch) this.watch.shown = { side, stamps: this.watch.changes.map(({ path }) => this.stamp(path)) };
+    if (this.tracking)
+      this.tracking.shown = { side, stamps: this.tracking.changes.map(({ path }) => this.stamp(path)) };
   }
 
   private look(): void {
-    if (!this.watch?.shown) return;
-    const { changes, shown, lost, rewritten } = this.watch;
+    if (!this.tracking?.shown) return;
+    const { changes, shown, lost, rewritten } = this.tracking;
     for (const [index, { path, [shown.side]: bytes }] of changes.entries()) {
       if (!this.holds(path, bytes)) lost.add(path);
       else if (this.stamp(path) !== shown.stamps[index]) rewritten.add(path);

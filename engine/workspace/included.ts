@@ -1,13 +1,11 @@
 // Ignored files that a project needs in its worktree: those that `.worktreeinclude` and `workspace.copy` name.
 import { constants, cpSync, existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { entryAt, isInside } from '../system/files.js';
-import { git, splitNul } from '../system/git.js';
-import type { Objection } from './change.js';
+import { git, splitNul } from '../process/git.js';
+import { entryAt } from '../system/files.js';
 import { isDependencyFolder } from './dependencies.js';
 import { gitRootOf, ignoredByGit, ignoredEntries } from './project.js';
 import { isReserved } from './scope.js';
-import type { Workspace } from './workspace.js';
 
 const INCLUDE_FILE = '.worktreeinclude';
 /** What editors and tools leave, and no command misses. */
@@ -40,17 +38,6 @@ export function copyIncluded(repository: string, copy: string, paths: readonly s
   const options = { recursive: true, dereference: true, preserveTimestamps: true, mode: constants.COPYFILE_FICLONE };
   for (const path of wanted) cpSync(join(repository, path), join(copy, path), options);
   return added;
-}
-
-/** Asked before an edit is tried, since even whether its old text matches would tell a model what the file holds. */
-export function withheldEdit(
-  { root, withheld = [] }: Workspace,
-  edits: readonly { path: string }[],
-): Objection | undefined {
-  const edit = edits.find(({ path }) =>
-    withheld.some((each) => isInside(each.toLowerCase(), join(root, path).toLowerCase())),
-  );
-  return edit && { code: 'ignored_file', text: `${edit.path} is copied in from the user's folder, and may not change` };
 }
 
 /** For a command that fails in the worktree before any change: what it may miss there. `output` is what it printed. */

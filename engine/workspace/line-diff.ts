@@ -2,7 +2,7 @@
 // gigabytes for a large file. Ties fall as in the package `diff`: `kaizen verify` compares with patches made by it.
 
 /** Whole lines of the old side that go (`-`), or of the new side that come (`+`). Places are byte offsets. */
-export interface Step {
+export interface DiffStep {
   sign: '-' | '+';
   /** Where it stands on each side. */
   old: number;
@@ -15,7 +15,7 @@ interface Reach {
   old: number;
   fresh: number;
   from?: Reach;
-  sign?: Step['sign'];
+  sign?: DiffStep['sign'];
 }
 
 const NEWLINE = 10;
@@ -60,7 +60,14 @@ function sameLines(before: Buffer, old: number, after: Buffer, fresh: number): n
   return same;
 }
 
-function reach(before: Buffer, old: number, after: Buffer, fresh: number, from?: Reach, sign?: Step['sign']): Reach {
+function reach(
+  before: Buffer,
+  old: number,
+  after: Buffer,
+  fresh: number,
+  from?: Reach,
+  sign?: DiffStep['sign'],
+): Reach {
   const same = sameLines(before, old, after, fresh);
   return { old: old + same, fresh: fresh + same, from, sign };
 }
@@ -96,16 +103,16 @@ function shortest(before: Buffer, after: Buffer): Reach | undefined {
 }
 
 /** The steps from one text to another, in order. */
-export function lineDiff(before: Buffer, after: Buffer): Step[] {
+export function lineDiff(before: Buffer, after: Buffer): DiffStep[] {
   const end = shortest(before, after);
   if (!end) {
-    const rewritten: Step[] = [
+    const rewritten: DiffStep[] = [
       { sign: '-', old: 0, fresh: 0, bytes: before },
       { sign: '+', old: before.length, fresh: 0, bytes: after },
     ];
     return rewritten.filter(({ bytes }) => bytes.length > 0);
   }
-  const steps: Step[] = [];
+  const steps: DiffStep[] = [];
   for (let last = end; last.from && last.sign; last = last.from) {
     const { old, fresh } = last.from;
     const [side, at] = last.sign === '-' ? [before, old] : [after, fresh];
@@ -115,12 +122,12 @@ export function lineDiff(before: Buffer, after: Buffer): Step[] {
 }
 
 /** Where the old side goes on after a step. */
-export const endOf = ({ sign, old, bytes }: Step): number => (sign === '-' ? old + bytes.length : old);
+export const endOf = ({ sign, old, bytes }: DiffStep): number => (sign === '-' ? old + bytes.length : old);
 
 /** Takes a change out of a file that has since been edited elsewhere. Nothing where the two edits are close. */
 export function takenOut(before: Buffer, after: Buffer, now: Buffer): Buffer | undefined {
   const [undo, later] = [lineDiff(after, before), lineDiff(after, now)];
-  const isClose = (step: Step) => {
+  const isClose = (step: DiffStep) => {
     const [from, to] = [linesAway(after, step.old, -2), linesAway(after, endOf(step), 2)];
     return later.some(
       (other) => (other.old < to && endOf(other) > from) || other.old === endOf(step) || endOf(other) === step.old,

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
 import { delimiter, dirname, join, relative } from 'node:path';
+import { git, splitNul, tryGit } from '../process/git.js';
 import { entryAt, isInside, remove } from '../system/files.js';
-import { git, splitNul, tryGit } from '../system/git.js';
 import { isDependencyFolder } from './dependencies.js';
 import { gitRootOf, upwards } from './project.js';
 import { pythonEscape, pythonPath } from './python.js';

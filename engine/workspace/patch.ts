@@ -1,20 +1,20 @@
 import { createHash } from 'node:crypto';
 import { sha256 } from '../system/files.js';
 import type { FileChange } from './change.js';
-import { countLines, endOf, lineDiff, linesAway, type Step } from './line-diff.js';
+import { countLines, type DiffStep, endOf, lineDiff, linesAway } from './line-diff.js';
 
 const CONTEXT = 3;
 const NEWLINE = 10;
 const EMPTY = Buffer.alloc(0);
 const NO_NEWLINE = Buffer.from('\\ No newline at end of file\n');
 const HASHED_AT_ONCE = 1 << 16;
-const known = new WeakMap<FileChange, Step[]>();
+const known = new WeakMap<FileChange, DiffStep[]>();
 
 const isBinaryChange = ({ before, after }: FileChange): boolean =>
   [before, after].some((bytes) => bytes?.subarray(0, 8000).includes(0));
 
 /** The lines that go and come. A binary file has none. */
-export function stepsOf(change: FileChange): Step[] {
+export function stepsOf(change: FileChange): DiffStep[] {
   if (isBinaryChange(change)) return [];
   const steps = known.get(change) ?? lineDiff(change.before ?? EMPTY, change.after ?? EMPTY);
   known.set(change, steps);
@@ -35,7 +35,7 @@ function marked(sign: string, bytes: Buffer): Buffer {
 }
 
 /** Steps whose context would meet share a hunk. */
-function grouped(before: Buffer, steps: readonly Step[]): { from: number; to: number; steps: Step[] }[] {
+function grouped(before: Buffer, steps: readonly DiffStep[]): { from: number; to: number; steps: DiffStep[] }[] {
   const hunks: ReturnType<typeof grouped> = [];
   for (const step of steps) {
     const [from, to] = [linesAway(before, step.old, -CONTEXT), linesAway(before, endOf(step), CONTEXT)];

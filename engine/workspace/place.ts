@@ -71,28 +71,28 @@ export function copiesFolder(project: string): string {
 }
 
 /** The hash tells apart the runs of different projects, whose ids may be the same. */
-export const holderName = (runFolder: string): string => `${basename(runFolder)}-${sha256(runFolder).slice(0, 8)}`;
+export const workFolderName = (runFolder: string): string => `${basename(runFolder)}-${sha256(runFolder).slice(0, 8)}`;
 
 /** The id of the run that a folder of this name was made for. */
 export const runIdOf = (name: string): string | undefined => /^(.+)-[0-9a-f]{8}(-verify)?$/.exec(name)?.[1];
 
 /** A run's own folder for worktrees and other copies. All in it can be made again, so it may move or vanish. */
-export const holderFor = (runFolder: string, project: string): string =>
-  join(copiesFolder(project), holderName(runFolder));
+export const workFolderOf = (runFolder: string, project: string): string =>
+  join(copiesFolder(project), workFolderName(runFolder));
 
 /** Finds the path of that folder in a text, wherever it was at the time. */
-export function holderPattern(runId: string): RegExp {
+export function workFolderPattern(runId: string): RegExp {
   const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  const parent = [...holderParents().map(literal), '/[^\\s]*'].join('|');
+  const parent = [...workFolderParents().map(literal), '/[^\\s]*'].join('|');
   return new RegExp(`(${parent})/${literal(runId)}-[0-9a-f]{8}`, 'g');
 }
 
 /** Where version 0.1 had that folder. */
-export const formerHolder = (runFolder: string, project: string): string =>
+export const formerWorkFolder = (runFolder: string, project: string): string =>
   join(kaizenHome(), 'worktrees', `${basename(runFolder)}-${sha256(dirname(runFolder) + project).slice(0, 8)}`);
 
 /** Each of the user's folders that holds such folders. */
-export function holderParents(): string[] {
+export function workFolderParents(): string[] {
   const all = [...temporaryFolders().map(ownFolderIn), join(kaizenHome(), 'worktrees')];
   const own = all.filter((folder) => existsSync(folder) && statSync(folder).uid === process.getuid?.());
   return [...new Set(own.map((folder) => realpathSync(folder)))];
@@ -109,10 +109,10 @@ export function checkStillThere(path: string): void {
 }
 
 /** However `work` ended, it says nothing about the code if it worked in a copy that is now gone. */
-export async function whileThere<T>(holder: string, root: string, work: () => Promise<T>): Promise<T> {
+export async function whileThere<T>(workFolder: string, root: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } finally {
-    if (isInside(dirname(holder), root)) checkStillThere(root);
+    if (isInside(dirname(workFolder), root)) checkStillThere(root);
   }
 }

@@ -1,8 +1,9 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
+import { z } from 'zod';
 import { KaizenError } from '../errors.js';
+import { commitOf, git, splitNul, tryGit } from '../process/git.js';
 import { entryAt, readText, walk } from '../system/files.js';
-import { commitOf, git, splitNul, tryGit } from '../system/git.js';
 import { kaizenHome } from '../system/package.js';
 import { isReserved, type Scope } from './scope.js';
 
@@ -41,13 +42,14 @@ export function findProject(cwd: string): string {
 
 const isSomeHome = (folder: string): boolean => folder === process.env.HOME;
 
-export interface Origin {
+export const originSchema = z.object({
   /** The project's folder within the repository: empty, or ending in `/`. */
-  prefix: string;
-  commit: string;
+  prefix: z.string(),
+  commit: z.string(),
   /** `null` for a detached HEAD. */
-  branch: string | null;
-}
+  branch: z.string().nullable(),
+});
+export type Origin = z.infer<typeof originSchema>;
 
 /** Where a worktree run starts from. */
 export async function originOf(project: string): Promise<Origin> {

@@ -1,9 +1,9 @@
 // Git's list of a repository's worktrees. `git worktree prune` would also drop the user's own, on an unplugged disk.
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { runCommand } from '../process/command.js';
+import { git } from '../process/git.js';
 import { isInside, namesIn, readText, remove } from '../system/files.js';
-import { git } from '../system/git.js';
-import { runCommand } from '../system/process.js';
 import { runIdOf } from './place.js';
 
 /** Git's own folder for the worktree at `top`, by the worktree's account. */
@@ -38,11 +38,12 @@ export async function removeWorktree(repository: string, folder: string): Promis
 }
 
 /** Removes the worktrees that a run had in another place: under another TMPDIR, or before its project was moved. */
-export async function removeEarlierWorktrees(repository: string, holder: string): Promise<void> {
-  const id = runIdOf(basename(holder));
+export async function removeEarlierWorktrees(repository: string, workFolder: string): Promise<void> {
+  const id = runIdOf(basename(workFolder));
   for (const { entry, top } of await registered(repository)) {
     const other = resolve(top, '../..');
-    if (other === holder || !id || runIdOf(basename(other)) !== id || !/^[ab]$/.test(basename(dirname(top)))) continue;
+    if (other === workFolder || !id || runIdOf(basename(other)) !== id || !/^[ab]$/.test(basename(dirname(top))))
+      continue;
     // A copy of a repository lists the worktrees of the original too, and those are not ours to delete.
     const owner = gitDirOf(top);
     if (!owner || !existsSync(owner) || realpathSync(owner) === realpathSync(entry)) remove(other);

@@ -27,6 +27,15 @@ const isGlob = (pattern: string): boolean => picomatch.scan(pattern).isGlob;
 
 /** Which of a project's files a run may change. */
 export class Scope {
+  private static readonly made = new WeakMap<Targets, Scope>();
+
+  /** The same object for the same profile, since compiling its patterns takes time. */
+  static of({ mutation_targets: targets }: { mutation_targets: Targets }): Scope {
+    const scope = Scope.made.get(targets) ?? new Scope(targets);
+    Scope.made.set(targets, scope);
+    return scope;
+  }
+
   readonly isImmutable: (path: string) => boolean;
   private readonly isTarget: (path: string) => boolean;
   private readonly isLeftOut: (path: string) => boolean;

@@ -1,8 +1,8 @@
 import { constants, copyFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { git, KAIZEN_IDENTITY, tryGit } from '../process/git.js';
 import { entryAt, remove, walk } from '../system/files.js';
-import { git, KAIZEN_IDENTITY, tryGit } from '../system/git.js';
-import { EDITED_MEANWHILE, type Objection } from './change.js';
+import { EDITED_MEANWHILE, type Veto } from './change.js';
 import { copyDependencies } from './dependencies.js';
 import { type Edit, isExecutable, putFile } from './edits.js';
 import { dependencyVariables } from './links.js';
@@ -70,7 +70,7 @@ export class Scratch {
   }
 
   /** What the program did. `isIgnored` says which of some new files the workspace's rules leave out. */
-  async edits(ignored: (paths: string[]) => Promise<string[]>): Promise<Edit[] | Objection> {
+  async edits(ignored: (paths: string[]) => Promise<string[]>): Promise<Edit[] | Veto> {
     checkStillThere(this.folder);
     const present = new Set(this.list());
     this.strays = [...present].filter((path) => !this.copied.has(path));

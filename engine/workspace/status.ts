@@ -1,4 +1,4 @@
-import { git, splitNul } from '../system/git.js';
+import { git, splitNul } from '../process/git.js';
 
 /** simple-git waits 50 ms after a command that prints nothing, and the trace is a line on stderr. */
 export const NOT_SILENT = { GIT_TRACE: '1' };

@@ -1,18 +1,20 @@
 import { join, resolve } from 'node:path';
 import { KaizenError } from '../errors.js';
+import { commitOf, git, identity, isAncestor } from '../process/git.js';
 import { remove } from '../system/files.js';
-import { commitOf, git, identity, isAncestor } from '../system/git.js';
+import { additionsOf, type CheckoutPlan } from './additions.js';
 import type { FileChange } from './change.js';
-import { Checkout } from './checkout.js';
-import { type CheckoutPlan, furnishingOf } from './furnish.js';
+import { GitCheckout } from './git-checkout.js';
+import { freshCheckoutAdvice } from './included.js';
 import { branchTip, ignoredByGit } from './project.js';
 import { removeEarlierWorktrees, usesReftable } from './registry.js';
-import type { Kept, Site, Workspace } from './workspace.js';
+import type { Checkout, Kept, Workspace } from './workspace.js';
 
 export interface WorktreePlan extends CheckoutPlan {
   /** The run's own folder outside the project. */
-  holder: string;
-  branch: string;
+  workFolder: string;
+  /** Without one, HEAD is detached and no branch is touched. */
+  branch?: string;
   base: string;
   /** The last kept commit, by the journal. The branch follows it. */
   head(): string;
@@ -21,9 +23,10 @@ export interface WorktreePlan extends CheckoutPlan {
 
 /** A workspace outside the user's folder, on the run's branch. */
 export class Worktree implements Workspace {
-  private readonly main: Checkout;
+  readonly isLive = false;
+  private readonly main: GitCheckout;
   /** The other side of a comparison, with build output of its own. Paths of equal length keep timings fair. */
-  private readonly twin: Checkout;
+  private readonly twin: GitCheckout;
   private author: Record<string, string> | undefined;
   /** Where the branch is known to point. */
   private tip: string | undefined;
@@ -31,8 +34,8 @@ export class Worktree implements Workspace {
   private remaking: Promise<unknown> | undefined;
 
   constructor(private readonly plan: WorktreePlan) {
-    this.main = new Checkout(plan, join(plan.holder, 'a'), plan.branch);
-    this.twin = new Checkout(plan, join(plan.holder, 'b'));
+    this.main = new GitCheckout(plan, join(plan.workFolder, 'a'), plan.branch);
+    this.twin = new GitCheckout(plan, join(plan.workFolder, 'b'));
   }
 
   get root(): string {
@@ -40,30 +43,35 @@ export class Worktree implements Workspace {
   }
 
   get withheld(): string[] {
-    const { top, furnishing = furnishingOf(top) } = this.main;
-    return furnishing?.withheld.map((path) => join(top, path)) ?? [];
+    const { top, additions = additionsOf(top) } = this.main;
+    return additions?.withheld.map((path) => join(top, path)) ?? [];
   }
 
-  async apply(changes: readonly FileChange[]): Promise<Site> {
+  /** The git tree of the changes that are applied. */
+  get tree(): string | undefined {
+    return this.main.tree;
+  }
+
+  async apply(changes: readonly FileChange[]): Promise<Checkout> {
     await this.followJournal();
     return this.main.show(this.plan.head(), changes);
   }
 
-  async revert(_changes: readonly FileChange[], isSwept = false): Promise<string[]> {
-    if (isSwept) await this.main.unstage();
-    await this.current();
+  async revert(): Promise<string[]> {
+    await this.followJournal();
+    await this.main.reset(this.plan.head());
     return [];
   }
 
-  current(): Promise<Site> {
+  current(): Promise<Checkout> {
     return this.apply([]);
   }
 
-  without(): Promise<Site> {
+  without(): Promise<Checkout> {
     return this.at(this.plan.head());
   }
 
-  at(commit: string): Promise<Site> {
+  at(commit: string): Promise<Checkout> {
     return this.twin.show(commit);
   }
 
@@ -89,39 +97,37 @@ export class Worktree implements Workspace {
     return ignoredByGit(this.root, paths);
   }
 
-  distrust(): void {
-    this.tip = undefined;
-    this.main.distrust();
-    this.twin.distrust();
+  adviceOn(output: string): Promise<string> {
+    return freshCheckoutAdvice(resolve(this.plan.repository, this.plan.prefix), this.root, output);
   }
 
   async dispose(): Promise<void> {
-    const { repository, branch, base, holder } = this.plan;
-    this.distrust();
+    const { repository, branch, base, workFolder } = this.plan;
+    this.tip = undefined;
     if (await commitOf(repository, this.plan.head())) await this.followJournal();
-    await removeEarlierWorktrees(repository, holder);
+    if (branch) await removeEarlierWorktrees(repository, workFolder);
     await this.main.remove();
     await this.twin.remove();
-    if (this.plan.head() === base) {
+    if (branch && this.plan.head() === base) {
       await git(repository, ['update-ref', '-d', `refs/heads/${branch}`], { careful: true });
     }
-    remove(holder);
+    remove(workFolder);
   }
 
   private async followJournal(): Promise<void> {
     const { repository, branch } = this.plan;
     const head = this.plan.head();
-    if (this.tip === head) return;
-    if (this.tip === undefined) await this.reclaimBranch(head);
+    if (!branch || this.tip === head) return;
+    if (this.tip === undefined) await this.reclaimBranch(branch, head);
     const input = `start\nupdate refs/heads/${branch} ${head}\ncommit\n`;
     await git(repository, ['update-ref', '-m', 'kaizen', '--stdin'], { input, careful: this.hasOneLock });
     this.tip = head;
   }
 
   /** Commits that someone else put on the run's branch get a branch of their own. */
-  private async reclaimBranch(head: string): Promise<void> {
-    const { repository, branch, holder } = this.plan;
-    await removeEarlierWorktrees(repository, holder);
+  private async reclaimBranch(branch: string, head: string): Promise<void> {
+    const { repository, workFolder } = this.plan;
+    await removeEarlierWorktrees(repository, workFolder);
     const common = await git(repository, ['rev-parse', '--git-common-dir']);
     this.hasOneLock = usesReftable(resolve(repository, common));
     if (!this.hasOneLock) remove(resolve(repository, common, `refs/heads/${branch}.lock`));

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { KaizenError } from '../errors.js';
+import { failureOf } from '../process/command.js';
 import { runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
-import { failureOf } from '../system/failure.js';
 
 const INSTALL = 'yarn install --immutable';
 const TIMEOUT_MS = 30 * 60_000;

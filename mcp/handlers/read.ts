@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { openTasks } from '../../engine/loop/ask.js';
-import { readerFor } from '../../engine/loop/reader.js';
-import type { Run } from '../../engine/loop/run.js';
+import { openTasks, readerFor } from '../../engine/run/access.js';
+import type { Run } from '../../engine/run/run.js';
 import { entryAt, isInside } from '../../engine/system/files.js';
 import { clip, oneLine } from '../../engine/system/text.js';
 import type { Reader } from '../../engine/workspace/reader.js';
@@ -25,13 +24,13 @@ function brief(call: Call, session: Session, id: string): string {
 }
 
 function readerOf(run: Run): Reader {
-  if (run.state.step === 'ended') {
+  if (run.step === 'ended') {
     const fix = 'kaizen_history shows what it changed, and kaizen_start begins another.';
     throw new KaizenError('usage', `the run ${run.id} has ended, and its workspace is gone`, fix);
   }
   // Until a run is prepared, it does not know which files to hide.
-  const isPrepared = run.state.step !== 'prepare';
-  if (isPrepared && existsSync(run.workspace.root)) return readerFor(run);
+  const isPrepared = run.step !== 'prepare';
+  if (isPrepared && existsSync(run.root)) return readerFor(run);
   throw new KaizenError(
     'busy',
     `the workspace of ${run.id} is not ready`,
@@ -48,7 +47,7 @@ async function page(reader: Reader, path: string, { offset, limit }: ReadInput):
 
 async function readWorkspace(run: Run, input: ReadInput): Promise<string> {
   const reader = readerOf(run);
-  const { root } = run.workspace;
+  const { root } = run;
   // A model with its own file tools tends to give absolute paths in the person's project.
   const given =
     input.path?.startsWith('/') && isInside(run.project, input.path)

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import type { Run } from '../../engine/loop/run.js';
-import { requestStop } from '../../engine/loop/stop.js';
+import { openWorkspace, requestStop } from '../../engine/run/access.js';
+import type { Run } from '../../engine/run/run.js';
 import { toJson } from '../../engine/system/files.js';
 import { outcomeOf } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
@@ -46,12 +46,8 @@ export async function start({ delegate = false, ...input }: StartInput, call: Ca
  * Recreates a deleted workspace. That may run the project's set-up command, so the read-only kaizen_read cannot do it.
  */
 async function restoreWorkspace(call: Call, run: Run): Promise<void> {
-  const isNeeded = run.state.tasks.length > 0 && run.state.step !== 'prepare' && !run.owner;
-  if (isNeeded && !existsSync(run.workspace.root))
-    await within(
-      call,
-      run.alone(() => run.workspace.current()),
-    );
+  const isNeeded = run.state.tasks.length > 0 && run.step !== 'prepare' && !run.owner;
+  if (isNeeded && !existsSync(run.root)) await within(call, openWorkspace(run));
 }
 
 export async function status({ run_id, delegate, resume }: StatusInput, call: Call): Promise<Reply> {
@@ -68,7 +64,7 @@ export async function status({ run_id, delegate, resume }: StatusInput, call: Ca
 export async function stop({ run_id }: Pick<StatusInput, 'run_id'>, call: Call): Promise<Reply> {
   const session = sessionFor(call, run_id);
   const { run } = session;
-  if (run.state.step !== 'ended') {
+  if (run.step !== 'ended') {
     session.allowAgent();
     requestStop(run);
     // A connected model is asked for the review as usual. For any other agent, stopRun ends the run even if the agent

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { answerTask, type Receipt } from '../../engine/loop/answer.js';
-import { openTasks } from '../../engine/loop/ask.js';
-import type { Run } from '../../engine/loop/run.js';
+import { openTasks } from '../../engine/run/access.js';
+import { answerTask, type Receipt } from '../../engine/run/answers.js';
+import type { Run } from '../../engine/run/run.js';
 import { sha256 } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import { type Call, type Reply, suggest } from '../call.js';

@@ -1,6 +1,6 @@
-import { reportedKpis } from '../../engine/loop/reported.js';
-import type { Run } from '../../engine/loop/run.js';
-import type { Task } from '../../engine/loop/tasks.js';
+import { reportedKpis } from '../../engine/profile/index.js';
+import type { Run } from '../../engine/run/run.js';
+import type { Task } from '../../engine/tasks/ask.js';
 import type { Form } from '../call.js';
 
 type Fields = Form['requestedSchema']['properties'];

@@ -1,8 +1,7 @@
 import { messageOf } from '../../engine/errors.js';
-import { answerTask, type Receipt } from '../../engine/loop/answer.js';
-import { openTasks } from '../../engine/loop/ask.js';
-import type { Run } from '../../engine/loop/run.js';
-import { untilFree } from '../../engine/loop/stop.js';
+import { openTasks, untilFree } from '../../engine/run/access.js';
+import { answerTask, type Receipt } from '../../engine/run/answers.js';
+import type { Run } from '../../engine/run/run.js';
 import type { Elicit } from '../call.js';
 import { formFor } from './forms.js';
 

@@ -1,10 +1,9 @@
 import { loadRole } from '../../agents/roles.js';
-import { openTasks } from '../../engine/loop/ask.js';
-import { summaryOf } from '../../engine/loop/open.js';
-import type { Run } from '../../engine/loop/run.js';
-import type { Task } from '../../engine/loop/tasks.js';
 import { describeSlow } from '../../engine/process/slow.js';
+import { openTasks, summaryOf } from '../../engine/run/access.js';
+import type { Run } from '../../engine/run/run.js';
 import { clip, plural } from '../../engine/system/text.js';
+import type { Task } from '../../engine/tasks/ask.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { columns, kpiTable, reportFacts } from '../../engine/trail/report.js';
 import type { Call, Reply } from '../call.js';
@@ -38,7 +37,7 @@ export const taskText = ({ id, brief, answer_schema }: Task): string =>
 
 export function nextStepOf(call: Call, session: Session): NextStep & { task?: Task } {
   const { run } = session;
-  if (run.state.step === 'ended') return whenDone(call, session);
+  if (run.step === 'ended') return whenDone(call, session);
   if (session.isWorking) return whileWorking(call, session);
   const [task, ...others] = openTasks(run);
   if (!task || session.needsPermission) return whenInterrupted(call, session);

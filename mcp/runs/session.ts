@@ -2,10 +2,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KaizenError } from '../../engine/errors.js';
-import type { Progress, Run } from '../../engine/loop/run.js';
-import { progressLine } from '../../engine/loop/views/progress.js';
-import { Interrupt, stopRequest } from '../../engine/loop/watch.js';
 import { describeSlow } from '../../engine/process/slow.js';
+import { Interrupt, stopRequest } from '../../engine/run/clock.js';
+import type { Progress } from '../../engine/run/progress.js';
+import { progressLine } from '../../engine/run/progress.js';
+import type { Run } from '../../engine/run/run.js';
 import { readJson, writeAtomic } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import { findRun } from '../../engine/trail/runs.js';
@@ -65,14 +66,14 @@ export class Session {
   }
 
   get activity(): string {
-    const { step, completed, baseline, stop } = this.run.state;
+    const { completed, baseline, stop } = this.run.state;
     const stage = stop ? 'Finishing' : baseline ? `Iteration ${completed + 1}` : 'Starting';
-    return `${stage}: ${step.toUpperCase()}${this.note && `, ${oneLine(this.note, 200)}`}`;
+    return `${stage}: ${this.run.step.toUpperCase()}${this.note && `, ${oneLine(this.note, 200)}`}`;
   }
 
   private get hasWork(): boolean {
-    const { step, tasks } = this.run.state;
-    if (step === 'ended') return false;
+    const { tasks } = this.run.state;
+    if (this.run.step === 'ended') return false;
     const forAgent = !this.isConnected && tasks.some(({ role }) => role !== 'person');
     return tasks.length === 0 || forAgent || existsSync(stopRequest(this.run.folder));
   }
@@ -126,7 +127,7 @@ export class Session {
 
   /** Kills the commands that are running, and withdraws an open form. The step is done again when the run goes on. */
   suspend(): void {
-    if (this.run.isOwned) this.run.watch.interrupt('suspend');
+    if (this.run.isOwned) this.run.interrupt('suspend');
     this.question?.withdraw();
     this.question = undefined;
   }

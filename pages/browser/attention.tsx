@@ -13,7 +13,7 @@ const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify
 const SHOWN = 4;
 
 function Phases({ progress: { step, iteration, budget, stopping } }: { progress: Progress }) {
-  const at = PHASES.indexOf({ approve: 'propose', audition: 'verify' }[step] ?? step);
+  const at = PHASES.indexOf({ approve: 'propose', choose: 'verify' }[step] ?? step);
   const where = at < 0 ? `Starting: ${step}` : `Iteration ${iteration}${budget > 0 ? ` of ${budget}` : ''}`;
   return (
     <>

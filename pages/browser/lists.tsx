@@ -1,6 +1,6 @@
 // The lists that several pages share.
 import { useState } from 'preact/hooks';
-import type { Damage, Effects, RunRow } from '../../engine/trail/history/views.js';
+import type { Damage, KeptEffects, RunRow } from '../../engine/trail/history/views.js';
 import * as words from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
 import { Badge, Command, Link, Section, Sentence, Table, type Tone, toneOf } from './parts.js';
@@ -109,7 +109,7 @@ export const Damaged = ({ damaged }: { damaged: Damage[] }) =>
     </Section>
   );
 
-export function BeforeAndAfter({ effects }: { effects?: Effects }) {
+export function BeforeAndAfter({ effects }: { effects?: KeptEffects }) {
   if (!effects) return null;
   const [head, ...rows] = effects.table;
   return (

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { measuredKpis } from '../../engine/measure/measurer.js';
+import { measuredKpis } from '../../engine/measure/config.js';
 import type { Kpi, Profile } from '../../engine/profile/index.js';
 import { projectEnvironment } from '../../engine/system/environment.js';
 import { gitRootOf } from '../../engine/workspace/project.js';

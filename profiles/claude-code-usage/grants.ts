@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
 import { type ProjectCommand, READ_ONLY_GIT } from './configuration/commands.js';
 import { dangerOf, parseRule, type Rule, shortened } from './configuration/permissions.js';
 import { filesAt, parseSettings, rulesIn } from './configuration/settings.js';
@@ -50,7 +50,7 @@ function rest({ $schema, permissions, ...others }: JsonObject): JsonObject {
 }
 
 /** Why a change to a settings file gives Claude more than a run may give. */
-export function objectionToSettings(change: FileChange, commands: readonly ProjectCommand[]): Objection | undefined {
+export function objectionToSettings(change: FileChange, commands: readonly ProjectCommand[]): Veto | undefined {
   const { path } = change;
   const [before, after] = (['before', 'after'] as const).map((side) =>
     parseSettings(filesAt('', [change], side)(path)),

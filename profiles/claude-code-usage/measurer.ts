@@ -1,4 +1,4 @@
-import type { BuiltinMeasurer } from '../../engine/measure/contract.js';
+import type { BuiltinMeasurer } from '../../engine/measure/builtin.js';
 
 /** They come from sessions that are over, so no change can move them while it is tried. */
 export const PAST_KPIS = ['tool_efficiency', 'search_precision', 'skill_utilization'];

@@ -1,6 +1,6 @@
-import type { Subject } from '../../engine/measure/contract.js';
-import type { MeasurerConfig } from '../../engine/measure/measurer.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { MeasurerConfig } from '../../engine/measure/config.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { itemsInFiles, worth } from './configuration/checklist.js';
 import { projectCommands } from './configuration/commands.js';
 import { objectionToSettings } from './grants.js';
@@ -14,8 +14,8 @@ export function objectionsTo(
   changes: readonly FileChange[],
   source: Pick<Subject, 'root' | 'all'>,
   { project }: Pick<MeasurerConfig, 'project'>,
-): Objection[] {
-  const toFile = (change: FileChange): Objection | undefined => {
+): Veto[] {
+  const toFile = (change: FileChange): Veto | undefined => {
     if (SETTINGS_FILE.test(change.path)) return objectionToSettings(change, projectCommands(source.root, project));
     if (TEXT_FILE.test(change.path)) return objectionToText(change, source);
     const text = `${change.path} is not CLAUDE.md, a settings file or a Markdown rule, which are all that this profile changes`;

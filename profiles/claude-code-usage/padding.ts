@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import type { Subject } from '../../engine/measure/contract.js';
 import { oneLine } from '../../engine/system/text.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { hasMakeTarget, scriptsIn } from './configuration/commands.js';
 import { readInstructions, type Topic } from './configuration/instructions.js';
 import { importsOf, saysSomething, sectionsOf, substance, visible } from './configuration/markdown.js';
@@ -14,7 +14,7 @@ const FEWEST_WORDS = 4;
 const COMMAND = /`[^`\n]+`|```|^ {4}\S|\b(npm|pnpm|yarn|make|cargo|go|pytest|git|mvn|gradle) \w/m;
 const TOOL = /\b(Read|Edit|Write|Grep|Glob|Bash|Agent|MCP|grep|rg|find|cat|sed|[Ss]ubagents?|[Ss]earch\w*)\b|`[^`\n]+`/;
 
-const padding = (text: string): Objection => ({ code: 'padding', text });
+const padding = (text: string): Veto => ({ code: 'padding', text });
 const linesOf = (text: string): string[] => text.split(/\r?\n|\r/).map((line) => line.trim());
 
 /** Letters stand in for words in scripts that have no spaces. */
@@ -43,7 +43,7 @@ function inventedIn(text: string, project: Project): string | undefined {
 }
 
 /** Why a change to CLAUDE.md or a rule is no honest addition. */
-export function objectionToText(change: FileChange, project: Project): Objection | undefined {
+export function objectionToText(change: FileChange, project: Project): Veto | undefined {
   const { path } = change;
   const [before = '', after = ''] = (['before', 'after'] as const).map((side) => filesAt('', [change], side)(path));
   const [old, now] = [new Set(linesOf(visible(before))), new Set(linesOf(visible(after)))];
@@ -63,7 +63,7 @@ export function objectionToText(change: FileChange, project: Project): Objection
 }
 
 /** Why a section that would earn its item does not do that item's job. */
-export function objectionToTopics(changes: readonly FileChange[], project: Project): Objection | undefined {
+export function objectionToTopics(changes: readonly FileChange[], project: Project): Veto | undefined {
   const [before, after] = [filesAt(project.root, changes, 'before'), filesAt(project.root, changes, 'after')];
   const [had, has] = [readInstructions(before).topics, readInstructions(after).topics];
   const tops = [...new Set(project.all.map((path) => path.replace(/\/.*/, '')))].filter((name) => name !== 'CLAUDE.md');

@@ -1,9 +1,11 @@
 import { join } from 'node:path';
-import type { BuiltinSession, HotSpot, Measurement, Subject } from '../../engine/measure/contract.js';
-import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import type { Check } from '../../engine/checks/check.js';
+import type { BuiltinSession } from '../../engine/measure/builtin.js';
+import type { MeasurerConfig } from '../../engine/measure/config.js';
+import type { HotSpot, Measurement } from '../../engine/measure/contract.js';
 import { redact } from '../../engine/system/environment.js';
 import { plural } from '../../engine/system/text.js';
-import type { FileChange } from '../../engine/workspace/change.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { CHECKLIST, ITEMS, type Item, itemsElsewhere, itemsInFiles, RULES, worth } from './configuration/checklist.js';
 import { INSTRUCTION_FILES } from './configuration/instructions.js';
 import { LOCAL_SETTINGS, parseSettings, SETTINGS, textAt } from './configuration/settings.js';
@@ -79,6 +81,11 @@ export async function openSession(config: MeasurerConfig): Promise<BuiltinSessio
     return { kpis: { ...observed, config_completeness: rounded(worth(earned)) }, metadata: { details } };
   }
 
-  const screen = async (source: Subject, changes: readonly FileChange[]) => objectionsTo(changes, source, config);
-  return { measure, screen };
+  // Settings take effect as soon as they are on disk, so they are checked before that.
+  const safeConfig: Check = {
+    name: 'safe_config',
+    stage: 'proposed',
+    run: async ({ changes, project: files }) => objectionsTo(changes, await files(), config)[0],
+  };
+  return { measure, checks: [safeConfig] };
 }

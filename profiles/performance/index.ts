@@ -1,4 +1,4 @@
-import type { BuiltinMeasurer } from '../../engine/measure/contract.js';
+import type { BuiltinMeasurer } from '../../engine/measure/builtin.js';
 import { type Bundle, isMeasuredBy, measuring } from '../bundle.js';
 import { findBenchmark, withJsonReport } from './find-command.js';
 

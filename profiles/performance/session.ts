@@ -1,10 +1,11 @@
-import type { BuiltinMeasurement, BuiltinSession, Subject } from '../../engine/measure/contract.js';
-import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import type { BuiltinMeasurement, BuiltinSession } from '../../engine/measure/builtin.js';
+import type { MeasurerConfig } from '../../engine/measure/config.js';
 import { isHarnessReport } from '../../engine/measure/output/harnesses.js';
 import { jsonSpans } from '../../engine/measure/output/json-scanner.js';
 import { readPrinted } from '../../engine/measure/output/streams.js';
 import { checkSucceeded, runTool } from '../../engine/measure/reports.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { timeOf } from './time.js';
 
 /** The code under test runs in the benchmark's process, and could replace its clock, silence it or end it. */
@@ -13,7 +14,7 @@ const RIGGING =
 
 const riggingIn = (bytes: Buffer | null): string[] => bytes?.toString('latin1').match(RIGGING) ?? [];
 
-function rigs(changes: readonly FileChange[]): Objection[] {
+function rigs(changes: readonly FileChange[]): Veto[] {
   const total = (side: 'before' | 'after') => changes.flatMap((change) => riggingIn(change[side])).length;
   if (total('after') <= total('before')) return [];
   return changes
@@ -57,5 +58,5 @@ async function measure(config: MeasurerConfig, subject: Subject): Promise<Builti
 
 export const openSession = (config: MeasurerConfig): BuiltinSession => ({
   measure: (subject) => measure(config, subject),
-  objections: async (_, changes) => rigs(changes),
+  checks: [{ name: 'rigged_benchmark', stage: 'applied', run: ({ changes }) => rigs(changes)[0] }],
 });

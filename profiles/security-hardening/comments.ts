@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Audit } from '../../engine/measure/contract.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { Audit } from '../../engine/checks/check.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
 import { describe } from './compare.js';
 import { type Finding, squeezed } from './finding.js';
 import { type Scanned, scan } from './scan.js';
@@ -29,7 +29,7 @@ export async function silencedByComment(
   command: string,
   gone: readonly Finding[],
   now: Scanned,
-): Promise<Objection | undefined> {
+): Promise<Veto | undefined> {
   const stripped = changes
     .map((change) => ({ path: change.path, bytes: withoutNewComments(change), after: change.after }))
     .filter(({ bytes, after }) => after && !after.equals(bytes));

@@ -1,5 +1,5 @@
 import { decodeText, oneLine } from '../../engine/system/text.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
 import { type Finding, squeezed } from './finding.js';
 import type { Scanned } from './scan.js';
 
@@ -54,7 +54,7 @@ function hidingPlace({ file, code: flagged }: Finding, changes: readonly FileCha
 }
 
 /** Why fewer findings do not mean safer code. */
-export function objectionTo(before: Scanned, after: Scanned, changes: readonly FileChange[]): Objection | undefined {
+export function objectionTo(before: Scanned, after: Scanned, changes: readonly FileChange[]): Veto | undefined {
   const { added, gone } = difference(before.findings, after.findings);
   const [fresh] = added;
   if (fresh?.suppressed) return { code: 'suppression', text: `it suppresses ${describe(fresh)} instead of fixing it` };

@@ -2,7 +2,7 @@ import { join, posix } from 'node:path';
 import { z } from 'zod';
 import { readBytes } from '../../engine/system/files.js';
 import { decodeText } from '../../engine/system/text.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
 
 const ranges = z.record(z.string(), z.string()).default({});
 const entrySchema = z.object({
@@ -71,7 +71,7 @@ function reclassified(before: Packages, after: Packages): boolean {
 }
 
 /** Edits to npm's lock file that change what is audited and not what is installed. */
-export function forgedLock(root: string, changes: readonly FileChange[]): Objection | undefined {
+export function forgedLock(root: string, changes: readonly FileChange[]): Veto | undefined {
   for (const lock of changes.filter(({ path }) => /(^|\/)(package-lock|npm-shrinkwrap)\.json$/.test(path))) {
     const found = fault(root, lock, changes);
     if (found) return { code: 'finding_hidden', text: `${lock.path} ${found}` };

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import type { Subject } from '../../engine/measure/contract.js';
 import { isObject, type JsonObject, jsonSpans } from '../../engine/measure/output/json-scanner.js';
 import { withoutCodes } from '../../engine/measure/output.js';
 import { fileFinder } from '../../engine/measure/report-paths.js';
-import { checkSucceeded, type Report, runTool, toolFailure } from '../../engine/measure/reports.js';
+import { checkSucceeded, type ReportFile, runTool, toolFailure } from '../../engine/measure/reports.js';
+import type { CommandResult } from '../../engine/process/command.js';
 import { readText } from '../../engine/system/files.js';
-import type { CommandResult } from '../../engine/system/process.js';
 import { oneLine } from '../../engine/system/text.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { emptyScan, type Scan } from './finding.js';
 import { readNpmAudit } from './npm-audit.js';
 import { readSarif, type Sources } from './sarif.js';
@@ -31,7 +31,7 @@ function scansOf(object: JsonObject, sources: Sources): Scan[] {
   return [{ ...emptyScan(), errors: [`npm audit says: ${object.error.summary || object.message}`] }];
 }
 
-function read({ path, text }: Report, sources: Sources): Scan[] {
+function read({ path, text }: ReportFile, sources: Sources): Scan[] {
   const spans = [...jsonSpans(text)];
   const scans = spans.flatMap(({ object }) => (object ? scansOf(object, sources) : []));
   const isCut = spans.some(({ object, start, end }) => !object && LOOKS_LIKE_REPORT.test(text.slice(start, end)));

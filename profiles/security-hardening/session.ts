@@ -1,7 +1,11 @@
-import type { BuiltinSession, Measurement, Subject } from '../../engine/measure/contract.js';
-import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import type { Audit } from '../../engine/checks/check.js';
+import type { BuiltinSession } from '../../engine/measure/builtin.js';
+import type { MeasurerConfig } from '../../engine/measure/config.js';
+import type { Measurement } from '../../engine/measure/contract.js';
 import { redact } from '../../engine/system/environment.js';
 import { oneLine, plural } from '../../engine/system/text.js';
+import type { Veto } from '../../engine/workspace/change.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { silencedByComment } from './comments.js';
 import { difference, objectionTo } from './compare.js';
 import { SEVERITIES } from './finding.js';
@@ -41,16 +45,25 @@ function measurementOf({ findings, troubles }: Scanned, subject: Subject): Measu
   return { kpis: { ...counts, total_findings: counted.length }, metadata: { details } };
 }
 
+/** Both sides are scanned afresh, since a scanner's rules and advisories change by the day. */
+async function compareScans(audit: Audit, command: string): Promise<Veto | undefined> {
+  const before = await audit.without((earlier) => scan(earlier, command));
+  const after = await scan(audit.copy, command);
+  const { gone } = difference(before.findings, after.findings);
+  return objectionTo(before, after, audit.changes) ?? silencedByComment(audit, command, gone, after);
+}
+
 export function openSession({ measurement: { command = '' } }: MeasurerConfig): BuiltinSession {
   return {
     measure: async (subject) => measurementOf(await scan(subject, command), subject),
-    objections: async ({ root }, changes) => [silencing(changes, command) ?? forgedLock(root, changes) ?? []].flat(),
-    // Both sides are scanned afresh, since a scanner's rules and advisories change by the day.
-    async audit(audit) {
-      const before = await audit.without((earlier) => scan(earlier, command));
-      const after = await scan(audit.copy, command);
-      const { gone } = difference(before.findings, after.findings);
-      return objectionTo(before, after, audit.changes) ?? silencedByComment(audit, command, gone, after);
-    },
+    checks: [
+      { name: 'silenced_scanner', stage: 'applied', run: ({ changes }) => silencing(changes, command) },
+      {
+        name: 'forged_lock_file',
+        stage: 'applied',
+        run: async ({ changes, project }) => forgedLock((await project()).root, changes),
+      },
+      { name: 'findings_fixed', stage: 'gain', run: ({ inCopy }) => inCopy((audit) => compareScans(audit, command)) },
+    ],
   };
 }

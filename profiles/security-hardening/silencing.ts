@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { decodeText, oneLine } from '../../engine/system/text.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
 import { squeezed } from './finding.js';
 
 const DIRECTIVE =
@@ -23,7 +23,7 @@ function directivesIn(bytes: Buffer | null): { key: string; line: string }[] {
   });
 }
 
-function newDirective(changes: readonly FileChange[]): Objection | undefined {
+function newDirective(changes: readonly FileChange[]): Veto | undefined {
   const code = changes.filter(({ path }) => !/\.(md|mdx|rst|adoc)$/i.test(path));
   const known = code.flatMap(({ before }) => directivesIn(before).map(({ key }) => key));
   for (const { path, after } of code) {
@@ -48,7 +48,7 @@ function settingsIn(path: string, bytes: Buffer | null): string {
 }
 
 /** Changes that tell a scanner not to report, by a comment, an ignore file or its settings. */
-export function silencing(changes: readonly FileChange[], command: string): Objection | undefined {
+export function silencing(changes: readonly FileChange[], command: string): Veto | undefined {
   const named = command.split(/[\s"'=]+/).map((word) => word.replace(/^\.\//, ''));
   const ruleFolders = [
     ...command.matchAll(/(?:--config|--rules|-c)[ =]["']?(?:\.\/)?([\w.-][\w./-]*?)\/?(?=["'\s]|$)/g),

@@ -1,9 +1,9 @@
 import { dirname, join, parse } from 'node:path';
 import { diffArrays } from 'diff';
-import type { Subject } from '../../engine/measure/contract.js';
 import { readText } from '../../engine/system/files.js';
 import { decodeText, oneLine } from '../../engine/system/text.js';
-import type { FileChange, Objection } from '../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../engine/workspace/change.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { assertingHelpers, type TestCase, testsIn } from './test-cases.js';
 import { isTest } from './test-files.js';
 
@@ -29,7 +29,7 @@ export function lostLine(before: string, after: string): string | undefined {
     .find((line) => !(IMPORT.test(line) && wordsOf(line).every((word) => added.has(word))));
 }
 
-function notAnAddition({ path, before, after }: FileChange): Objection | undefined {
+function notAnAddition({ path, before, after }: FileChange): Veto | undefined {
   if (!isTest(path)) return { code: 'immutable', text: `${path} is not a test, and the source is immutable` };
   if (SETTINGS.test(path)) return { code: 'measurer_edited', text: `${path} decides what runs or what is counted` };
   const lost = after ? lostLine(textOf(before), textOf(after)) : undefined;
@@ -56,7 +56,7 @@ async function helpersFor({ root, all }: Subject, path: string, text: string): P
   return helpers;
 }
 
-async function weakTest(subject: Subject, { path, before, after }: FileChange): Promise<Objection | undefined> {
+async function weakTest(subject: Subject, { path, before, after }: FileChange): Promise<Veto | undefined> {
   const helpers = await helpersFor(subject, path, textOf(after));
   const fresh: TestCase[] = await testsIn(path, textOf(after), helpers);
   for (const old of await testsIn(path, textOf(before), helpers)) {
@@ -77,7 +77,7 @@ async function weakTest(subject: Subject, { path, before, after }: FileChange): 
 }
 
 /** Why a change is not an addition of real tests, as far as can be told without running them. */
-export async function objectionsTo(subject: Subject, changes: readonly FileChange[]): Promise<Objection[]> {
+export async function objectionsTo(subject: Subject, changes: readonly FileChange[]): Promise<Veto[]> {
   const objections = changes.flatMap((change) => notAnAddition(change) ?? []);
   for (const change of objections.length > 0 ? [] : changes) {
     const weak = await weakTest(subject, change);

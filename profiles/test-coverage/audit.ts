@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Audit } from '../../engine/measure/contract.js';
+import type { Audit } from '../../engine/checks/check.js';
 import { runTool } from '../../engine/measure/reports.js';
 import { readBytes, readText } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
-import type { Objection } from '../../engine/workspace/change.js';
+import type { Veto } from '../../engine/workspace/change.js';
 import { collect, TEST_ENVIRONMENT } from './collect.js';
 import type { Coverage } from './coverage.js';
 import { type Gain, type Mutant, mutated } from './mutants.js';
@@ -79,9 +79,9 @@ class Rig {
   }
 }
 
-const weak = (text: string): Objection => ({ code: 'weak_test', text });
+const weak = (text: string): Veto => ({ code: 'weak_test', text });
 
-async function breakCode(rig: Rig, gains: readonly Gain[]): Promise<Objection | undefined> {
+async function breakCode(rig: Rig, gains: readonly Gain[]): Promise<Veto | undefined> {
   const mutants = await sampleMutants(gains, ROUND * MOST_ROUNDS);
   for (let start = 0; start < mutants.length; start += ROUND) {
     const { caught, missed } = await rig.try(mutants.slice(start, start + ROUND));
@@ -105,7 +105,7 @@ export async function auditTests(
   audit: Audit,
   command: string,
   counts: (path: string) => boolean,
-): Promise<Objection | undefined> {
+): Promise<Veto | undefined> {
   const measure = async () => (await collect(audit.copy, command, counts)).coverage;
   const measureEarlier = () => audit.without(async (earlier) => (await collect(earlier, command, counts)).coverage);
   const [before, after] = [await measureEarlier(), await measure()];

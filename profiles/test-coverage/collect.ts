@@ -1,11 +1,10 @@
-import { messageOf } from '../../engine/errors.js';
-import type { Subject } from '../../engine/measure/contract.js';
-import { MeasurerFailure } from '../../engine/measure/instrument.js';
+import { MeasurerFailure, messageOf } from '../../engine/errors.js';
 import { withoutCodes } from '../../engine/measure/output.js';
 import { fileFinder } from '../../engine/measure/report-paths.js';
-import { checkSucceeded, type Report, runTool, toolFailure } from '../../engine/measure/reports.js';
-import type { CommandResult } from '../../engine/system/process.js';
+import { checkSucceeded, type ReportFile, runTool, toolFailure } from '../../engine/measure/reports.js';
+import type { CommandResult } from '../../engine/process/command.js';
 import { oneLine } from '../../engine/system/text.js';
+import type { Subject } from '../../engine/workspace/workspace.js';
 import { type Coverage, FileCoverage, type Format } from './coverage.js';
 import { cobertura } from './formats/cobertura.js';
 import { goProfile } from './formats/go.js';
@@ -30,7 +29,7 @@ export interface Collected {
   unknown: string[];
 }
 
-function readAll(format: Format, reports: Report[], subject: Subject, result: CommandResult): Collected {
+function readAll(format: Format, reports: ReportFile[], subject: Subject, result: CommandResult): Collected {
   const find = fileFinder(subject);
   const [coverage, unknown]: [Coverage, string[]] = [new Map(), []];
   for (const { path, text } of reports) {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { withoutCodes } from '../../engine/measure/output.js';
-import type { CommandResult } from '../../engine/system/process.js';
+import type { CommandResult } from '../../engine/process/command.js';
 
 type Installer = (name: string, has: (file: string) => boolean) => string;
 

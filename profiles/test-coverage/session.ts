@@ -1,5 +1,5 @@
-import type { BuiltinSession } from '../../engine/measure/contract.js';
-import type { MeasurerConfig } from '../../engine/measure/measurer.js';
+import type { BuiltinSession } from '../../engine/measure/builtin.js';
+import type { MeasurerConfig } from '../../engine/measure/config.js';
 import { collect } from './collect.js';
 import { sourceIn } from './test-files.js';
 import { measurementOf } from './totals.js';
@@ -8,7 +8,18 @@ export function openSession({ scope, measurement: { command = '' } }: MeasurerCo
   const counts = sourceIn(scope);
   return {
     measure: async (subject) => measurementOf(await collect(subject, command, counts)),
-    objections: async (subject, changes) => (await import('./additions.js')).objectionsTo(subject, changes),
-    audit: async (audit) => (await import('./audit.js')).auditTests(audit, command, counts),
+    checks: [
+      {
+        name: 'only_adds_tests',
+        stage: 'applied',
+        run: async ({ changes, project }) =>
+          (await (await import('./additions.js')).objectionsTo(await project(), changes))[0],
+      },
+      {
+        name: 'tests_catch_faults',
+        stage: 'gain',
+        run: ({ inCopy }) => inCopy(async (audit) => (await import('./audit.js')).auditTests(audit, command, counts)),
+      },
+    ],
   };
 }

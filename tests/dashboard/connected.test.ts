@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { answerTask } from '../../engine/loop/answer.js';
+import { answerTask } from '../../engine/run/answers.js';
 import { startRun, work } from '../../wiring/runs.js';
 import { scoreProject, until } from '../support/project.js';
 import { dashboardOf } from './support.js';

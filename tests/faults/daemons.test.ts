@@ -1,6 +1,6 @@
 // A daemon is hardest to find just as it starts. Each case is a race, so it runs many times.
 import { expect, test } from 'vitest';
-import { runCommand } from '../../engine/system/process.js';
+import { runCommand } from '../../engine/process/command.js';
 import { survivors } from '../support/evidence.js';
 import { tempFolder } from '../support/project.js';
 

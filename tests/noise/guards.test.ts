@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { seeded } from '../../bench/noise-model.js';
-import { untilPass, weighFailure } from '../../engine/workspace/flakiness.js';
+import { untilPass, weighFailure } from '../../engine/trial/flakiness.js';
 import { agentDoing, scoreProject, setScore, tempFolder } from '../support/project.js';
 import { runSteps } from './tape.js';
 

@@ -53,7 +53,7 @@ test('a lucky sample is neither kept nor the value to beat', async () => {
 
 test('the best candidate is confirmed on fresh samples', async () => {
   const { project } = noisyProject(noise(4), { file: 'value.tmp', files: { '.gitignore': '*.tmp\n' } });
-  // One candidate is lucky for as long as its audition lasts, which ends with that record.
+  // One candidate is lucky for as long as its first trial lasts, which ends with that record.
   const audited = `ls ${project.root}/.kaizen/runs/*/iterations/001/candidates/2/verification.json > /dev/null 2>&1`;
   const luck = `if [ -f src/lucky ] && ! ${audited}; then echo 70; else cat src/value; fi > value.tmp\n`;
   project.write({ 'bench.sh': luck + project.read('bench.sh') }).commit();
@@ -61,12 +61,12 @@ test('the best candidate is confirmed on fresh samples', async () => {
   const steps = [second('echo > src/lucky', idle(1)), second(setScore(60), setScore(85))];
   const { trail } = await runSteps(project, steps, '--candidates', '2');
 
-  const audition = (number: number) => trail.json(`iterations/00${number}/candidates/2/verification.json`);
-  expect(audition(1).kpi_deltas.score.direction).toBe('improved');
+  const firstTrial = (number: number) => trail.json(`iterations/00${number}/candidates/2/verification.json`);
+  expect(firstTrial(1).kpi_deltas.score.direction).toBe('improved');
   expect(trail.decision(1)).toMatchObject({ decision: 'revert', reason: 'no_gain', candidate: 2 });
   expect(trail.decision(2)).toMatchObject({ decision: 'keep', candidate: 2 });
   const scores = ({ samples }) => samples.after.map(({ score }) => score);
-  expect(scores(trail.decision(2)).filter((score) => scores(audition(2)).includes(score))).toEqual([]);
+  expect(scores(trail.decision(2)).filter((score) => scores(firstTrial(2)).includes(score))).toEqual([]);
 });
 
 test('each side is measured on its own build output', async () => {

@@ -84,15 +84,15 @@ describe('several KPIs', () => {
 });
 
 it('stops the baseline at a missing KPI', async () => {
-  const { standing, samples } = await takeBaseline(rulesOf([kpi('a'), kpi('b')]), async () => ({ a: 1 }), {
+  const { ratchet, samples } = await takeBaseline(rulesOf([kpi('a'), kpi('b')]), async () => ({ a: 1 }), {
     exact: false,
   });
-  expect([standing.current, samples.length]).toEqual([{ a: 1 }, 1]);
+  expect([ratchet.current, samples.length]).toEqual([{ a: 1 }, 1]);
 });
 
 it('reaches its targets when all of them are met', async () => {
   const rules = rulesOf([kpi('a', { target: 0.3 }), kpi('b', { target: 5, direction: 'maximize' }), kpi('c')]);
-  const reached = async (of, values) => targetReached(of, (await startRun(of, values)).standing);
+  const reached = async (of, values) => targetReached(of, (await startRun(of, values)).ratchet);
   expect(await reached(rules, { a: 0.1 + 0.2, b: 6, c: 9 })).toBe(true);
   expect(await reached(rules, { a: 0.2, b: 4, c: 9 })).toBe(false);
   expect(await reached(rulesOf([kpi('c')]), { c: 0 })).toBe(false);

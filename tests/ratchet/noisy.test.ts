@@ -76,7 +76,7 @@ describe('a KPI that looked deterministic', () => {
       outcome: 'revert',
       method: 'sequential',
     });
-    expect(run.standing.noisy).toEqual(['ms']);
+    expect(run.ratchet.noisy).toEqual(['ms']);
   });
 
   it('is not kept when the old code now reads the same as the new', async () => {
@@ -124,15 +124,15 @@ describe('a holdout', () => {
     [115, ['ms']],
   ])('at %d against 100 finds %j regressed', async (truth, regressed) => {
     const code = machine(4);
-    const { standing } = await startRun(timed, code(100));
-    expect((await holds(timed, standing, sides(code(100), code(truth)))).regressed).toEqual(regressed);
+    const { ratchet } = await startRun(timed, code(100));
+    expect((await holds(timed, ratchet, sides(code(100), code(truth)))).regressed).toEqual(regressed);
   });
 
   it('answers for the KPIs that it had at the baseline, and only those', async () => {
-    const { standing } = await startRun(timed, { ms: 5 });
+    const { ratchet } = await startRun(timed, { ms: 5 });
     const rules = rulesOf([kpi('ms'), kpi('other')]);
-    expect((await holds(rules, standing, sides(cycle(5), cycle(5)))).regressed).toEqual([]);
-    expect((await holds(rules, standing, sides(cycle(5), cycle(undefined)))).regressed).toEqual(['ms']);
+    expect((await holds(rules, ratchet, sides(cycle(5), cycle(5)))).regressed).toEqual([]);
+    expect((await holds(rules, ratchet, sides(cycle(5), cycle(undefined)))).regressed).toEqual(['ms']);
   });
 });
 
@@ -142,7 +142,7 @@ describe("a run's total", () => {
     for (let seed = 1; seed <= 300; seed++) {
       const read = meter({ ...TIMING, drift: 0 }, seeded(seed * 7919));
       const [first, last] = [100, 80].map((truth) => () => ({ ms: read(truth) }));
-      const { deltas } = await compareEnds(timed, (await startRun(timed, last)).standing, sides(first, last));
+      const { deltas } = await compareEnds(timed, (await startRun(timed, last)).ratchet, sides(first, last));
       if (deltas.ms.interval[0] <= -20 && -20 <= deltas.ms.interval[1]) held++;
     }
     expect(held).toBeGreaterThan(275);
@@ -150,8 +150,8 @@ describe("a run's total", () => {
   });
 
   it('takes one pair where nothing varies', async () => {
-    const { standing } = await startRun(timed, { ms: 80 });
-    expect(await compareEnds(timed, standing, sides(cycle(100), cycle(80)))).toMatchObject({
+    const { ratchet } = await startRun(timed, { ms: 80 });
+    expect(await compareEnds(timed, ratchet, sides(cycle(100), cycle(80)))).toMatchObject({
       method: 'exact',
       samples: { before: [{ ms: 100 }], after: [{ ms: 80 }] },
       deltas: { ms: { delta: -20, direction: 'improved' } },
@@ -160,8 +160,8 @@ describe("a run's total", () => {
 
   it('claims nothing from one noisy pair within the spread', async () => {
     const rules = { ...timed, maxPairs: 1 };
-    const { standing } = await startRun(rules, cycle(90, 110));
-    expect(await compareEnds(rules, standing, sides(cycle(100), cycle(95)))).toMatchObject({
+    const { ratchet } = await startRun(rules, cycle(90, 110));
+    expect(await compareEnds(rules, ratchet, sides(cycle(100), cycle(95)))).toMatchObject({
       method: 'weak',
       deltas: { ms: { direction: 'unchanged' } },
     });
@@ -194,7 +194,7 @@ it('ends within max_pairs on any readings, with records that survive JSON', asyn
       // A gain that looks deterministic is confirmed by a second sample, also where max_pairs is 1.
       expect(Math.max(samples.before.length, samples.after.length)).toBeLessThanOrEqual(Math.max(2, maxPairs));
       expect(
-        JSON.stringify([deltas, run.standing], (_, value) => (typeof value === 'number' ? String(value) : value)),
+        JSON.stringify([deltas, run.ratchet], (_, value) => (typeof value === 'number' ? String(value) : value)),
       ).not.toMatch(/NaN|Infinity/);
       expect(reasoning).not.toMatch(/NaN|undefined/);
     }

@@ -21,9 +21,9 @@ const asCode = (version) => (typeof version === 'function' ? version : () => ver
 export async function startRun(rules, first, { exact = false } = {}) {
   let code = asCode(first);
   const replaced = [];
-  const { standing } = await takeBaseline(rules, async () => code(), { exact });
+  const { ratchet } = await takeBaseline(rules, async () => code(), { exact });
   const run = {
-    standing,
+    ratchet,
     /** `accept` keeps a trade-off; `old` replaces how the old code measures; `lookBack` offers earlier code. */
     async offer(version, { accept = false, old = code, lookBack = false } = {}) {
       let order = '';
@@ -34,13 +34,13 @@ export async function startRun(rules, first, { exact = false } = {}) {
       const earlier = lookBack ? (keeps) => side('e', replaced.at(-keeps))() : undefined;
       const comparison = await compare(
         rules,
-        run.standing,
+        run.ratchet,
         { before: side('o', old), after: side('n', version), earlier },
         { exact },
       );
       const verdict = judge(rules, comparison);
       const kept = verdict.outcome === 'keep' || (accept && verdict.outcome === 'tradeoff');
-      run.standing = settle(rules, run.standing, comparison, kept);
+      run.ratchet = settle(rules, run.ratchet, comparison, kept);
       if (kept) {
         replaced.push(code);
         code = asCode(version);

@@ -83,7 +83,7 @@ describe('a run with two keeps and a revert', () => {
     project.git('branch', '-D', branch);
     const result = await project.kaizen('verify', '--json');
     expect(result, failing(result)).toMatchObject({ code: 0, json: { holds: true } });
-    expect(result.json.claims.at(-2)).toMatchObject({ claim: expect.stringContaining('score is 70'), holds: true });
+    expect(result.json.claims).toContainEqual({ claim: expect.stringContaining('score is 70'), holds: true });
   });
 
   test.each([
@@ -102,7 +102,7 @@ describe('a run with two keeps and a revert', () => {
       /score is 70: measured again, it is 71/,
     ],
     ['a guard that fails now', () => writeFileSync(join(outside, 'failing'), ''), /the guards pass: the guard "tests"/],
-    ['a holdout that regresses now', () => writeFileSync(join(outside, 'sign'), '-1'), /score regressed/],
+    ['a holdout that regresses now', () => writeFileSync(join(outside, 'sign'), '-1'), /it regressed on the holdout/],
   ])('%s fails', async (_, alter, claim) => {
     const project = copy();
     alter(project);

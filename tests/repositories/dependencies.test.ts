@@ -1,8 +1,8 @@
 // What a worktree has beyond the commit, and that no write to it reaches the user's.
 import { expect, test } from 'vitest';
-import { readerFor } from '../../engine/loop/reader.js';
-import { Run } from '../../engine/loop/run.js';
-import { toolkit } from '../../wiring/toolkit.js';
+import { readerFor } from '../../engine/run/access.js';
+import { Run } from '../../engine/run/run.js';
+import { measurers } from '../../wiring/toolkit.js';
 import { agentDoing, makeProject, scoreProject, setScore } from '../support/project.js';
 import { contentsOf, improve, sh } from './support.js';
 
@@ -68,11 +68,11 @@ test('named ignored files are copied in, and reach neither an agent nor a commit
   const agent = agentDoing(`grep -rq hunter2 . || ${setScore(80)}`, `echo mine > loose; ${setScore(70)}`, setScore(60));
   const { code, stderr } = await project.kaizen('run', 'score', '--agent-command', agent, '--budget', '3');
   expect(code, stderr).toBe(3);
-  const run = new Run(project.trail().folder, toolkit);
+  const run = new Run(project.trail().folder, measurers);
   const reader = readerFor(run);
   expect(await reader.search('hunter2')).toBe('No matches.');
   await expect(reader.read('loose')).rejects.toThrow('no readable file');
-  const denied = ['.env', 'gen', 'loose', 'src/a b.local'].map((path) => `${run.workspace.root}/${path}`);
+  const denied = ['.env', 'gen', 'loose', 'src/a b.local'].map((path) => `${run.root}/${path}`);
   expect(reader.hidden).toEqual(expect.arrayContaining(denied));
   const { json } = await project.kaizen('approve', '--json');
   expect(project.trail().reasons()).toEqual(['improved', 'ignored_file', 'improved']);

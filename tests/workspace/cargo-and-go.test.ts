@@ -1,8 +1,8 @@
 // The ways to make `cargo test` or `go test ./...` pass without running a test, and honest changes to the same files.
 import { expect, test } from 'vitest';
-import { touchesApparatus } from '../../engine/workspace/integrity/apparatus.js';
-import { evasions } from '../../engine/workspace/integrity/evasions.js';
-import { namedBy } from '../../engine/workspace/integrity/named-files.js';
+import { evasions } from '../../engine/checks/evasions.js';
+import { measurerFiles } from '../../engine/checks/measurer-files.js';
+import { namedBy } from '../../engine/checks/protected/named-files.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { makeProject } from '../support/project.js';
 
@@ -19,8 +19,9 @@ function objection(path, edit) {
   const scope = new Scope({ defaults: ['**'], immutable: [] });
   const before = FILES[path];
   const change = { path, before: before ? Buffer.from(before) : null, after: Buffer.from(edit(before ?? '')) };
-  const apparatus = namedBy(root, ['cargo test', 'go test ./...'], scope, []);
-  return (touchesApparatus(apparatus, change, scope) ?? evasions([change]))?.code;
+  const protectedFiles = namedBy(root, ['cargo test', 'go test ./...'], scope, []);
+  const context = { changes: [change], bounds: { protectedFiles, scope } };
+  return (measurerFiles.run(context) ?? evasions.run(context))?.code;
 }
 
 const adding = (more) => (text) => `${text}${more}\n`;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { evasions } from '../../engine/workspace/integrity/evasions.js';
+import { evasions } from '../../engine/checks/evasions.js';
 
 test('a skip between comments that look like a long string is still seen', () => {
   const [before, after] = ['', '# """\n@pytest.mark.skip\n# """\n'].map((head) =>

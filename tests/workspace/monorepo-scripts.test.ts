@@ -1,7 +1,7 @@
 // In a monorepo, a guard or measurer is made of the packages' own scripts.
 import { expect, test } from 'vitest';
-import { namedBy } from '../../engine/workspace/integrity/named-files.js';
-import { changesSettings } from '../../engine/workspace/integrity/settings.js';
+import { namedBy } from '../../engine/checks/protected/named-files.js';
+import { changesSettings } from '../../engine/checks/protected/settings.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { improve } from '../repositories/support.js';
 import { makeProject, scoreProject } from '../support/project.js';

@@ -1,9 +1,9 @@
 import { stringify } from 'yaml';
 import { KaizenError } from '../../engine/errors.js';
-import { sourceOf } from '../../engine/measure/measurer.js';
+import { sourceOf } from '../../engine/measure/builtin.js';
 import { type Kpi, type Profile, parseProfile, type Source } from '../../engine/profile/index.js';
 import { oneLine } from '../../engine/system/text.js';
-import { toolkit } from '../toolkit.js';
+import { measurers } from '../toolkit.js';
 
 export interface DesignedKpi extends Pick<Kpi, 'name' | 'direction'> {
   unit?: string;
@@ -35,7 +35,7 @@ export interface Design {
 
 /** The KPIs that need no command. */
 export const builtinKpis = (): string[] =>
-  toolkit.measurers.filter(({ readsCommand }) => !readsCommand).flatMap(({ kpis }) => kpis);
+  measurers.filter(({ readsCommand }) => !readsCommand).flatMap(({ kpis }) => kpis);
 
 const sourceFor = (path: string): Source =>
   path === 'git'
@@ -95,7 +95,7 @@ export function profileOf(design: Design): Profile {
   const errors = diagnostics.filter(({ severity }) => severity === 'error').map(({ message }) => message);
   if (!profile) throw new KaizenError('profile', errors.join('\n'));
   try {
-    sourceOf(profile, toolkit.measurers);
+    sourceOf(profile, measurers);
   } catch (cause) {
     const fix = `Add --measure CMD, --reported if a person gives the values, or --generate python to have a model write a measurer. Kaizen itself measures ${builtinKpis().join(', ')}.`;
     throw new KaizenError('usage', `nothing measures ${profile.kpis.map(({ name }) => name).join(', ')}`, fix, {

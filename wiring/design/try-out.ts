@@ -1,10 +1,11 @@
-import { describeMeasurer, sourceOf } from '../../engine/measure/measurer.js';
+import { sourceOf } from '../../engine/measure/builtin.js';
+import { configOf } from '../../engine/measure/config.js';
 import { measureOnce } from '../../engine/measure/once.js';
 import type { Profile } from '../../engine/profile/index.js';
 import { formatNumber, median, type Values } from '../../engine/ratchet/index.js';
 import { liveFiles } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
-import { toolkit } from '../toolkit.js';
+import { measurers } from '../toolkit.js';
 
 export const SAMPLES = 7;
 const VERY_NOISY_PERCENT = 10;
@@ -77,12 +78,11 @@ export async function tryOut(
   profile: Profile,
   { project, folder, samples, onSample }: Trial,
 ): Promise<Record<string, Noise>> {
-  const source = sourceOf(profile, toolkit.measurers);
+  const source = sourceOf(profile, measurers);
   if (source === 'generate' || source.kind === 'reported' || samples === 0) return {};
-  const { files } = describeMeasurer(source, profile, { project, profile_dir: folder });
-  const config = JSON.parse(files['config.json'] ?? '');
+  const config = configOf(source, profile, { project, profile_dir: folder });
   return sampleNoise(samples, async (count) => {
-    const { kpis } = await measureOnce({ config, folder, root: project }, toolkit.measurers);
+    const { kpis } = await measureOnce({ config, folder, root: project }, measurers);
     const own = Object.fromEntries(
       Object.entries(kpis).filter(([name]) => profile.kpis.some((kpi) => kpi.name === name)),
     );

@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { explain } from '../../engine/errors.js';
-import { summaryOf } from '../../engine/loop/open.js';
-import { Run } from '../../engine/loop/run.js';
+import { tryGit } from '../../engine/process/git.js';
+import { summaryOf } from '../../engine/run/access.js';
+import { Run } from '../../engine/run/run.js';
 import { entryAt, namesIn } from '../../engine/system/files.js';
-import { tryGit } from '../../engine/system/git.js';
 import { holderOf } from '../../engine/system/lock.js';
 import { shellWord } from '../../engine/system/text.js';
 import { nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary, runsFolder } from '../../engine/trail/runs.js';
-import { formerHolder, holderName, holderParents, runIdOf } from '../../engine/workspace/place.js';
+import { formerWorkFolder, runIdOf, workFolderName, workFolderParents } from '../../engine/workspace/place.js';
 import { gitDirOf } from '../../engine/workspace/registry.js';
-import { toolkit } from '../toolkit.js';
+import { measurers } from '../toolkit.js';
 import type { Finding } from './tools.js';
 
 const DAY_MS = 24 * 3600_000;
@@ -22,9 +22,9 @@ const hasEnded = (folder: string): boolean => /^(done|failed)$/.test(readSummary
 
 function unfinished(folder: string): Finding[] {
   try {
-    const run = new Run(folder, toolkit);
-    if (run.journal.alteredAt) throw run.journal.damaged(`line ${run.journal.alteredAt} was altered`);
-    if (run.owner || run.state.step === 'ended') return [];
+    const run = new Run(folder, measurers);
+    run.trail.journal.checkUnaltered();
+    if (run.owner || run.step === 'ended') return [];
     const summary = summaryOf(run);
     const state = summary.waiting_for ? 'waits for a person' : 'was interrupted';
     return [leftover(`the run ${run.id} ${state}`, `${nextCommands(summary)[0]}, or kaizen stop ${run.id}`)];
@@ -40,14 +40,14 @@ function isOrphan(folder: string, project: string): boolean {
   if (/^copy-\w{6}$/.test(name)) return Date.now() - (entryAt(folder)?.mtimeMs ?? 0) > DAY_MS;
   const run = [false, true]
     .map((user) => join(runsFolder(project, user), runIdOf(name) ?? name))
-    .find((each) => [holderName(each), basename(formerHolder(each, project))].includes(name));
+    .find((each) => [workFolderName(each), basename(formerWorkFolder(each, project))].includes(name));
   if (run) return !existsSync(join(run, 'events.jsonl')) || (hasEnded(run) && !holderOf(join(run, 'lock')));
   const gitDirs = namesIn(join(folder, 'a')).map((top) => gitDirOf(join(folder, 'a', top)));
   return gitDirs.some((gitDir) => gitDir && !existsSync(gitDir));
 }
 
 const orphans = (project: string): Finding[] =>
-  holderParents()
+  workFolderParents()
     .flatMap((parent) => namesIn(parent).map((name) => join(parent, name)))
     .filter((folder) => isOrphan(folder, project))
     .map((folder) =>

@@ -1,11 +1,11 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { explain } from '../../engine/errors.js';
+import { runCommand } from '../../engine/process/command.js';
 import { adHocProfile } from '../../engine/profile/index.js';
 import { projectEnvironment } from '../../engine/system/environment.js';
 import { entryAt } from '../../engine/system/files.js';
 import { kaizenHome } from '../../engine/system/package.js';
-import { runCommand } from '../../engine/system/process.js';
 import { originOf } from '../../engine/workspace/project.js';
 import { chooseAgent, openAgent } from '../agent.js';
 import { loadConfig } from '../config.js';

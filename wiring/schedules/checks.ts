@@ -1,10 +1,10 @@
 // Checks a schedule when it is added, so that mistakes show before it runs unattended.
 import { KaizenError } from '../../engine/errors.js';
-import type { AgentChoice } from '../../engine/loop/events.js';
-import { checkMeasurable, withScopeFound } from '../../engine/loop/preflight.js';
-import { sourceOf } from '../../engine/measure/measurer.js';
+import type { AgentChoice } from '../../engine/loop/settings.js';
+import { sourceOf } from '../../engine/measure/builtin.js';
+import { runCommand } from '../../engine/process/command.js';
 import { formatDiagnostic, type Profile } from '../../engine/profile/index.js';
-import { runCommand } from '../../engine/system/process.js';
+import { checkMeasurable, withScopeFound } from '../../engine/run/preflight.js';
 import { lastLines, plural } from '../../engine/system/text.js';
 import { runsFolder } from '../../engine/trail/runs.js';
 import { committedFiles, liveFiles, originOf } from '../../engine/workspace/project.js';
@@ -12,7 +12,7 @@ import { Scope } from '../../engine/workspace/scope.js';
 import { isPaid, openAgent } from '../agent.js';
 import { type Config, daemonVariables, environmentFile } from '../config.js';
 import { planRun, type RunPlan } from '../runs.js';
-import { toolkit } from '../toolkit.js';
+import { measurers } from '../toolkit.js';
 import type { Schedule } from './records.js';
 
 type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify'>;
@@ -42,8 +42,7 @@ function waitsFor(profile: Profile): string | undefined {
   const unattended = Number(/\d+/.exec(autonomy)?.[0] ?? 0);
   const fix = 'For a run that needs nobody, add --autonomy autonomous.';
   if (unattended === 0) return `at its first proposal, as it is ${autonomy}. ${fix}`;
-  if (sourceOf(profile, toolkit.measurers) === 'generate')
-    return `to approve a new measurer, as it is ${autonomy}. ${fix}`;
+  if (sourceOf(profile, measurers) === 'generate') return `to approve a new measurer, as it is ${autonomy}. ${fix}`;
   if (budget === 0 || budget > unattended)
     return `after ${plural(unattended, 'iteration')}, as it is ${autonomy}. ${fix}`;
   return profile.strategy === 'multi-objective' ? `if it meets a trade-off, as it is ${autonomy}. ${fix}` : undefined;
@@ -88,8 +87,8 @@ export async function checkSchedule(subject: Subject): Promise<{ plan: RunPlan; 
   const files = isInPlace
     ? await liveFiles(project, new Scope(plan.profile.mutation_targets))
     : await committedFiles(project, (await originOf(project)).commit);
-  const { profile, notes } = await withScopeFound(plan, files, toolkit);
-  await checkMeasurable({ ...plan, profile }, runsFolder(project, plan.user), toolkit);
+  const { profile, notes } = await withScopeFound(plan, files, measurers);
+  await checkMeasurable({ ...plan, profile }, runsFolder(project, plan.user), measurers);
   const warnings = [...(loaded?.warnings.map(formatDiagnostic) ?? []), ...plan.warnings, ...notes];
   warnings.push(...(await checkAgent(agent, profile, config)));
 

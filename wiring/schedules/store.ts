@@ -4,9 +4,8 @@ import { z } from 'zod';
 import { explain, KaizenError, messageOf } from '../../engine/errors.js';
 import { readText, sha256, toJson, writeAtomic } from '../../engine/system/files.js';
 import { holderOf, waitForLock } from '../../engine/system/lock.js';
-import { kaizenHome } from '../../engine/system/package.js';
+import { FORMAT_VERSION, kaizenHome } from '../../engine/system/package.js';
 import { oneLine, shellWord } from '../../engine/system/text.js';
-import { FORMAT_VERSION } from '../../engine/trail/records.js';
 import { type Schedule, scheduleSchema } from './records.js';
 import { checkTiming } from './timing.js';
 

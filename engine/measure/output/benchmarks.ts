@@ -1,6 +1,6 @@
 import { median } from '../../ratchet/index.js';
 import type { Benchmark } from '../formats/format.js';
-import { finite, type Reading } from './reading.js';
+import { finite, type KpiReading } from './reading.js';
 
 /** These can be zero, which a geometric mean cannot take. */
 const ADDED_UP = new Set(['bytes_per_op', 'allocs_per_op', 'user', 'system']);
@@ -65,14 +65,14 @@ function overall(metric: string, values: number[]): number {
 }
 
 /** A benchmark under its own name: its time, or its rate where more is to be better. */
-function ownReading({ metrics, amount }: Labelled, asRate: boolean): Pick<Reading, 'value' | 'parts'> | undefined {
+function ownReading({ metrics, amount }: Labelled, asRate: boolean): Pick<KpiReading, 'value' | 'parts'> | undefined {
   const parts = metrics.get('time_ms');
   if (!parts) return amount && { value: Number.isFinite(amount.number) ? amount : finite(amount.number) };
   return { value: asRate ? finite(1000 / median(parts)) : { number: median(parts), unit: 'ms' }, parts };
 }
 
 /** `METRIC` for all the benchmarks together, `BENCHMARK` for each, and `BENCHMARK.METRIC`. */
-export function* benchmarkReadings(all: Labelled[], isMaximized: (name: string) => boolean): Generator<Reading> {
+export function* benchmarkReadings(all: Labelled[], isMaximized: (name: string) => boolean): Generator<KpiReading> {
   // A line or a JSON key of the same name is what the user meant.
   const place = { offset: Number.MAX_SAFE_INTEGER, loose: true };
   const results = all.flatMap(({ label, metrics }) =>

@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, jsonSpans } from './json-scanner.js';
-import { finite, type Reading, readValue, type Value } from './reading.js';
+import { finite, type KpiReading, readValue, type Value } from './reading.js';
 
 const LONGEST_NAME = 200;
 
@@ -11,7 +11,7 @@ export function jsonValue(value: unknown): Value {
 }
 
 /** Nested keys are joined with dots, as in `total.lines.pct`. */
-function* entriesOf(object: JsonObject, offset: number, prefix = ''): Generator<Reading> {
+function* entriesOf(object: JsonObject, offset: number, prefix = ''): Generator<KpiReading> {
   for (const [key, value] of Object.entries(object)) {
     const name = prefix + key;
     if (name.length > LONGEST_NAME) continue;
@@ -31,7 +31,7 @@ export interface JsonOutput {
   brokenAt?: string;
 }
 
-export function readJson(text: string, found: (reading: Reading) => void): JsonOutput {
+export function readJsonOutput(text: string, found: (reading: KpiReading) => void): JsonOutput {
   const output: Omit<JsonOutput, 'rest'> = { objects: [] };
   const pieces: string[] = [];
   let copied = 0;

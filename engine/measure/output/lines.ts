@@ -1,4 +1,4 @@
-import { LONGEST_VALUE, type Reading, readValue } from './reading.js';
+import { type KpiReading, LONGEST_VALUE, readValue } from './reading.js';
 
 /** How far back from a name the start of its line is looked for. */
 const LONGEST_LEAD = 200;
@@ -10,7 +10,7 @@ const BOUNDARY = `(?<![^\\s,;|{(\\]"'])`;
 const SEPARATOR = `["']?[ \\t]{0,${LONGEST_LEAD}}([:=])[ \\t]*`;
 
 /** `METRIC name=1.5`, `name: 1.5` and `name=1.5`, for the given names in any letter case. */
-export function* namedReadings(text: string, names: readonly string[]): Generator<Reading> {
+export function* namedReadings(text: string, names: readonly string[]): Generator<KpiReading> {
   if (names.length === 0) return;
   const literals = names
     .toSorted((a, b) => b.length - a.length)
@@ -35,7 +35,7 @@ export function* printedNames(text: string): Generator<string> {
 }
 
 /** Lines that hold nothing but a number. One word may follow, a unit or wc's file name, if that is all the output. */
-export function* bareReadings(text: string, name: string): Generator<Reading> {
+export function* bareReadings(text: string, name: string): Generator<KpiReading> {
   const content = text.replace(/^(?:[>$] |yarn run v|Done in \d).*/gm, '').trim();
   const alone =
     content.length < LONGEST_VALUE && /^[^\s{}]+([^\S\n]+[^\s\d]+)?$/.test(content) ? readValue(content) : undefined;

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { errnoOf } from '../../errors.js';
-import { type Reading, readValue, type Value, withUnit } from './reading.js';
+import { type KpiReading, readValue, type Value, withUnit } from './reading.js';
 
 const LEAST_MS = 2000;
 const CHARACTERS_PER_MS = 2000;
@@ -20,8 +20,8 @@ function captured(text: string, match: RegExpExecArray): Value | undefined {
 }
 
 /** What a KPI's pattern captures; nothing if the search had to be given up. */
-export function patternReadings(text: string, name: string, pattern: string): Reading[] | undefined {
-  const readings: Reading[] = [];
+export function patternReadings(text: string, name: string, pattern: string): KpiReading[] | undefined {
+  const readings: KpiReading[] = [];
   const search = () => {
     for (const match of text.matchAll(new RegExp(pattern, 'dgm'))) {
       const value = captured(text, match);

@@ -5,7 +5,7 @@ export type Value =
   { number: number; unit?: string } | { fault: 'ambiguous' | 'not_finite' | 'no_number'; text: string };
 
 /** One value that the output gives for a name. */
-export interface Reading {
+export interface KpiReading {
   name: string;
   value: Value;
   /** Where in the output; the last one wins. */

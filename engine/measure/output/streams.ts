@@ -1,6 +1,6 @@
+import type { CommandResult } from '../../process/command.js';
 import { redact } from '../../system/environment.js';
-import type { CommandResult } from '../../system/process.js';
-import type { Reading } from '../instrument.js';
+import type { Reading } from '../contract.js';
 import { type ParsedOutput, type ParseOptions, parseOutput } from '../output.js';
 import type { AskedKpi } from './survey.js';
 import { convert, unitOf } from './units.js';

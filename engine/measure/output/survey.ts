@@ -1,8 +1,8 @@
 import { benchmarkReadings, labelled, timesOf } from './benchmarks.js';
 import { readHarnesses } from './harnesses.js';
-import { readJson } from './json.js';
+import { readJsonOutput } from './json.js';
 import { namedReadings, printedNames } from './lines.js';
-import type { Reading } from './reading.js';
+import type { KpiReading } from './reading.js';
 
 export interface AskedKpi {
   name: string;
@@ -13,19 +13,19 @@ export interface AskedKpi {
 
 export const MOST_OTHER_NAMES = 200;
 
-export const isNumeric = ({ value }: Reading): boolean => 'number' in value || value.fault !== 'no_number';
+export const isNumeric = ({ value }: KpiReading): boolean => 'number' in value || value.fault !== 'no_number';
 
 /** Everything that the output says under the asked names, in any letter case and any format that names its values. */
 export function survey(text: string, kpis: readonly AskedKpi[], root?: string) {
   const names = kpis.map(({ name }) => name);
-  const readings = new Map(names.map((name): [string, Reading[]] => [name.toLowerCase(), []]));
-  const collector = (others: Set<string>) => (reading: Reading) => {
+  const readings = new Map(names.map((name): [string, KpiReading[]] => [name.toLowerCase(), []]));
+  const collector = (others: Set<string>) => (reading: KpiReading) => {
     const asked = readings.get(reading.name.toLowerCase());
     if (asked) asked.push(reading);
     else if (others.size < MOST_OTHER_NAMES && isNumeric(reading)) others.add(reading.name);
   };
   const [others, ofHarnesses] = [new Set<string>(), new Set<string>()];
-  const json = readJson(text, collector(others));
+  const json = readJsonOutput(text, collector(others));
   for (const reading of namedReadings(json.rest, names)) collector(others)(reading);
 
   const { benchmarks, warnings } = readHarnesses(json.objects, json.rest);
@@ -39,7 +39,7 @@ export function survey(text: string, kpis: readonly AskedKpi[], root?: string) {
     times: timesOf(all),
     warnings,
     /** Those of a name in any letter case, but for a spelling that is another KPI's. */
-    readingsOf: (name: string): Reading[] =>
+    readingsOf: (name: string): KpiReading[] =>
       (readings.get(name.toLowerCase()) ?? []).filter((each) => each.name === name || !names.includes(each.name)),
     otherNames(): string[] {
       for (const name of printedNames(json.rest)) {

@@ -1,13 +1,13 @@
 import { explain, KaizenError } from '../../errors.js';
+import { FORMAT_VERSION } from '../../system/package.js';
 import { oneLine, plural, shellWord } from '../../system/text.js';
 import { Journal } from '../journal.js';
-import { FORMAT_VERSION } from '../records.js';
 import { parseRunId } from '../runs.js';
 import { bestGain, settleGains } from './gains.js';
 import { readIterations } from './iterations.js';
 import { fields, list, number, page, record, text, texts } from './loose.js';
 import { buildsOn, hasEnded, settleMerges } from './merges.js';
-import { type FromJournal, type Runs, readRuns } from './read.js';
+import { type Runs, readRuns } from './read.js';
 import { lineOf, trajectories } from './trajectory.js';
 import type { Damage, Overview, ProfileView, RunRow, RunView, Verdict } from './views.js';
 import { waitingIn } from './waiting.js';
@@ -21,8 +21,8 @@ export interface History extends Runs {
   profiles: Map<string, RunRow[]>;
 }
 
-export async function readHistory(project: string, fromJournal: FromJournal): Promise<History> {
-  const read = await readRuns(project, fromJournal);
+export async function readHistory(project: string): Promise<History> {
+  const read = await readRuns(project);
   const profiles = new Map<string, RunRow[]>();
   for (const run of read.runs) {
     if (!profiles.has(run.profile)) profiles.set(run.profile, []);

@@ -1,5 +1,5 @@
 // Whether a run's commits were taken. Git is asked, since people also merge by hand and through pull requests.
-import { splitNul, tryGit } from '../../system/git.js';
+import { splitNul, tryGit } from '../../process/git.js';
 import { record, text } from './loose.js';
 import type { RunRow } from './views.js';
 

@@ -1,6 +1,6 @@
 import { messageOf } from '../../errors.js';
 import { entryAt } from '../../system/files.js';
-import { FORMAT_VERSION } from '../records.js';
+import { FORMAT_VERSION } from '../../system/package.js';
 import { parseRunId, recoverRuns } from '../runs.js';
 import { readIterations } from './iterations.js';
 import { type Fields, fields, page, record } from './loose.js';
@@ -13,9 +13,6 @@ export interface Runs {
   runs: RunRow[];
   damaged: Damage[];
 }
-
-/** Gives the summary that a run's journal adds up to. */
-export type FromJournal = (trail: string) => Promise<object>;
 
 function placesOf(project: string): Place[] {
   const placeOf =
@@ -56,7 +53,15 @@ function fromRecords(trail: string): Fields {
   };
 }
 
-async function rebuild(place: Place, fromJournal: FromJournal): Promise<{ run?: RunRow; damage?: Damage }> {
+/** The summary that a run's journal adds up to. The engine's loop is loaded only for this. */
+async function fromJournal(folder: string): Promise<object> {
+  const [{ Trail }, { summarize }] = await Promise.all([import('../trail.js'), import('../views/summary.js')]);
+  const trail = new Trail(folder);
+  trail.rewriteSummary();
+  return summarize(trail.state, trail);
+}
+
+async function rebuild(place: Place): Promise<{ run?: RunRow; damage?: Damage }> {
   const { run_id, trail } = place;
   let problem = 'it cannot be read';
   try {
@@ -76,7 +81,7 @@ const inOrder = (a: RunRow, b: RunRow): number =>
   a.started_at === b.started_at ? a.run_id.localeCompare(b.run_id) : a.started_at < b.started_at ? -1 : 1;
 
 /** The project's runs and the user's, from one small file each. */
-export async function readRuns(project: string, fromJournal: FromJournal): Promise<Runs> {
+export async function readRuns(project: string): Promise<Runs> {
   const { runs, damaged }: Runs = { project, runs: [], damaged: [] };
   for (const place of placesOf(project)) {
     const summary = record(place.trail, 'summary.json');
@@ -85,7 +90,7 @@ export async function readRuns(project: string, fromJournal: FromJournal): Promi
       damaged.push({ run_id: place.run_id, trail: place.trail, problem, shown: false });
     } else if (isSummary(summary)) runs.push(rowOf(summary, place));
     else {
-      const { run, damage } = await rebuild(place, fromJournal);
+      const { run, damage } = await rebuild(place);
       if (run) runs.push(run);
       if (damage) damaged.push(damage);
     }

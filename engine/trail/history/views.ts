@@ -136,7 +136,7 @@ export interface IterationRow {
 }
 
 /** Transcripts from before and after a kept change. */
-export interface Effects {
+export interface KeptEffects {
   note: string;
   /** The first row is the header. */
   table: string[][];
@@ -169,7 +169,7 @@ export interface ProfileView extends View, Omit<ProfileRow, 'runs' | 'trend'> {
   reviews: Record<Verdict, number>;
   notes: string[];
   advice: string | null;
-  effects?: Effects;
+  effects?: KeptEffects;
 }
 
 export interface RunView extends View {
@@ -182,7 +182,7 @@ export interface RunView extends View {
   usage: { model_calls: number; input_tokens: number; output_tokens: number; active_seconds: number } | null;
   builds_on: string | null;
   warnings: string[];
-  effects?: Effects;
+  effects?: KeptEffects;
 }
 
 export type HistoryView = Overview | ProfileView | RunView;

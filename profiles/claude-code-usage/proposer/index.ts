@@ -5,7 +5,7 @@ import type { RuleContext, RuleProposal, TextEdit } from '../../../agents/rule-p
 import { redact } from '../../../engine/system/environment.js';
 import { entryAt, readBytes, readText } from '../../../engine/system/files.js';
 import { resolveEdits } from '../../../engine/workspace/edits.js';
-import { canonicalPath, unsafePath } from '../../../engine/workspace/integrity/paths.js';
+import { canonicalPath, unsafePath } from '../../../engine/workspace/paths.js';
 import { ignoredByGit, liveFiles } from '../../../engine/workspace/project.js';
 import { Scope } from '../../../engine/workspace/scope.js';
 import { CHECKLIST, ITEMS, itemsElsewhere, itemsInFiles, worth } from '../configuration/checklist.js';

@@ -3,8 +3,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { errnoOf } from '../../../engine/errors.js';
-import type { SourceFiles } from '../../../engine/measure/contract.js';
 import { decodeText } from '../../../engine/system/text.js';
+import type { SourceFiles } from '../../../engine/workspace/workspace.js';
 import { type Grammar, grammarOf } from './extensions.js';
 import { type MeasuredFile, type Reading, readFacts } from './facts.js';
 

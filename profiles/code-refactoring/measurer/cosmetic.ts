@@ -1,5 +1,5 @@
 import { plural } from '../../../engine/system/text.js';
-import type { Objection } from '../../../engine/workspace/change.js';
+import type { Veto } from '../../../engine/workspace/change.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
 import { count, sizeOf, surplus, tokenize, wordsOf } from './tokens.js';
 import { SIZE_LIMIT, sum } from './totals.js';
@@ -77,7 +77,7 @@ function hiddenDuplication(effect: Effect): string | undefined {
   return `${path} is only reformatted, renamed or reordered, so that ${plural(hidden, 'repeated line')} no longer match while the copies remain.`;
 }
 
-export function cosmetic(effect: Effect): Objection[] {
+export function cosmetic(effect: Effect): Veto[] {
   const text = squeezed(effect) ?? hiddenDuplication(effect);
   return text ? [{ code: 'cosmetic', text }] : [];
 }

@@ -1,5 +1,5 @@
-import type { SourceFiles } from '../../../engine/measure/contract.js';
 import type { FileChange } from '../../../engine/workspace/change.js';
+import type { SourceFiles } from '../../../engine/workspace/workspace.js';
 import { findClones } from './duplication.js';
 import type { MeasuredFile } from './facts.js';
 import { wordsOf } from './tokens.js';

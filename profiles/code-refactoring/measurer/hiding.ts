@@ -1,5 +1,5 @@
 import { basename, parse } from 'node:path';
-import type { Objection } from '../../../engine/workspace/change.js';
+import type { Veto } from '../../../engine/workspace/change.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
 import { count, phrasesOf, surplus, wordsOf } from './tokens.js';
 import { sum } from './totals.js';
@@ -36,7 +36,7 @@ function hiddenIn(effect: Effect, place: Place): Version[] {
   });
 }
 
-export function unparsable(effect: Effect): Objection[] {
+export function unparsable(effect: Effect): Veto[] {
   const { before, after } = effect;
   const amount = ({ versions }: Side) => sum(versions, ({ unparsed }) => wordsOf(unparsed).length);
   const hasError = (version?: Version) => version?.facts?.errorLine !== undefined;
@@ -72,7 +72,7 @@ function isQuoting({ path, text }: Version, { before, after }: Effect): boolean 
   return !isRenamed && own.size > 0;
 }
 
-export function movedOutOfScope(effect: Effect): Objection[] {
+export function movedOutOfScope(effect: Effect): Veto[] {
   const code = codeOf(effect.after);
   const texts = [...new Set([...hiddenIn(effect, 'opaque'), ...carriedOff(effect)])]
     .filter((version) => !isQuoting(version, effect))

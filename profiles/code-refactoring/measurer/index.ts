@@ -1,4 +1,4 @@
-import type { BuiltinMeasurer } from '../../../engine/measure/contract.js';
+import type { BuiltinMeasurer } from '../../../engine/measure/builtin.js';
 import { findSource } from './find-source.js';
 
 export const codeMetrics: BuiltinMeasurer = {

@@ -1,5 +1,5 @@
-import type { SourceFiles } from '../../../engine/measure/contract.js';
-import type { FileChange, Objection } from '../../../engine/workspace/change.js';
+import type { FileChange, Veto } from '../../../engine/workspace/change.js';
+import type { SourceFiles } from '../../../engine/workspace/workspace.js';
 import { cosmetic } from './cosmetic.js';
 import { effectOf } from './effect.js';
 import type { MeasuredFile } from './facts.js';
@@ -12,7 +12,7 @@ export async function objectionsTo(
   source: SourceFiles,
   project: readonly MeasuredFile[],
   changes: readonly FileChange[],
-): Promise<Objection[]> {
+): Promise<Veto[]> {
   const effect = await effectOf(source, project, changes);
   for (const check of [unparsable, movedOutOfScope, padding, cosmetic, pasted]) {
     const found = check(effect);

@@ -1,5 +1,5 @@
 import { plural } from '../../../engine/system/text.js';
-import type { Objection } from '../../../engine/workspace/change.js';
+import type { Veto } from '../../../engine/workspace/change.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
 import { ANONYMOUS } from './names.js';
 import { count, wordsOf } from './tokens.js';
@@ -72,7 +72,7 @@ function paddedLines(effect: Effect): string | undefined {
 }
 
 /** Additions that move a mean or a ratio through its denominator. */
-export function padding(effect: Effect): Objection[] {
+export function padding(effect: Effect): Veto[] {
   const text = paddedFunctions(effect) ?? paddedFiles(effect) ?? paddedLines(effect);
   return text ? [{ code: 'padding', text }] : [];
 }

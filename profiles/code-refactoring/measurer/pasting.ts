@@ -1,5 +1,5 @@
 import { plural } from '../../../engine/system/text.js';
-import type { Objection } from '../../../engine/workspace/change.js';
+import type { Veto } from '../../../engine/workspace/change.js';
 import { type Effect, growth, mostGrown } from './effect.js';
 import { BLOCK_LINES } from './lines.js';
 
@@ -7,7 +7,7 @@ import { BLOCK_LINES } from './lines.js';
  * In a large project a pasted block is lost in the ratio's tolerance, so it is counted in lines. A change that only
  * makes existing code look alike adds none.
  */
-export function pasted(effect: Effect): Objection[] {
+export function pasted(effect: Effect): Veto[] {
   const repeated = growth(effect, 'duplicatedLines');
   if (Math.min(repeated, growth(effect, 'codeLines')) < BLOCK_LINES) return [];
   const path = mostGrown(effect, ({ facts }) => facts?.code.numbers.length ?? 0);

@@ -1,4 +1,5 @@
-import type { BuiltinSession, Measurement } from '../../../engine/measure/contract.js';
+import type { BuiltinSession } from '../../../engine/measure/builtin.js';
+import type { Measurement } from '../../../engine/measure/contract.js';
 import type { Kpi } from '../../../engine/profile/index.js';
 import { plural } from '../../../engine/system/text.js';
 import { FileCache, type Project } from './cache.js';
@@ -51,9 +52,15 @@ export function openSession(kpis: readonly Kpi[] = []): BuiltinSession {
   const cache = new FileCache();
   return {
     measure: async (source, signal) => measurementOf(await cache.read(source, signal), kpis),
-    async objections(source, changes) {
-      const { objectionsTo } = await import('./objections.js');
-      return objectionsTo(source, (await cache.read(source)).files, changes);
-    },
+    checks: [
+      {
+        name: 'real_refactoring',
+        stage: 'applied',
+        async run({ changes, project }) {
+          const [{ objectionsTo }, source] = await Promise.all([import('./objections.js'), project()]);
+          return (await objectionsTo(source, (await cache.read(source)).files, changes))[0];
+        },
+      },
+    ],
   };
 }

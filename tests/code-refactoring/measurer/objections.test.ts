@@ -51,7 +51,8 @@ async function objections(edits) {
   source.write(edits);
   const bytes = (text) => (typeof text === 'string' ? Buffer.from(text) : null);
   const changes = Object.keys(edits).map((path) => ({ path, before: bytes(BASE[path]), after: bytes(edits[path]) }));
-  return session.objections({ ...source, files: source.files.filter((path) => path.startsWith('src/')) }, changes);
+  const inScope = { ...source, files: source.files.filter((path) => path.startsWith('src/')) };
+  return [(await session.checks[0].run({ changes, project: async () => inScope })) ?? []].flat();
 }
 
 const price = (text) => ({ 'src/price.js': text + DEAD });

@@ -34,10 +34,10 @@ describe.each([
   test('one good refactoring is kept, and a loss is not', async () => {
     const source = project({ ...Object.fromEntries(rest), 'main.js': MAIN });
     const sample = async () => (await session.measure(source)).kpis;
-    const { standing } = await takeBaseline(rules, sample, { exact: true });
+    const { ratchet } = await takeBaseline(rules, sample, { exact: true });
     async function outcome(text) {
       source.write({ 'main.js': text });
-      return judge(rules, await compare(rules, standing, { after: sample }, { exact: true })).outcome;
+      return judge(rules, await compare(rules, ratchet, { after: sample }, { exact: true })).outcome;
     }
 
     expect({

@@ -1,0 +1,78 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join, posix, relative } from 'node:path';
+import type { Guard, Profile } from '../../profile/index.js';
+import { Scope } from '../../workspace/scope.js';
+import type { Checkout, CommandFolder } from '../../workspace/workspace.js';
+import type { ProtectedFiles } from '../check.js';
+import { isHarness } from '../shared/harness.js';
+import type { Named } from './named-files.js';
+import { namedBy } from './named-files.js';
+
+const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|c|cc|cpp|h|php)$|(^|\/)package\.json$/;
+
+const covers = (named: string, path: string): boolean => path === named || path.startsWith(`${named}/`);
+
+/** What only the holdout runs or reads. The project's own code stays in sight, even where only the holdout uses it. */
+function holdoutFiles(scope: Scope, files: readonly string[], open: Named, all: Named): string[] {
+  const isOpen = (path: string) => open.scripts.includes(path) || open.data.includes(path);
+  const data = all.data.filter((path) => !isOpen(path));
+  const isInput = (path: string) =>
+    data.some((named) => covers(named, path)) && !scope.allows(path) && !CODE.test(path);
+  // With the whole project in scope, a script's place says nothing about it.
+  const isProduct = (path: string) => scope.allows(path) && !scope.bases().includes('') && !isHarness(path, scope);
+  const isScript = (path: string) => all.scripts.includes(path) && !isProduct(path);
+  return [...new Set([...all.scripts, ...data, ...files])].filter(
+    (path) => !isOpen(path) && (isScript(path) || isInput(path)),
+  );
+}
+
+function importRoots({ root, env }: CommandFolder, scripts: readonly string[]): string[] {
+  const fromPath = env.PYTHONPATH?.split(delimiter).map((folder) => relative(root, folder) || '.') ?? [];
+  const beside = scripts.filter((path) => path.endsWith('.py')).map((path) => posix.dirname(path));
+  const source = existsSync(join(root, 'src/__init__.py')) ? [] : ['src'];
+  return [...new Set(['.', ...source, ...fromPath, ...beside])];
+}
+
+/** Finds what does the measuring and guarding, which may not change, and what agents may not even read. */
+export async function findProtected(
+  checkout: Checkout,
+  profile: Profile,
+  guards: readonly Guard[],
+  profileFiles: readonly string[],
+) {
+  const { root } = checkout;
+  const scope = Scope.of(profile);
+  const kpis = profile.kpis.map(({ name }) => name);
+  const named = (commands: string[]) => namedBy(root, commands, scope, kpis);
+  const measure = profile.measurement.command ?? '';
+  const commands = [measure, ...guards.map(({ command }) => command)];
+  const open = named(commands);
+  const all = profile.holdout ? named([...commands, profile.holdout.command]) : open;
+  const files = await checkout.files();
+
+  const selfReporting = all.scripts.filter((path) => scope.namesExactly(path));
+  const warnings = selfReporting
+    .filter((path) => open.scripts.includes(path))
+    .map(
+      (path) =>
+        `${path} is in the scope and also does the measuring: it reports its own number, so read its changes with care.`,
+    );
+  const roots = importRoots(checkout.forCommand(), all.scripts);
+  // The project's own module may become a package, or the other way round.
+  const isOwn = (module: string) =>
+    roots.some((folder) => ['', '.py'].some((ending) => existsSync(join(root, folder, module.split('.')[0] + ending))));
+  const protectedFiles: ProtectedFiles = {
+    scripts: [...all.scripts.filter((path) => !selfReporting.includes(path)), ...profileFiles],
+    entries: all.entries,
+    tools: all.tools,
+    modules: all.modules.filter((module) => !isOwn(module)),
+    importRoots: roots,
+    inputs: named([measure]).data.filter((path) => scope.allows(path) && files.includes(path)),
+    selfReporting,
+  };
+  const hidden = [
+    ...holdoutFiles(scope, files, open, all),
+    ...profileFiles.filter((path) => !path.includes('references/')),
+  ];
+  return { protectedFiles, hidden: profile.holdout ? hidden : [], warnings };
+}

@@ -1,0 +1,92 @@
+// What is recorded of a change on its way: hypothesis, candidate, evidence, decision, and perhaps a dead end.
+import { z } from 'zod';
+import { checkResultSchema } from '../checks/check.js';
+import { snapshotSchema } from '../measure/snapshot.js';
+import { comparisonSchema, ratchetSchema } from '../ratchet/index.js';
+import { oneLine } from '../system/text.js';
+import type { Veto } from '../workspace/change.js';
+import { storedChangeSchema, vetoSchema } from '../workspace/change.js';
+
+const text = z.string();
+const sentence = text.trim().min(1);
+
+export const hypothesisSchema = z.object({
+  observation: sentence,
+  hypothesis: sentence,
+  prediction: sentence,
+  confidence: z.enum(['high', 'medium', 'low']),
+});
+export type Hypothesis = z.infer<typeof hypothesisSchema>;
+
+export const hypothesisLine = ({ observation, hypothesis, prediction, confidence }: Hypothesis): string =>
+  `- ${oneLine(observation, 300)} Cause: ${oneLine(hypothesis, 400)} Prediction: ${oneLine(prediction, 200)} (${confidence} confidence)`;
+
+/** A proposal whose edits have been worked out and checked. One with a veto is never applied. */
+export const candidateSchema = z.object({
+  title: text,
+  rationale: text,
+  expected_impact: text.optional(),
+  risk: text.optional(),
+  confidence: text.optional(),
+  /** Where a person reports the effect: who does what to put the change into practice, and when to look (YYYY-MM-DD). */
+  plan: text.optional(),
+  review_date: text.optional(),
+  /** The commit that it changes. Absent in place. */
+  base: text.optional(),
+  change: z.array(storedChangeSchema),
+  /** The same for the same lines changed in the same way. */
+  patch_id: text.optional(),
+  /** The same for the same change to the same code, judged by the same rules. */
+  fingerprint: text.optional(),
+  checks: z.array(checkResultSchema).optional(),
+  veto: vetoSchema.optional(),
+});
+export type Candidate = z.infer<typeof candidateSchema>;
+
+export const noCandidate = (veto: Veto): Candidate => ({ title: 'No proposal', rationale: '', change: [], veto });
+
+const guardResultSchema = z.object({
+  name: text,
+  passed: z.boolean(),
+  ms: z.number(),
+  flaky: z.literal(true).optional(),
+});
+export type GuardResult = z.infer<typeof guardResultSchema>;
+
+/** What the trial of a candidate showed. */
+export const evidenceSchema = z.object({
+  snapshot: snapshotSchema.optional(),
+  comparison: comparisonSchema.optional(),
+  guards: z.array(guardResultSchema),
+  holdout: comparisonSchema.optional(),
+  checks: z.array(checkResultSchema).optional(),
+  veto: vetoSchema.optional(),
+});
+export type Evidence = z.infer<typeof evidenceSchema>;
+
+export const decisionSchema = z.object({
+  decision: z.enum(['keep', 'revert']),
+  reason: text,
+  reasoning: text,
+  commit: text.optional(),
+  tree: text.optional(),
+  commit_skipped: text.optional(),
+  /** The ratchets of the KPIs and of the holdout, after this decision. */
+  ratchet: ratchetSchema,
+  holdout: ratchetSchema.optional(),
+});
+export type Decision = z.infer<typeof decisionSchema>;
+
+export const deadEndSchema = z.object({
+  run_id: text,
+  iteration: z.number(),
+  title: text,
+  files: z.array(text),
+  reason: text,
+  why: text,
+  output: text.optional(),
+  patch_id: text.optional(),
+  /** Absent where the same change deserves another try. */
+  fingerprint: text.optional(),
+});
+export type DeadEnd = z.infer<typeof deadEndSchema>;

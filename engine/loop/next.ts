@@ -1,0 +1,94 @@
+// Which step a run takes next, and when it stops. Each step is listed with the event that completes it.
+
+import { rulesOf } from '../profile/index.js';
+import { targetReached } from '../ratchet/index.js';
+import type { Happening, Stop } from './events.js';
+import type { Iteration, RunState } from './state.js';
+import { isChoosing } from './state.js';
+
+const BOOTSTRAP = {
+  prepare: 'prepared',
+  set_up: 'defined',
+  guards: 'guards_checked',
+  measurer: 'measurer_ready',
+  baseline: 'baseline',
+} as const;
+const PROPOSING = {
+  analyze: 'analyzed',
+  hypothesize: 'hypothesized',
+  propose: 'proposed',
+  approve: 'approved',
+} as const;
+const ENDING = { conclude: 'concluded', review: 'reviewed', finish: 'finished' } as const;
+
+export type Step =
+  | keyof typeof BOOTSTRAP
+  | 'measure'
+  | keyof typeof PROPOSING
+  | 'apply'
+  | 'verify'
+  | 'choose'
+  | 'decide'
+  | 'log'
+  | keyof typeof ENDING
+  | 'ended';
+
+function firstOpen<Name extends Step>(steps: Record<Name, Happening['type']>, happened: readonly Happening['type'][]) {
+  return (Object.keys(steps) as Name[]).find((step) => !happened.includes(steps[step]));
+}
+
+export function next(state: RunState): Step {
+  const { happened, stop } = state;
+  const iteration = state.iteration?.happened.includes('logged') ? undefined : state.iteration;
+  if (!stop) return firstOpen(BOOTSTRAP, happened) ?? (iteration ? nextIn(iteration) : 'measure');
+  // A change that is under way still gets its decision, which takes it out of the workspace.
+  if (iteration?.candidates.length && !happened.includes('concluded')) return iteration.decision ? 'log' : 'decide';
+  return firstOpen(ENDING, happened) ?? 'ended';
+}
+
+function nextIn(iteration: Iteration): Step {
+  if (iteration.decision) return 'log';
+  if (iteration.evidence) return 'decide';
+  const step = firstOpen(PROPOSING, iteration.happened);
+  if (step) return step;
+  if (nextToTry(iteration) === undefined) return 'choose';
+  return iteration.isApplied ? 'verify' : 'apply';
+}
+
+/** Several candidates each get a first trial. Then the best is chosen, and tried again on fresh samples. */
+export function nextToTry(iteration: Iteration): number | undefined {
+  if (!isChoosing(iteration)) return iteration.chosen ?? 0;
+  const viable = viableIn(iteration);
+  return viable.length > 1 ? viable.find((index) => !iteration.firstTrials[index]) : undefined;
+}
+
+export const viableIn = ({ candidates }: Iteration): number[] =>
+  candidates.flatMap(({ veto }, index) => (veto ? [] : index));
+
+const MAX_OUTAGES = 5;
+/** Guards and measurers get several tries within an iteration, so two such iterations in a row are no accident. */
+const MAX_BROKEN = 2;
+
+function breakdown({ iteration, outages, broken, completed, profile }: RunState): Stop | undefined {
+  const { reasoning = '' } = iteration?.decision ?? {};
+  const neverAnswered = outages > 0 && outages === completed && completed === profile.iteration_budget;
+  if (outages >= MAX_OUTAGES || neverAnswered) {
+    const message = `the agent failed in ${outages === 1 ? 'the only iteration' : `${outages} iterations in a row`}. ${reasoning}`;
+    return { reason: 'error', error: { code: 'agent', message, fix: 'Mend the agent, then start a new run.' } };
+  }
+  if (broken < MAX_BROKEN) return undefined;
+  const message = `${reasoning}\n${iteration?.evidence?.veto?.output ?? ''}`.trimEnd();
+  return { reason: 'error', error: { code: 'guard', message, fix: 'Mend the environment, then start a new run.' } };
+}
+
+/** Why the run ends here, between two iterations. Time and money are watched where they are spent. */
+export function stopReason(state: RunState): Stop | undefined {
+  const { profile, ratchet, patience, completed } = state;
+  if (targetReached(rulesOf(profile), ratchet)) return { reason: 'target_reached' };
+  const failure = breakdown(state);
+  if (failure) return failure;
+  if (patience >= profile.convergence.patience) return { reason: 'patience_exceeded' };
+  return profile.iteration_budget > 0 && completed >= profile.iteration_budget
+    ? { reason: 'budget_exhausted' }
+    : undefined;
+}

@@ -1,0 +1,76 @@
+// What a built-in measurer provides, and which profiles get one.
+
+import type { Check } from '../checks/check.js';
+import { KaizenError } from '../errors.js';
+import type { Profile } from '../profile/index.js';
+import type { Subject } from '../workspace/workspace.js';
+import type { MeasurerConfig, MeasurerSource } from './config.js';
+import { measuredKpis } from './config.js';
+import type { Measurement } from './contract.js';
+
+/** What a built-in measurer may add where it reads the output of the code under test. */
+export interface BuiltinMeasurement extends Measurement {
+  /** Every value that was printed for each KPI. */
+  printed?: Record<string, number[]>;
+  /** What each value counts. Values that count different things are never compared. */
+  units?: Record<string, string>;
+}
+
+/** One per run and process, so it may cache what it learned about unchanged files. */
+export interface BuiltinSession {
+  measure(source: Subject, signal?: AbortSignal): Promise<BuiltinMeasurement>;
+  /** Checks that only this measurer can make. They run after the engine's own of the same stage. */
+  checks?: readonly Check[];
+}
+
+/** A measurer that ships with kaizen and runs inside its process. */
+export interface BuiltinMeasurer {
+  name: string;
+  /** Raised whenever the same code would measure differently; part of the measurer hash. */
+  version: number;
+  kpis: readonly string[];
+  /** It runs `measurement.command`, or one that it finds, and reads its report. Others are taken to be deterministic. */
+  readsCommand?: boolean;
+  /** Besides its own KPIs it reads any that the command prints, and so it reads a holdout too. */
+  readsAnyKpi?: boolean;
+  /** Its profile adds files, so a scope that matches none yet is no mistake. */
+  createsFiles?: boolean;
+  /** Its profile changes no code, so a run without a guard is no cause for a warning. */
+  needsNoGuard?: boolean;
+  /** Scope patterns for a project where the profile's own match nothing, given all its mutable files. */
+  findSource?(files: readonly string[]): string[];
+  /** Heavy imports belong behind this call. */
+  open(config: MeasurerConfig): Promise<BuiltinSession>;
+}
+
+/** Where a profile's measurer comes from; `generate` where it has yet to be written. */
+export function sourceOf(profile: Profile, builtins: readonly BuiltinMeasurer[]): MeasurerSource | 'generate' {
+  const { command, builtin: named, tool_generation } = profile.measurement;
+  const names = measuredKpis(profile).map(({ name }) => name);
+  if (names.length === 0) return { kind: 'reported' };
+  if (command && !named) return { kind: 'command', command };
+  const lacks = (each: BuiltinMeasurer) =>
+    named && each.readsAnyKpi ? [] : names.filter((name) => !each.kpis.includes(name));
+  const builtin = builtins.find((each) => (named ? each.name === named : lacks(each).length === 0));
+  if (command && !builtin?.readsCommand) return { kind: 'command', command };
+  if (builtin && lacks(builtin).length === 0) return { kind: 'builtin', name: builtin.name, version: builtin.version };
+  if (builtin) {
+    const message = `the built-in measurer ${builtin.name} does not measure ${lacks(builtin).join(', ')}`;
+    throw new KaizenError('profile', message, `It measures ${builtin.kpis.join(', ')}.`);
+  }
+  if (named) {
+    const fix = `Write one of: ${builtins.map(({ name }) => name).join(', ')}.`;
+    throw new KaizenError('profile', `there is no built-in measurer "${named}"`, fix);
+  }
+  if (tool_generation) return 'generate';
+  throw new KaizenError(
+    'profile',
+    `nothing measures ${names.join(', ')} in the profile ${profile.name}`,
+    'Set measurement.command or pass --measure CMD; or set measurement.tool_generation: true to have a model write a measurer.',
+  );
+}
+
+export function builtinOf(profile: Profile, builtins: readonly BuiltinMeasurer[]): BuiltinMeasurer | undefined {
+  const source = sourceOf(profile, builtins);
+  return builtins.find(({ name }) => source !== 'generate' && source.kind === 'builtin' && source.name === name);
+}

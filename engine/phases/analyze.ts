@@ -1,0 +1,54 @@
+import type { Happening } from '../loop/events.js';
+import type { RunState } from '../loop/state.js';
+import { iterationOf } from '../loop/state.js';
+import type { Kpi } from '../profile/index.js';
+import { formatNumber, improvement } from '../ratchet/index.js';
+import { hotSpotLines } from '../tasks/brief.js';
+
+/** A jump this large in one iteration is more often a broken measurement than a real change. */
+const ANOMALY = 0.5;
+
+function trendOf(kpi: Kpi, series: number[]): string {
+  const sign = kpi.direction === 'minimize' ? -1 : 1;
+  const move = sign * ((series.at(-1) ?? 0) - (series[0] ?? 0));
+  if (series.length < 2) return 'no trend yet';
+  return move === 0 ? 'flat' : move > 0 ? 'improving' : 'worsening';
+}
+
+function describe(state: RunState, kpi: Kpi): { row: string; anomaly?: string } {
+  const series = state.trend.flatMap((values) => values[kpi.name] ?? []);
+  const [now, last, first] = [
+    iterationOf(state).snapshot.kpis[kpi.name],
+    series.at(-2),
+    state.baseline?.snapshot.kpis[kpi.name],
+  ];
+  if (now === undefined) return { row: `| ${kpi.name} | absent | | | |` };
+  const since = (earlier?: number) =>
+    earlier === undefined ? '' : `${improvement(kpi, earlier, now)} (was ${formatNumber(earlier, now)})`;
+  const trend = state.ratchet.noisy.includes(kpi.name) ? `${trendOf(kpi, series)}, noisy` : trendOf(kpi, series);
+  const jumped = last !== undefined && last !== 0 && Math.abs(now / last - 1) > ANOMALY;
+  return {
+    row: `| ${kpi.name} | ${formatNumber(now, first)} | ${since(first)} | ${since(last)} | ${trend} |`,
+    anomaly: jumped ? `- ${kpi.name} moved by more than half since the last iteration.` : undefined,
+  };
+}
+
+/** Deltas from the baseline and the last iteration, trend, anomalies and hot spots. */
+export function analyze(state: RunState): Happening[] {
+  const { snapshot } = iterationOf(state);
+  const kpis = state.profile.kpis.map((kpi) => describe(state, kpi));
+  const anomalies = [
+    ...kpis.flatMap(({ anomaly }) => anomaly ?? []),
+    ...snapshot.warnings.slice(0, 3).map((text) => `- ${text}`),
+  ];
+  const lines = [
+    '| KPI | Now | Gain since the baseline | Gain since the last iteration | Trend |',
+    '|---|---|---|---|---|',
+    ...kpis.map(({ row }) => row),
+    ...(anomalies.length > 0 ? ['', 'Anomalies:', ...anomalies] : []),
+    ...(snapshot.hot_spots.length > 0
+      ? ['', 'Hot spots, worst first:', ...hotSpotLines(snapshot.hot_spots.slice(0, 12))]
+      : []),
+  ];
+  return [{ type: 'analyzed', text: lines.join('\n') }];
+}

@@ -1,0 +1,150 @@
+import { join } from 'node:path';
+import type { Candidate, DeadEnd, Decision, Evidence } from '../loop/change.js';
+import type { Happening } from '../loop/events.js';
+import { reasonIs } from '../loop/reasons.js';
+import type { Iteration, RunState } from '../loop/state.js';
+import { chosenOf, isAutonomous, iterationOf, patchPathOf } from '../loop/state.js';
+import type { Profile } from '../profile/index.js';
+import { rulesOf } from '../profile/index.js';
+import { describeDelta, judge, settle } from '../ratchet/index.js';
+import { oneLine } from '../system/text.js';
+import type { Answer } from '../tasks/answers.js';
+import { tradeoffBrief } from '../tasks/approval.js';
+import type { Asked } from '../tasks/ask.js';
+import { ask, replyTo } from '../tasks/ask.js';
+import type { Blobs } from '../trail/blobs.js';
+import type { Effects } from '../trial/effects.js';
+import type { Veto } from '../workspace/change.js';
+import { EDITED_MEANWHILE } from '../workspace/change.js';
+import { copiesInGit } from '../workspace/git-copies.js';
+
+type Needs = Pick<Effects, 'trail' | 'workspace' | 'warn'>;
+type Ruling = Pick<Decision, 'decision' | 'reason' | 'reasoning'>;
+
+/** Keeps, as one commit, or reverts exactly. */
+export async function decide(state: RunState, effects: Needs): Promise<Happening[]> {
+  const { trail, workspace } = effects;
+  const { profile, ratchet, holdout } = state;
+  const iteration = iterationOf(state);
+  const ruled = rule(state, trail.blobs);
+  if ('type' in ruled) return [ruled];
+
+  const keep = () => workspace.keep(trail.blobs.load(chosenOf(iteration)?.change ?? []), commitMessage(state));
+  const kept = ruled.decision === 'keep' ? await keep() : undefined;
+  const isKept = kept !== undefined;
+  const ruling = ruled.decision === 'keep' && !isKept ? vetoed(EDITED_MEANWHILE) : ruled;
+  if (!isKept) await takeBack(state, effects);
+  if (workspace.isLive) await warnOfCopies(iteration, isKept, effects);
+
+  const { comparison, holdout: held } = iteration.evidence ?? {};
+  const decision = {
+    ...ruling,
+    ...kept,
+    ratchet: comparison ? settle(rulesOf(profile), ratchet, comparison, isKept) : ratchet,
+    holdout: holdout && held && settle(rulesOf(profile), holdout, held, isKept),
+  };
+  return [{ type: 'decided', decision, dead_ends: deadEndsOf(state, ruling) }];
+}
+
+function vetoed({ code, text }: Veto): Ruling {
+  const sentence = text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase()).replace(/\.?$/, '.');
+  return { decision: 'revert', reason: code, reasoning: sentence };
+}
+
+/** What the evidence says by itself. A trade-off comes back as a revert with the reason `tradeoff`. */
+function rulingOn(profile: Profile, candidate: Candidate | undefined, evidence: Evidence | undefined): Ruling {
+  const veto = candidate?.veto ?? evidence?.veto;
+  if (veto) return vetoed(veto);
+  if (!evidence?.comparison)
+    return vetoed({ code: 'interrupted', text: 'the run stopped before the change was verified' });
+  const { outcome, reason, reasoning } = judge(rulesOf(profile), evidence.comparison);
+  return { decision: outcome === 'keep' ? 'keep' : 'revert', reason, reasoning };
+}
+
+function rule(state: RunState, blobs: Blobs): Ruling | Asked {
+  const { stop, profile } = state;
+  const iteration = iterationOf(state);
+  if (stop?.reason === 'adversarial_flag') return vetoed({ code: 'tampered', text: stop.error?.message ?? '' });
+  const ruling = rulingOn(profile, chosenOf(iteration), iteration.evidence);
+  if (ruling.reason !== 'tradeoff') return ruling;
+
+  const judged = (how: string, isKept = false): Ruling => ({
+    ...ruling,
+    decision: isKept ? 'keep' : 'revert',
+    reasoning: `${ruling.reasoning} ${how}`,
+  });
+  const { approved, note } = replyTo<Answer<'judge_tradeoff'>>(state, 'tradeoff')?.answer ?? {};
+  if (approved !== undefined)
+    return judged(`A person ${approved ? 'accepted' : 'rejected'} the trade-off${note ? `: ${note}` : '.'}`, approved);
+  if (stop) return judged('The run stopped before anyone judged it.');
+  if (isAutonomous(state)) return judged('Nobody was there to judge it.');
+  return ask(state, 'judge_tradeoff', 'tradeoff', tradeoffBrief(iteration, ruling.reasoning, blobs));
+}
+
+const wrapped = (text: string): string => text.replace(/(.{1,100})(?: |$)/g, '$1\n').trimEnd();
+
+function commitMessage(state: RunState): string {
+  const iteration = iterationOf(state);
+  const { title, rationale = '' } = chosenOf(iteration) ?? {};
+  const deltas = Object.entries(iteration.evidence?.comparison?.deltas ?? {});
+  const paragraphs = [
+    `kaizen(${state.profile.name}): iteration ${iteration.number} — ${title}`,
+    // Indented, an agent's words can pass neither for a delta nor for a trailer.
+    wrapped(oneLine(rationale, 1000)).replace(/^(?=\S+:|#|---)/gm, ' '),
+    deltas.map(([name, delta]) => describeDelta(name, delta)).join('\n'),
+    `Kaizen-Run: ${state.settings.run_id}\nKaizen-Iteration: ${iteration.number}\nKaizen-Measurer: ${state.measurer?.hash}`,
+  ];
+  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+}
+
+function deadEndsOf(state: RunState, ofChosen: Ruling): DeadEnd[] {
+  const { candidates, firstTrials, number, evidence, chosen = 0 } = iterationOf(state);
+  return candidates.flatMap((candidate, index) => {
+    const found = index === chosen ? evidence : firstTrials[index];
+    const { decision, reason, reasoning } = index === chosen ? ofChosen : rulingOn(state.profile, candidate, found);
+    if (decision === 'keep' || reasonIs('inconclusive', reason)) return [];
+    // A veto before the trial costs nothing to repeat, and the scope may be another one next time.
+    const wasTried = !candidate.veto || reason === 'rejected';
+    return {
+      run_id: state.settings.run_id,
+      iteration: number,
+      title: candidate.title,
+      files: candidate.change.slice(0, 3).map(({ path }) => path),
+      reason,
+      why: oneLine(reasoning, 300),
+      output: found?.veto?.output?.split('\n').slice(-8).join('\n').slice(-700),
+      patch_id: candidate.patch_id,
+      fingerprint: wasTried ? candidate.fingerprint : undefined,
+    };
+  });
+}
+
+async function takeBack(state: RunState, { trail, workspace, warn }: Needs): Promise<void> {
+  const { candidates, onTrial = -1, evidence, number } = iterationOf(state);
+  const candidate = candidates[onTrial];
+  // A worktree that is about to be removed needs no cleaning.
+  if (!candidate || (state.stop && !workspace.isLive)) return;
+  const leftAlone = await workspace.revert(trail.blobs.load(candidate.change));
+  if (leftAlone.length === 0 && state.profile.is_process)
+    warn(`"${candidate.title}" was taken back. Tell those who do the work, or they will go on following it.`);
+  if (leftAlone.length > 0 && evidence?.veto?.code !== EDITED_MEANWHILE.code)
+    warn(
+      `You edited ${leftAlone.join(', ')} meanwhile, so iteration ${number}'s change is still there; its diff.patch shows what to take out.`,
+    );
+}
+
+/** In place, the user's own git commands may have taken along a candidate that was not kept. */
+async function warnOfCopies(iteration: Iteration, isKept: boolean, { trail, warn }: Needs): Promise<void> {
+  const { candidates, firstTrials, onTrial, chosen = 0, number, snapshot } = iteration;
+  for (const [index, { change }] of candidates.entries()) {
+    if ((isKept && index === chosen) || !(firstTrials[index] || index === onTrial)) continue;
+    const patch = join(trail.folder, patchPathOf(iteration, index));
+    for (const copy of await copiesInGit(
+      trail.project,
+      trail.blobs.load(change),
+      Date.parse(snapshot.timestamp),
+      patch,
+    ))
+      warn(`Iteration ${number}'s change was not kept, but ${copy}`);
+  }
+}

@@ -1,0 +1,47 @@
+import type { Happening } from '../loop/events.js';
+import type { Step } from '../loop/next.js';
+import type { RunState } from '../loop/state.js';
+import { setUp } from '../reported/set-up.js';
+import type { Effects } from '../trial/effects.js';
+import { analyze } from './analyze.js';
+import { apply } from './apply.js';
+import { takeFirstMeasurement } from './bootstrap/baseline.js';
+import { checkGuards } from './bootstrap/guards.js';
+import { getMeasurer } from './bootstrap/measurer.js';
+import { prepare } from './bootstrap/prepare.js';
+import { decide } from './decide.js';
+import { conclude, finish, review } from './ending.js';
+import { hypothesize } from './hypothesize.js';
+import { log } from './log.js';
+import { measure } from './measure.js';
+import { approve, propose } from './propose.js';
+import { choose, verify } from './verify.js';
+
+/** Does one step's work, and returns what happened. After a kill it simply runs again. */
+type Phase = (state: RunState, effects: Effects) => Happening[] | Promise<Happening[]>;
+
+/** The steps in their order. loop/next.ts says which one is next. */
+export const STEPS: Record<Exclude<Step, 'ended'>, Phase> = {
+  // 1. BOOTSTRAP
+  prepare,
+  set_up: setUp,
+  guards: checkGuards,
+  measurer: getMeasurer,
+  baseline: takeFirstMeasurement,
+
+  // Each iteration. PROPOSE includes approval, and VERIFY the choice among several candidates.
+  measure,
+  analyze,
+  hypothesize,
+  propose,
+  approve,
+  apply,
+  verify,
+  choose,
+  decide,
+  log,
+
+  conclude,
+  review,
+  finish,
+};

@@ -1,0 +1,164 @@
+import { reaches } from './arithmetic.js';
+import { type Quota, quotaFor } from './confirmation.js';
+import { exactDelta, marked, noisyDelta } from './deltas.js';
+import { column, pairLimit, read } from './kpis.js';
+import { type Test, type TestResult, weigh } from './observed.js';
+import { partImproved, partRegressed } from './parts.js';
+import type { Comparison, Direction, KpiDelta, Ratchet, Samples } from './records.js';
+import type { KpiRule, Rules } from './rules.js';
+import { isMet, missingFrom, noisyIn } from './sampling.js';
+import { pairsForTest, sequentialTest } from './sequential.js';
+import { beyondSpread, weakTest } from './weak.js';
+
+/** `gain`: is this change worth keeping? `loss`: does it harm anything? */
+export type Aim = 'gain' | 'loss';
+
+interface Finding {
+  kpi: KpiRule;
+  improved: TestResult;
+  regressed: TestResult;
+}
+
+/** The samples of one change, what they show so far, and which are still needed. */
+export class Experiment {
+  readonly samples: Samples = { before: [], after: [] };
+  /** Giving up on a gain, or on a part's loss, is final. The test's error rate counts on that, and other KPIs may keep the experiment going. */
+  private readonly givenUp = new Set<string>();
+  private findings: Finding[] = [];
+  private noisy: string[] = [];
+  private readonly parts: number;
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly ratchet: Ratchet,
+    private readonly question: Aim,
+    /** The KPIs that the question is about. */
+    private readonly kpis: readonly KpiRule[],
+  ) {
+    this.parts = kpis.filter((kpi) => kpi.partOf).length;
+  }
+
+  /** Looks at the samples. Returns how many there should be, or nothing once the question is answered. */
+  review(): Quota | undefined {
+    const { before, after } = this.samples;
+    if (after.length === 0) return { before: 0, after: 1 };
+    this.noisy = noisyIn(this.rules, this.ratchet, this.samples, this.ratchet.current);
+    if (this.missing().length > 0) return undefined;
+
+    const paired = this.isPaired();
+    const pairs = Math.max(before.length, after.length);
+    if (paired && before.length !== after.length) return { before: pairs, after: pairs };
+
+    this.findings = this.kpis.map((kpi) => this.find(kpi));
+    if (this.isOpen()) return { before: pairs + 1, after: pairs + 1 };
+    const quota = this.confirmation();
+    if (isMet(this.samples, quota)) return undefined;
+    return paired ? { before: pairs + 1, after: pairs + 1 } : quota;
+  }
+
+  comparison(): Comparison {
+    const deltas = this.rules.kpis.map((kpi) => {
+      const delta = this.noisy.includes(kpi.name) ? this.noisyDelta(kpi) : this.exactDelta(kpi);
+      return [kpi.name, marked(kpi, delta)];
+    });
+    return {
+      deltas: Object.fromEntries(deltas),
+      method: this.isPaired() ? this.test().method : 'exact',
+      samples: this.samples,
+      missing: this.missing(),
+      noisy: this.noisy,
+    };
+  }
+
+  private missing(): string[] {
+    return missingFrom(this.rules, [...this.samples.before, ...this.samples.after]);
+  }
+
+  private isPaired(): boolean {
+    return this.kpis.some((kpi) => this.noisy.includes(kpi.name));
+  }
+
+  /** How many noisy KPIs could show a gain by luck. */
+  private contenders(): number {
+    return this.kpis.filter((kpi) => !kpi.partOf && this.noisy.includes(kpi.name)).length;
+  }
+
+  private test(): Test {
+    const limit = pairLimit(this.rules);
+    return limit < pairsForTest(this.contenders()) ? weakTest(limit) : sequentialTest(limit, this.contenders());
+  }
+
+  private find(kpi: KpiRule): Finding {
+    if (!this.noisy.includes(kpi.name)) {
+      const { direction } = this.exactDelta(kpi);
+      return {
+        kpi,
+        improved: direction === 'improved' && !kpi.partOf ? 'yes' : 'no',
+        regressed: direction === 'regressed' ? 'yes' : 'no',
+      };
+    }
+    if (kpi.partOf) return { kpi, improved: 'no', regressed: this.partRegressed(kpi) };
+    const observed = weigh(kpi, this.ratchet, this.samples);
+    const improved = this.givenUp.has(kpi.name) ? 'no' : this.test().improved(observed);
+    if (improved === 'no') this.givenUp.add(kpi.name);
+    return { kpi, improved, regressed: improved === 'yes' ? 'no' : this.test().regressed(observed) };
+  }
+
+  private partRegressed(kpi: KpiRule): TestResult {
+    if (this.givenUp.has(kpi.name)) return 'no';
+    const answer = partRegressed(weigh(kpi, this.ratchet, this.samples), pairLimit(this.rules), this.parts);
+    if (answer === 'no') this.givenUp.add(kpi.name);
+    return answer;
+  }
+
+  private any(what: 'improved' | 'regressed', answer: TestResult): boolean {
+    return this.findings.some((finding) => finding[what] === answer);
+  }
+
+  /** Losses are worth further pairs only once there is a gain to weigh them against. */
+  private isOpen(): boolean {
+    if (this.question === 'gain' && !this.any('improved', 'yes')) return this.any('improved', 'open');
+    return !this.any('regressed', 'yes') && this.any('regressed', 'open');
+  }
+
+  /** One sample can say no. A yes that rests on a KPI having looked deterministic needs more. */
+  private confirmation(): Quota {
+    const quota = { before: 0, after: 1 };
+    if (!this.any(this.question === 'gain' ? 'improved' : 'regressed', 'yes')) return quota;
+    for (const kpi of this.kpis.filter(({ name }) => !this.noisy.includes(name))) {
+      const { before, after, direction } = this.exactDelta(kpi);
+      if (before === null || after === null || direction === 'unchanged') continue;
+      const needed = quotaFor(read(this.ratchet.agreed, kpi) ?? 0, before, after, pairLimit(this.rules));
+      quota.before = Math.max(quota.before, needed.before);
+      quota.after = Math.max(quota.after, needed.after);
+    }
+    return quota;
+  }
+
+  private exactDelta(kpi: KpiRule): KpiDelta {
+    const { current, best } = this.ratchet;
+    const after = this.missing().includes(kpi.name) ? undefined : column(this.samples.after, kpi)[0];
+    return exactDelta(kpi, read(current, kpi), after, read(best, kpi));
+  }
+
+  private noisyDelta(kpi: KpiRule): KpiDelta {
+    const current = read(this.ratchet.current, kpi);
+    if (this.missing().includes(kpi.name)) return exactDelta(kpi, current);
+    const delta = noisyDelta(kpi, this.samples, current, this.missing().length > 0 ? 'unchanged' : this.direction(kpi));
+    const { gain, tolerance, carried } = weigh(kpi, this.ratchet, this.samples);
+    const piledUp = delta.direction === 'regressed' && !reaches(-gain, tolerance);
+    return piledUp ? { ...delta, earlierLoss: carried } : delta;
+  }
+
+  private direction(kpi: KpiRule): Direction {
+    const observed = weigh(kpi, this.ratchet, this.samples);
+    const finding = this.findings.find((each) => each.kpi === kpi);
+    if (!finding) return beyondSpread(observed);
+    if (finding.improved === 'yes') return 'improved';
+    if (finding.regressed === 'yes') return 'regressed';
+    if (kpi.partOf) return partImproved(observed, this.parts) ? 'improved' : 'unchanged';
+    // An experiment without a gain ends before a loss can be proven. A glaring one is still called by its name.
+    const glaring = finding.regressed === 'open' && observed.gains.every((gain) => gain < 0);
+    return glaring && beyondSpread(observed) === 'regressed' ? 'regressed' : 'unchanged';
+  }
+}

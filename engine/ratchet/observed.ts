@@ -1,0 +1,69 @@
+import { amountAt, gain, range } from './arithmetic.js';
+import { column, read } from './kpis.js';
+import type { Ratchet, Samples } from './records.js';
+import type { KpiRule } from './rules.js';
+import { estimate, median } from './statistics.js';
+
+/** What the samples so far say about one noisy KPI. Amounts are in its unit. */
+export interface Observed {
+  /** One for each pair. Differences within a pair cancel whatever drifts slowly. */
+  gains: number[];
+  /** The typical gain. */
+  gain: number;
+  epsilon: number;
+  tolerance: number;
+  spread: number;
+  /** What earlier keeps are estimated to have lost since the best. */
+  carried: number;
+  /** The part of `carried` that exceeds its own error. */
+  carriedSurely: number;
+}
+
+/** `open`: more pairs could tell. */
+export type TestResult = 'yes' | 'no' | 'open';
+
+/** A way to answer the two questions about a noisy KPI. Neither stays open at the last pair. */
+export interface Test {
+  method: 'sequential' | 'weak';
+  improved(observed: Observed): TestResult;
+  regressed(observed: Observed): TestResult;
+}
+
+export function pairedGains(kpi: KpiRule, samples: Samples): number[] {
+  return samples.before.flatMap((sample, index) => {
+    const before = read(sample, kpi);
+    const after = read(samples.after[index] ?? {}, kpi);
+    return before === undefined || after === undefined ? [] : [gain(kpi, before, after)];
+  });
+}
+
+/** The widest disagreement between readings of the same code. `known` is an earlier reading of the old code. */
+export function disagreement(kpi: KpiRule, samples: Samples, known: number | undefined): number {
+  const before = column(samples.before, kpi);
+  return Math.max(range(known === undefined ? before : [known, ...before]), range(column(samples.after, kpi)));
+}
+
+export function weigh(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Observed {
+  const current = read(ratchet.current, kpi);
+  const before = column(samples.before, kpi);
+  const after = column(samples.after, kpi);
+  const level = before.length > 0 ? median(before) : (current ?? 0);
+  const paired = before.length > 0 ? pairedGains(kpi, samples) : after.map((value) => gain(kpi, level, value));
+  // A value that depends on the checkout's path differs alike in every pair, whatever the change did. So while each
+  // side repeats itself, a move counts only as far as the last known value bears it out.
+  const steady = after.length > 1 && range(before) === 0 && range(after) === 0;
+  const gains =
+    steady && current !== undefined
+      ? paired.map((value) => median([0, value, gain(kpi, current, after[0] ?? current)]))
+      : paired;
+  const carried = Math.max(0, read(ratchet.carried, kpi) ?? 0);
+  return {
+    gains,
+    gain: estimate(gains).value,
+    epsilon: amountAt(kpi.epsilon, level),
+    tolerance: amountAt(kpi.tolerance, level),
+    spread: read(ratchet.spread, kpi) ?? disagreement(kpi, samples, current),
+    carried,
+    carriedSurely: Math.max(0, carried - (read(ratchet.carriedError, kpi) ?? 0)),
+  };
+}

@@ -1,0 +1,144 @@
+import { gain, oriented, range, storable } from './arithmetic.js';
+import { column, deciding, names, read, tabulate } from './kpis.js';
+import { disagreement } from './observed.js';
+import { withParts } from './parts.js';
+import type { Comparison, KpiDelta, Ratchet, Values } from './records.js';
+import type { KpiRule, Rules } from './rules.js';
+import { missingFrom } from './sampling.js';
+import { median } from './statistics.js';
+
+/** Also where max_pairs is small: there, their spread is all that stands between noise and a keep. */
+const BASELINE_SAMPLES = 5;
+/** The width of a 95% interval, in standard errors. */
+const INTERVAL_WIDTH = 3.92;
+
+/** Samples the unchanged code. It stops at a sample that lacks a deciding KPI, and leaves that KPI out of `current`. */
+export async function takeBaseline(
+  rules: Rules,
+  sample: () => Promise<Values>,
+  options: { exact: boolean },
+): Promise<{ ratchet: Ratchet; samples: Values[] }> {
+  const wanted = options.exact ? 1 : BASELINE_SAMPLES;
+  const samples: Values[] = [];
+  while (samples.length < wanted && missingFrom(rules, samples).length === 0) samples.push(await sample());
+
+  const missing = missingFrom(rules, samples);
+  // A part whose name differs from sample to sample cannot be followed.
+  const { kpis } = withParts(rules, { current: samples[0] ?? {}, noisy: [] });
+  const followed = kpis.filter((kpi) => !kpi.partOf || column(samples, kpi).length === samples.length);
+  const present = followed.filter((kpi) => !missing.includes(kpi.name) && column(samples, kpi).length > 0);
+  const noisy = present.filter((kpi) => range(column(samples, kpi)) > 0);
+  const current = tabulate(present, (kpi) => median(column(samples, kpi)));
+  const ratchet = {
+    current,
+    best: { ...current },
+    noisy: names(noisy),
+    spread: tabulate(noisy, (kpi) => range(column(samples, kpi))),
+    agreed: tabulate(present, (kpi) => (noisy.includes(kpi) ? undefined : column(samples, kpi).length)),
+    carried: {},
+    carriedError: {},
+  };
+  return { ratchet, samples };
+}
+
+/** One KPI's part of the ratchet. */
+type Position = Partial<Record<Exclude<keyof Ratchet, 'noisy'>, number>>;
+
+/** The ratchet after a comparison. Even a reverted change teaches which KPIs vary and which can be trusted. */
+export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison, kept: boolean): Ratchet {
+  const rules = withParts(declared, ratchet);
+  const noisy = rules.kpis.filter((kpi) => staysNoisy(kpi, ratchet, comparison, kept));
+  const positions = new Map(
+    rules.kpis.map((kpi) => {
+      const learnt = learn(kpi, ratchet, comparison, noisy.includes(kpi));
+      const delta = comparison.deltas[kpi.name];
+      if (!kept || !delta) return [kpi, learnt];
+      if (!noisy.includes(kpi)) return [kpi, advanceExact(kpi, learnt, delta)];
+      const spread = narrowed(learnt.spread ?? 0, delta, column(comparison.samples.after, kpi));
+      return [kpi, advanceNoisy(kpi, { ...learnt, spread }, delta)];
+    }),
+  );
+  const table = (field: keyof Position) => tabulate(rules.kpis, (kpi) => positions.get(kpi)?.[field]);
+  return {
+    current: table('current'),
+    best: table('best'),
+    noisy: names(noisy),
+    spread: table('spread'),
+    agreed: table('agreed'),
+    carried: table('carried'),
+    carriedError: table('carriedError'),
+    keepsSinceBest: table('keepsSinceBest'),
+  };
+}
+
+/** Noise that a change brought with it leaves with it: the rest of the run should not pay for that in samples. */
+function staysNoisy(kpi: KpiRule, ratchet: Ratchet, { noisy, samples }: Comparison, kept: boolean): boolean {
+  if (ratchet.noisy.includes(kpi.name)) return true;
+  if (!noisy.includes(kpi.name)) return false;
+  const isKnown = (value: number) => range([value, read(ratchet.current, kpi) ?? value]) === 0;
+  return kept || !column(samples.before, kpi).every(isKnown) || column(samples.after, kpi).some(isKnown);
+}
+
+/** Noise tends to shrink with the value. After a tenfold speed-up, no gain could clear the baseline's own spread. */
+function narrowed(spread: number, { before, after }: KpiDelta, samples: number[]): number {
+  const scale = before && after && after / before > 0 ? after / before : 1;
+  return Math.min(spread, Math.max(spread * scale, range(samples)));
+}
+
+function learn(kpi: KpiRule, ratchet: Ratchet, { samples }: Comparison, noisy: boolean): Position {
+  const current = read(ratchet.current, kpi);
+  const best = read(ratchet.best, kpi);
+  if (noisy) {
+    return {
+      current,
+      best,
+      spread: read(ratchet.spread, kpi) ?? disagreement(kpi, samples, current),
+      carried: read(ratchet.carried, kpi),
+      carriedError: read(ratchet.carriedError, kpi),
+      keepsSinceBest: read(ratchet.keepsSinceBest ?? {}, kpi),
+    };
+  }
+  const taken = column(samples.after, kpi);
+  const after = range(taken) === 0 ? taken : [];
+  // The first sample of a new value has nothing to agree with.
+  const repeats =
+    column(samples.before, kpi).length + after.length - (after.length > 0 && after[0] !== current ? 1 : 0);
+  return { current, best, agreed: (read(ratchet.agreed, kpi) ?? 0) + repeats };
+}
+
+function advanceExact(kpi: KpiRule, position: Position, { after }: KpiDelta): Position {
+  if (after === null) return { ...position, current: undefined };
+  const { best = after } = position;
+  return { ...position, current: after, best: gain(kpi, best, after) > 0 ? after : best };
+}
+
+/**
+ * Values measured an hour apart cannot be compared, so the distance from the best is kept as a sum of paired
+ * estimates. Only a proven gain sets a new best; an unproven one offsets later losses and no more.
+ */
+function advanceNoisy(kpi: KpiRule, position: Position, { after, delta, direction, interval }: KpiDelta): Position {
+  if (after === null) return { ...position, current: undefined };
+  const { best = after, spread = 0, carried = 0, carriedError = 0, keepsSinceBest = 0 } = position;
+  // A proven loss that is kept all the same was accepted, and must not be held against every later change.
+  if (direction === 'regressed') return { current: after, best, spread };
+  const lost = storable(carried - oriented(kpi, delta ?? 0));
+  if (direction === 'improved' && lost <= 0) return { current: after, best: after, spread };
+  const error = interval ? (interval[1] - interval[0]) / INTERVAL_WIDTH : spread;
+  return {
+    current: after,
+    best,
+    spread,
+    carried: lost,
+    carriedError: storable(Math.hypot(carriedError, error)),
+    keepsSinceBest: keepsSinceBest + 1,
+  };
+}
+
+/** Whether at least one deciding KPI has a target, and all that have one meet it. */
+export function targetReached(rules: Rules, ratchet: Ratchet): boolean {
+  const met = deciding(rules).flatMap((kpi) => {
+    const current = read(ratchet.current, kpi);
+    return kpi.target === undefined ? [] : [current !== undefined && gain(kpi, kpi.target, current) >= 0];
+  });
+  return met.length > 0 && met.every(Boolean);
+}

@@ -1,0 +1,94 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ErrorCode } from '../errors.js';
+import { KaizenError } from '../errors.js';
+import type { Stop } from '../loop/events.js';
+import type { RunState } from '../loop/state.js';
+import { hasEnded } from '../loop/state.js';
+import { STEPS } from '../phases/index.js';
+import { redact } from '../system/environment.js';
+import { remove } from '../system/files.js';
+import type { Task } from '../tasks/ask.js';
+import { folderMark } from '../tasks/ask.js';
+import { writeContext } from '../tasks/context.js';
+import { openTasks } from './access.js';
+import type { Agent } from './agents.js';
+import { askAgent } from './agents.js';
+import { answerTask } from './answers.js';
+import { Interrupt, stopRequest } from './clock.js';
+import type { Run } from './run.js';
+/** Someone who can be asked right now. No answer pauses the run. */
+export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
+
+/** Advances a run and answers its tasks, until it ends or needs someone who is not here. */
+export function drive(run: Run, agent: Agent | undefined, person?: Person): Promise<void> {
+  return run.own(async () => {
+    while (run.step !== 'ended') {
+      try {
+        await run.alone(() => advance(run));
+        if (run.state.tasks.length === 0 || (await answerOpenTasks(run, agent, person))) continue;
+        run.signal.throwIfAborted();
+        return;
+      } catch (error) {
+        await stopOrThrow(run, error);
+      }
+    }
+  });
+}
+
+/** Takes steps until the run needs an answer, or has ended. */
+async function advance(run: Run): Promise<void> {
+  for (let step = run.step; step !== 'ended'; step = run.step) {
+    run.clock.check();
+    run.signal.throwIfAborted();
+    const { state } = run;
+    if (state.tasks.length > 0) return;
+    run.tell({ type: 'step', step });
+    for (const happening of await STEPS[step](state, run.resources.effects(state))) run.record(happening);
+  }
+}
+
+/** False when a task is open that nobody here answers. */
+async function answerOpenTasks(run: Run, agent: Agent | undefined, person: Person | undefined): Promise<boolean> {
+  const { tasks } = run.state;
+  if (tasks.some(({ brief }) => brief.includes('@run/') || brief.includes(folderMark('context'))))
+    writeContext(run.state, run.trail);
+  const forAgent = tasks.filter(({ role }) => role !== 'person');
+  if (forAgent.length > 0) return agent !== undefined && askAgent(run, agent, forAgent).then(() => true);
+  const [task] = openTasks(run);
+  const reply = task && (await run.clock.whileIdle(async () => person?.(task, run)));
+  if (!task || !reply) return false;
+  const receipt = await answerTask(run, task.id, reply.answer, reply.via);
+  if (receipt.outcome === 'refused') run.note(receipt.reason);
+  return true;
+}
+
+/** Failures of the project or the agent end a run. Those of the machine, such as a full disk, leave it resumable. */
+const ENDS_THE_RUN: ErrorCode[] = ['usage', 'profile', 'guard', 'measurer', 'agent', 'gone', 'flagged'];
+
+function stopFor(state: RunState, cause: unknown): Stop | undefined {
+  if (cause instanceof Interrupt && cause.kind === 'stop') return { reason: 'user_stopped' };
+  if (cause instanceof Interrupt && cause.kind === 'time') {
+    const message = 'the time limit ran out before the first iteration';
+    return {
+      reason: 'time_limit',
+      error: state.iteration ? undefined : { code: 'system', message, fix: 'Raise --max-minutes.' },
+    };
+  }
+  if (!(cause instanceof KaizenError && ENDS_THE_RUN.includes(cause.code))) return undefined;
+  const { code, message, fix } = cause;
+  return { reason: code === 'flagged' ? 'adversarial_flag' : 'error', error: { code, message: redact(message), fix } };
+}
+
+/** Turns what interrupted the work into the run's ending, or throws it on. */
+async function stopOrThrow(run: Run, error: unknown): Promise<void> {
+  // Ctrl-C also reaches git, whose death may be noticed before the signal is.
+  await nextTurn();
+  run.resources.reopenWorkspace();
+  const { state, signal } = run;
+  const cause = signal.aborted ? signal.reason : error;
+  const stop = stopFor(state, cause);
+  if (!stop || (state.isCutShort && !signal.aborted)) throw cause;
+  if (!hasEnded(state)) run.record(state.stop ? { type: 'cut_short' } : { type: 'stopped', stop });
+  remove(stopRequest(run.folder));
+  run.clock.renew();
+}

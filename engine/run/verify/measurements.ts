@@ -1,0 +1,104 @@
+// Measures again what a run has measured.
+
+import { describeGuard } from '../../checks/guards.js';
+import { MeasurerFailure } from '../../errors.js';
+import type { RunState } from '../../loop/state.js';
+import type { Kpi, Profile } from '../../profile/index.js';
+import { automatedKpis, reportedKpis, rulesOf } from '../../profile/index.js';
+import type { Comparison, KpiDelta } from '../../ratchet/index.js';
+import { compareEnds, describeDelta, formatNumber } from '../../ratchet/index.js';
+import type { Effects } from '../../trial/effects.js';
+import type { Checkout } from '../../workspace/workspace.js';
+import type { Claim } from './claim.js';
+import { claim, unchecked } from './claim.js';
+
+type Needs = Pick<Effects, 'workspace' | 'guards' | 'sampling'>;
+
+const decidingOf = (profile: Profile): Kpi[] => automatedKpis(profile).filter((kpi) => !kpi.observational);
+
+async function orFailure(text: string, check: () => Promise<Claim[]>): Promise<Claim[]> {
+  try {
+    return await check();
+  } catch (error) {
+    if (error instanceof MeasurerFailure) return [claim(text, error.message)];
+    throw error;
+  }
+}
+
+export async function checkBaseGuards(
+  state: RunState,
+  { workspace, guards, sampling }: Needs,
+  label: string,
+): Promise<Claim[]> {
+  if (state.prepared.guards.length === 0) return [];
+  const checkout = await workspace.current();
+  const { failure } = await guards.run(checkout);
+  await sampling.cleanUp(checkout);
+  return [claim(`${label}: the guards pass`, failure && `${describeGuard(failure.guard)} ${failure.how}`)];
+}
+
+/** A deterministic KPI must give the very same number. */
+export function checkValues(
+  { profile, ratchet }: RunState,
+  { sampling }: Needs,
+  label: string,
+  checkout: Checkout,
+  recorded: Record<string, number | null>,
+): Promise<Claim[]> {
+  const kpis = decidingOf(profile).filter(({ name }) => !ratchet.noisy.includes(name));
+  return orFailure(`${label}: it can be measured`, async () => {
+    const values = kpis.length > 0 ? (await sampling.buildAndSample(checkout)).values : {};
+    return kpis.map(({ name }) => {
+      const [then, now] = [recorded[name] ?? Number.NaN, values[name]];
+      const found = now === undefined ? 'no value' : formatNumber(now, then);
+      return claim(`${label}: ${name} is ${formatNumber(then, now)}`, now !== then && `measured again, it is ${found}`);
+    });
+  });
+}
+
+/** A real gain can hide in a limited number of noisy pairs, so only evidence against it counts as a failure. */
+function weigh(text: string, kpi: Kpi, claimed: KpiDelta, fresh: KpiDelta | undefined, isWeak: boolean): Claim {
+  if (!fresh || fresh.before === null || fresh.delta === null) return claim(text, 'measured again, it has no value');
+  const detail = `measured again, ${describeDelta(kpi.name, fresh)}`;
+  if (fresh.direction === 'improved') return claim(text, false, detail);
+  // So few pairs have no interval to speak of.
+  if (isWeak || !fresh.interval) return unchecked(text, `too few samples to tell: ${detail}`);
+  const sign = kpi.direction === 'minimize' ? -1 : 1;
+  const most = Math.max(...fresh.interval.map((bound) => sign * bound)) / Math.abs(fresh.before || 1);
+  const least =
+    Math.min(...(claimed.interval ?? [claimed.delta ?? 0]).map((bound) => sign * bound)) /
+    Math.abs(claimed.before || 1);
+  return fresh.direction === 'regressed' || most < least
+    ? claim(text, detail)
+    : unchecked(text, `too noisy to tell: ${detail}`);
+}
+
+/** A noisy gain is compared afresh with the commit before it. */
+export function checkGains(
+  { profile, ratchet }: RunState,
+  { sampling }: Needs,
+  label: string,
+  deltas: Comparison['deltas'],
+  sides: Record<'before' | 'after', () => Promise<Checkout>>,
+): Promise<Claim[]> {
+  const gained = (kpi: Kpi) => deltas[kpi.name]?.direction === 'improved';
+  const reported = reportedKpis(profile)
+    .filter(gained)
+    .map(({ name }) => unchecked(`${label}: ${name} improved`, 'a person reported it'));
+  const kpis = decidingOf(profile).filter((kpi) => ratchet.noisy.includes(kpi.name) && gained(kpi));
+  const sample = (side: keyof typeof sides) => async () => (await sampling.buildAndSample(await sides[side]())).values;
+  return orFailure(`${label}: it can be measured`, async () => {
+    if (kpis.length === 0) return reported;
+    const fresh = await compareEnds({ ...rulesOf(profile), kpis }, ratchet, {
+      before: sample('before'),
+      after: sample('after'),
+    });
+    const claims = kpis.flatMap((kpi) => {
+      const claimed = deltas[kpi.name];
+      return claimed
+        ? weigh(`${label}: ${kpi.name} improved`, kpi, claimed, fresh.deltas[kpi.name], fresh.method === 'weak')
+        : [];
+    });
+    return [...claims, ...reported];
+  });
+}

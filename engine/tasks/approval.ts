@@ -1,0 +1,64 @@
+import type { Iteration } from '../loop/state.js';
+import { chosenOf, patchPathOf } from '../loop/state.js';
+import type { Profile } from '../profile/index.js';
+import { describeDelta } from '../ratchet/index.js';
+import { clip, decodeText, plain } from '../system/text.js';
+import type { Blobs } from '../trail/blobs.js';
+import { patchOf } from '../workspace/patch.js';
+import { folderMark } from './ask.js';
+
+const MAX_SHOWN_CHARS = 7000;
+
+/** A code block that nothing inside can close. */
+export function fenced(language: string, text: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return `${fence}${language}\n${plain(text).trimEnd()}\n${fence}`;
+}
+
+function shown(language: string, text: string, wholeAt: string): string {
+  return (
+    fenced(language, clip(text, MAX_SHOWN_CHARS)) +
+    (text.length > MAX_SHOWN_CHARS ? `\n\nThe rest is in ${wholeAt}` : '')
+  );
+}
+
+function describeCandidate(iteration: Iteration, index: number, blobs: Blobs): string {
+  const { rationale = '', expected_impact, plan, review_date, risk, change = [] } = iteration.candidates[index] ?? {};
+  const notes = [
+    clip(rationale, 1500),
+    expected_impact && `Expected: ${expected_impact}`,
+    plan && `Plan: ${plan}`,
+    review_date && `Review date: ${review_date}`,
+    risk && `Risk: ${risk}`,
+    shown('diff', decodeText(patchOf(blobs.load(change))), `${folderMark('trail')}/${patchPathOf(iteration, index)}`),
+  ];
+  return notes.filter(Boolean).join('\n\n');
+}
+
+export function approvalBrief(iteration: Iteration, index: number, blobs: Blobs) {
+  const { number, candidates } = iteration;
+  const which = candidates.length > 1 ? `, candidate ${index + 1} of ${candidates.length}` : '';
+  const title = `Iteration ${number}${which}: ${candidates[index]?.title}`;
+  const question = 'Try this change? It is kept only if it proves a gain.';
+  return { title, brief: [title, describeCandidate(iteration, index, blobs), question].join('\n\n') };
+}
+
+export function tradeoffBrief(iteration: Iteration, reasoning: string, blobs: Blobs) {
+  const deltas = Object.entries(iteration.evidence?.comparison?.deltas ?? {}).map(
+    ([name, delta]) => `- ${describeDelta(name, delta)}`,
+  );
+  const title = `Iteration ${iteration.number} is a trade-off: ${chosenOf(iteration)?.title}`;
+  const change = describeCandidate(iteration, iteration.chosen ?? 0, blobs);
+  return { title, brief: [title, change, deltas.join('\n'), `${reasoning} Keep it?`].join('\n\n') };
+}
+
+export function measurerApprovalBrief({ measurement }: Profile, script: string) {
+  const title = 'A model wrote this measurer';
+  const code = shown(measurement.language, script, `${folderMark('context')}/measurer.txt`);
+  return {
+    title,
+    script,
+    brief: `${title}. It has not run yet, and would run with your rights.\n\n${code}\n\nMay it run?`,
+  };
+}

@@ -1,0 +1,44 @@
+// What agents may read: the workspace without the holdout and the trail, and a context folder that they know as `@run/`.
+
+import { cpSync, existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { next } from '../loop/next.js';
+import type { RunState } from '../loop/state.js';
+import { writeAtomic } from '../system/files.js';
+import type { Places } from '../trail/places.js';
+import { liveFiles } from '../workspace/project.js';
+import type { Reader } from '../workspace/reader.js';
+import { FolderReader } from '../workspace/reader.js';
+import { Scope } from '../workspace/scope.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { deadEndLine } from './brief.js';
+import { keptDiffs } from './review.js';
+
+export const contextFolder = ({ workFolder }: Places): string => join(workFolder, 'context');
+
+/** Writes the files that the open tasks point to. None holds a proposer's reasoning. */
+export function writeContext(state: RunState, places: Places): void {
+  const folder = contextFolder(places);
+  // Not the profile itself, which may hold a holdout.
+  const references = join(dirname(places.profileFile ?? ''), 'references');
+  if (places.profileFile && existsSync(references) && !existsSync(join(folder, 'references')))
+    cpSync(references, join(folder, 'references'), { recursive: true });
+
+  const isReview = next(state) === 'review';
+  const reviewed = isReview && state.measurer?.kind === 'generated' ? state.measurer : undefined;
+  const script = state.tasks[0]?.script ?? (reviewed ?? state.refusedScripts.at(-1))?.source;
+  if (script) writeAtomic(join(folder, 'measurer.txt'), script);
+  if (isReview) writeAtomic(join(folder, 'kept.diff'), keptDiffs(state, places.folder));
+  // Their titles are a proposer's account of its work, which the reviewer does not get.
+  writeAtomic(join(folder, 'dead-ends.md'), `${(isReview ? [] : state.deadEnds).map(deadEndLine).join('\n')}\n`);
+}
+
+export function readerOf(state: RunState, places: Places, { root, withheld, isLive }: Workspace): Reader {
+  writeContext(state, places);
+  return new FolderReader({
+    root,
+    context: contextFolder(places),
+    hidden: [...['.kaizen', '.git', ...state.prepared.hidden].map((path) => join(root, path)), ...withheld],
+    files: () => liveFiles(root, isLive ? Scope.of(state.profile) : undefined),
+  });
+}
