@@ -32,6 +32,23 @@ const LAYERS = [
 /** Other folders may import only the `index.ts` of these. */
 const INDEX_ONLY = ['mcp/', 'daemon/', 'dashboard/'];
 
+const FRONT_ENDS = ['cli/', 'index.ts', 'mcp/', 'daemon/', 'dashboard/', 'pages/'];
+
+/** All that front ends may import of the engine. */
+const ENGINE_INTERFACE = [
+  'engine/index.ts',
+  // For the forms in which people write a profile, or report values.
+  'engine/profile/index.ts',
+  'engine/reported/index.ts',
+  // These know nothing of runs.
+  'engine/errors.ts',
+  'engine/system/',
+  'engine/process/',
+  // For the browser, which cannot load engine/index.ts.
+  'engine/trail/history/views.ts',
+  'engine/trail/history/words.ts',
+];
+
 /** Not part of the product. They may import anything, and the product may not import them. */
 const UNCHECKED = [
   'node_modules/',
@@ -68,6 +85,12 @@ const indexRules = INDEX_ONLY.map((folder) => ({
 }));
 
 const otherRules = [
+  {
+    name: 'engine-interface',
+    comment: 'Front ends use engine/index.ts. Export it there, or move the work into wiring/.',
+    from: { path: FRONT_ENDS.map((part) => `^${part}`) },
+    to: { path: '^engine/', pathNot: ENGINE_INTERFACE.map((part) => `^${part}`) },
+  },
   {
     name: 'no-circles',
     comment: 'These files import each other. Move what they share into a file that imports neither.',

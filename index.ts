@@ -1,6 +1,5 @@
 import type { Measurement, Summary, Task } from './engine/index.js';
-import { summaryOf } from './engine/run/access.js';
-import { progressLine } from './engine/run/progress.js';
+import { progressLine, summaryOf } from './engine/index.js';
 import { measureProject } from './wiring/measure.js';
 import { parseRunOptions, type RunOptions } from './wiring/options.js';
 import { findRunIn, type RunWithAgent, startRun, withAgent, work } from './wiring/runs.js';

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
-import { summaryOf } from '../engine/run/access.js';
-import type { Run } from '../engine/run/run.js';
+import type { Run } from '../engine/index.js';
+import { summaryOf } from '../engine/index.js';
 import { type RunWithAgent, work } from '../wiring/runs.js';
 import type { Call } from './command.js';
 import { EXIT, exitCodeFor, say, sayError } from './output.js';

@@ -1,6 +1,4 @@
-import type { Person } from '../engine/run/driver.js';
-import type { Run } from '../engine/run/run.js';
-import type { Task } from '../engine/tasks/ask.js';
+import type { Person, Run, Task } from '../engine/index.js';
 import { changeForm } from './forms/change.js';
 import { Prompts, unlessCancelled } from './forms/prompts.js';
 import { setUpForm } from './forms/set-up.js';

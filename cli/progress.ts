@@ -1,13 +1,10 @@
-import type { RunEvent } from '../engine/loop/events.js';
+import type { Progress, Run, RunEvent } from '../engine/index.js';
+import { PHASES, phaseIndex, progressLine } from '../engine/index.js';
 import { followRunning } from '../engine/process/running.js';
 import { describeSlow, duration, type SlowCommand } from '../engine/process/slow.js';
-import type { Progress } from '../engine/run/progress.js';
-import { progressLine } from '../engine/run/progress.js';
-import type { Run } from '../engine/run/run.js';
 import { oneLine } from '../engine/system/text.js';
 import { paint, say, warn } from './output.js';
 
-const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify', 'decide', 'log'];
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const FRAME_MS = 100;
 
@@ -31,12 +28,11 @@ export async function withoutStatusLine<T>(ask: () => Promise<T>): Promise<T> {
   }
 }
 
-function phaseOf({ state, step: own }: Run): string {
-  const step = { approve: 'propose', choose: 'verify' }[own as string] ?? own;
-  const at = PHASES.indexOf(step);
+function phaseOf({ state, step }: Run): string {
+  const at = phaseIndex(step);
   if (at < 0) return state.stop ? 'Finishing' : 'Starting';
   const dots = PHASES.map((_, index) => (index <= at ? '●' : '○')).join('');
-  return `Iteration ${step === 'log' ? state.completed : state.completed + 1} ${dots} ${step.toUpperCase()}`;
+  return `Iteration ${step === 'log' ? state.completed : state.completed + 1} ${dots} ${PHASES[at]?.toUpperCase()}`;
 }
 
 function logEvent(run: Run, event: RunEvent): void {

@@ -1,11 +1,8 @@
+import type { Run, Summary } from '../engine/index.js';
+import { findProject, kpiTable, openTasks, outcomeOf, reportFacts, summaryOf } from '../engine/index.js';
 import { runningIn } from '../engine/process/running.js';
 import { describeSlow } from '../engine/process/slow.js';
-import { openTasks, summaryOf } from '../engine/run/access.js';
-import type { Run } from '../engine/run/run.js';
-import { oneLine } from '../engine/system/text.js';
-import type { Summary } from '../engine/trail/records.js';
-import { columns, kpiTable, outcomeOf, reportFacts } from '../engine/trail/report.js';
-import { findProject } from '../engine/workspace/project.js';
+import { columns, oneLine } from '../engine/system/text.js';
 import type { Call } from './command.js';
 import { paint, print } from './output.js';
 

@@ -10,8 +10,8 @@ import { nodeCommand } from '../engine/system/node.js';
 import { kaizenHome, packageRoot } from '../engine/system/package.js';
 import { lastLines } from '../engine/system/text.js';
 import { daemonVariables } from '../wiring/config.js';
-import type { Job, Message } from './worker/main.js';
-import type { SlotReport } from './worker/serve.js';
+import type { SlotReport } from './night/serve.js';
+import type { Job, Message } from './night/worker.js';
 
 /** A worker's result, or else how it died. */
 export type WorkerExit =
@@ -37,7 +37,7 @@ export async function runWorker(job: Job, stop: AbortSignal, log: (text: string)
   const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;
   // A daemon may outlive the version of Node that it was started with.
   const node = existsSync(process.execPath) ? [process.execPath] : nodeCommand();
-  const argv = [...node, join(packageRoot, 'dist/daemon/worker/main.js')];
+  const argv = [...node, join(packageRoot, 'dist/daemon/night/worker.js')];
   const child = spawn('/bin/sh', supervised(argv, marker), {
     cwd: kaizenHome(),
     env: { ...process.env, ...daemonVariables(), KAIZEN_HOME: kaizenHome(), [marker]: '1' },

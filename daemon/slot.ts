@@ -12,8 +12,8 @@ import { recordResult } from '../wiring/schedules/state.js';
 import { changeSchedules } from '../wiring/schedules/store.js';
 import { iso } from '../wiring/schedules/wall-clock.js';
 import { runWorker, type WorkerExit } from './child.js';
-import type { Job } from './worker/main.js';
-import type { SlotReport } from './worker/serve.js';
+import type { SlotReport } from './night/serve.js';
+import type { Job } from './night/worker.js';
 
 const MAX_CRASHES = 3;
 /** How long the --notify command may still run after the daemon is told to stop. */

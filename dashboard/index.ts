@@ -13,11 +13,10 @@ import { z } from 'zod';
 import { errnoOf, explain, KaizenError } from '../engine/errors.js';
 import { sha256 } from '../engine/system/files.js';
 import { packageRoot } from '../engine/system/package.js';
-import { pickRun } from '../engine/trail/history/history.js';
 import { ACTIONS } from '../pages/data.js';
 import { documentOf } from '../pages/document.js';
 import { Pages } from '../pages/index.js';
-import { openHistory } from '../wiring/history.js';
+import { openHistory, pickRun } from '../wiring/history.js';
 import type { ActionRequest, ActionResult } from './worker.js';
 
 const HOST = '127.0.0.1';

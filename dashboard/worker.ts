@@ -1,9 +1,7 @@
 // The process that the server starts for each action. It carries out the action, reports the result, and then works on
 // the run until that ends or pauses.
 import { type ErrorCode, explain, KaizenError } from '../engine/errors.js';
-import { requestStop } from '../engine/run/access.js';
-import { answerTask } from '../engine/run/answers.js';
-import { Run } from '../engine/run/run.js';
+import { answerTask, Run, requestStop } from '../engine/index.js';
 import type { Action } from '../pages/data.js';
 import { stopRun, withAgent, withAgentAfterAnswer, work } from '../wiring/runs.js';
 import { measurers } from '../wiring/toolkit.js';

@@ -1,5 +1,7 @@
 // The arguments of every tool. tools.ts lists them, and the handlers take their types from here.
+
 import { z } from 'zod';
+import { HISTORY_FORMATS } from '../wiring/history-formats.js';
 
 export type Input<Shape extends z.ZodRawShape> = z.infer<z.ZodObject<Shape>>;
 
@@ -106,7 +108,7 @@ export type SaveProfileInput = Input<typeof saveProfile>;
 export const history = {
   profile: field.text("One profile's trend"),
   run: field.text('One run: its id, or latest'),
-  format: z.enum(['text', 'md', 'json', 'csv', 'html']).optional().describe('Default: md'),
+  format: z.enum(HISTORY_FORMATS).optional().describe('Default: md'),
   limit: field.number('Most rows'),
 };
 

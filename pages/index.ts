@@ -1,11 +1,8 @@
 import { explain } from '../engine/errors.js';
+import { Run } from '../engine/index.js';
 import { runningIn } from '../engine/process/running.js';
-import { stopRequest } from '../engine/run/clock.js';
-import { Run } from '../engine/run/run.js';
-import { entryAt } from '../engine/system/files.js';
 import { plain } from '../engine/system/text.js';
-import type { History } from '../engine/trail/history/history.js';
-import type { HistoryView, RunRow } from '../engine/trail/history/views.js';
+import type { History, HistoryView, RunRow } from '../wiring/history.js';
 import { openHistory, viewOf } from '../wiring/history.js';
 import { listSchedules } from '../wiring/schedules/index.js';
 import { measurers } from '../wiring/toolkit.js';
@@ -76,7 +73,7 @@ export class Pages {
         step,
         iteration: step === 'log' ? completed : completed + 1,
         budget: profile.iteration_budget,
-        stopping: Boolean(stop ?? entryAt(stopRequest(row.trail))),
+        stopping: Boolean(stop ?? run.isAskedToStop),
         running: runningIn(row.trail),
         task: task ? { id: task.id, kind: task.kind, title: task.title, brief: plain(task.brief) } : null,
       };

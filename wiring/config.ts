@@ -4,9 +4,9 @@ import { type ParseError, parse as parseJson } from 'jsonc-parser';
 import { z } from 'zod';
 import { KaizenError } from '../engine/errors.js';
 import { ROLES } from '../engine/loop/settings.js';
-import { nearest } from '../engine/profile/nearest.js';
 import { entryAt, readText } from '../engine/system/files.js';
 import { FORMAT_VERSION, kaizenHome } from '../engine/system/package.js';
+import { nearest } from '../engine/system/text.js';
 
 const MAX_BYTES = 1_000_000;
 const notNumber = 'must be a number, such as 0.5';

@@ -1,15 +1,18 @@
 import { KaizenError } from '../engine/errors.js';
-import { bounded } from '../engine/trail/history/bound.js';
-import { asCsv } from '../engine/trail/history/csv.js';
-import { type History, overview, pickRun, profileView, readHistory, runView } from '../engine/trail/history/history.js';
-import { asJson, asMarkdown, asText } from '../engine/trail/history/render.js';
-import type { HistoryView } from '../engine/trail/history/views.js';
+import {
+  bounded,
+  type History,
+  overview,
+  pickRun,
+  profileView,
+  readHistory,
+  runView,
+} from '../engine/trail/history/history.js';
+import type { HistoryView, RunRow } from '../engine/trail/history/views.js';
 import { findProject } from '../engine/workspace/project.js';
 import { withEffects } from './effects.js';
 
-export type { HistoryView };
-
-export type HistoryFormat = 'text' | 'md' | 'json' | 'csv' | 'html';
+export { type History, type HistoryView, pickRun, type RunRow };
 
 export interface HistoryQuery {
   profile?: string;
@@ -35,7 +38,3 @@ export async function viewOf(all: History, { profile, run, limit, pages }: Histo
 /** The overview; or one profile's runs; or one run. */
 export const history = async (cwd: string, query: HistoryQuery = {}): Promise<HistoryView> =>
   viewOf(await openHistory(cwd), query);
-
-/** Every format but HTML, which `exportHtml` in pages/ makes. */
-export const renderHistory = (view: HistoryView, format: Exclude<HistoryFormat, 'html'>): string =>
-  ({ text: asText, md: asMarkdown, json: asJson, csv: asCsv })[format](view);

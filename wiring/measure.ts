@@ -1,12 +1,13 @@
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { KaizenError } from '../engine/errors.js';
 import { sourceOf } from '../engine/measure/builtin.js';
-import { configOf } from '../engine/measure/config.js';
+import { configOf, type MeasurerConfig } from '../engine/measure/config.js';
 import type { Measurement } from '../engine/measure/contract.js';
 import { measureOnce, measuringFolder } from '../engine/measure/once.js';
 import { formatDiagnostic, type Profile } from '../engine/profile/index.js';
 import { isPartOf } from '../engine/ratchet/index.js';
 import { withScopeFound } from '../engine/run/preflight.js';
+import { readJson } from '../engine/system/files.js';
 import { findReusable } from '../engine/trail/reuse.js';
 import { runsFolder } from '../engine/trail/runs.js';
 import { liveFiles } from '../engine/workspace/project.js';
@@ -51,6 +52,14 @@ function unitsOf(profile: Profile, { kpis }: Measurement): Measured['units'] {
 
 /** Where {@link measureProject} logs, and notes a slow measurer. */
 export const measuringFolderOf = (cwd: string): string => measuringFolder(placesFor(cwd).project);
+
+/** Measures `root` as the run does whose config.json this is. */
+export function measureAsConfigured(root: string, path: string): Promise<Measurement> {
+  const config = readJson(resolve(path)) as MeasurerConfig | undefined;
+  if (!config?.measurer) throw new KaizenError('usage', `${path} is not the config.json of a run`);
+  if (config.measurer.kind === 'reported') throw new KaizenError('usage', "this run's KPIs come from a person");
+  return measureOnce({ config, folder: dirname(resolve(path)), root }, measurers);
+}
 
 /** The KPIs and hot spots of the files as they are now, uncommitted work included. */
 export async function measureProject(cwd: string, options: RunOptions, signal?: AbortSignal): Promise<Measured> {

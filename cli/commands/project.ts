@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { HISTORY_FORMATS } from '../../wiring/history-formats.js';
 import { handledBy, withAgentFlags, withMeasureFlags } from '../command.js';
 
 const handlers = () => import('../handlers/measure.js');
@@ -18,7 +19,7 @@ export function addResultCommands(program: Command): void {
       .command('history [profile]')
       .description('show what the runs gained, what they cost, and what waits for you')
       .option('--run <run>', 'one run: its id, the end of its id, or "latest"')
-      .addOption(format.choices(['text', 'md', 'json', 'csv', 'html']))
+      .addOption(format.choices(HISTORY_FORMATS))
       .option('--limit <n>', 'list only the latest N runs or iterations', Number),
     async () => (await import('../handlers/history.js')).showHistory,
   );

@@ -1,29 +1,17 @@
 import { spawnSync } from 'node:child_process';
-import { basename, join } from 'node:path';
-import { outOfBounds } from '../../engine/checks/paths.js';
+import { join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { iterationFolder, iterationOf } from '../../engine/loop/state.js';
-import { reviewDateOf } from '../../engine/reported/change.js';
-import { dayIn, REVIEW_DAYS } from '../../engine/reported/dates.js';
-import { documentsOf } from '../../engine/run/access.js';
-import { OwnProposal } from '../../engine/run/answers.js';
-import type { Run } from '../../engine/run/run.js';
-import { entryAt, readBytes, sha256, writeAtomic } from '../../engine/system/files.js';
+import type { Proposal, Run } from '../../engine/index.js';
+import { documentsOf, OwnProposal } from '../../engine/index.js';
+import { copyPathOf, dayIn, documentAt, newDocument, REVIEW_DAYS, reviewDateOf } from '../../engine/reported/index.js';
+import { entryAt, readBytes, writeAtomic } from '../../engine/system/files.js';
 import { isBinary, shellWord } from '../../engine/system/text.js';
-import type { Proposal } from '../../engine/tasks/answers.js';
-import { canonicalPath, unsafePath } from '../../engine/workspace/paths.js';
-import { Scope } from '../../engine/workspace/scope.js';
 import type { Prompts } from './prompts.js';
 
-/** The path for a new document, in the scope's first folder. */
-export function newDocument(run: Run, name: string): string {
-  return join(Scope.of(run.state.profile).bases()[0] ?? '', name);
-}
-
 async function askForDocument(run: Run, prompts: Prompts): Promise<string> {
-  const { root } = run;
+  const { profile } = run.state;
   const documents = await documentsOf(run);
-  const mayAdd = !run.state.profile.mutation_targets.defaults.every((path) => documents.includes(path));
+  const mayAdd = !profile.mutation_targets.defaults.every((path) => documents.includes(path));
   if (documents.length === 1 && documents[0] && !mayAdd) return documents[0];
   const choices = {
     ...Object.fromEntries(documents.map((path) => [path, path])),
@@ -31,12 +19,9 @@ async function askForDocument(run: Run, prompts: Prompts): Promise<string> {
   };
   const choice = documents.length > 0 ? await prompts.choose<string>('Which document?', choices) : '/';
   if (choice !== '/') return choice;
-  const fault = (typed: string) =>
-    (
-      unsafePath(root, canonicalPath(root, typed)) ??
-      outOfBounds(Scope.of(run.state.profile), canonicalPath(root, typed))
-    )?.text;
-  return canonicalPath(root, await prompts.text('Its path', { initial: newDocument(run, 'sop.md'), fault }));
+  const fault = (typed: string) => documentAt(run.root, profile, typed).fault;
+  const typed = await prompts.text('Its path', { initial: newDocument(profile, 'sop.md'), fault });
+  return documentAt(run.root, profile, typed).path;
 }
 
 /** Waits for the person's editor, or for them to say that they have saved the copy in another program. */
@@ -56,9 +41,7 @@ async function edit(copy: string, original: Buffer, prompts: Prompts): Promise<B
 async function askForChange(run: Run, prompts: Prompts): Promise<Proposal> {
   const path = await askForDocument(run, prompts);
   const original = readBytes(join(run.root, path)) ?? Buffer.alloc(0);
-  // The folder's name depends on the document's content, so an unfinished copy is reused until the document changes.
-  const folder = `draft-${sha256(path + sha256(original)).slice(0, 6)}`;
-  const copy = join(run.folder, iterationFolder(iterationOf(run.state).number), folder, basename(path));
+  const copy = join(run.folder, copyPathOf(run.state, path, original));
   if (!entryAt(copy)) writeAtomic(copy, original);
   const bytes = await edit(copy, original, prompts);
   return {

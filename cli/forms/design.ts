@@ -1,10 +1,7 @@
 import { join } from 'node:path';
-import { nameFault, pathFault, patternFault } from '../../engine/profile/faults.js';
-import { kpiNameFrom } from '../../engine/profile/index.js';
-import { readAutonomy } from '../../engine/profile/values.js';
+import { findGuards, gitRootOf } from '../../engine/index.js';
+import { kpiNameFrom, nameFault, pathFault, patternFault, readAutonomy } from '../../engine/profile/index.js';
 import { entryAt } from '../../engine/system/files.js';
-import { findGuards } from '../../engine/workspace/guards.js';
-import { gitRootOf } from '../../engine/workspace/project.js';
 import { builtinKpis, type Design, type DesignedKpi } from '../../wiring/design/design.js';
 import type { Prompts } from './prompts.js';
 import { DIRECTIONS } from './set-up.js';

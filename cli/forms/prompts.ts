@@ -1,6 +1,6 @@
 import * as clack from '@clack/prompts';
 import { KaizenError } from '../../engine/errors.js';
-import type { Settle } from '../../engine/reported/doubt.js';
+import type { Settle } from '../../engine/reported/index.js';
 
 /** The person cancelled a question with Escape or Ctrl-C. */
 export class Cancelled extends Error {}

@@ -1,12 +1,7 @@
-import { KPI_NAME, kpiNameFrom } from '../../engine/profile/index.js';
-import { readThreshold, THRESHOLD_FIX } from '../../engine/profile/values.js';
-import { kpiHeading } from '../../engine/reported/briefs.js';
-import { documentFault } from '../../engine/reported/set-up.js';
-import { withUnit } from '../../engine/reported/units.js';
-import type { Run } from '../../engine/run/run.js';
-import type { Answer } from '../../engine/tasks/answers.js';
-import { parseAnswer } from '../../engine/tasks/answers.js';
-import { answersIn } from '../../engine/trail/answers.js';
+import type { Answer, Run } from '../../engine/index.js';
+import { answersIn, parseAnswer } from '../../engine/index.js';
+import { KPI_NAME, kpiNameFrom, readThreshold, THRESHOLD_FIX } from '../../engine/profile/index.js';
+import { documentFault, kpiHeading, withUnit } from '../../engine/reported/index.js';
 import type { Prompts } from './prompts.js';
 
 type SetUp = Answer<'set_up'>;

@@ -2,19 +2,22 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import type { Values } from '../../engine/ratchet/index.js';
-import { kpiHeading } from '../../engine/reported/briefs.js';
-import { dayIn } from '../../engine/reported/dates.js';
-import type { Settle } from '../../engine/reported/doubt.js';
-import { placeInSheet } from '../../engine/reported/newest.js';
-import { spelledOut } from '../../engine/reported/numbers.js';
-import type { Report } from '../../engine/reported/report.js';
-import { wantedOf } from '../../engine/reported/report.js';
-import { MAX_SHEET_BYTES, readSheet, type Sheet } from '../../engine/reported/sheet.js';
-import { readValue, type Wanted } from '../../engine/reported/value.js';
-import type { Run } from '../../engine/run/run.js';
+import type { Run, Values } from '../../engine/index.js';
+import { tasksIn } from '../../engine/index.js';
+import type { Report, Settle } from '../../engine/reported/index.js';
+import {
+  dayIn,
+  kpiHeading,
+  MAX_SHEET_BYTES,
+  placeInSheet,
+  readSheet,
+  readValue,
+  type Sheet,
+  spelledOut,
+  type Wanted,
+  wantedOf,
+} from '../../engine/reported/index.js';
 import { oneLine } from '../../engine/system/text.js';
-import { tasksIn } from '../../engine/trail/answers.js';
 import { say, warn } from '../output.js';
 import type { Prompts } from './prompts.js';
 

@@ -1,19 +1,15 @@
 import { existsSync } from 'node:fs';
 import { basename, relative, resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import type { TaskKind } from '../../engine/loop/tasks.js';
+import type { Run, TaskKind } from '../../engine/index.js';
+import { documentsOf, findProject, journaledRuns, OwnProposal, readSummary, realFolder } from '../../engine/index.js';
 import { reportedKpis } from '../../engine/profile/index.js';
-import { documentsOf } from '../../engine/run/access.js';
-import { OwnProposal } from '../../engine/run/answers.js';
-import type { Run } from '../../engine/run/run.js';
+import { newDocument } from '../../engine/reported/index.js';
 import { clip } from '../../engine/system/text.js';
-import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
-import { findProject, realFolder } from '../../engine/workspace/project.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { findRunIn, withAgentAfterAnswer } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
 import { runInForeground } from '../foreground.js';
-import { newDocument } from '../forms/change.js';
 import { kpisInFlags } from '../forms/set-up.js';
 import { readNamedFile } from '../forms/values.js';
 import { say } from '../output.js';
@@ -108,7 +104,7 @@ async function originalOf(run: Run, copy: string): Promise<string> {
   const sameName = all.filter((path) => basename(path) === basename(copy));
   const [only, other] = sameName.length > 0 ? sameName : all;
   if (only && !other) return only;
-  if (!only) return newDocument(run, basename(copy) === '-' ? 'sop.md' : basename(copy));
+  if (!only) return newDocument(run.state.profile, basename(copy) === '-' ? 'sop.md' : basename(copy));
   const fix = `Add --document with one of ${clip(all.join(', '), 400)}, or with the path of a new one.`;
   throw new KaizenError('usage', `which document is ${basename(copy)} a copy of?`, fix);
 }

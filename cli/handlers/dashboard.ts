@@ -1,7 +1,7 @@
 import { serveDashboard } from '../../dashboard/index.js';
 import { KaizenError } from '../../engine/errors.js';
+import { findProject } from '../../engine/index.js';
 import { oneLine } from '../../engine/system/text.js';
-import { findProject } from '../../engine/workspace/project.js';
 import type { Call } from '../command.js';
 import { print, say } from '../output.js';
 

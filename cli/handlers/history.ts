@@ -1,13 +1,12 @@
 import { KaizenError } from '../../engine/errors.js';
-import { asText } from '../../engine/trail/history/render.js';
-import { type HistoryFormat, type HistoryView, history, renderHistory } from '../../wiring/history.js';
+import { type HistoryView, history } from '../../wiring/history.js';
+import { type HistoryFormat, renderHistory } from '../../wiring/history-formats.js';
 import type { Call } from '../command.js';
 import { warn } from '../output.js';
 
 async function render(view: HistoryView, format: HistoryFormat, limit?: number): Promise<string> {
   if (format === 'html') return (await import('../../pages/index.js')).exportHtml(view, limit);
-  // Only a terminal has a width.
-  return format === 'text' ? asText(view, process.stdout.columns || undefined) : renderHistory(view, format);
+  return renderHistory(view, format, process.stdout.columns || undefined);
 }
 
 export async function showHistory(call: Call<{ run?: string; format?: HistoryFormat; limit?: number }>): Promise<void> {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { columns } from '../../engine/trail/report.js';
-import { findProject } from '../../engine/workspace/project.js';
+import { findProject } from '../../engine/index.js';
+import { columns } from '../../engine/system/text.js';
 import { initProject, serve } from '../../mcp/index.js';
 import type { Call } from '../command.js';
 import { paint, print } from '../output.js';

@@ -1,14 +1,8 @@
-import { dirname, resolve } from 'node:path';
-import { explain, KaizenError } from '../../engine/errors.js';
-import type { MeasurerConfig } from '../../engine/measure/config.js';
-import { measureOnce } from '../../engine/measure/once.js';
-import { formatNumber } from '../../engine/ratchet/index.js';
-import { readJson } from '../../engine/system/files.js';
-import { oneLine } from '../../engine/system/text.js';
-import { columns } from '../../engine/trail/report.js';
-import { type Measured, measureProject, measuringFolderOf } from '../../wiring/measure.js';
+import { explain } from '../../engine/errors.js';
+import { formatNumber } from '../../engine/index.js';
+import { columns, oneLine } from '../../engine/system/text.js';
+import { type Measured, measureAsConfigured, measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { measurers } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
 import { showActivity } from '../progress.js';
@@ -38,14 +32,7 @@ export async function measure(call: Call): Promise<void> {
 /** Keeps to the measurer contract: JSON on stdout, or JSON on stderr and exit code 1. */
 export async function measurer({ cwd, args: [path = ''] }: Call): Promise<void> {
   try {
-    const config = readJson(resolve(path)) as MeasurerConfig | undefined;
-    if (!config?.measurer) throw new KaizenError('usage', `${path} is not the config.json of a run`);
-    if (config.measurer.kind === 'reported') throw new KaizenError('usage', "this run's KPIs come from a person");
-    print(
-      { json: true },
-      await measureOnce({ config, folder: dirname(resolve(path)), root: cwd }, measurers),
-      () => '',
-    );
+    print({ json: true }, await measureAsConfigured(cwd, path), () => '');
   } catch (error) {
     say(JSON.stringify({ error: explain(error).message, partial_kpis: {}, recoverable: false }));
     process.exitCode = EXIT.failed;

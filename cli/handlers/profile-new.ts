@@ -1,13 +1,10 @@
 import { join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { nameFault } from '../../engine/profile/faults.js';
+import { formatNumber, gitRootOf, projectPattern } from '../../engine/index.js';
 import type { ProfilePlaces } from '../../engine/profile/index.js';
-import { sentence } from '../../engine/profile/values.js';
-import { formatNumber } from '../../engine/ratchet/index.js';
+import { nameFault, sentence } from '../../engine/profile/index.js';
 import { entryAt, writeAtomic } from '../../engine/system/files.js';
 import { oneLine, plain, shellWord } from '../../engine/system/text.js';
-import { gitRootOf } from '../../engine/workspace/project.js';
-import { projectPattern } from '../../engine/workspace/scope.js';
 import { type Design, profileOf, profileText } from '../../wiring/design/design.js';
 import { describeNoise, type Noise, SAMPLES, scopeWarnings, tryOut } from '../../wiring/design/try-out.js';
 import { validateSource } from '../../wiring/profiles.js';

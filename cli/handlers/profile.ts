@@ -1,6 +1,5 @@
 import { formatDiagnostic, listProfiles, loadProfile } from '../../engine/profile/index.js';
-import { oneLine, plain } from '../../engine/system/text.js';
-import { columns } from '../../engine/trail/report.js';
+import { columns, oneLine, plain } from '../../engine/system/text.js';
 import { describeProfile, validateProfiles } from '../../wiring/profiles.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';

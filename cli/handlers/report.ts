@@ -1,14 +1,8 @@
 import { KaizenError } from '../../engine/errors.js';
-import { nearest } from '../../engine/profile/nearest.js';
-import type { Values } from '../../engine/ratchet/index.js';
-import { askByError, type Settle } from '../../engine/reported/doubt.js';
-import { kpiNamed } from '../../engine/reported/layouts.js';
-import type { DecimalMark } from '../../engine/reported/numbers.js';
-import type { Report } from '../../engine/reported/report.js';
-import { wantedOf } from '../../engine/reported/report.js';
-import { readValue } from '../../engine/reported/value.js';
-import type { Run } from '../../engine/run/run.js';
-import { shellWord } from '../../engine/system/text.js';
+import type { Run, Values } from '../../engine/index.js';
+import type { DecimalMark, Report } from '../../engine/reported/index.js';
+import { askByError, kpiNamed, readValue, type Settle, wantedOf } from '../../engine/reported/index.js';
+import { nearest, shellWord } from '../../engine/system/text.js';
 import type { Call } from '../command.js';
 import { Prompts, unlessCancelled } from '../forms/prompts.js';
 import { askForValues, describeValues, measuredOf, readNamedFile, valuesInSheet } from '../forms/values.js';

@@ -1,15 +1,17 @@
 import { KaizenError } from '../../engine/errors.js';
-import type { TaskKind } from '../../engine/loop/tasks.js';
+import type { Run, Summary, TaskKind } from '../../engine/index.js';
+import {
+  answerTask,
+  fateOf,
+  journaledRuns,
+  mergeRun,
+  nextCommands,
+  openTasks,
+  readSummary,
+  summaryOf,
+} from '../../engine/index.js';
 import { listProfiles } from '../../engine/profile/index.js';
-import { openTasks, summaryOf } from '../../engine/run/access.js';
-import { answerTask } from '../../engine/run/answers.js';
-import { mergeRun } from '../../engine/run/merge.js';
-import type { Run } from '../../engine/run/run.js';
-import { oneLine, plural } from '../../engine/system/text.js';
-import { fateOf } from '../../engine/trail/answers.js';
-import type { Summary } from '../../engine/trail/records.js';
-import { columns, nextCommands } from '../../engine/trail/report.js';
-import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
+import { columns, oneLine, plural } from '../../engine/system/text.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { findRunIn, startRun, stopRun, withAgent, withAgentAfterAnswer } from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';

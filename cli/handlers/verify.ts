@@ -1,9 +1,7 @@
 import { KaizenError } from '../../engine/errors.js';
-import { Run } from '../../engine/run/run.js';
-import type { Claim } from '../../engine/run/verify/claim.js';
-import { verifyRun } from '../../engine/run/verify/index.js';
+import type { Claim } from '../../engine/index.js';
+import { findRun, Run, verifyRun } from '../../engine/index.js';
 import { plural } from '../../engine/system/text.js';
-import { findRun } from '../../engine/trail/runs.js';
 import { measurers, placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';

@@ -3,11 +3,11 @@ import { KaizenError } from '../errors.js';
 import { redact } from '../system/environment.js';
 import { oneLine, shellWord } from '../system/text.js';
 import { type CommandOptions, type CommandResult, runCommand } from './command.js';
-import { cpuMsOf } from './cpu.js';
 import { CommandLog } from './log.js';
 import { noteIn } from './running.js';
 import type { Role } from './slow.js';
 import type { Tree } from './tree.js';
+import { cpuMsOf } from './tree.js';
 
 /** What a command is for, and where its log goes. */
 export interface Purpose {

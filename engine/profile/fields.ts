@@ -1,7 +1,14 @@
 import { z } from 'zod';
 import { anyOf } from './diagnostics.js';
-import { pathFault } from './faults.js';
-import { AUTONOMY_FIX, numberFix, readAutonomy, readNumber, readThreshold, THRESHOLD_FIX } from './values.js';
+import {
+  AUTONOMY_FIX,
+  numberFix,
+  pathFault,
+  readAutonomy,
+  readNumber,
+  readThreshold,
+  THRESHOLD_FIX,
+} from './values.js';
 
 // Every scalar arrives as the text that was written, and each field reads it in its own way. So `version: 1.0` stays
 // "1.0", and "10" is a number. The message of each zod issue is the fix.

@@ -1,9 +1,15 @@
 export { adHocProfile } from './ad-hoc.js';
 export { formatDiagnostic } from './diagnostics.js';
-export { profileJsonSchema } from './json-schema.js';
-export { type LoadedProfile, listProfiles, loadProfile, locateProfile, type ProfilePlaces } from './lookup.js';
+export {
+  type LoadedProfile,
+  listProfiles,
+  loadProfile,
+  locateProfile,
+  type ProfilePlaces,
+  placeWarnings,
+  REFERENCE,
+} from './lookup.js';
 export { parseProfile } from './parse.js';
-export { placeWarnings, REFERENCE } from './place.js';
 export {
   automatedKpis,
   type Guard,
@@ -16,4 +22,17 @@ export {
   rulesOf,
   type Source,
 } from './profile.js';
-export { KPI_NAME, kpiNameFrom, parseAutonomy, parseThreshold } from './values.js';
+export { profileJsonSchema } from './schema.js';
+export {
+  KPI_NAME,
+  kpiNameFrom,
+  nameFault,
+  parseAutonomy,
+  parseThreshold,
+  pathFault,
+  patternFault,
+  readAutonomy,
+  readThreshold,
+  sentence,
+  THRESHOLD_FIX,
+} from './values.js';

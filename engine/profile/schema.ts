@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { kpiNameFault, nameFault, patternFault } from './faults.js';
 import {
   autonomy,
   choice,
@@ -14,6 +13,7 @@ import {
   threshold,
   whole,
 } from './fields.js';
+import { kpiNameFault, nameFault, patternFault } from './values.js';
 
 /** Node's timers overflow at 24 days. */
 const MOST_SECONDS = 2_000_000;
@@ -162,3 +162,17 @@ export const frontMatter = section({
 });
 
 export type FrontMatter = z.output<typeof frontMatter>;
+
+/** The front matter in its usual spelling, for editors. Stricter than the parser, which also reads `Minimize`. */
+export function profileJsonSchema(): Record<string, unknown> {
+  const schema = z.toJSONSchema(frontMatter, {
+    target: 'draft-7',
+    io: 'input',
+    override: ({ zodSchema, jsonSchema }) => {
+      if (zodSchema instanceof z.ZodObject) jsonSchema.additionalProperties = false;
+      // zod leaves out the default of a field that it converts from text.
+      if (zodSchema instanceof z.ZodDefault) jsonSchema.default = zodSchema.def.defaultValue;
+    },
+  });
+  return { title: 'Front matter of a kaizen PROFILE.md', ...schema };
+}

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { nearest } from '../system/text.js';
 import { anyOf, type Finding, type KeyPath, quoted } from './diagnostics.js';
 import { asList, isMapping } from './fields.js';
-import { nearest } from './nearest.js';
 import { frontMatter } from './schema.js';
 
 const MOST_WARNINGS = 100;

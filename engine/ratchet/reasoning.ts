@@ -24,7 +24,7 @@ export function explain(rules: Rules, comparison: Comparison): string {
   const pairs = `${samples.before.length} ${samples.before.length === 1 ? 'pair' : 'pairs'} of samples`;
   return method === 'sequential'
     ? `${findings} The measurer is noisy; this rests on ${pairs}.`
-    : `${findings} This is weak observed: the measurer is noisy and max_pairs is too small for a test, so ${pairs} had to clear the baseline's spread.`;
+    : `${findings} This is weak evidence: the measurer is noisy and max_pairs is too small for a test, so ${pairs} had to clear the baseline's spread.`;
 }
 
 function describe(kpi: KpiRule, change: KpiDelta, noisy: boolean): string {

@@ -1,15 +1,20 @@
 // A change that people put into practice: who proposes it, and its plan.
 
+import { basename, join } from 'node:path';
+import { outOfBounds } from '../checks/paths.js';
 import { KaizenError } from '../errors.js';
 import type { Candidate } from '../loop/change.js';
 import type { RunState } from '../loop/state.js';
+import { iterationFolder, iterationOf } from '../loop/state.js';
 import type { OpenTask } from '../loop/tasks.js';
 import type { Profile } from '../profile/index.js';
 import { reportedKpis } from '../profile/index.js';
 import { redact } from '../system/environment.js';
+import { sha256 } from '../system/files.js';
 import { oneLine } from '../system/text.js';
 import type { Proposal } from '../tasks/answers.js';
 import { replyTo } from '../tasks/ask.js';
+import { canonicalPath, unsafePath } from '../workspace/paths.js';
 import { Scope } from '../workspace/scope.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { dayIn, REVIEW_DAYS, readDay } from './dates.js';
@@ -21,6 +26,21 @@ export async function documentsIn(workspace: Workspace, profile: Profile): Promi
     /^[^*?{![]*\w\.\w+$/.test(path) && !files.some((file) => file.startsWith(`${path}/`));
   const named = profile.mutation_targets.defaults.filter(isUnwritten);
   return [...new Set([...named, ...files])].filter((path) => Scope.of(profile).allows(path)).sort();
+}
+
+/** The path for a new document, in the scope's first folder. */
+export const newDocument = (profile: Profile, name: string): string => join(Scope.of(profile).bases()[0] ?? '', name);
+
+/** The document that a person means by this path, and why it may not change, if so. */
+export function documentAt(root: string, profile: Profile, typed: string): { path: string; fault?: string } {
+  const path = canonicalPath(root, typed);
+  return { path, fault: (unsafePath(root, path) ?? outOfBounds(Scope.of(profile), path))?.text };
+}
+
+/** Where a person edits a copy of a document. An unfinished copy is found again until the document changes. */
+export function copyPathOf(state: RunState, path: string, original: Buffer): string {
+  const folder = `draft-${sha256(path + sha256(original)).slice(0, 6)}`;
+  return join(iterationFolder(iterationOf(state).number), folder, basename(path));
 }
 
 /** Without a model or rules to propose a change, the person who reports the values supplies it. */

@@ -1,9 +1,9 @@
 import { oneLine } from '../system/text.js';
 import { daysOf } from './aside.js';
 import { type DateOrder, periodOf, timeOf } from './dates.js';
-import type { Settle } from './doubt.js';
 import type { Entry } from './layouts.js';
 import { loosely } from './units.js';
+import type { Settle } from './value.js';
 
 const MAX_CHOICES = 8;
 const MAX_STEP = 2;

@@ -14,9 +14,8 @@ import type { Answer } from '../tasks/answers.js';
 import type { Asked } from '../tasks/ask.js';
 import { ask, replyTo } from '../tasks/ask.js';
 import { reportBrief } from './briefs.js';
-import { askByError } from './doubt.js';
 import { kpiNamed } from './layouts.js';
-import { readValue } from './value.js';
+import { askByError, readValue } from './value.js';
 
 /** What a person reported, in each KPI's own unit. */
 export interface Report {

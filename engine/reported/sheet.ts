@@ -1,11 +1,10 @@
 import { parse } from 'csv-parse/sync';
 import { KaizenError, messageOf } from '../errors.js';
 import { decodeText, isBinary, oneLine } from '../system/text.js';
-import type { Settle } from './doubt.js';
 import { entriesOf, type Row } from './layouts.js';
 import { type Choice, type Chosen, choose } from './newest.js';
 import { type DecimalMark, marksShownBy } from './numbers.js';
-import type { Wanted, Written } from './value.js';
+import type { Settle, Wanted, Written } from './value.js';
 
 export const MAX_SHEET_BYTES = 10 * 1024 * 1024;
 const DELIMITERS = ['\t', ';', ',', '|'];

@@ -1,6 +1,5 @@
 import { KaizenError } from '../errors.js';
 import { oneLine } from '../system/text.js';
-import type { Settle } from './doubt.js';
 import { type DecimalMark, DIGITS, plainSpelling, readingsOf, spelledOut } from './numbers.js';
 import { factorsBetween, isPercent, secondsIn } from './units.js';
 
@@ -89,3 +88,19 @@ export async function readValue(kpi: Wanted, written: Written, settle: Settle): 
     fix: `Write ${spellings.join(' or ')}${isSure ? '' : `, or the value${kpi.unit && ` in ${kpi.unit}`} as a bare number`}.${inFile}`,
   });
 }
+
+/** Something that a person wrote and that has several readings. */
+interface Doubt<T> {
+  question: string;
+  readings: { label: string; value: T }[];
+  /** How to say it so that no question is needed. */
+  fix: string;
+}
+
+/** Puts a doubt to the person, or fails with its question where nobody can be asked. */
+export type Settle = <T>(doubt: Doubt<T>) => Promise<T>;
+
+export const askByError: Settle = async ({ question, readings, fix }) => {
+  const unnamed = readings.filter(({ label }) => !question.includes(label)).map(({ label }) => label);
+  throw new KaizenError('usage', [question, ...unnamed].join('\n'), fix);
+};

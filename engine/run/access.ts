@@ -1,3 +1,4 @@
+// What front ends do with a run besides driving it.
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AgentChoice } from '../loop/settings.js';
@@ -16,7 +17,6 @@ import { summarize } from '../trail/views/summary.js';
 import type { Reader } from '../workspace/reader.js';
 import { stopRequest } from './clock.js';
 import { Run } from './run.js';
-// What front ends do with a run besides driving it.
 
 /** Opens a run by its id, or the latest. A summary that is damaged or behind is rebuilt from the journal. */
 export function openRun(project: string, id: string | undefined, builtins: readonly BuiltinMeasurer[]): Run {

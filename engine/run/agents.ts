@@ -14,6 +14,7 @@ import type { Allowance } from './allowance.js';
 import { allowance, less, outOfMoney } from './allowance.js';
 import { answerTask, failTask, OwnProposal, returnTask } from './answers.js';
 import type { Run } from './run.js';
+
 /** Answers agent tasks. Retries, waiting and accounts are the engine's business. */
 export interface Agent {
   /** Recorded with each answer. */

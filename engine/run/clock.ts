@@ -47,6 +47,10 @@ export class Clock {
     return Math.round(this.base + (this.isIdle ? 0 : performance.now() - this.since));
   }
 
+  get isAskedToStop(): boolean {
+    return existsSync(stopRequest(this.folder));
+  }
+
   private get msLeft(): number {
     return this.deadline() - this.activeMs;
   }
@@ -70,7 +74,7 @@ export class Clock {
   }
 
   check(): void {
-    if (existsSync(stopRequest(this.folder))) this.interrupt('stop');
+    if (this.isAskedToStop) this.interrupt('stop');
     else if (this.msLeft <= 0) this.interrupt('time');
   }
 

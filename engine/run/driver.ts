@@ -16,6 +16,7 @@ import { askAgent } from './agents.js';
 import { answerTask } from './answers.js';
 import { Interrupt, stopRequest } from './clock.js';
 import type { Run } from './run.js';
+
 /** Someone who can be asked right now. No answer pauses the run. */
 export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
 

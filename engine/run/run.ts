@@ -66,6 +66,10 @@ export class Run {
     return this.owners > 0;
   }
 
+  get isAskedToStop(): boolean {
+    return this.clock.isAskedToStop;
+  }
+
   /** Aborts when the run is interrupted, or its time is up. */
   get signal(): AbortSignal {
     return this.clock.signal;

@@ -2,19 +2,12 @@ import type { Iteration } from '../loop/state.js';
 import { chosenOf, patchPathOf } from '../loop/state.js';
 import type { Profile } from '../profile/index.js';
 import { describeDelta } from '../ratchet/index.js';
-import { clip, decodeText, plain } from '../system/text.js';
+import { clip, decodeText, fenced } from '../system/text.js';
 import type { Blobs } from '../trail/blobs.js';
 import { patchOf } from '../workspace/patch.js';
 import { folderMark } from './ask.js';
 
 const MAX_SHOWN_CHARS = 7000;
-
-/** A code block that nothing inside can close. */
-export function fenced(language: string, text: string): string {
-  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
-  const fence = '`'.repeat(longest + 1);
-  return `${fence}${language}\n${plain(text).trimEnd()}\n${fence}`;
-}
 
 function shown(language: string, text: string, wholeAt: string): string {
   return (

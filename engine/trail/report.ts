@@ -34,14 +34,6 @@ export function kpiTable({ kpis, baseline, current, improvement }: Summary): str
     : [];
 }
 
-/** Pads cells to columns. Those named in `right` are aligned to the right. */
-export function columns(rows: readonly string[][], right: readonly number[] = []): string[] {
-  const width = (index: number) => Math.max(...rows.map((row) => row[index]?.length ?? 0));
-  const widths = rows[0]?.map((_, index) => width(index)) ?? [];
-  const pad = (cell: string, index: number) => cell[right.includes(index) ? 'padStart' : 'padEnd'](widths[index] ?? 0);
-  return rows.map((row) => row.map(pad).join('  ').trimEnd());
-}
-
 export function costOf({ cost_usd, cost_known, tokens, model_calls, agent }: Summary): string {
   if (model_calls === 0)
     return (

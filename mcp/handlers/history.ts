@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { sha256, writeAtomic } from '../../engine/system/files.js';
 import { clip } from '../../engine/system/text.js';
-import { type HistoryFormat, type HistoryView, openHistory, renderHistory, viewOf } from '../../wiring/history.js';
+import { type HistoryView, openHistory, viewOf } from '../../wiring/history.js';
+import { type HistoryFormat, renderHistory } from '../../wiring/history-formats.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import { type Call, MAX_TEXT_CHARS, type Reply, suggest } from '../call.js';
 import type { HistoryInput } from '../inputs.js';
@@ -16,7 +17,7 @@ async function exported(call: Call, input: HistoryInput, view: HistoryView, form
   const text =
     format === 'html'
       ? await (await import('../../pages/index.js')).exportHtml(view, input.limit)
-      : renderHistory(view, format);
+      : await renderHistory(view, format);
   writeAtomic(file, `${text}\n`);
   return file;
 }
@@ -44,11 +45,11 @@ async function historyReply(input: HistoryInput, call: Call): Promise<Reply> {
   }
   let limit = input.limit ?? DEFAULT_ROWS;
   let view = await viewOf(all, { profile, run, limit });
-  let text = renderHistory(view, format);
+  let text = await renderHistory(view, format);
   while (text.length > MAX_TEXT_CHARS && limit > 1) {
     limit = Math.ceil(Math.min(limit, 200) / 2);
     view = await viewOf(all, { profile, run, limit });
-    text = renderHistory(view, format);
+    text = await renderHistory(view, format);
   }
   const isCut = (view.omitted > 0 && limit !== input.limit) || text.length > MAX_TEXT_CHARS;
   const file = isCut ? await exported(call, input, await viewOf(all, { profile, run }), format) : undefined;

@@ -1,8 +1,7 @@
+import { formatNumber, hotSpotLines } from '../../engine/index.js';
 import { followRunning, runningIn } from '../../engine/process/running.js';
 import { describeSlow } from '../../engine/process/slow.js';
-import { formatNumber } from '../../engine/ratchet/index.js';
 import { clip } from '../../engine/system/text.js';
-import { hotSpotLines } from '../../engine/tasks/brief.js';
 import { describeNoise, sampleNoise } from '../../wiring/design/try-out.js';
 import { measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import type { RunOptions } from '../../wiring/options.js';

@@ -1,7 +1,7 @@
 import { KaizenError } from '../../engine/errors.js';
+import type { Run } from '../../engine/index.js';
+import { type Merged, mergeRun } from '../../engine/index.js';
 import { describeSlow } from '../../engine/process/slow.js';
-import { type Merged, mergeRun } from '../../engine/run/merge.js';
-import type { Run } from '../../engine/run/run.js';
 import { plural } from '../../engine/system/text.js';
 import { type Call, confirmInForm, type Reply } from '../call.js';
 import type { MergeInput } from '../inputs.js';

@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { openTasks, readerFor } from '../../engine/run/access.js';
-import type { Run } from '../../engine/run/run.js';
+import type { Reader, Run } from '../../engine/index.js';
+import { openTasks, readerFor } from '../../engine/index.js';
 import { entryAt, isInside } from '../../engine/system/files.js';
 import { clip, oneLine } from '../../engine/system/text.js';
-import type { Reader } from '../../engine/workspace/reader.js';
 import { type Call, MAX_TEXT_CHARS, type Reply } from '../call.js';
 import type { ReadInput } from '../inputs.js';
 import { howToAnswer } from '../runs/next.js';

@@ -1,11 +1,9 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
-import { openWorkspace, requestStop } from '../../engine/run/access.js';
-import type { Run } from '../../engine/run/run.js';
+import type { Run } from '../../engine/index.js';
+import { journaledRuns, openWorkspace, outcomeOf, readSummary, requestStop } from '../../engine/index.js';
 import { toJson } from '../../engine/system/files.js';
-import { outcomeOf } from '../../engine/trail/report.js';
-import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
 import { findRunIn, startRun, stopRun } from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call, Reply } from '../call.js';

@@ -1,10 +1,9 @@
 import { dirname, join } from 'node:path';
 import { KaizenError } from '../../engine/errors.js';
+import { journaledRuns, readSummary } from '../../engine/index.js';
 import { listProfiles, type ProfilePlaces } from '../../engine/profile/index.js';
 import { readText, writeAtomic } from '../../engine/system/files.js';
-import { clip } from '../../engine/system/text.js';
-import { fenced } from '../../engine/tasks/approval.js';
-import { journaledRuns, readSummary } from '../../engine/trail/runs.js';
+import { clip, fenced } from '../../engine/system/text.js';
 import { validateSource } from '../../wiring/profiles.js';
 import { backUp, profileFolder } from '../../wiring/saving.js';
 import { placesFor } from '../../wiring/toolkit.js';

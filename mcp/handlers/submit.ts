@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openTasks } from '../../engine/run/access.js';
-import { answerTask, type Receipt } from '../../engine/run/answers.js';
-import type { Run } from '../../engine/run/run.js';
+import type { Run } from '../../engine/index.js';
+import { answerTask, openTasks, type Receipt } from '../../engine/index.js';
 import { sha256 } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import { type Call, type Reply, suggest } from '../call.js';

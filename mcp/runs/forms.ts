@@ -1,6 +1,5 @@
+import type { Run, Task } from '../../engine/index.js';
 import { reportedKpis } from '../../engine/profile/index.js';
-import type { Run } from '../../engine/run/run.js';
-import type { Task } from '../../engine/tasks/ask.js';
 import type { Form } from '../call.js';
 
 type Fields = Form['requestedSchema']['properties'];

@@ -1,7 +1,6 @@
-import { summaryOf } from '../../engine/run/access.js';
+import type { Task } from '../../engine/index.js';
+import { nextCommands, outcomeOf, summaryOf } from '../../engine/index.js';
 import { plural } from '../../engine/system/text.js';
-import type { Task } from '../../engine/tasks/ask.js';
-import { nextCommands, outcomeOf } from '../../engine/trail/report.js';
 import { type Call, suggest } from '../call.js';
 import { errorText, isPlugin, terminalCommand } from '../wording.js';
 import type { Session } from './session.js';

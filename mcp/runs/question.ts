@@ -1,7 +1,6 @@
 import { messageOf } from '../../engine/errors.js';
-import { openTasks, untilFree } from '../../engine/run/access.js';
-import { answerTask, type Receipt } from '../../engine/run/answers.js';
-import type { Run } from '../../engine/run/run.js';
+import type { Run } from '../../engine/index.js';
+import { answerTask, openTasks, type Receipt, untilFree } from '../../engine/index.js';
 import type { Elicit } from '../call.js';
 import { formFor } from './forms.js';
 

@@ -1,11 +1,8 @@
 import { loadRole } from '../../agents/roles.js';
+import type { Run, Summary, Task } from '../../engine/index.js';
+import { kpiTable, openTasks, reportFacts, summaryOf } from '../../engine/index.js';
 import { describeSlow } from '../../engine/process/slow.js';
-import { openTasks, summaryOf } from '../../engine/run/access.js';
-import type { Run } from '../../engine/run/run.js';
-import { clip, plural } from '../../engine/system/text.js';
-import type { Task } from '../../engine/tasks/ask.js';
-import type { Summary } from '../../engine/trail/records.js';
-import { columns, kpiTable, reportFacts } from '../../engine/trail/report.js';
+import { clip, columns, plural } from '../../engine/system/text.js';
 import type { Call, Reply } from '../call.js';
 import { runningForModel } from '../wording.js';
 import { forModel, forPerson, type NextStep, whenDone, whenInterrupted, whileWorking } from './next.js';

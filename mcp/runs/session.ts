@@ -2,14 +2,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KaizenError } from '../../engine/errors.js';
+import type { Progress, Run } from '../../engine/index.js';
+import { findRun, Interrupt, progressLine } from '../../engine/index.js';
 import { describeSlow } from '../../engine/process/slow.js';
-import { Interrupt, stopRequest } from '../../engine/run/clock.js';
-import type { Progress } from '../../engine/run/progress.js';
-import { progressLine } from '../../engine/run/progress.js';
-import type { Run } from '../../engine/run/run.js';
 import { readJson, writeAtomic } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
-import { findRun } from '../../engine/trail/runs.js';
 import { findRunIn, type RunWithAgent, withAgent, work } from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../call.js';
@@ -75,7 +72,7 @@ export class Session {
     const { tasks } = this.run.state;
     if (this.run.step === 'ended') return false;
     const forAgent = !this.isConnected && tasks.some(({ role }) => role !== 'person');
-    return tasks.length === 0 || forAgent || existsSync(stopRequest(this.run.folder));
+    return tasks.length === 0 || forAgent || this.run.isAskedToStop;
   }
 
   allowAgent(): void {

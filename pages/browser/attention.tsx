@@ -2,18 +2,17 @@
 import { useState } from 'preact/hooks';
 import { duration, type SlowCommand, stallOf } from '../../engine/process/slow.js';
 import type { Waiting } from '../../engine/trail/history/views.js';
-import { dollars, NEEDS } from '../../engine/trail/history/words.js';
+import { dollars, NEEDS, PHASES, phaseIndex } from '../../engine/trail/history/words.js';
 import type { Action, PageData, Progress } from '../data.js';
 import { Gain } from './lists.js';
 import { Badge, Command, Link } from './parts.js';
 import { Prose } from './prose.js';
 import { exported, send, stored } from './source.js';
 
-const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify', 'decide', 'log'];
 const SHOWN = 4;
 
 function Phases({ progress: { step, iteration, budget, stopping } }: { progress: Progress }) {
-  const at = PHASES.indexOf({ approve: 'propose', choose: 'verify' }[step] ?? step);
+  const at = phaseIndex(step);
   const where = at < 0 ? `Starting: ${step}` : `Iteration ${iteration}${budget > 0 ? ` of ${budget}` : ''}`;
   return (
     <>

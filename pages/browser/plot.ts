@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { formatNumber } from '../../engine/ratchet/format.js';
+import { formatNumber } from '../../engine/trail/history/words.js';
 import type { Point } from './points.js';
 
 const HEIGHT = 250;

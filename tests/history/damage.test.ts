@@ -1,7 +1,8 @@
 import { rmSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { history, renderHistory } from '../../wiring/history.js';
+import { history } from '../../wiring/history.js';
+import { renderHistory } from '../../wiring/history-formats.js';
 import { originalRun, shown, withRuns } from './original.js';
 
 it('names a run that cannot be read, and shows the rest', async () => {
@@ -67,7 +68,7 @@ it('shows every view in every format, whatever a field holds', async () => {
     for (const query of [{}, { profile: 'speed' }, { run: 'speed-002' }]) {
       const view = await history(project.root, query);
       for (const format of ['text', 'md', 'json', 'csv'])
-        expect(renderHistory(view, format)).not.toMatch(/NaN|undefined|\[object /);
+        expect(await renderHistory(view, format)).not.toMatch(/NaN|undefined|\[object /);
     }
   });
   await fc.assert(property, { seed: 7, numRuns: 120 });

@@ -1,6 +1,7 @@
 // Runs as the original prompt-only plugin wrote them: its fields, and none of ours.
 import { exportHtml } from '../../pages/index.js';
-import { history, renderHistory } from '../../wiring/history.js';
+import { history } from '../../wiring/history.js';
+import { renderHistory } from '../../wiring/history-formats.js';
 import { makeProject } from '../support/project.js';
 
 export const plainFolder = () => makeProject({ '.kaizen/runs/.gitignore': '*\n' }, { git: false });

@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { askByError } from '../../engine/reported/doubt.js';
 import { readSheet } from '../../engine/reported/sheet.js';
-import { readValue } from '../../engine/reported/value.js';
+import { askByError, readValue } from '../../engine/reported/value.js';
 import { kaizenMain, Project, packageRoot, tempFolder } from '../support/project.js';
 import { DAILY, SOP } from './support.js';
 

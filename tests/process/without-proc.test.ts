@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { lutimesSync, readlinkSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { cpuMsOf } from '../../engine/process/cpu.js';
+import { cpuMsOf } from '../../engine/process/tree.js';
 import { ps } from '../../engine/system/identity.js';
 import { holderOf, tryLock } from '../../engine/system/lock.js';
 import { tempFolder, until } from '../support/project.js';

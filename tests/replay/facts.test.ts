@@ -2,9 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { isPatchOf } from '../../engine/run/verify/commits.js';
 import { alteredField } from '../../engine/run/verify/fields.js';
 import { says, saysReview } from '../../engine/run/verify/pages.js';
-import { isPatchOf } from '../../engine/run/verify/patch.js';
 import { patchOf } from '../../engine/workspace/patch.js';
 import { Project, tempFolder } from '../support/project.js';
 

@@ -1,6 +1,6 @@
 import { validateDetailed } from 'node-cron';
 import { KaizenError } from '../../engine/errors.js';
-import { nearest } from '../../engine/profile/nearest.js';
+import { nearest } from '../../engine/system/text.js';
 import { CADENCES, type Timing } from './records.js';
 import { endOf, slotAfter } from './slots.js';
 import { iso, nextOnClock } from './wall-clock.js';

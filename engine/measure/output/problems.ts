@@ -1,5 +1,4 @@
-import { nearest } from '../../profile/nearest.js';
-import { oneLine } from '../../system/text.js';
+import { nearest, oneLine } from '../../system/text.js';
 import type { Value } from './reading.js';
 
 const NAMES_SHOWN = 12;

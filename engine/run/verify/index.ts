@@ -88,3 +88,5 @@ function* keepsIn(trail: Trail): Generator<{ before: RunState; commit: string; t
     before = state;
   }
 }
+
+export type { Claim };

@@ -11,10 +11,10 @@ import { recordsFor } from '../../trail/views/records.js';
 import { summarize } from '../../trail/views/summary.js';
 import type { Claim } from './claim.js';
 import { claim } from './claim.js';
+import { isPatchOf } from './commits.js';
 import { alteredField } from './fields.js';
 import type { Facts } from './pages.js';
 import { analysisFacts, proposalFacts, says, saysReview } from './pages.js';
-import { isPatchOf } from './patch.js';
 
 const pageAt = (path: string): string | undefined => readBytes(path)?.toString();
 

@@ -1,6 +1,6 @@
 import { explain, KaizenError } from '../../errors.js';
 import { FORMAT_VERSION } from '../../system/package.js';
-import { oneLine, plural, shellWord } from '../../system/text.js';
+import { clip, oneLine, plural, shellWord } from '../../system/text.js';
 import { Journal } from '../journal.js';
 import { parseRunId } from '../runs.js';
 import { bestGain, settleGains } from './gains.js';
@@ -9,7 +9,7 @@ import { fields, list, number, page, record, text, texts } from './loose.js';
 import { buildsOn, hasEnded, settleMerges } from './merges.js';
 import { type Runs, readRuns } from './read.js';
 import { lineOf, trajectories } from './trajectory.js';
-import type { Damage, Overview, ProfileView, RunRow, RunView, Verdict } from './views.js';
+import type { Damage, HistoryView, IterationRow, Overview, ProfileView, RunRow, RunView, Verdict } from './views.js';
 import { waitingIn } from './waiting.js';
 
 const RECENT = 8;
@@ -191,4 +191,36 @@ export function runView(history: History, run: RunRow, pages = false): RunView {
     builds_on: buildsOn(run),
     warnings: texts(summary.warnings),
   };
+}
+
+const MAX_TEXT = 400;
+
+const brief = (row: IterationRow): IterationRow => ({
+  ...row,
+  reasoning: clip(row.reasoning, MAX_TEXT),
+  files: row.files.slice(0, 10),
+  proposal: row.proposal && clip(row.proposal, MAX_TEXT),
+});
+
+/** Cuts each list to its `limit` latest entries and shortens long texts. Totals and trends still cover every run. */
+export function bounded(whole: HistoryView, limit: number): HistoryView {
+  let omitted = 0;
+  const cut = <T>(entries: T[], end: 'first' | 'last'): T[] => {
+    omitted += Math.max(0, entries.length - limit);
+    return end === 'first' ? entries.slice(0, limit) : entries.slice(-limit);
+  };
+  const view = { ...whole, waiting: cut(whole.waiting, 'first'), damaged: cut(whole.damaged, 'last') };
+  if (view.view === 'overview') {
+    view.profiles = cut(view.profiles, 'first');
+    view.recent = view.recent.slice(0, limit);
+  } else if (view.view === 'profile') {
+    view.runs = cut(view.runs, 'last');
+    view.kpis = view.kpis.map((kpi) => ({ ...kpi, points: kpi.points.slice(-limit) }));
+  } else {
+    view.iterations = cut(view.iterations, 'last').map(brief);
+    view.findings = cut(view.findings, 'first').map((finding) => ({ ...finding, text: clip(finding.text, MAX_TEXT) }));
+    view.warnings = cut(view.warnings, 'first');
+    view.review &&= clip(view.review, 5 * MAX_TEXT);
+  }
+  return { ...view, omitted };
 }

@@ -1,5 +1,4 @@
-import { oneLine } from '../../system/text.js';
-import { columns } from '../report.js';
+import { columns, oneLine } from '../../system/text.js';
 import { markdownTable, markdownText } from './markdown.js';
 import { type Block, type Item, outline } from './outline.js';
 import type { HistoryView } from './views.js';

@@ -2,6 +2,15 @@
 import { formatNumber } from '../../ratchet/format.js';
 import type { Gain, IterationRow, KpiResult, ProfileView, Returns, RunRow, RunView, Waiting } from './views.js';
 
+export { formatNumber };
+
+/** The eight phases of an iteration. */
+export const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify', 'decide', 'log'];
+
+/** The place among PHASES of the phase that a step belongs to; -1 before the first iteration and after the last. */
+export const phaseIndex = (step: string): number =>
+  PHASES.indexOf({ approve: 'propose', choose: 'verify' }[step] ?? step);
+
 const STOPS = new Map([
   ['patience_exceeded', 'out of patience'],
   ['budget_exhausted', 'budget used up'],

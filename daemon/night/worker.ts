@@ -1,10 +1,11 @@
 // The worker process for one slot. It reads its job from stdin, and prints one JSON message a line.
+// Its path must stay: a daemon of an older release that outlives an upgrade still starts it.
 import { json } from 'node:stream/consumers';
 import { explain } from '../../engine/errors.js';
+import type { Run } from '../../engine/index.js';
+import { progressLine } from '../../engine/index.js';
 import { followRunning } from '../../engine/process/running.js';
 import { describeSlow } from '../../engine/process/slow.js';
-import { progressLine } from '../../engine/run/progress.js';
-import type { Run } from '../../engine/run/run.js';
 import { redact } from '../../engine/system/environment.js';
 import type { Claim, Schedule } from '../../wiring/schedules/records.js';
 import { type SlotReport, serveSlot } from './serve.js';

@@ -5,8 +5,8 @@ import { Run } from '../../engine/run/run.js';
 import type { Plan } from '../../engine/run/start.js';
 import { oneLine } from '../../engine/system/text.js';
 import { branchTip, gitRootOf, originOf } from '../../engine/workspace/project.js';
-import type { RunPlan } from '../../wiring/runs.js';
-import { measurers } from '../../wiring/toolkit.js';
+import type { RunPlan } from '../runs.js';
+import { measurers } from '../toolkit.js';
 import { type EarlierRun, earlierRuns } from './earlier.js';
 
 /** The commit that a scheduled run starts from, with notes that tell the user why. */

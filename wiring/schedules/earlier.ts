@@ -5,7 +5,7 @@ import { readJson, toJson, writeAtomic } from '../../engine/system/files.js';
 import { FORMAT_VERSION } from '../../engine/system/package.js';
 import type { Summary } from '../../engine/trail/records.js';
 import { journaledRuns, parseRunId, readSummary } from '../../engine/trail/runs.js';
-import type { RunPlan } from '../../wiring/runs.js';
+import type { RunPlan } from '../runs.js';
 
 const manifestSchema = z.object({ schedule: z.string(), project: z.string(), scope_overrides: z.array(z.string()) });
 

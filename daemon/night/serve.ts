@@ -2,20 +2,16 @@
 
 import { existsSync } from 'node:fs';
 import { KaizenError } from '../../engine/errors.js';
-import { summaryOf, untilFree } from '../../engine/run/access.js';
-import { deadlineOf } from '../../engine/run/clock.js';
-import { Run } from '../../engine/run/run.js';
+import type { Summary } from '../../engine/index.js';
+import { deadlineOf, findProject, nextCommands, outcomeOf, Run, summaryOf, untilFree } from '../../engine/index.js';
 import { oneLine } from '../../engine/system/text.js';
-import type { Summary } from '../../engine/trail/records.js';
-import { nextCommands, outcomeOf } from '../../engine/trail/report.js';
-import { findProject } from '../../engine/workspace/project.js';
 import { type RunWithAgent, startRun, withAgent, work } from '../../wiring/runs.js';
 import { planOf } from '../../wiring/schedules/checks.js';
+import { convergedIn, filesHash, settingsHash } from '../../wiring/schedules/converged.js';
+import { readScheduleRecord, scheduledRuns, writeScheduleRecord } from '../../wiring/schedules/earlier.js';
 import type { Claim, Schedule, SlotResult } from '../../wiring/schedules/records.js';
+import { startingPointFor } from '../../wiring/schedules/starting-point.js';
 import { measurers } from '../../wiring/toolkit.js';
-import { startingPointFor } from './base.js';
-import { convergedIn, filesHash, settingsHash } from './converged.js';
-import { readScheduleRecord, scheduledRuns, writeScheduleRecord } from './earlier.js';
 
 export interface SlotReport extends Pick<SlotResult, 'outcome' | 'message' | 'run_id'> {
   notes?: string[];

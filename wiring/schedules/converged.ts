@@ -5,9 +5,9 @@ import { packageVersion } from '../../engine/system/package.js';
 import { pinsFor } from '../../engine/trail/pins.js';
 import { liveFiles } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
-import type { RunPlan } from '../../wiring/runs.js';
-import { type StartingPoint, treeOf } from './base.js';
+import type { RunPlan } from '../runs.js';
 import { earlierRuns } from './earlier.js';
+import { type StartingPoint, treeOf } from './starting-point.js';
 
 /** A hash of everything, other than the project's code, that affects what a run can find. */
 export const settingsHash = ({ profile, agent, candidates, loaded }: RunPlan): string =>
