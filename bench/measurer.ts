@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { ESLint } from 'eslint';
 import { median } from '../engine/ratchet/statistics.js';
 import { packageRoot } from '../engine/system/package.js';
 import { codeMetrics } from '../profiles/code-refactoring/measurer/index.js';
@@ -61,21 +62,27 @@ function kaizen(root: string, copies: number): { ms: number; megabytes: number }
   return { ms, megabytes: Number(/peak_kb (\d+)/.exec(stderr)?.[1]) / 1000 };
 }
 
-/** The median over edits to files of all sizes, each of which must show in the KPIs. */
-async function measuringAgain(root: string): Promise<number> {
+/** Medians over edits to files of all sizes, each of which must show in the KPIs. Both tools are loaded and warm. */
+async function measuringAgain(root: string): Promise<[own: number, eslint: number]> {
   const source = { root, files: FILES.map((file) => join('lib/0', file)) };
   const session = await codeMetrics.open();
   let last = (await session.measure(source)).kpis.cognitive_complexity;
-  const times: number[] = [];
+  const overrideConfig = { rules: { complexity: [1, 0] } } as const;
+  const eslint = new ESLint({ cwd: root, overrideConfigFile: true, allowInlineConfig: false, overrideConfig });
+  await eslint.lintFiles(source.files);
+  const [times, eslintTimes]: [number[], number[]] = [[], []];
   for (const file of source.files.filter((_, index) => index % Math.ceil(FILES.length / EDITS) === 0)) {
     appendFileSync(join(root, file), 'if (edited) run();\n');
     const started = performance.now();
     const now = (await session.measure(source)).kpis.cognitive_complexity;
-    times.push(performance.now() - started);
+    const measured = performance.now();
+    await eslint.lintFiles([file]);
+    eslintTimes.push(performance.now() - measured);
+    times.push(measured - started);
     if (now === last) throw new Error(`the edit to ${file} was not measured`);
     last = now;
   }
-  return median(times);
+  return [median(times), median(eslintTimes)];
 }
 
 export async function benchMeasurer(): Promise<Row[]> {
@@ -106,7 +113,12 @@ export async function benchMeasurer(): Promise<Row[]> {
         tools,
         0.5,
       ),
-      timeRow('measuring again in a run, one file changed', 'the same', await measuringAgain(small), tools, 0.03),
+      timeRow(
+        'measuring again in a run, one file changed',
+        "a warm ESLint's complexity rule on that file",
+        ...(await measuringAgain(small)),
+        1,
+      ),
       {
         ...scale,
         target: `${scale.target}, under 1 GB`,

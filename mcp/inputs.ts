@@ -1,6 +1,7 @@
 // The arguments of every tool. tools.ts lists them, and the handlers take their types from here.
 
 import { z } from 'zod';
+import { BACKEND_NAMES } from '../agents/backends/index.js';
 import { HISTORY_FORMATS } from '../wiring/history-formats.js';
 
 export type Input<Shape extends z.ZodRawShape> = z.infer<z.ZodObject<Shape>>;
@@ -33,7 +34,7 @@ const measureFields = {
   timeout: field.number('Seconds to measure'),
 };
 
-const agentField = z.enum(['builtin', 'claude', 'anthropic', 'openai']).optional();
+const agentField = z.enum(['builtin', ...BACKEND_NAMES]).optional();
 
 /** The flags of `kaizen run`. */
 export const runFields = {

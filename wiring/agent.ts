@@ -1,4 +1,4 @@
-import { openBackend } from '../agents/backends/index.js';
+import { type BackendName, isBackend, openBackend } from '../agents/backends/index.js';
 import { builtinAgent, NO_RULES } from '../agents/builtin.js';
 import { commandAgent } from '../agents/command.js';
 import { modelAgent, modelsOf } from '../agents/model.js';
@@ -16,7 +16,7 @@ import { bundles, measurers } from './toolkit.js';
 
 const TIMEOUT_SECONDS = { model: 10 * 60, command: 30 * 60 };
 
-export const isPaid = ({ name }: AgentChoice): boolean => ['claude', 'anthropic', 'openai'].includes(name);
+export const isPaid = ({ name }: AgentChoice): boolean => isBackend(name);
 
 /** `--model M` is for every role, and `--model ROLE=M` for one. */
 function modelsFrom(flags: readonly string[], config: Config): AgentChoice['models'] {
@@ -66,7 +66,7 @@ export interface OpenedAgent {
 
 async function openModelAgent(
   choice: AgentChoice,
-  name: 'claude' | 'anthropic' | 'openai',
+  name: BackendName,
   profile: Profile,
   config: Config,
 ): Promise<OpenedAgent> {
@@ -95,8 +95,7 @@ async function openModelAgent(
 /** Creates the chosen agent. Throws at once if it could never work, for example without a key. */
 export async function openAgent(choice: AgentChoice, profile: Profile, config: Config): Promise<OpenedAgent> {
   const { name, command = '' } = choice;
-  if (name === 'claude' || name === 'anthropic' || name === 'openai')
-    return openModelAgent(choice, name, profile, config);
+  if (isBackend(name)) return openModelAgent(choice, name, profile, config);
   const isLimited = (profile.limits.usd ?? profile.limits.tokens) !== undefined;
   const unseen = isLimited ? ['Kaizen cannot see what this agent spends, so the cost limit does not cover it.'] : [];
   if (name === 'mcp') return { agent: undefined, warnings: unseen };

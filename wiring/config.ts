@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { type ParseError, parse as parseJson } from 'jsonc-parser';
 import { z } from 'zod';
+import { BACKEND_NAMES } from '../agents/backends/index.js';
 import { KaizenError } from '../engine/errors.js';
 import { ROLES } from '../engine/loop/settings.js';
 import { entryAt, readText } from '../engine/system/files.js';
@@ -15,7 +16,7 @@ const amount = z
   .pipe(z.number(notNumber).nonnegative('must not be negative'));
 const name = z.string().trim().min(1);
 
-export const AGENTS = ['builtin', 'claude', 'anthropic', 'openai'] as const;
+export const AGENTS = ['builtin', ...BACKEND_NAMES] as const;
 
 const configSchema = z
   .object({

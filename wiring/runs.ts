@@ -6,7 +6,7 @@ import type { Run } from '../engine/run/run.js';
 import { createRun, type Plan } from '../engine/run/start.js';
 import { recoverRuns } from '../engine/trail/runs.js';
 import { chooseAgent, openAgent } from './agent.js';
-import { loadConfig } from './config.js';
+import { AGENTS, loadConfig } from './config.js';
 import type { RunOptions } from './options.js';
 import { resolveProfile } from './resolve-profile.js';
 import { measurers, placesFor } from './toolkit.js';
@@ -70,10 +70,8 @@ export async function withAgent(run: Run, options: RunOptions = {}): Promise<Run
   const earlier = { ...config, agent: undefined, model: undefined, models: began.models, base_url: began.base_url };
   let choice = isNamed || isTakenOver ? chooseAgent(options, config) : began;
   if (isAdjusted && began.name !== 'mcp') {
-    choice = chooseAgent(
-      { ...options, ...(began.name === 'command' ? { agentCommand: began.command } : { agent: began.name }) },
-      earlier,
-    );
+    const same = { agent: AGENTS.find((name) => name === began.name), agentCommand: began.command };
+    choice = chooseAgent({ ...options, ...same }, earlier);
   }
   const { agent } = await openAgent(choice, profile, config);
   if (isNamed || isAdjusted || isTakenOver) await changeAgent(run, choice);

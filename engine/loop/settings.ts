@@ -6,9 +6,10 @@ import { originSchema } from '../workspace/project.js';
 export const ROLES = ['measurer', 'analyzer', 'proposer', 'reviewer'] as const;
 export type Role = (typeof ROLES)[number];
 
-/** Who answers a run's agent tasks. `mcp` is whichever model is connected. */
+/** Who answers a run's agent tasks. */
 export const agentChoiceSchema = z.object({
-  name: z.enum(['builtin', 'command', 'claude', 'anthropic', 'openai', 'mcp']),
+  /** `builtin`, `command`, `mcp` for whichever model is connected, or the name of a model backend. */
+  name: z.string(),
   command: z.string().optional(),
   models: z.partialRecord(z.enum(ROLES), z.string().optional()).optional(),
   base_url: z.string().optional(),
