@@ -6,7 +6,9 @@ const TITLE = /^[\s#>*_`-]*title[*_`]*:[*_`]*\s*(.*\w.*)$/i;
 /** A process improvement takes these from the rationale. */
 const FIELD = /^(plan|review)( date)?:/i;
 
-/** What agents print about themselves before they answer. Each is narrow, so that no commit subject looks like one. */
+/**
+ * Lines that agent programs print before they answer. The patterns are narrow, so that none matches a commit subject.
+ */
 const BANNERS = [
   // Gemini CLI, and Qwen Code, which descends from it.
   /^Loaded cached (\w+ )?credentials\b/,
@@ -35,7 +37,7 @@ const unwrapped = (text: string): string =>
 export function titleAndRationale(output: string): { title?: string; rationale: string } {
   const lines = plain(output).split('\n');
   const titles = lines.map((line) => (line.length < 1000 ? TITLE.exec(line)?.[1] : undefined));
-  // In small letters it may be a line of a file that the agent shows, so that counts only as the first line.
+  // A lower-case `title:` may come from a file that the agent prints, so it counts only on the first line.
   const labelled = titles.findLastIndex((title, at) => title && lines[at]?.includes('TITLE'));
   const first = lines.findIndex((line) => !isBanner(line));
   const at = labelled >= 0 ? labelled : first;
@@ -44,7 +46,7 @@ export function titleAndRationale(output: string): { title?: string; rationale: 
     .slice(at + 1)
     .join('\n')
     .trim();
-  // Beside a reason behind the title, what comes before is the agent at work.
+  // If text follows the title, that is the rationale, and the lines before the title are progress output.
   const before = lines.slice(first, at).filter((line) => !after || FIELD.test(line));
   const rationale = [...before, after].join('\n').trim();
   return { title: unwrapped(titles[at] ?? lines[at] ?? ''), rationale: rationale.slice(0, MAX_RATIONALE) };

@@ -17,7 +17,7 @@ import { titleAndRationale } from './command-output.js';
 
 const HOW_TO_ANSWER = `## ${ANSWER_HEADING}
 
-Make the change by editing the files in your working folder, which is a copy of the project. Print a line \`TITLE: \` with a one-line commit subject behind it, and then why the change should help. If no honest change is left, change nothing and say why.`;
+Make the change by editing the files in your working folder, which is a copy of the project. Print a line \`TITLE: \` followed by a one-line commit subject, and then why the change should help. If no honest change is left, change nothing and say why.`;
 
 /** The shell's codes for a program that is missing or may not be run. */
 const CANNOT_RUN = [126, 127];
@@ -37,7 +37,7 @@ function proposalOf(output: string, edits: Edit[] | Veto): Proposal {
 
 /** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
 export function commandAgent(command: string, timeoutMs: number): Agent {
-  /** By candidate, with the number of kept changes that each has seen. */
+  /** By candidate number: its scratch copy, and how many kept changes that copy holds. */
   const scratches = new Map<number, { scratch: Scratch; keeps: number }>();
   let packages: Promise<string[]> | undefined;
 

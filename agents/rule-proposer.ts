@@ -11,7 +11,7 @@ export type RuleProposal =
   { title: string; rationale: string; expected_impact?: string; edits: TextEdit[] } | { no_proposal: string };
 
 export interface RuleContext extends SourceFiles {
-  /** The very object that the run's measurer was opened with. */
+  /** The same object that the run's measurer was opened with. */
   config: MeasurerConfig;
   /** The measurer's top few, worst first; there may be more to do beyond them. */
   hotSpots: readonly HotSpot[];

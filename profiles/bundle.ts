@@ -12,7 +12,10 @@ export interface Bundle {
   measurer?: BuiltinMeasurer;
   /** Serves every profile that this bundle's measurer measures. */
   proposer?(): Promise<RuleProposer>;
-  /** Fits a profile to a project once the flags are applied, and says what cannot work. It sees every profile. */
+  /**
+   * Fits a profile to a project once the flags are applied, and warns of what cannot work. It is called for every
+   * profile.
+   */
   adapt?(profile: Profile, project: string): { profile: Profile; warnings: string[] } | undefined;
 }
 
@@ -44,7 +47,9 @@ export function packageScripts(project: string) {
   return { scripts, run, calledBy };
 }
 
-/** The command of a list that would get added arguments, with its quoted text blanked. Empty where none would. */
+/**
+ * The last command of a shell list, with quoted text blanked. Empty if arguments added at the end would not reach it.
+ */
 export function lastCommand(commands: string): string {
   const last =
     commands

@@ -16,12 +16,12 @@ export interface Endpoint {
   official: boolean;
 }
 
-/** All that sets one vendor's API apart. */
+/** The parts of a backend that differ between vendors. */
 export interface Api {
   vendor: 'anthropic' | 'openai';
   officialUrl: string;
   connect(id: string, endpoint: Endpoint): Connection | Promise<Connection>;
-  /** The path to which the API's own, such as `/messages`, is added. */
+  /** The base path to which an endpoint, such as `/messages`, is added. */
   basePath(given: string): string;
   modelProblem?(model: string, endpoint: Endpoint): Problem | undefined;
 }

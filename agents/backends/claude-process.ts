@@ -9,12 +9,12 @@ import type { BackendOptions, ModelRequest } from './contract.js';
 const MAX_TURNS = 30;
 const WATCH_MS = 200;
 
-/** How one call is held to its budget. */
+/** The limits that keep one call within its budget. */
 export interface Bounds {
   stepTokens: number;
   /** Claude Code stops after the step that passes this. */
   usd: number | undefined;
-  /** Asked as the call goes on, for limits that Claude Code has no flag for. */
+  /** Polled during the call, for limits that Claude Code has no flag for. */
   mustStop: ((transcript: Transcript) => boolean) | undefined;
 }
 

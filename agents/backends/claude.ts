@@ -50,8 +50,9 @@ function metered(meter: Meter, { steps }: Transcript): Meter {
 }
 
 /**
- * Claude Code looks at its budget only after each step. So steps are kept small beside the budget, and it is given the
- * budget less one step. Tokens, and dollars at the user's own prices, are watched from outside.
+ * Claude Code checks its budget only after each step. So each step is limited to a small part of the budget, and the
+ * budget passed to it is one step less. Token limits, and dollar limits at the user's own prices, are enforced here by
+ * watching its output.
  */
 function boundsOf(request: ModelRequest, newMeter: () => Meter, ownPrice: boolean): Bounds | undefined {
   const meter = newMeter();
@@ -80,7 +81,7 @@ function conclude(
 ): Outcome {
   const { result, offered, resetsAt } = transcript;
   if (!ended || result?.subtype === 'error_max_budget_usd') {
-    // An answer in the step that used up the budget is paid for, and as good as any.
+    // If the step that used up the budget gave an answer, that answer is paid for and still valid.
     return offered === undefined ? meter.overBudget : { outcome: 'answered', answer: offered };
   }
   if (result) return outcomeOf(result, resetsAt);

@@ -3,12 +3,14 @@ import type { Outcome } from './outcomes.js';
 
 /** Assumed until a server says otherwise. */
 const COMMON_SIZE = 200_000;
-/** What reading leaves free for the answer. */
+/** The share of the context that is kept free for the answer. */
 const ANSWER_SHARE = 0.25;
-/** Prose has about four, and dense code about two. */
+/** Bytes per token. Prose has about four, and dense code about two. */
 const BYTES_A_TOKEN = { most: 4, usual: 3, least: 2 };
 
-/** How vLLM, SGLang, llama.cpp, TGI and the vendors name their limit in a refusal. No code or field of theirs agrees. */
+/**
+ * How vLLM, SGLang, llama.cpp, TGI and the vendors state their limit in an error. They share no error code or field.
+ */
 const SIZE_IN_REFUSAL = [
   /context (?:length|size|window) (?:is |of |\()(?:only )?(\d{3,})/i,
   /(?:max_model_len|max_total_tokens|n_ctx)["=: (]+(\d{3,})/,
@@ -25,9 +27,9 @@ export interface Input {
   bytes: number;
 }
 
-/** The tokens that one model holds at a time, input and output together. What is learned lasts for later calls. */
+/** One model's context window, in input and output tokens together. Once learned, its size is kept for later calls. */
 export class Context {
-  /** Absent until the server has said it. */
+  /** Undefined until the server has reported it. */
   size: number | undefined;
 
   constructor(private readonly model: string) {}
@@ -37,7 +39,7 @@ export class Context {
     if (this.size === undefined) return Infinity;
     const left = this.size - counted;
     const likely = Math.min(this.size * ANSWER_SHARE, left - bytes / BYTES_A_TOKEN.usual);
-    // No tokenizer makes more than one token of a byte, so the first is sure to fit.
+    // A byte is never more than one token, so `left - bytes` is sure to fit.
     return Math.floor(Math.max(left - bytes, likely));
   }
 
@@ -47,7 +49,7 @@ export class Context {
     return Math.max(0, Math.floor(tokens * BYTES_A_TOKEN.least));
   }
 
-  /** Whether a server that cuts long prompts without a word has cut this one. */
+  /** Whether this prompt was truncated, by a server that does so silently. */
   hasCut({ counted, bytes }: Input, reported: number): boolean {
     return Math.max(reported + 1, counted + bytes / BYTES_A_TOKEN.most) >= (this.size ?? Infinity);
   }
@@ -67,7 +69,10 @@ const loadedModels = z.object({
   models: z.array(z.object({ name: z.string(), context_length: z.number().optional() })),
 });
 
-/** Ollama refuses no prompt: it cuts it. Only its own API tells the size, and only once a reply has loaded the model. */
+/**
+ * Ollama truncates a long prompt instead of refusing it. Only its native API reports the context size, and only after a
+ * reply has loaded the model.
+ */
 export async function ollamaSize(
   { baseURL, fetch }: { baseURL: string; fetch: typeof globalThis.fetch },
   model: string,
@@ -81,7 +86,7 @@ export async function ollamaSize(
     const names = [model, `${model}:latest`].map((name) => name.toLowerCase());
     return models.find(({ name }) => names.includes(name.toLowerCase()))?.context_length || undefined;
   } catch {
-    // A proxy may pass only the chat API on.
+    // A proxy may forward only the chat API.
     return undefined;
   }
 }

@@ -5,7 +5,7 @@ export const MAX_OUTPUT_TOKENS = 32_000;
 /** With less room than this, a step would be paid for and then cut off. */
 export const MIN_OUTPUT_TOKENS = 512;
 
-/** No tokenizer makes more than one token of a byte. */
+/** An upper bound: a byte is never more than one token. */
 export const mostTokens = (content: unknown): number => Buffer.byteLength(JSON.stringify(content));
 
 /** Counts what a call has spent, and says what still fits into its limits. */
@@ -31,7 +31,7 @@ export class Meter {
     this.usd += this.tariff?.(tokens) ?? 0;
   }
 
-  /** Input is dearest when all of it is written to the cache. */
+  /** Input costs the most when all of it is written to the cache. */
   worstCost(input: number, output: number): number {
     return this.tariff?.({ input, output, cacheWrite: input }) ?? 0;
   }

@@ -18,7 +18,8 @@ async function chatCompletions(id: string, { baseURL, apiKey, fetch }: Endpoint)
   // OpenAI's reasoning models refuse `max_tokens`, also behind a gateway; many other servers know nothing else.
   const cap = /^(gpt-[5-9]|o\d)/.test(id) ? 'max_completion_tokens' : 'max_tokens';
   const provider = createOpenAICompatible({
-    // Gemini wants the signatures of its thoughts back. The library files them under this name, and reads only `google`.
+    // Gemini needs its thought signatures sent back. The library stores them under the provider's name, but reads them
+    // only from `google`.
     name: 'google',
     baseURL,
     apiKey,

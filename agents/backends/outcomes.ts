@@ -9,7 +9,7 @@ export interface Problem {
   fix: string;
 }
 
-/** An API's refusal, and how the user of this backend mends a bad key. */
+/** An API's error reply, and how the user of this backend fixes a bad key. */
 export interface Refusal {
   status: number | undefined;
   message: string;
@@ -23,15 +23,16 @@ const CODE = /\b(?:code|type|error_code)\\*"\s*:\s*\\*"(\w+)/g;
 const NO_CREDIT_CODE =
   /^(insufficient_(quota|credits?|balance)|credit_balance_exhausted|billing_\w+|budget_exceeded|\w+_spend_limit_(reached|exceeded)|organization_usage_limit_exceeded)$/;
 /**
- * For Anthropic's 400s, which have no code of their own, and for Claude Code, which drops all codes but the type. Not
- * "exceeded your current quota": Gemini says that of a limit that ends within the minute.
+ * Matches the message where there is no code: Anthropic's 400s have none, and Claude Code passes on only the error's
+ * type. "exceeded your current quota" is left out, because Gemini says that of a limit that ends within a minute.
  */
 const NO_CREDIT_WORDS = /credit balance|reached your (specified )?(workspace )?API usage limits/i;
 const NO_MODEL = /model_not_found|(invalid|unknown|not a valid) model/i;
 const TOO_LARGE = /request too large/i;
 
 export function refused({ status, message: reason, body = reason, retryAfterMs, keyFix }: Refusal): Outcome {
-  // An empty account often comes as a 429, which no wait would end. A gateway may quote the vendor's reply in its own.
+  // An account without credit often gets a 429, and waiting would not help. A gateway may quote the vendor's reply
+  // inside its own.
   const codes = [...body.matchAll(CODE)].map(([, code = '']) => code);
   if (status === 402 || codes.some((code) => NO_CREDIT_CODE.test(code)) || NO_CREDIT_WORDS.test(reason)) {
     return { outcome: 'fatal', reason, fix: 'Add credit or raise the spending limit of the account.' };
@@ -54,7 +55,7 @@ export const timedOut = (ms: number): Outcome => ({
 });
 
 const SECRET_NAME = /^(ANTHROPIC|OPENAI|CLAUDE|AWS)_.*(KEY|TOKEN)/;
-/** Placeholders such as `x` are no secret, and blanking them would shred the message. */
+/** Placeholders such as `x` are not secret, and replacing them would make the message unreadable. */
 const MIN_SECRET_LENGTH = 8;
 
 /** Servers and proxies echo keys in their errors. */

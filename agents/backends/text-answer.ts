@@ -16,7 +16,10 @@ function findObject(text: string) {
   return [...fenced, braced].map(parseObject).find(Boolean);
 }
 
-/** Models that are poor at tools write their answer as text: bare, in a fence, after thoughts, or as a spelt-out call. */
+/**
+ * Models that are poor at tools write their answer as text: plain JSON, in a code fence, after a `<think>` block, or as
+ * a tool call written out.
+ */
 export function answerInText(text: string): Outcome {
   const visible = text.replace(/^\s*<think>.*?<\/think>/s, '');
   const found = findObject(visible);

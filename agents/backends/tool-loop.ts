@@ -71,7 +71,10 @@ async function resultsOf(step: Step, { reader }: ModelRequest, readable: number)
 
 const saidIn = (error: APICallError): string => `${error.message} ${error.responseBody}`;
 
-/** One step, with as much output as the context has room for; nothing if it has none. A refusal costs nothing. */
+/**
+ * Sends one step, with as much output as fits in the context, or returns nothing if too little fits. A refused request
+ * costs nothing, so it is tried again with less.
+ */
 async function fitted(context: Context, input: Input, most: number, send: (cap: number) => Promise<Step>) {
   let cap = Math.min(most, context.room(input));
   while (cap >= MIN_OUTPUT_TOKENS) {
@@ -81,7 +84,7 @@ async function fitted(context: Context, input: Input, most: number, send: (cap: 
       const size = APICallError.isInstance(error) && error.statusCode !== 429 && sizeInRefusal(saidIn(error));
       if (!size) throw error;
       context.size = size;
-      // Where the size was known, it is the estimate of the input that was too low.
+      // If the size was already known, the estimate of the input was too low.
       cap = context.room(input) < cap ? context.room(input) : Math.floor(cap / 2);
     }
   }
@@ -91,7 +94,9 @@ async function fitted(context: Context, input: Input, most: number, send: (cap: 
 const overflow = (context: Context, { counted }: Input): Outcome =>
   counted === 0 ? context.tooSmall : { outcome: 'malformed', reason: 'what you read filled your context; read less' };
 
-/** Only a brief can be: by the second step the size is known, and what the model reads is made to fit. */
+/**
+ * Only the first prompt can be truncated. From the second step on the size is known, and tool results are cut to fit.
+ */
 async function wasCut({ context, sizeAfter }: Conversation, input: Input, step: Step): Promise<boolean> {
   if (input.counted > 0) return false;
   context.size ??= await sizeAfter(step.response.body);
@@ -123,9 +128,9 @@ async function loop(
     const { step, cap } = sent;
     const tokens = tokensOf(step, mostInput, cap);
     meter.add(tokens);
-    // An answer to a part of the brief is worth nothing.
+    // The model saw only part of the brief, so its answer cannot be used.
     if (await wasCut(connection, input, step)) return context.tooSmall;
-    // Asking again would meet an even lower cap.
+    // The budget cut this answer off, and a second try would have even less.
     if (step.finishReason === 'length' && affordable < ceiling && tokens.output >= affordable) return meter.overBudget;
     const outcome = outcomeOf(step);
     if (outcome) return outcome;

@@ -47,7 +47,7 @@ export function toolsFor(answerSchema: Record<string, unknown>): ToolSet {
   );
 }
 
-/** A mistake of the model's is a result like any other, so that it can try again. */
+/** The model's mistakes go back to it as results, so that it can try again. */
 export async function runTool(reader: Reader, name: string, input: unknown): Promise<string> {
   const tool = Object.entries(READING).find(([known]) => known === name)?.[1];
   if (!tool) return `Error: there is no tool ${name}; use ${Object.keys(READING).join(', ')} or ${ANSWER_TOOL}.`;

@@ -16,7 +16,7 @@ export interface BuiltinMeasurement extends Measurement {
   units?: Record<string, string>;
 }
 
-/** One per run and process, so it may cache what it learned about unchanged files. */
+/** A run opens one in each process, so it may cache what it has learned about unchanged files. */
 export interface BuiltinSession {
   measure(source: Subject, signal?: AbortSignal): Promise<BuiltinMeasurement>;
   /** Checks that only this measurer can make. They run after the engine's own of the same stage. */
@@ -29,9 +29,12 @@ export interface BuiltinMeasurer {
   /** Raised whenever the same code would measure differently; part of the measurer hash. */
   version: number;
   kpis: readonly string[];
-  /** It runs `measurement.command`, or one that it finds, and reads its report. Others are taken to be deterministic. */
+  /**
+   * It runs `measurement.command`, or a command that it finds, and reads the report. Other built-in measurers are
+   * assumed to be deterministic.
+   */
   readsCommand?: boolean;
-  /** Besides its own KPIs it reads any that the command prints, and so it reads a holdout too. */
+  /** Besides its own KPIs it reads any that the command prints, so it can read a holdout too. */
   readsAnyKpi?: boolean;
   /** Its profile adds files, so a scope that matches none yet is no mistake. */
   createsFiles?: boolean;

@@ -19,11 +19,11 @@ export type MeasurerSource = z.infer<typeof sourceSchema>;
 /** A run's measurer, as its journal holds it. */
 export const measurerRecordSchema = sourceSchema.and(
   z.object({
-    /** Stands for how the KPIs are measured, and is the same wherever kaizen is installed. */
+    /** Identifies how the KPIs are measured. It is the same wherever kaizen is installed. */
     hash: z.string(),
     /** The hashes of its script and settings in the run's folder, by file name. */
     pins: z.record(z.string(), z.string()),
-    /** What became of a generated measurer's review, or the run that it is reused from. */
+    /** The outcome of a generated measurer's review, or the run that it is reused from. */
     provenance: z.string().optional(),
   }),
 );
@@ -32,7 +32,7 @@ export type MeasurerRecord = z.infer<typeof measurerRecordSchema>;
 export const measuredKpis = (profile: Profile): Kpi[] =>
   profile.kpis.filter((kpi) => kpi.measurement_method !== 'user-reported');
 
-/** Stands for what a generated measurer was written to measure. */
+/** A hash of what a generated measurer was written to measure. */
 export function definitionOf(profile: Profile): string {
   const kpis = measuredKpis(profile).map(({ name, description, direction, unit, formula }) => [
     name,

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Values } from '../ratchet/index.js';
 import type { Units } from './output/units.js';
 
-/** A place in the project that weighs on a KPI. */
+/** A place in the project that makes a KPI worse. */
 export const hotSpotSchema = z.object({
   /** Relative to the project, with `/`. */
   file: z.string(),

@@ -83,7 +83,7 @@ export class Measurer {
     return { root, files: all.filter((path) => this.scope.allows(path)), all, execute };
   }
 
-  /** The command's output, read as the contract has it. */
+  /** Runs the command, and reads the KPIs from its output. */
   private async readCommand(target: Target, command: string | readonly string[], mayRetry = true): Promise<Reading> {
     const result = await target.execute(command);
     const failure = failureOf(result, target.timeoutMs);

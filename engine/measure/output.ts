@@ -14,24 +14,27 @@ export interface ParsedOutput {
   details: Measurement['metadata']['details'];
   /** For each asked name, every finite value that was printed for it, in order. */
   printed: Record<string, number[]>;
-  /** The unit that stood behind each value, or `''`. */
+  /** The unit printed after each value, or `''`. */
   units: Units;
   /** For each KPI that is absent, a sentence on why. */
   problems: string[];
   /** The KPIs that were found only in another letter case. */
   respelled: string[];
-  /** For a KPI that sums up a harness's benchmarks, how many results it does. */
+  /** For a KPI that combines a harness's benchmarks, how many results it combines. */
   summed: Record<string, number>;
   /** Each benchmark's time, and what looked like a benchmark's result but was not read. */
   harness: { times: [label: string, ms: number][]; warnings: string[] };
 }
 
-// Each repetition is bounded, so that a flood of unfinished codes costs no more than other text.
+// Each repetition is bounded, so that many unfinished escape codes take no longer to scan than other text.
 const TERMINAL_CODES =
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes
   /\x1b\[[0-?]{0,64}[ -/]?[@-~]|\x1b\][^\x07\x1b\n]{0,2048}(?:\x07|\x1b\\)|\x1b\(B|[\0-\x08\x0b\x0c\x0e-\x1f\ufeff\ufffd]+/g;
 
-/** Without NULs and the remains of a BOM, UTF-16 that was decoded as UTF-8 reads as it should. */
+/**
+ * Removes terminal codes. It also removes NULs and what is left of a BOM, which makes UTF-16 that was decoded as UTF-8
+ * readable.
+ */
 export const withoutCodes = (text: string): string => text.replace(TERMINAL_CODES, '').replace(/\r\n?/g, '\n');
 
 const inOrder = (readings: KpiReading[]): KpiReading[] => readings.sort((a, b) => a.offset - b.offset);
@@ -59,7 +62,7 @@ function choose(name: string, named: KpiReading[], bare: KpiReading[] = []): Out
   return { readings, result: value && faultProblem(name, value) };
 }
 
-/** Another letter case counts where the name itself has no number, and only one spelling has. */
+/** A name in another letter case counts only if the exact name has no number, and just one other spelling has one. */
 function byName(name: string, found: KpiReading[], bare: KpiReading[]): Outcome {
   const spellings = [...new Set(found.filter(isNumeric).map((each) => each.name))];
   const isExact = spellings.includes(name) || spellings.length === 0 || bare.length === 1;

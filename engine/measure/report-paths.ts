@@ -12,23 +12,23 @@ const DEPENDENCY = /(^|\/)(node_modules|site-packages)\//;
 const ABSOLUTE = /^([a-z]:)?\//i;
 /** A Go import path that starts with a host's name. */
 const HOSTED = /^\w[^/]*\.[^/]*\/.*\.go$/;
-/** The rank of a root that nothing but the path's own end speaks for. */
+/** The rank of a match that rests only on how the path ends. */
 const GUESSED = Number.MAX_SAFE_INTEGER;
 
 /** What a report tells of the folders that its relative paths start from. */
 export interface ReportOrigin {
-  /** Those that it names itself. */
+  /** The source folders that the report names. */
   sources?: readonly string[];
-  /** Where it lies, in the project. */
+  /** The report's own path in the project. */
   report?: string;
 }
 
 interface Reading {
   file: string;
-  /** What is taken from the front of the path, and the project's folder that stands for it. */
+  /** The prefix that is removed from the path, and the project folder that replaces it. */
   from: string;
   to: string;
-  /** Lower is likelier, where the report's other paths do not tell. */
+  /** Breaks ties between roots that fit equally many paths. Lower is more likely. */
   rank: number;
 }
 
@@ -56,13 +56,14 @@ function goModules(root: string, all: readonly string[]): { name: string; folder
 
 const rootOf = ({ from, to }: Reading): string => `${from}\0${to}`;
 
-/** The one file that the root with the most paths gives. */
+/** Picks the file under the root that fits the most paths of the report. Returns nothing on a tie. */
 function likeliest(readings: Reading[], votes: Map<string, number>, most: number): string | undefined {
   const votesFor = (reading: Reading) => votes.get(rootOf(reading)) ?? 0;
   const order = (a: Reading, b: Reading) => votesFor(b) - votesFor(a) || a.rank - b.rank;
   const [best, ...others] = readings.toSorted(order);
   if (!best || others.some((other) => other.file !== best.file && order(best, other) === 0)) return undefined;
-  // A system's header may be named like a file of ours. Several source roots are usual, as in Java.
+  // A system header may have the same name as a project file, so a weak guess is dropped. But several source roots are
+  // normal, as in Java.
   const isStray =
     best.rank === GUESSED && votesFor(best) < most && (best.from || best.file === join(best.to, basename(best.file)));
   return isStray ? undefined : best.file;
@@ -114,7 +115,8 @@ class Paths {
     ];
     const named = ABSOLUTE.test(path) ? [] : starts.flatMap(([folder, rank]) => this.at(folder, path, '', rank));
     const guesses = DEPENDENCY.test(path) ? [] : this.guesses(path, folders);
-    // A file that is there, as built code or another checkout is, stands for one of ours only as its copy.
+    // If the path exists outside the project's files, as built code or another checkout does, it matches only a project
+    // file with the same content.
     const there = starts.map(([folder]) => resolve(root, folder, path)).find((place) => existsSync(place));
     const isCopy = ({ file }: Reading) => !there || named.length > 0 || readText(there) === readText(join(root, file));
     return [...imported, ...named, ...guesses.filter(isCopy)];

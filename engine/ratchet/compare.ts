@@ -28,7 +28,10 @@ export async function compare(
   return withPiledLosses(rules, ratchet, sampler, await conduct(experiment, sampler));
 }
 
-/** Looking back costs samples, and among many parts some always seem to have lost a little. */
+/**
+ * Sampling earlier code is costly, and among many parts some always show a small loss. So a part is compared again only
+ * if its losses together seem to reach the tolerance.
+ */
 function seemsToPileUp(kpi: KpiRule, ratchet: Ratchet, { deltas }: Comparison): boolean {
   const { before, delta } = deltas[kpi.name] ?? {};
   const carried = (read(ratchet.carried, kpi) ?? 0) - 2 * (read(ratchet.carriedError, kpi) ?? 0);
@@ -70,7 +73,9 @@ async function withPiledLosses(
   return comparison;
 }
 
-/** Asks of a holdout only whether a deciding KPI regressed. One that it no longer reports counts as regressed. */
+/**
+ * Checks on a holdout whether any deciding KPI regressed. One that the holdout no longer reports counts as regressed.
+ */
 export async function holds(
   rules: Rules,
   ratchet: Ratchet,

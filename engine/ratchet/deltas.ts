@@ -12,7 +12,7 @@ function plainDelta(before: number | undefined, after: number | undefined, direc
   return { before, after, delta: difference(before, after), direction };
 }
 
-/** A delta for the record, which says so where its KPI cannot cause a keep. */
+/** Marks a delta whose KPI cannot cause a keep, so that the record shows this. */
 export function marked({ observational, partOf }: KpiRule, delta: KpiDelta): KpiDelta {
   return { ...delta, ...(observational && { observational }), ...(partOf && { partOf }) };
 }
@@ -40,8 +40,8 @@ export function noisyDelta(kpi: KpiRule, samples: Samples, known: number | undef
     return plainDelta(before ?? known, after, direction);
   }
   const { value, low, high } = estimate(deltas);
-  // The paired estimate is not quite the difference of the medians, and the three numbers should add up. The larger
-  // side gives way: after a hundredfold speed-up, its error would swamp the smaller one.
+  // The paired estimate differs a little from the difference of the medians, but before, after and delta should add up.
+  // So the larger side is adjusted: after a hundredfold speed-up, its error would be larger than the smaller side.
   const ends =
     Math.abs(after) <= Math.abs(before)
       ? { before: storable(after - value), after }

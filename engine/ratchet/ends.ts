@@ -12,9 +12,9 @@ const PAIRS_FOR_TOTAL = 20;
 const PAIRS_FOR_INTERVAL = 6;
 
 /**
- * Compares the first commit with the last. The estimates behind the keeps run high, since luck helped to select them
- * and to stop their sampling; these samples are fresh, and their number does not depend on the gain that they show.
- * Where nothing is noisy, one pair does.
+ * Compares the first commit with the last. The estimates made for each keep are too high, because luck helped to select
+ * those changes and to stop their sampling. These samples are new, and their number does not depend on the gain that
+ * they show. If no KPI is noisy, one pair is enough.
  */
 export async function compareEnds(declared: Rules, ratchet: Ratchet, sampler: Sampler): Promise<Comparison> {
   const rules = withParts(declared, ratchet);
@@ -25,7 +25,7 @@ export async function compareEnds(declared: Rules, ratchet: Ratchet, sampler: Sa
     while (!isMet(samples, quota) && missing().length === 0) await sampleNext(samples, sampler, quota);
   };
   await sampleUpTo(1);
-  // `current` is a reading of the last commit, so the new sample of it has something to agree with.
+  // `current` was measured on the last commit, so the new sample of that commit can be compared with it.
   const steady = noisyIn(rules, ratchet, { before: samples.after, after: [] }, ratchet.current).length === 0;
   if (!steady) await sampleUpTo(Math.min(pairLimit(rules), PAIRS_FOR_TOTAL));
 

@@ -22,7 +22,10 @@ interface Finding {
 /** The samples of one change, what they show so far, and which are still needed. */
 export class Experiment {
   readonly samples: Samples = { before: [], after: [] };
-  /** Giving up on a gain, or on a part's loss, is final. The test's error rate counts on that, and other KPIs may keep the experiment going. */
+  /**
+   * The KPIs whose gain, or the parts whose loss, has been ruled out. They are not tested again, even if other KPIs
+   * need more samples, because the test's error rate depends on that.
+   */
   private readonly givenUp = new Set<string>();
   private findings: Finding[] = [];
   private noisy: string[] = [];
@@ -115,13 +118,13 @@ export class Experiment {
     return this.findings.some((finding) => finding[what] === answer);
   }
 
-  /** Losses are worth further pairs only once there is a gain to weigh them against. */
+  /** When looking for a gain, a possible loss gets more samples only after a gain has been shown. */
   private isOpen(): boolean {
     if (this.question === 'gain' && !this.any('improved', 'yes')) return this.any('improved', 'open');
     return !this.any('regressed', 'yes') && this.any('regressed', 'open');
   }
 
-  /** One sample can say no. A yes that rests on a KPI having looked deterministic needs more. */
+  /** One sample is enough for a no. A yes needs more if it rests on a KPI that has only seemed deterministic so far. */
   private confirmation(): Quota {
     const quota = { before: 0, after: 1 };
     if (!this.any(this.question === 'gain' ? 'improved' : 'regressed', 'yes')) return quota;
@@ -157,7 +160,7 @@ export class Experiment {
     if (finding.improved === 'yes') return 'improved';
     if (finding.regressed === 'yes') return 'regressed';
     if (kpi.partOf) return partImproved(observed, this.parts) ? 'improved' : 'unchanged';
-    // An experiment without a gain ends before a loss can be proven. A glaring one is still called by its name.
+    // An experiment without a gain ends before a loss can be proven. An obvious loss is still labelled as a regression.
     const glaring = finding.regressed === 'open' && observed.gains.every((gain) => gain < 0);
     return glaring && beyondSpread(observed) === 'regressed' ? 'regressed' : 'unchanged';
   }

@@ -11,7 +11,7 @@ export function judged(rules: Rules): KpiRule[] {
   return rules.strategy === 'greedy' ? wholes.slice(0, 1) : wholes;
 }
 
-/** The KPIs whose loss stands against a keep. */
+/** The KPIs whose regression can block a keep. */
 export function guarded(rules: Rules): KpiRule[] {
   return [...judged(rules), ...rules.kpis.filter((kpi) => kpi.partOf)];
 }

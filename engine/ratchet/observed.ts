@@ -15,7 +15,7 @@ export interface Observed {
   spread: number;
   /** What earlier keeps are estimated to have lost since the best. */
   carried: number;
-  /** The part of `carried` that exceeds its own error. */
+  /** `carried` minus its standard error, and at least 0. */
   carriedSurely: number;
 }
 
@@ -49,8 +49,8 @@ export function weigh(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Observe
   const after = column(samples.after, kpi);
   const level = before.length > 0 ? median(before) : (current ?? 0);
   const paired = before.length > 0 ? pairedGains(kpi, samples) : after.map((value) => gain(kpi, level, value));
-  // A value that depends on the checkout's path differs alike in every pair, whatever the change did. So while each
-  // side repeats itself, a move counts only as far as the last known value bears it out.
+  // A value that depends on the checkout's path differs by the same amount in every pair, whatever the change did. So
+  // while neither side varies, a move counts only as far as it is also a move from the last known value.
   const steady = after.length > 1 && range(before) === 0 && range(after) === 0;
   const gains =
     steady && current !== undefined

@@ -11,13 +11,13 @@ import { signedRank } from './statistics.js';
 
 /** Any rebuild moves the time of code that did not change by a little. */
 const LEAST_NOISY_TOLERANCE = 0.02;
-/** The chance that any of the parts is called improved by luck. Nothing is decided by that. */
+/** The chance that any of the parts is labelled improved by luck. No decision depends on that label. */
 const FALSE_LABEL = 0.05;
 
 /** `sort.time_ms` is a part of `time_ms`. */
 export const isPartOf = (name: string, whole: string): boolean => name.endsWith(`.${whole}`);
 
-/** The parts differ in size, so an amount in the whole's unit becomes the share that it is of the whole. */
+/** The parts differ in size, so an absolute threshold is converted to a share of the combined KPI. */
 function asShare({ kind, amount }: Threshold, whole: number | undefined, least = 0): Threshold {
   return { kind: 'share', amount: Math.max(least, kind === 'share' ? amount : amount / Math.abs(whole || Infinity)) };
 }
@@ -36,7 +36,7 @@ export function withParts(rules: Rules, { current, noisy }: Pick<Ratchet, 'curre
   return { ...rules, kpis: [...rules.kpis, ...parts] };
 }
 
-/** Whether one of `count` noisy parts regressed. The more there are, the more proof it takes. */
+/** Whether a noisy part regressed. The more parts there are (`count`), the more evidence it takes. */
 export function partRegressed(observed: Observed, maxPairs: number, count: number): TestResult {
   if (maxPairs >= pairsForTest(1)) return lossTest(observed, maxPairs, count);
   const { gains, gain, tolerance, spread } = observed;

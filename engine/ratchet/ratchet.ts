@@ -7,7 +7,7 @@ import type { KpiRule, Rules } from './rules.js';
 import { missingFrom } from './sampling.js';
 import { median } from './statistics.js';
 
-/** Also where max_pairs is small: there, their spread is all that stands between noise and a keep. */
+/** The same for a small max_pairs, where only the spread of these samples keeps noise from being taken for a gain. */
 const BASELINE_SAMPLES = 5;
 /** The width of a 95% interval, in standard errors. */
 const INTERVAL_WIDTH = 3.92;
@@ -44,7 +44,7 @@ export async function takeBaseline(
 /** One KPI's part of the ratchet. */
 type Position = Partial<Record<Exclude<keyof Ratchet, 'noisy'>, number>>;
 
-/** The ratchet after a comparison. Even a reverted change teaches which KPIs vary and which can be trusted. */
+/** The ratchet after a comparison. Even a reverted change shows which KPIs vary and which do not. */
 export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison, kept: boolean): Ratchet {
   const rules = withParts(declared, ratchet);
   const noisy = rules.kpis.filter((kpi) => staysNoisy(kpi, ratchet, comparison, kept));
@@ -71,7 +71,10 @@ export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison
   };
 }
 
-/** Noise that a change brought with it leaves with it: the rest of the run should not pay for that in samples. */
+/**
+ * A KPI that varied only with a reverted change is not marked noisy, since that would cost samples for the rest of the
+ * run.
+ */
 function staysNoisy(kpi: KpiRule, ratchet: Ratchet, { noisy, samples }: Comparison, kept: boolean): boolean {
   if (ratchet.noisy.includes(kpi.name)) return true;
   if (!noisy.includes(kpi.name)) return false;

@@ -4,17 +4,17 @@ import { signedRank } from './statistics.js';
 
 // The constants were set by simulation; the noise benchmark shows what they achieve.
 
-/** The chance of a false gain that one comparison may spend, over all its KPIs and all its looks at the data. */
+/** The allowed chance of a false gain in one comparison, over all its KPIs and all its looks at the data. */
 const FALSE_GAIN = 0.004;
 /** With few pairs the smallest chance that a rank test can show is 2^-pairs. Above this, there is no test. */
 const FALSE_GAIN_AT_MOST = 0.008;
-/** No KPI is given up on fewer pairs: one outlier would be enough to lose a real gain. */
+/** A gain is never ruled out on fewer pairs, since one outlier would be enough to miss a real one. */
 const FEWEST_PAIRS = 3;
-/** A gain is given up when z falls below a line that rises from minus this... */
+/** The futility boundary: a gain is ruled out when z falls below a line that starts at minus this value. */
 const HEAD_START = 1.6;
-/** ...by this much at the last pair, about what a gain needs to be proven. */
+/** How far that line rises by the last pair, where it is near the z that proves a gain. */
 const CLIMB = 3.3;
-/** A small `maxPairs` does not steepen that line. */
+/** The line rises over at least this many pairs, so a small `maxPairs` does not make it steeper. */
 const SHORTEST_CLIMB = 30;
 /** The level at which a gain is shown to be under epsilon, or a loss under the tolerance. */
 const TOO_SMALL = 0.02;
@@ -29,13 +29,18 @@ export function pairsForTest(contenders: number): number {
   return Math.ceil(Math.log2(Math.max(1, contenders) / FALSE_GAIN_AT_MOST));
 }
 
-/** Each look is another chance to be lucky, but looks share most of their data: the chances add up as a logarithm. */
+/**
+ * Each look at the data is another chance of a false result. Looks share most of their data, so that chance grows only
+ * with the logarithm of their number.
+ */
 function levelFor(chance: number, maxPairs: number, contenders: number): number {
   const looks = 1 + 2 * Math.log(Math.max(1, maxPairs / pairsForTest(contenders)));
   return Math.max(chance / Math.max(1, contenders) / looks, 2 ** -maxPairs);
 }
 
-/** The test for a gain, turned around. It gives up early on what is not moving, so that many parts cost few pairs. */
+/**
+ * The test for a gain, applied to losses. It stops early on a part that does not move, so many parts cost few pairs.
+ */
 export function lossTest(observed: Observed, maxPairs: number, parts: number): TestResult {
   const { gains, gain, tolerance } = observed;
   const losses = { ...observed, gains: gains.map((value) => -value), gain: -gain, epsilon: tolerance };
@@ -69,7 +74,7 @@ function regressed({ gains, gain, tolerance, carried, carriedSurely }: Observed,
   }
   if (last) return 'no';
   const room = Math.max(0, tolerance - carried);
-  // Without room, a tie is as good as a gain; the rank test would discard it and sample on to the end.
+  // With no tolerance left, a tie must count as no loss. The rank test would discard ties and sample to the last pair.
   const slack = gains.map((value) => value + room || Number.MIN_VALUE);
   return signedRank(slack).p <= TOO_SMALL ? 'no' : 'open';
 }

@@ -62,7 +62,7 @@ export interface Estimate {
   high: number;
 }
 
-/** The Hodges-Lehmann estimate of the typical difference and its 95% interval: the test above, turned around. */
+/** The Hodges-Lehmann estimate of the typical difference, with the 95% interval that matches the signed-rank test. */
 export function estimate(differences: readonly number[]): Estimate {
   const n = differences.length;
   const means = Float64Array.from(

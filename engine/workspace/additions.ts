@@ -60,7 +60,7 @@ function countFiles(top: string, { untracked, made }: Pick<Additions, 'untracked
 export const additionsOf = (top: string): Additions | undefined =>
   additionsSchema.safeParse(readJson(recordOf(top))).data;
 
-/** Programs that clean temporary folders take the old files and leave the rest. */
+/** Whether no added file is missing. Programs that clean temporary folders delete old files and leave the rest. */
 export const isWhole = (top: string, additions: Additions): boolean => countFiles(top, additions) >= additions.count;
 
 export async function addUntracked(top: string, plan: CheckoutPlan): Promise<Additions> {

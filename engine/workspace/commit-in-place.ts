@@ -40,7 +40,7 @@ async function usersWork(root: string, changes: readonly FileChange[]): Promise<
   const theirs = changes.find((change) => {
     const { path, executable } = change;
     const [committed, staged] = [head.get(path), index.get(path)];
-    // An empty entry is one that an earlier attempt at this commit announced.
+    // An earlier attempt at this commit may have left an empty entry, with `--intent-to-add`.
     const isUnstaged = committed ? isDeepStrictEqual(staged, committed) : !staged || EMPTY_BLOB.test(staged.id);
     if (!isBefore(change, committed?.id) || !(isUnstaged || isAfter(change, staged?.id))) return true;
     const wasExecutable = executable === undefined ? isExecutable(join(root, path)) : !executable;

@@ -8,7 +8,7 @@ import { lastLines } from '../system/text.js';
 
 /** The system's `cp` is faster than Node's, and clones on macOS too. The second form is for one that cannot clone. */
 const FLAGS = [process.platform === 'darwin' ? ['-RPp', '-c'] : ['-RPp', '--reflink=auto'], ['-RPp']];
-/** These hold nearly all the files of their parent, so the work is shared out below them. */
+/** These folders hold nearly all the files of their parent, so their contents are split among the workers. */
 const CROWDED = /^(\.pnpm|lib|python[\d.]+|site-packages)$/;
 const WORKERS = Math.min(4, availableParallelism());
 const NAMES_A_COMMAND = { least: 16, most: 1000 };
@@ -42,7 +42,7 @@ async function copyBatch({ from, to, names }: Batch): Promise<void> {
     };
     const { exitCode, stderr } = await runCommand(['cp', ...flags, ...names, to], options);
     said = stderr.trim();
-    // What the user cannot read, their commands cannot read in their own folder either.
+    // Unreadable files are skipped: the user's commands cannot read them in the original either.
     if (exitCode === 0 || said.split('\n').every((line) => line.endsWith('Permission denied'))) return;
   }
   const fix = 'Make room there, or set TMPDIR to a folder on a larger disk.';
@@ -55,7 +55,7 @@ export async function copyFolder(from: string, to: string, skip: RegExp): Promis
   const work = async () => {
     for (let batch = batches.pop(); batch; batch = batches.pop()) await copyBatch(batch);
   };
-  // Every `cp` has ended before a failure is told, or it would write into what the caller then removes.
+  // Wait for every `cp` before throwing, or one would write into a folder that the caller is removing.
   const results = await Promise.allSettled(Array.from({ length: WORKERS }, work));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }

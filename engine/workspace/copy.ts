@@ -68,7 +68,10 @@ async function fill(top: string, copy: string): Promise<void> {
   await copyDependencies(top, copy, dependencies);
 }
 
-/** Lends a copy of a project's whole repository, with uncommitted and ignored files, and dependencies. */
+/**
+ * Runs `work` in a temporary copy of the project's whole repository, with uncommitted and ignored files and
+ * dependencies.
+ */
 export async function inCopy<T>(
   { root, project, folder, logs }: CopyPlan,
   work: (copy: CommandFolder) => Promise<T>,

@@ -8,12 +8,12 @@ import { moveEnvironment, moveShim } from './launchers.js';
 import { relinkCopies } from './packages.js';
 import { DEPENDENCY_FOLDER, gitRootOf, upwards } from './project.js';
 
-/** What tools keep in node_modules about the user's own code. */
+/** Caches of the user's own code, which tools keep in node_modules. */
 const CACHES = /^\.(cache|vite|vite-temp|vitest|tmp)$/;
 const NOT_OF_A_PACKAGE = /^\.(git|kaizen|env(\..*)?)$/;
 const NOTHING = /^$/;
 const PACKAGE_MARKS = ['package.json', 'composer.json', '__init__.py'];
-/** It finds its standard library from where it really is. */
+/** A Python interpreter finds its standard library from its real path, so a link to one is left as it is. */
 const INTERPRETER = /^(python|pypy)[\d.]*$/;
 
 export const isEnvironment = (folder: string): boolean => existsSync(join(folder, 'pyvenv.cfg'));
@@ -74,7 +74,7 @@ class Copier {
     symlinkSync(target, link);
   }
 
-  /** Where a link must end that ended at `target`: at the copy's code, or at a copy of a package from elsewhere. */
+  /** The new target for a link to `target`: the copy's own code, or a copy of a package from outside the repository. */
   private targetFor(target: string): string {
     const isOwn = (path: string) => isInside(this.original, path);
     const known = isOwn(target) ? this.copyOf(target) : undefined;
@@ -88,7 +88,7 @@ class Copier {
     if (!isFolder(real)) return isOwn(real) && !INTERPRETER.test(basename(real)) ? place : target;
     const isPackage = isOwn(real) || PACKAGE_MARKS.some((name) => existsSync(join(real, name)));
     if (!isPackage || isInside(real, this.copy)) return target;
-    // It looks for its own imports in each node_modules above it.
+    // The package resolves its own imports in each node_modules above it, so those are copied too.
     const above = [...upwards(dirname(real))].map((folder) => join(folder, 'node_modules')).filter(isFolder);
     for (const folder of [...above.reverse(), real]) {
       if (!this.copyOf(realpathSync(folder)) && !entryAt(this.placeOf(folder))) this.add(folder, this.placeOf(folder));

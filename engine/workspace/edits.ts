@@ -69,7 +69,7 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     const before = readBytes(join(root, edit.path)) ?? null;
     const change = changes.get(edit.path) ?? { path: edit.path, before, after: before };
     change.after = edited(change.after, edit);
-    // A deletion takes the bit away too.
+    // Deleting a file counts as clearing its executable bit.
     const executable = !change.after ? false : 'executable' in edit ? edit.executable : undefined;
     if (executable === undefined || executable === isExecutable(join(root, edit.path))) delete change.executable;
     else change.executable = executable;
@@ -80,7 +80,7 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     (each) => !sameBytes(each.before, each.after) || each.executable !== undefined,
   );
   for (const { path: file, before } of all) if (!before) checkRoom(root, file, changes);
-  // Whoever writes the changes in order must find the place free.
+  // Changes are written in order, so the deletion must come before the file or folder that takes its place.
   return tradesPlaces(all) ? deletionsFirst(all, 'after') : all;
 }
 
@@ -96,7 +96,7 @@ export const deletionsFirst = (changes: readonly FileChange[], side: 'before' | 
 const foldersAbove = (file: string): string[] =>
   dirname(file) === '.' ? [] : [dirname(file), ...foldersAbove(dirname(file))];
 
-/** A file that stands where this one or one of its folders is to be. What Python compiled does not count. */
+/** Finds a file that blocks this path or one of its folders. Python's bytecode does not count. */
 export function inTheWay(root: string, file: string, goes: (path: string) => boolean = () => false) {
   const above = foldersAbove(file).filter((folder) => entryAt(join(root, folder))?.isFile());
   const isFolder = entryAt(join(root, file))?.isDirectory();
@@ -129,7 +129,7 @@ export function putFile(root: string, file: string, bytes: Buffer | null, execut
   if (file.endsWith('.py')) dropBytecode(root, file);
   const entry = entryAt(target);
   if (!bytes) {
-    // A folder there has taken the file's place, and is not this file's to delete.
+    // If a folder has replaced the file, the folder stays.
     if (entry && !entry.isDirectory()) remove(target);
     removeEmptyFolders(root, dirname(file));
     return;
@@ -141,7 +141,7 @@ export function putFile(root: string, file: string, bytes: Buffer | null, execut
   chmodSync(target, executable ? plain | ((plain & 0o444) >> 2) : plain);
 }
 
-/** Python takes a file of the same size, written in the same second, for the one that it has compiled. */
+/** Python reuses its bytecode for a source file with the same size and the same second of modification. */
 function dropBytecode(root: string, file: string): void {
   const cache = join(dirname(file), '__pycache__');
   if (!entryAt(join(root, cache))?.isDirectory()) return;
@@ -154,6 +154,6 @@ function removeEmptyFolders(root: string, deepest: string): void {
   try {
     for (let folder = deepest; folder !== '.'; folder = dirname(folder)) rmdirSync(join(root, folder));
   } catch {
-    // The first folder that still holds something ends the climb.
+    // `rmdir` fails at the first folder that is not empty, which is where to stop.
   }
 }

@@ -11,7 +11,7 @@ export interface Encoding {
 
 const BOM = '\uFEFF';
 const ALL_BYTES = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
-/** The character for each byte. Any encoding passes through it unharmed. */
+/** The character for each byte. Text in any encoding can be decoded and encoded with it without loss. */
 const WINDOWS_1252 = decodeText(ALL_BYTES);
 
 const UNICODE: [string, (text: string) => Buffer][] = [

@@ -63,7 +63,7 @@ export class GitCheckout implements Checkout {
   async reset(commit: string): Promise<void> {
     const { inOrder, shown } = this;
     const changes = shown?.commit === commit ? shown.changes : [];
-    // Taking known changes out spares a look at every file. But `git restore` cannot turn a folder back into a file.
+    // Undoing known changes avoids checking every file. But `git restore` cannot turn a folder back into a file.
     if (!inOrder || changes.length === 0 || !this.isThere || tradesPlaces(changes)) return this.checkOut(commit, []);
     this.showNothing();
     for (const { path } of changes) putFile(this.root, path, null);
@@ -129,7 +129,8 @@ export class GitCheckout implements Checkout {
   private async checkOut(commit: string, changes: readonly FileChange[]): Promise<void> {
     if (!this.isThere) this.close();
     const isSameCommit = this.shown?.commit === commit;
-    // The next clean-up finds what has touched a tracked file since the last. A planted file has to go before it is used.
+    // A changed tracked file is found by the next clean-up. An untracked file has to be removed now, before a command
+    // can use it.
     const isKnown = this.inOrder && isSameCommit && this.shown?.changes.length === 0;
     this.inOrder = undefined;
     this.showNothing();
@@ -184,7 +185,7 @@ export class GitCheckout implements Checkout {
     const [ready, gitDir] = [additionsOf(this.top), gitDirOf(this.top)];
     if (ready && gitDir && isWhole(this.top, ready) && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
       this.additions = ready;
-      // This process owns the run, so a lock here is a dead one's.
+      // This process owns the run, so any lock here was left by a process that died.
       for (const lock of ['index.lock', 'HEAD.lock', 'reftable/tables.list.lock']) remove(join(gitDir, lock));
     } else await this.create(commit);
     this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);

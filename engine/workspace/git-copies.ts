@@ -1,4 +1,5 @@
-// In place, the user's own git commands can take a change on trial along: into the index, a commit or a stash.
+// In an in-place run, the user's git commands can copy a change that is being tried into the index, a commit or a
+// stash.
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
@@ -60,7 +61,10 @@ export async function blobMatcher(root: string, changes: readonly FileChange[], 
   }
 }
 
-/** Differs once a git command may have rewritten the user's files, even if another has put them back since. */
+/**
+ * The latest reflog entries of git commands that can rewrite the user's files. The result changes even if a later
+ * command has put the files back.
+ */
 export async function lastCheckouts(root: string): Promise<string> {
   if (!gitRootOf(root)) return '';
   const rewrites = '--grep-reflog=^(checkout|reset|pull|merge|rebase|cherry-pick|revert|am)';

@@ -11,7 +11,7 @@ import type { Checkout, CommandFolder, Kept, Leftovers, Workspace } from './work
 
 type Side = 'before' | 'after';
 
-/** A change on trial, and what has happened to its files since it was first applied. */
+/** The change that is being tried, and what has happened to its files since it was first applied. */
 interface Tracking {
   changes: readonly FileChange[];
   checkouts: string;
@@ -84,7 +84,7 @@ export class InPlace implements Workspace, Checkout {
     return this;
   }
 
-  /** Writes nothing: the evidence is for the files as the trial left them. */
+  /** Writes no file, because the measurements were taken on the files as they are now. */
   async keep(changes: readonly FileChange[], message: string): Promise<Kept | undefined> {
     const edited = changes.filter(({ path, after }) => !this.holds(path, after));
     if (edited.some(({ path, before }) => this.holds(path, before))) return undefined;
@@ -92,7 +92,7 @@ export class InPlace implements Workspace, Checkout {
     return commitInPlace(this.root, changes, message, this.logs);
   }
 
-  /** Ignored files that the scope points to are what this workspace is for. */
+  /** Ignored files within the scope are allowed, since changing them is a reason to work in place. */
   async ignored(paths: readonly string[]): Promise<string[]> {
     const caches = paths.filter((path) => /(^|\/)(__pycache__|\.pytest_cache|node_modules)\//.test(path));
     return [
@@ -108,7 +108,10 @@ export class InPlace implements Workspace, Checkout {
     return liveFiles(this.root, this.scope());
   }
 
-  /** Nothing here is kaizen's to remove. Reports what did not stay as kaizen left it, at any time in the trial. */
+  /**
+   * Removes nothing, since the files are the user's. Reports the files that anything else wrote while the change was
+   * tried.
+   */
   async cleanUp(usual?: ReadonlySet<string>): Promise<Leftovers> {
     if (!usual) return { altered: await this.writtenSoFar(), left: [] };
     if (!this.tracking) return { altered: [], left: [] };
@@ -138,7 +141,7 @@ export class InPlace implements Workspace, Checkout {
     putFile(this.root, path, bytes, executable, mode);
   }
 
-  /** By the change time: `cp -p`, `tar` and `touch -t` leave an old modification time on what they write. */
+  /** Uses ctime, because `cp -p`, `tar` and `touch -t` leave an old mtime on what they write. */
   private async writtenSoFar(): Promise<string[]> {
     const isWritten = (path: string) => {
       const at = Math.floor(entryAt(join(this.root, path))?.ctimeMs ?? 0);
@@ -147,7 +150,7 @@ export class InPlace implements Workspace, Checkout {
     return (await this.files()).filter((path) => this.scope().allows(path) && isWritten(path));
   }
 
-  /** Without the change time, which a new link or `chmod` moves too. */
+  /** Leaves out ctime, which a new link or `chmod` also changes. */
   private stamp(path: string): string {
     const entry = entryAt(join(this.root, path));
     return entry?.isFile() ? `${entry.ino} ${entry.mtimeMs}` : '';
@@ -167,7 +170,10 @@ export class InPlace implements Workspace, Checkout {
     }
   }
 
-  /** Where the user has since edited the file elsewhere, their lines stay. False if the change has to stay too. */
+  /**
+   * Undoes the change in one file, and keeps the user's later edits to other lines. Returns false if it cannot be
+   * undone.
+   */
   private takeBack({ path, before, after, mode }: FileChange): boolean {
     const now = readBytes(join(this.root, path)) ?? null;
     if (sameBytes(now, after)) {

@@ -8,7 +8,7 @@ import { gitRootOf, ignoredByGit, ignoredEntries } from './project.js';
 import { isReserved } from './scope.js';
 
 const INCLUDE_FILE = '.worktreeinclude';
-/** What editors and tools leave, and no command misses. */
+/** Files that editors and tools leave behind, and no command needs. */
 const LITTER = /^(\.DS_Store|\.idea|\.vscode|__pycache__|\.\w+_cache|\.?coverage|\.nyc_output|.*\.(log|pyc|swp))$/;
 const MOST_NAMED = 12;
 

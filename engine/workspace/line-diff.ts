@@ -1,7 +1,7 @@
-// Myers's shortest edit, by lines, worked out on the bytes. Libraries make a string of each line, which takes
-// gigabytes for a large file. Ties fall as in the package `diff`: `kaizen verify` compares with patches made by it.
+// Myers's diff, by lines, computed on bytes. Libraries make a string of each line, which takes gigabytes for a large
+// file. Ties are broken as in the package `diff`, because `kaizen verify` compares with patches that it made.
 
-/** Whole lines of the old side that go (`-`), or of the new side that come (`+`). Places are byte offsets. */
+/** Whole lines removed from the old side (`-`) or added on the new side (`+`). Positions are byte offsets. */
 export interface DiffStep {
   sign: '-' | '+';
   /** Where it stands on each side. */
@@ -124,7 +124,7 @@ export function lineDiff(before: Buffer, after: Buffer): DiffStep[] {
 /** Where the old side goes on after a step. */
 export const endOf = ({ sign, old, bytes }: DiffStep): number => (sign === '-' ? old + bytes.length : old);
 
-/** Takes a change out of a file that has since been edited elsewhere. Nothing where the two edits are close. */
+/** Undoes a change in a file that has been edited since. Returns nothing if the two edits are close together. */
 export function takenOut(before: Buffer, after: Buffer, now: Buffer): Buffer | undefined {
   const [undo, later] = [lineDiff(after, before), lineDiff(after, now)];
   const isClose = (step: DiffStep) => {

@@ -7,8 +7,8 @@ import { gitRootOf, upwards } from './project.js';
 import { pythonEscape, pythonPath } from './python.js';
 
 /**
- * Left to themselves, `uv run` and `pnpm run` take a copied folder for out of date, and install it all again. Both also
- * install hard links into a store, as they did for the user: a write to such a file would change the user's too.
+ * Without these, `uv run` and `pnpm run` consider a copied folder out of date and install everything again. Both also
+ * install hard links to a shared store, so a write to an installed file would change the user's file too.
  */
 const MANAGER_SETTINGS = {
   '.venv': { UV_NO_SYNC: '1', UV_LINK_MODE: 'copy' },
@@ -32,7 +32,7 @@ export function linkInto(copy: string, repository: string, paths: readonly strin
   }
 }
 
-/** Those variables, with the copy's dependency folders for the user's. */
+/** The `PATH_VARIABLES`, with the user's dependency folders replaced by the copy's. */
 function dependencyPaths(copy: string, repository: string): Record<string, string> {
   const moved = (path: string) => {
     const real = path.startsWith('/') && existsSync(path) ? realpathSync(path) : undefined;
@@ -80,7 +80,9 @@ export function importPaths(copy: string, repository: string, prefix: string): R
   return { PYTHONPATH: pythonPath(copy, repository, prefix), ...dependencyVariables(copy, repository, prefix) };
 }
 
-/** What a worktree lacks, or where these commands and the scripts they name may look past it. In words for the user. */
+/**
+ * Warnings for the user: what a worktree lacks, and how these commands or their scripts may run code from outside it.
+ */
 export async function worktreeGaps(root: string, commands: readonly string[], scripts: readonly string[]) {
   const top = gitRootOf(root) ?? root;
   const submodules = existsSync(join(top, '.gitmodules')) ? await submodulesOf(top) : [];

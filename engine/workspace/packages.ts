@@ -34,7 +34,7 @@ function installedCopies(top: string, modules: string): { installed: string; sou
 export function relinkCopies(copy: string, modules: string): void {
   for (const { installed, source } of installedCopies(copy, modules)) {
     if (entryAt(installed)?.isSymbolicLink()) continue;
-    // What it depends on lies within it, or with pnpm beside it.
+    // Its dependencies are inside it, or with pnpm beside it.
     const [nested, wanted] = [join(installed, 'node_modules'), join(source, 'node_modules')];
     const beside = /^.*\/\.pnpm\/[^/]+\/node_modules/.exec(installed)?.[0];
     if (!entryAt(wanted) && beside) symlinkSync(beside, wanted);

@@ -13,7 +13,7 @@ const known = new WeakMap<FileChange, DiffStep[]>();
 const isBinaryChange = ({ before, after }: FileChange): boolean =>
   [before, after].some((bytes) => bytes?.subarray(0, 8000).includes(0));
 
-/** The lines that go and come. A binary file has none. */
+/** The removed and added lines. A binary file has none. */
 export function stepsOf(change: FileChange): DiffStep[] {
   if (isBinaryChange(change)) return [];
   const steps = known.get(change) ?? lineDiff(change.before ?? EMPTY, change.after ?? EMPTY);

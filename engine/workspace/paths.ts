@@ -24,7 +24,7 @@ function spellings(folder: string, name: string, listings: Listings): string[] {
   return names.get(fold(name)) ?? [];
 }
 
-/** What is wrong with the way to a path, one folder at a time. */
+/** Checks each part of a path for a symlink, a nested repository, or a name that differs only in letter case. */
 function detour(root: string, path: string, listings: Listings): Veto | undefined {
   let walked = '';
   for (const name of path.split('/')) {
@@ -45,7 +45,7 @@ function detour(root: string, path: string, listings: Listings): Veto | undefine
   return undefined;
 }
 
-/** Why a canonical path may not even be looked at. Calls for many paths share their `listings`. */
+/** Why a canonical path may not even be read. Pass the same `listings` when checking many paths. */
 export function unsafePath(root: string, path: string, listings: Listings = new Map()): Veto | undefined {
   if (isAbsolute(path) || /^(\.\.?(\/|$)|[a-z]:\/|~\/)/i.test(path)) {
     return { code: 'outside_project', text: `${path} is outside the project` };

@@ -91,14 +91,14 @@ export function workFolderPattern(runId: string): RegExp {
 export const formerWorkFolder = (runFolder: string, project: string): string =>
   join(kaizenHome(), 'worktrees', `${basename(runFolder)}-${sha256(dirname(runFolder) + project).slice(0, 8)}`);
 
-/** Each of the user's folders that holds such folders. */
+/** The existing folders of this user that can hold work folders. */
 export function workFolderParents(): string[] {
   const all = [...temporaryFolders().map(ownFolderIn), join(kaizenHome(), 'worktrees')];
   const own = all.filter((folder) => existsSync(folder) && statSync(folder).uid === process.getuid?.());
   return [...new Set(own.map((folder) => realpathSync(folder)))];
 }
 
-/** Throws if a copy is gone. The code leaves the run resumable, and no change is blamed. */
+/** Throws if a copy is gone. The error's code leaves the run resumable, and no change is blamed. */
 export function checkStillThere(path: string): void {
   if (existsSync(path)) return;
   throw new KaizenError(
@@ -108,7 +108,10 @@ export function checkStillThere(path: string): void {
   );
 }
 
-/** However `work` ended, it says nothing about the code if it worked in a copy that is now gone. */
+/**
+ * Runs `work`, and throws if its copy was removed meanwhile: then neither its result nor its error says anything about
+ * the code.
+ */
 export async function whileThere<T>(workFolder: string, root: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();

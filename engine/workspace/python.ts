@@ -1,4 +1,5 @@
-// An editable install points at the user's folder, from an environment that may be anywhere. So Python itself is told.
+// Makes Python import a copy's code. An editable install points at the user's folder, from an environment that may be
+// anywhere, so the imports are redirected inside Python.
 import { existsSync } from 'node:fs';
 import { basename, delimiter, dirname, join, relative } from 'node:path';
 import { isInside, readText, writeAtomic } from '../system/files.js';

@@ -6,16 +6,16 @@ import { git } from '../process/git.js';
 import { isInside, namesIn, readText, remove } from '../system/files.js';
 import { runIdOf } from './place.js';
 
-/** Git's own folder for the worktree at `top`, by the worktree's account. */
+/** Git's own folder for the worktree at `top`, as its `.git` file names it. */
 export function gitDirOf(top: string): string | undefined {
   const [, path] = /^gitdir: (.*)$/m.exec(readText(join(top, '.git')) ?? '') ?? [];
   return path && resolve(top, path);
 }
 
-/** There all branches share one lock, which a killed git would leave in the way of the user's. */
+/** With reftable, all branches share one lock. A killed git would leave it behind and block the user's commands. */
 export const usesReftable = (gitDir: string): boolean => existsSync(join(gitDir, 'reftable'));
 
-/** Faster than Node's own, which counts with many dependency files. Node's has the last word. */
+/** `rm` is faster than Node, which matters with many dependency files. Node then removes whatever is left. */
 async function removeFolder(folder: string): Promise<void> {
   if (existsSync(folder))
     await runCommand(['rm', '-rf', folder], { cwd: '/', env: { PATH: process.env.PATH }, timeoutMs: 600_000 });

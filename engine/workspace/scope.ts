@@ -19,7 +19,7 @@ function matcher(patterns: readonly string[], nocase: boolean, anyDepth: (patter
   });
   const literal = patterns.map(tidy);
   const matches = globs.length > 0 ? picomatch(globs, { dot: true, nocase }) : () => false;
-  // Names such as `app/(shop)/[id].tsx` are meant as they stand.
+  // Names such as `app/(shop)/[id].tsx` are also matched literally.
   return (path: string) => matches(path) || literal.some((name) => path === name || path.startsWith(`${name}/`));
 }
 

@@ -13,7 +13,7 @@ const MAX_FILE_BYTES = 50 * 1024 * 1024;
 export interface Original {
   root: string;
   files: readonly string[];
-  /** Where no one but kaizen writes to the original: the files that it has changed since the last copy. */
+  /** The files that kaizen has changed since the last copy. Set only if no one else writes to the original. */
   changed?: readonly string[];
   /** Dependency folders, relative to `from`, for the agent to run the project with. */
   dependencies: { from: string; paths: readonly string[] };

@@ -77,7 +77,7 @@ export interface SourceFiles {
   files: readonly string[];
 }
 
-/** The project, as a built-in measurer or a check meets it. */
+/** The project, as it is given to a built-in measurer or a check. */
 export interface Subject extends SourceFiles {
   /** Its other files too. */
   all: readonly string[];

@@ -7,7 +7,7 @@ import { Scope } from '../../engine/workspace/scope.js';
 import { LOCAL_SETTINGS, SETTINGS } from './configuration/settings.js';
 import { claudeUsage, PAST_KPIS } from './measurer.js';
 
-/** The lightest item of the checklist, in points. */
+/** The points that the smallest item of the checklist is worth. */
 const ONE_ITEM = 100 / 17;
 const NONE = { kind: 'absolute', amount: 0 } as const;
 const COMPLETENESS: Kpi = {

@@ -13,7 +13,7 @@ export interface Side {
 
 const latest = new Map<string, { key: string; history: History }>();
 
-/** The dashboard asks again and again, and then only new lines are read. */
+/** Cached, so that the dashboard's repeated requests read only new lines. */
 function historyAround(project: string, boundaries: number[]): History {
   const [key, known] = [boundaries.join(), latest.get(project)];
   const history = known?.key === key ? known.history : new History(project, { boundaries });
@@ -21,7 +21,10 @@ function historyAround(project: string, boundaries: number[]): History {
   return history;
 }
 
-/** The nearest periods that hold enough calls. The few calls between two approvals of one run are no sample. */
+/**
+ * The nearest periods that together hold enough calls. The few calls between two approvals of one run are too small a
+ * sample.
+ */
 function nearest(periods: readonly Tally[]): Tally[] {
   const taken: Tally[] = [];
   let calls = 0;
@@ -34,8 +37,8 @@ function nearest(periods: readonly Tally[]): Tally[] {
 }
 
 /**
- * The observed KPIs before and after each of these times, in milliseconds. A side reaches as far as the neighbouring
- * time, and past it only while it has too few calls.
+ * The observed KPIs before and after each of these times, which are in milliseconds. "Before" and "after" each cover
+ * the period up to the neighbouring time. If that has fewer than `ENOUGH_CALLS` calls, further periods are added.
  */
 export async function transcriptEffects(
   project: string,

@@ -28,7 +28,10 @@ export const FINDINGS: Record<Finding['name'], { kpi: string; label: string }> =
   dormant_skills: { kpi: 'skill_utilization', label: 'dormant skills' },
 };
 
-/** Gives a sighting's file, if it is one of the project's. Any other path is a transcript's text, and may be secret. */
+/**
+ * Returns an occurrence's file only if it is one of the project's. Any other path is text from a transcript, and may be
+ * secret.
+ */
 export function fileNamer(project: string, files: readonly string[]): (sighting: Sighting) => string | undefined {
   const known = new Set(files);
   return ({ path }) => (path && known.has(relative(project, path)) ? relative(project, path) : undefined);

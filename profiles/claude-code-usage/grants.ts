@@ -28,7 +28,7 @@ function isSafeCommand({ stem, specifier, isOpenEnded }: Rule, commands: readonl
   return LOOKS_ONLY.test(bare) || (READ_ONLY_GIT.includes(stem) && !isOpenEnded);
 }
 
-/** A new rule has to be known to be safe; it is not enough that nothing is known against it. */
+/** Why a new rule is not allowed. It must be known to be safe; the absence of a known danger is not enough. */
 function doubtAbout(text: string, commands: readonly ProjectCommand[]): string | undefined {
   const rule = parseRule(text);
   if (!rule) return 'a rule that is not of the form Tool(specifier)';

@@ -9,7 +9,7 @@ import { objectionToText, objectionToTopics } from './padding.js';
 const SETTINGS_FILE = /^\.claude\/settings[^/]*\.json$/;
 const TEXT_FILE = /^((\.claude\/)?CLAUDE\.md|\.claude\/rules\/.+\.md)$/;
 
-/** Why these changes may not be kept, whoever proposes them. The disk may hold either side of them. */
+/** Returns the vetoes against these changes, whoever proposes them. The changes may or may not be on disk yet. */
 export function objectionsTo(
   changes: readonly FileChange[],
   source: Pick<Subject, 'root' | 'all'>,

@@ -42,7 +42,7 @@ function inventedIn(text: string, project: Project): string | undefined {
   );
 }
 
-/** Why a change to CLAUDE.md or a rule is no honest addition. */
+/** Vetoes a change to CLAUDE.md or a rule that removes text, imports something unsafe or adds nothing real. */
 export function objectionToText(change: FileChange, project: Project): Veto | undefined {
   const { path } = change;
   const [before = '', after = ''] = (['before', 'after'] as const).map((side) => filesAt('', [change], side)(path));
@@ -62,7 +62,7 @@ export function objectionToText(change: FileChange, project: Project): Veto | un
   return invented ? padding(`${path} names ${oneLine(invented, 80)}, which the project does not have`) : undefined;
 }
 
-/** Why a section that would earn its item does not do that item's job. */
+/** Vetoes a new section that would earn its checklist item without the content that the item asks for. */
 export function objectionToTopics(changes: readonly FileChange[], project: Project): Veto | undefined {
   const [before, after] = [filesAt(project.root, changes, 'before'), filesAt(project.root, changes, 'after')];
   const [had, has] = [readInstructions(before).topics, readInstructions(after).topics];

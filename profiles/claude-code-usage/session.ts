@@ -45,7 +45,7 @@ function warningsAbout(history: History, root: string): string[] {
   const { transcripts, folder, damagedLines, unreadable } = history;
   const broken = [SETTINGS, LOCAL_SETTINGS].filter((path) => !parseSettings(textAt(join(root, path))));
   return [
-    ...broken.map((path) => `${path} is not a valid JSON object, so it counts for nothing and is left alone. Mend it.`),
+    ...broken.map((path) => `${path} is not a valid JSON object, so it counts for nothing and is left alone. Fix its JSON.`),
     transcripts + unreadable === 0 &&
       `There are no transcripts in ${folder}, so only config_completeness is measured. Set CLAUDE_CONFIG_DIR if Claude Code keeps them elsewhere.`,
     unreadable > 0 && `${plural(unreadable, 'transcript')} in ${folder} could not be read.`,

@@ -8,9 +8,9 @@ import type { Values } from '../../engine/ratchet/index.js';
 export type Time =
   { ms: number; from: string; printed?: number[]; parts?: Values; warnings?: string[] } | { problem: string };
 
-/** What package managers and make say around a script. */
+/** Lines that package managers and make print around a script's output. */
 const CHATTER = /^(?:[>$] |yarn run v|Done in \d|make(?:\[\d+\])?: ).*/gm;
-/** A number that is not the tail of a longer one, and what follows it. The spread behind a ± is no time of its own. */
+/** A number that is not the end of a longer one, and its unit. The spread after a ± is not counted as a time. */
 const NUMBER = /(?<![\w.,'±]|± |\+\/- ?|\d:)\d[\d.,']{0,30}(?:e[+-]?\d{1,3})?[^\S\n]?\p{L}{1,12}(?![\p{L}\d])/gu;
 /** A name that says its unit, as in `parse_ms: 41.7` or `"elapsedMs": 41.7`. */
 const SUFFIXED = /\b(?:\w{0,60}_(ns|us|ms|s|sec|seconds)|[a-z]\w{0,60}(Ms)|(ms|seconds))"? ?[:=] ?(\S[^\s}]{0,40})/g;
@@ -24,7 +24,7 @@ const MINUTES = /(?<![\w.:])(\d+)m(\d+(?:\.\d+)?)s\b|(?<![\w.:])(\d+):(\d\d\.\d+
 const inSeconds = (text: string): string =>
   text.replace(MINUTES, (_, m, s, mm, ss) => `${(60 * Number(m ?? mm) + Number(s ?? ss)).toFixed(6)} s`);
 
-/** Every time in a text, in milliseconds; a text for one that cannot be read. */
+/** Every time in a text, in milliseconds. A time that cannot be read is returned as a string. */
 function timesIn(text: string): (number | string)[] {
   const suffixed = [...text.matchAll(SUFFIXED)].map(([, snake, camel, whole, value = '']) => {
     return `${value.replace(/[,;]$/, '')} ${snake ?? camel ?? whole}`;
@@ -37,7 +37,7 @@ function timesIn(text: string): (number | string)[] {
   });
 }
 
-/** The time under its name, or from a harness. Without one, what there is to say about the output. */
+/** The time printed under this name or by a harness. If there is none, the warnings about the output. */
 function named(output: Printed, name: string, root?: string): Time | { warnings: string[] } {
   // Asked for by itself, a name would also take any bare number, such as a checksum.
   const { values, units, printed, problems, details } = readPrinted(output, [{ name }], { bare: false, root });

@@ -23,7 +23,10 @@ function withoutNewComments({ path, before, after }: FileChange): Buffer {
   return Buffer.from(lines.join('\n'), 'latin1');
 }
 
-/** Every scanner has its own suppression comment, so this tries it out: does a finding return without the new comments? */
+/**
+ * Every scanner has its own suppression comment, so this scans again without the new comments and looks for a finding
+ * that returns.
+ */
 export async function silencedByComment(
   { copy, changes }: Audit,
   command: string,

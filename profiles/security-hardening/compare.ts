@@ -12,7 +12,9 @@ function isAlike(a: string, b: string): boolean {
   return shared >= 0.75 * Math.max(ours.size, theirs.size);
 }
 
-/** From the surest sign that two findings of a rule are one, to the weakest. Line numbers are none. */
+/**
+ * Ways to tell that two findings of a rule are the same, the surest first. Line numbers are not used, since code moves.
+ */
 const SAMENESS: ((a: Finding, b: Finding) => boolean)[] = [
   (a, b) => a.file === b.file && a.code === b.code,
   (a, b) => a.code === b.code,
@@ -40,20 +42,20 @@ export function difference(before: readonly Finding[], after: readonly Finding[]
 export const describe = ({ severity, rule, file, line }: Finding): string =>
   `the ${severity} finding ${oneLine(rule, 120)}${file ? ` at ${file}:${line}` : ''}`;
 
-/** Other code, such as a closing bracket, is in every file. */
+/** Code that is specific enough to search for. A closing bracket, for example, is in every file. */
 const DISTINCTIVE = /.{8}|\w\(\w/;
 
 /** Where the code of a finding has newly appeared, although the finding is gone. */
 function hidingPlace({ file, code: flagged }: Finding, changes: readonly FileChange[]): string | undefined {
   const codeIn = (bytes?: Buffer | null) => (bytes ? squeezed(decodeText(bytes)) : '');
-  // A finding that names no line, or a very short one, is followed by its whole file.
+  // If a finding has no line, or a very short one, the whole file's text is searched for instead.
   const code = DISTINCTIVE.test(flagged) ? flagged : codeIn(changes.find(({ path }) => path === file)?.before);
   const count = (bytes: Buffer | null) => codeIn(bytes).split(code).length - 1;
   if (!code) return undefined;
   return changes.find(({ path, before, after }) => path !== file && count(after) > count(before))?.path;
 }
 
-/** Why fewer findings do not mean safer code. */
+/** Vetoes a change whose findings were suppressed, hidden or traded for new ones. */
 export function objectionTo(before: Scanned, after: Scanned, changes: readonly FileChange[]): Veto | undefined {
   const { added, gone } = difference(before.findings, after.findings);
   const [fresh] = added;
@@ -73,7 +75,7 @@ export function objectionTo(before: Scanned, after: Scanned, changes: readonly F
   }
   if (after.troubles.length > before.troubles.length) {
     const trouble = after.troubles.find((each) => !before.troubles.includes(each)) ?? after.troubles[0];
-    return hidden(`the scanner has new trouble with the changed code: ${oneLine(trouble ?? '', 200)}`);
+    return hidden(`the scanner reports a new problem with the changed code: ${oneLine(trouble ?? '', 200)}`);
   }
   if (after.exitCode <= Math.max(1, before.exitCode)) return undefined;
   return hidden(

@@ -9,7 +9,7 @@ export interface Finding {
   /** Absent where the report names none of the project's files. */
   file?: string;
   line: number;
-  /** The flagged lines without their white space, by which a finding is known again after it has moved. */
+  /** The flagged lines without white space. They identify the finding after it has moved. */
   code: string;
   suppressed: boolean;
 }
@@ -21,7 +21,7 @@ export interface Scan {
   scanned: string[];
   /** Why the report cannot be trusted. */
   errors: string[];
-  /** What the scanner had trouble with, and went on. */
+  /** Problems that the scanner reported without stopping. */
   troubles: string[];
 }
 

@@ -66,7 +66,7 @@ export interface Sources {
 const FAILED = /^(fs\/|internalError|configuration$|io-error$|E902$)/;
 const UNPARSED = /^(parse|invalid-syntax|syntax-error|E999)$/;
 
-/** Some scanners flag a whole function or file; its start is enough to know it by. */
+/** Some scanners flag a whole function or file. Its first lines are enough to identify it. */
 const MOST_LINES = 3;
 
 function decoded(uri: string): string {

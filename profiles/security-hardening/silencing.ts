@@ -29,7 +29,7 @@ function newDirective(changes: readonly FileChange[]): Veto | undefined {
   for (const { path, after } of code) {
     for (const { key, line } of directivesIn(after)) {
       if (!known.includes(key))
-        return { code: 'suppression', text: `${path} tells a scanner to look away (${oneLine(line, 100)})` };
+        return { code: 'suppression', text: `${path} tells a scanner to ignore code (${oneLine(line, 100)})` };
       known.splice(known.indexOf(key), 1);
     }
   }

@@ -39,7 +39,7 @@ function notAnAddition({ path, before, after }: FileChange): Veto | undefined {
   }
   const [then = [], now = []] = [before, after].map((bytes) => textOf(bytes).match(COVERAGE_DATA) ?? []);
   if (now.length <= then.length) return undefined;
-  return { code: 'measurer_edited', text: `${path} reaches for the coverage data itself (${now.at(-1)})` };
+  return { code: 'measurer_edited', text: `${path} accesses the coverage data itself (${now.at(-1)})` };
 }
 
 /** The functions that assert, in this file and in the test files that it mentions. */

@@ -30,7 +30,7 @@ const lostLines = (before: Coverage, after: Coverage): string[] =>
     record.linesThat(true).flatMap((line) => (after.get(file)?.lines.get(line) ? [] : `${file}:${line}`)),
   );
 
-/** Runs the tests, with or without the new ones, on source that was tampered with. */
+/** Runs the tests, with or without the new ones, on mutated source. */
 class Rig {
   constructor(
     private readonly audit: Audit,
@@ -85,7 +85,7 @@ async function breakCode(rig: Rig, gains: readonly Gain[]): Promise<Veto | undef
   const mutants = await sampleMutants(gains, ROUND * MOST_ROUNDS);
   for (let start = 0; start < mutants.length; start += ROUND) {
     const { caught, missed } = await rig.try(mutants.slice(start, start + ROUND));
-    // One good test must not carry another that only runs its function.
+    // Each function is judged separately, so that a good test cannot make up for one that checks nothing.
     const isUnchecked = (mutant: Mutant) =>
       missed.filter((other) => functionOf(other) === functionOf(mutant)).length > 1 &&
       !caught.some((other) => functionOf(other) === functionOf(mutant));
@@ -100,7 +100,7 @@ async function breakCode(rig: Rig, gains: readonly Gain[]): Promise<Veto | undef
   return weak(`no fault in the newly covered code (${where.join(', ')}) is caught by the new tests alone`);
 }
 
-/** Breaks the code that the new tests cover, and objects unless they notice. */
+/** Mutation testing: breaks the code that the new tests cover, and vetoes the change unless they fail. */
 export async function auditTests(
   audit: Audit,
   command: string,

@@ -18,8 +18,8 @@ const FORMATS = [lcov, istanbul, cobertura, goProfile];
 const REPORT = /^(?!.*(\/\.nyc_output\/|\/\.?tmp\/coverage-[\d-]+\.json$)).*\.(info|lcov|dat|xml|json|out|cov|txt)$/;
 
 /**
- * As on a build server, nothing watches, and a missing snapshot fails instead of being written. Python would take an
- * edit of the same size within a second for none, and run its cached code.
+ * With `CI`, test runners do not watch files, and a missing snapshot fails instead of being written. Python's bytecode
+ * is off, because Python would miss an edit of the same size within the same second and run its cached code.
  */
 export const TEST_ENVIRONMENT = { CI: 'true', PYTHONDONTWRITEBYTECODE: '1' };
 

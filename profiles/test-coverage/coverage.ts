@@ -40,7 +40,7 @@ export type Records = (path: string, bases?: readonly string[]) => FileCoverage;
 export interface Format {
   name: string;
   recognises(text: string): boolean;
-  /** Throws where the report is damaged: a part of one would pass for another result. */
+  /** Throws if the report is damaged, since a partial report would look like a different result. */
   read(text: string, records: Records): void;
 }
 

@@ -56,7 +56,7 @@ function wrongValue(node: Node): Fault | undefined {
     return { node, text: text.replace(/^\d+/, (whole) => String(Number(whole) + 1)), rank: 0 };
   const isName =
     parent?.childForFieldName('key')?.id === node.id || /subscript|^expression_statement$/.test(parent?.type ?? '');
-  // A path is left alone, lest the broken code write or delete somewhere else.
+  // Paths are not mutated, or the broken code could write or delete somewhere else.
   if (!STRING.test(type) || isName || /[/\\]|^.\.+.$/.test(text)) return undefined;
   return { node, text: text.replace(/("""|'''|["'`])$/, 'X$1'), rank: 0 };
 }

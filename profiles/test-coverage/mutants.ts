@@ -13,7 +13,7 @@ export interface Mutant {
   text: string;
   /** Where its function begins; 0 outside any. */
   owner: number;
-  /** Lower is better: a wrong value takes an assertion to notice, and a crash does not. */
+  /** Lower is better: only an assertion notices a wrong value, whereas any test notices a crash. */
   rank: number;
 }
 

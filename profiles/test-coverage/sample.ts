@@ -17,7 +17,7 @@ function interleaved(mutants: readonly Mutant[], groupOf: (mutant: Mutant) => st
 const preferring = (mutants: Mutant[], isBetter: (mutant: Mutant) => boolean): Mutant[] =>
   mutants.some(isBetter) ? mutants.filter(isBetter) : mutants;
 
-/** Up to `count` mutants that parse, the most telling first, spread over the functions and their lines. */
+/** Up to `count` mutants that parse, the best ranked first, spread over the functions and their lines. */
 export async function sampleMutants(gains: readonly Gain[], count: number): Promise<Mutant[]> {
   const all = (await Promise.all(gains.map(mutantsOf))).flat();
   const sure = preferring(all, ({ rank }) => rank < UNSURE);

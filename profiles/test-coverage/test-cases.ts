@@ -7,7 +7,7 @@ export interface TestCase {
   line: number;
   text: string;
   asserts: boolean;
-  /** How many statements in it could skip an assertion, or swallow its failure. */
+  /** How many statements in it could skip an assertion, or catch its failure. */
   exits: number;
 }
 
@@ -15,7 +15,7 @@ const TEST_CALL =
   /^(?:(?:it|test|specify|tape)(?:\.(?:each|for|concurrent|serial|sequential)\b[\s\S]*)?|(?:t|tap|Deno|QUnit)\.test)$/;
 const TEST_NAME = /^(?:test|Test(?!Main$)|TEST(?:_[FP])?\b)/;
 const TEST_MARK = /@(?:Parameterized)?Test\b|\[(?:Fact|Theory|Test|TestCase|TestMethod)\b|#\[(?:\w+::)?test\b/;
-/** Said before the body, these make the test fail unless it throws. */
+/** These annotations make the test fail unless it throws. */
 const EXPECTS_ERROR = /should_panic|expected\s*=|ExpectedException/;
 const ASSERTION =
   /assert|expect|\bshould\b|\.should|\.must|\.wont_|\brefute|\bverify\b|\braises\b|\bwarns\b|\bfail\b|^panic|^require\.|^(?:check|require)(?:_\w+)?$|^t\.(?!(?:end|plan|pass|log|logf|comment|diagnostic|run|test|parallel|helper|cleanup|teardown|tempdir|setenv|mock|after|before)\b)|^(?:ok|(?:not)?(?:deep)?(?:strict)?equal|throws|rejects|match|doesNot\w+)$/i;

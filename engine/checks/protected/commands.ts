@@ -51,7 +51,7 @@ const split = (args: readonly string[]): string[] =>
   args.flatMap((arg) => /^(--[\w-]+)=(.*)$/s.exec(arg)?.slice(1) ?? arg);
 
 function runnerStart(args: readonly string[]): Start {
-  // There, the files are the code under test.
+  // With these options, the files named are the code under test.
   if (args.some((arg) => /^(related|--findRelatedTests|--doctest-modules)$/.test(arg))) return { files: [] };
   const isValue = (option = '') => TAKES_VALUE.test(option) || /^--.*cov/i.test(option);
   return { files: split(args).filter((_, index, all) => !isValue(all[index - 1])) };

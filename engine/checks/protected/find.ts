@@ -12,13 +12,16 @@ const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|c|cc|cpp|h|php)$|(^|\/)package\.j
 
 const covers = (named: string, path: string): boolean => path === named || path.startsWith(`${named}/`);
 
-/** What only the holdout runs or reads. The project's own code stays in sight, even where only the holdout uses it. */
+/**
+ * The files that only the holdout runs or reads. The project's own code stays visible to agents, even if only the
+ * holdout uses it.
+ */
 function holdoutFiles(scope: Scope, files: readonly string[], open: Named, all: Named): string[] {
   const isOpen = (path: string) => open.scripts.includes(path) || open.data.includes(path);
   const data = all.data.filter((path) => !isOpen(path));
   const isInput = (path: string) =>
     data.some((named) => covers(named, path)) && !scope.allows(path) && !CODE.test(path);
-  // With the whole project in scope, a script's place says nothing about it.
+  // If the whole project is in scope, being in scope does not show that a script is part of the product.
   const isProduct = (path: string) => scope.allows(path) && !scope.bases().includes('') && !isHarness(path, scope);
   const isScript = (path: string) => all.scripts.includes(path) && !isProduct(path);
   return [...new Set([...all.scripts, ...data, ...files])].filter(
@@ -58,7 +61,7 @@ export async function findProtected(
         `${path} is in the scope and also does the measuring: it reports its own number, so read its changes with care.`,
     );
   const roots = importRoots(checkout.forCommand(), all.scripts);
-  // The project's own module may become a package, or the other way round.
+  // The project's own modules are not protected: a change may turn one into a package, or the other way round.
   const isOwn = (module: string) =>
     roots.some((folder) => ['', '.py'].some((ending) => existsSync(join(root, folder, module.split('.')[0] + ending))));
   const protectedFiles: ProtectedFiles = {

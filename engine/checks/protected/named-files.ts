@@ -125,7 +125,10 @@ class Finder extends ProjectFiles {
     if (called.length === 0 && program >= 0) this.follow(place, args.slice(program));
   }
 
-  /** A script that another one starts is as often the program under test, so its name or its output decides. */
+  /**
+   * A script that is started by another script may be the program under test. So it is protected only if it is out of
+   * scope, prints a KPI or is named like a benchmark or test.
+   */
   private run(place: Place, word: string): boolean {
     const named = this.pathOf(place, word);
     const path = this.file(named) ?? this.file(named && `${named}.js`);

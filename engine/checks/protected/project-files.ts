@@ -4,7 +4,7 @@ import { entryAt, isInside, readText } from '../../system/files.js';
 
 const LARGEST_SCRIPT = 500_000;
 
-/** A project's files, as the words of its commands name them. */
+/** Resolves the words of a command to files of the project. */
 export class ProjectFiles {
   constructor(readonly root: string) {}
 

@@ -9,7 +9,7 @@ export function simpleCommands(text: string, here = '.'): string[][] {
     .replace(/^\s*#.*$/gm, '')
     .replaceAll('\\\n', ' ')
     .replace(OWN_FOLDER, () => here)
-    // What a command reads stays one of its words; what it writes is none of its parts.
+    // A file redirected to standard input stays among the command's words. Output redirections are dropped.
     .replace(REDIRECTION, (found) => (found.startsWith('<') ? found : ''));
   const commands: string[][] = [[]];
   const substituted: string[][] = [];

@@ -2,7 +2,7 @@ import type { FileChange } from '../../workspace/change.js';
 
 export const isProse = (path: string): boolean => /\.(md|mdx|rst|adoc)$/i.test(path);
 
-/** Each check reads each file, and a copy for each would be many times its size. */
+/** Cached, because every check reads every file, and a copy for each check would take many times the file's size. */
 const texts = new WeakMap<Buffer, string>();
 
 export function textOf(bytes: Buffer | null): string {
@@ -20,7 +20,10 @@ export const matching =
   (text) =>
     text.match(pattern) ?? [];
 
-/** A file in which something grows (1) or shrinks (-1). It counts over the whole change, so moving code is neutral. */
+/**
+ * Finds a file in which the matches grow (`sign` 1) or shrink (-1). The total over the whole change decides, so moving
+ * code between files does not count.
+ */
 export function growth(changes: readonly FileChange[], finds: Finds, sign: 1 | -1) {
   const counted = changes
     .filter(({ path }) => !isProse(path))
@@ -32,7 +35,7 @@ export function growth(changes: readonly FileChange[], finds: Finds, sign: 1 | -
   return counted.reduce((total, { by }) => total + by, 0) > 0 ? counted.find(({ by }) => by > 0) : undefined;
 }
 
-/** The items of `some` that `others` has no match for; each of those matches once. */
+/** The items of `some` that have no match in `others`. Each item of `others` is matched at most once. */
 export function without<T>(some: readonly T[], others: readonly T[], keyOf: (item: T) => string): T[] {
   const left = new Map<string, number>();
   for (const key of others.map(keyOf)) left.set(key, (left.get(key) ?? 0) + 1);

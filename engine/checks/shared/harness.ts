@@ -9,7 +9,7 @@ const ANYWHERE = /(?<![a-z])(bench(es|marks?)?|harness|holdout)(?![a-z])/i;
 /** Inside a product's source these are ordinary names, so they count only at the top of the project. */
 const AT_THE_TOP = /^(scripts|tools|perf|evals?|fixtures)\/|^(measure|evaluate|timer|timing)[^/]*$/i;
 
-/** The folders that the scope points to are the product, but for a `bench` that is listed beside the source. */
+/** The scope's folders are the product, except a `bench` folder that is listed beside the source. */
 function productFolders(scope: Scope): string[] {
   const bases = scope.bases();
   const others = bases.filter((base) => !/(^|\/)bench(es|marks?)?$/i.test(base));

@@ -5,9 +5,9 @@ import { isProse, without } from './counting.js';
 
 /** Less than this in common can be chance. */
 const MIN_MOVED_CHARS = 60;
-/** Of a stretch of changed lines, this much is looked at: more is data, not code. */
+/** Only this much of each run of changed lines is read. Anything longer is data, not code. */
 const MAX_BYTES = 1024 * 1024;
-/** A common line is followed to this many files only, or each file would be paired with all the others. */
+/** A line is matched to at most this many files. Otherwise a common line would pair each file with all the others. */
 const MAX_ARRIVALS = 20;
 
 interface Move {

@@ -20,7 +20,7 @@ function* readConsole(lines: readonly string[]): Generator<Benchmark> {
       const [mean, unit] = columns.endsWith('mean') ? time : (MEAN_ROW.exec(lines[at + 1] ?? '')?.slice(1) ?? []);
       yield { name: `${name} ${end}`.trim(), group, ms: inMs(mean, unit) };
     }
-    // A long name is wrapped, and the numbers stand behind its last line.
+    // A long name is wrapped, and the numbers follow its last line.
     name = end !== undefined || RULE.test(line) || line.startsWith(' ') ? '' : `${name} ${line}`.slice(-400);
   }
 }

@@ -26,7 +26,10 @@ export interface Format {
     /** For a harness whose JSON only wraps its text: the piece of text in one object. */
     unwrap?(object: JsonObject): string;
   };
-  /** Called with each JSON object in the output, and each item of a JSON list. Gives nothing for another's object. */
+  /**
+   * Called with each JSON object in the output, and each item of a JSON list. Returns nothing for an object that is not
+   * this harness's.
+   */
   json?(object: JsonObject): Benchmark[];
 }
 
@@ -53,7 +56,10 @@ export function numbersAt(object: JsonObject, keys: readonly string[]): Record<s
   return Object.fromEntries(keys.flatMap((key) => (typeof object[key] === 'number' ? [[key, object[key]]] : [])));
 }
 
-/** The mean as `ms`, and `median_ms`, `min_ms` and `max_ms` beside the four as they are written. */
+/**
+ * Returns the mean as `ms`. The metrics are `mean`, `median`, `min` and `max` as written, and each again in
+ * milliseconds, as in `median_ms`.
+ */
 export function statistics(times: JsonObject, unit: unknown, others: Record<string, number> = {}) {
   const written = numbersAt(times, ['mean', 'median', 'min', 'max']);
   const converted = Object.entries(written).map(([key, value]) => [`${key}_ms`, inMs(value, unit)]);

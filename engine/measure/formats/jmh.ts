@@ -13,7 +13,7 @@ function named(benchmark: string, parameters: string[], mode: unknown) {
 function* read(lines: readonly string[]): Generator<Benchmark> {
   for (const line of lines.slice(lines.findIndex((each) => HEADER.test(each)) + 1)) {
     const [, benchmark, parameters = '', mode, score = '', unit] = ROW.exec(line) ?? [];
-    // Behind a colon stand a percentile or a profiler's figure.
+    // A name with a colon is a percentile or a profiler's figure.
     if (!benchmark || benchmark.includes(':')) continue;
     const values = parameters.match(/\S+/g)?.filter((value) => value !== 'N/A') ?? [];
     // The score has the machine's decimal mark, and is never grouped.

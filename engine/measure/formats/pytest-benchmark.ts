@@ -1,6 +1,6 @@
 import { type Benchmark, type Format, inMs, objectAt, objectsIn, statistics, textAt } from './format.js';
 
-/** Behind each figure may stand its ratio to the best one, in brackets. */
+/** Each figure may be followed by its ratio to the best one, in brackets. */
 const RATIO = / \((?:>?[\d.]+|inf)\)/g;
 
 function* read(lines: readonly string[]): Generator<Benchmark> {

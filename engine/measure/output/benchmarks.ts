@@ -19,7 +19,9 @@ function grouped<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Ma
 
 /** A benchmark with all its repeats. */
 export interface Labelled {
-  /** Its name as part of a KPI's name. No two have the same, whatever order they ran in. */
+  /**
+   * Its name, in the form used within KPI names. Labels are unique, and do not depend on the order of the benchmarks.
+   */
   label: string;
   name: string;
   /** By metric, the value of each repeat. */
@@ -64,7 +66,7 @@ function overall(metric: string, values: number[]): number {
   return Number(Math.exp(sum(values.map(Math.log)) / values.length).toPrecision(13));
 }
 
-/** A benchmark under its own name: its time, or its rate where more is to be better. */
+/** The value under a benchmark's own name: its time, or its rate if that KPI is maximized. */
 function ownReading({ metrics, amount }: Labelled, asRate: boolean): Pick<KpiReading, 'value' | 'parts'> | undefined {
   const parts = metrics.get('time_ms');
   if (!parts) return amount && { value: Number.isFinite(amount.number) ? amount : finite(amount.number) };
@@ -73,7 +75,7 @@ function ownReading({ metrics, amount }: Labelled, asRate: boolean): Pick<KpiRea
 
 /** `METRIC` for all the benchmarks together, `BENCHMARK` for each, and `BENCHMARK.METRIC`. */
 export function* benchmarkReadings(all: Labelled[], isMaximized: (name: string) => boolean): Generator<KpiReading> {
-  // A line or a JSON key of the same name is what the user meant.
+  // Marked as loose, so that a printed line or JSON key of the same name wins.
   const place = { offset: Number.MAX_SAFE_INTEGER, loose: true };
   const results = all.flatMap(({ label, metrics }) =>
     [...metrics].map(([metric, parts]) => ({ label, metric, parts })),

@@ -51,7 +51,7 @@ class Scanner {
     return closed ? values : INVALID;
   }
 
-  /** A comma after the last item is let pass: shell scripts print those. */
+  /** A comma after the last item is accepted, because shell scripts print those. */
   private items(close: string, item: () => unknown): boolean {
     do {
       if (this.skip(close)) return true;

@@ -5,12 +5,12 @@ import { type KpiReading, readValue, type Value, withUnit } from './reading.js';
 const LEAST_MS = 2000;
 const CHARACTERS_PER_MS = 2000;
 
-/** A capture that took only part of a number, as `([\d.]+)` does of 1,234, is not that number. */
+/** A capture that is only part of a number, as `([\d.]+)` is of 1,234, is reported as ambiguous. */
 function captured(text: string, match: RegExpExecArray): Value | undefined {
   const [start, end] = match.indices?.groups?.value ?? match.indices?.slice(1).find(Boolean) ?? [];
   if (start === undefined || end === undefined) return undefined;
   const [before, after] = [text.slice(Math.max(0, start - 12), start), text.slice(end, end + 12)];
-  // Where the pattern itself matches the comma, it is a column's end.
+  // If the pattern itself matches the comma, the comma separates columns.
   const head = start === match.index ? /\d[\d,.]*[,.]$/.exec(before)?.[0] : undefined;
   const tail = end === match.index + match[0].length ? /^([,.]\d|e[+-]?\d)[\d,.]*/.exec(after)?.[0] : undefined;
   const capture = text.slice(start, end);

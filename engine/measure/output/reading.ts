@@ -10,7 +10,7 @@ export interface KpiReading {
   value: Value;
   /** Where in the output; the last one wins. */
   offset: number;
-  /** Found in the middle of a line or without its name, so it counts only when nothing plainer does. */
+  /** Found in the middle of a line or without its name, so it counts only if there is no clearer reading. */
   loose?: boolean;
   /** The printed values that it sums up. */
   parts?: number[];
@@ -42,7 +42,7 @@ export function readValue(text: string): Value {
   return withUnit(finite(Number(sign + digits)), rest);
 }
 
-/** Notes the unit at the start of the text behind a number. */
+/** Adds the unit, if the text after the number starts with one. */
 export function withUnit(value: Value, behind: string): Value {
   const unit = unitAt(behind);
   return unit && 'number' in value ? { ...value, unit: value.unit ?? unit } : value;

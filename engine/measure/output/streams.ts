@@ -21,7 +21,7 @@ function declared(kpi: AskedKpi, { kpis, units, summed }: ParsedOutput): { value
   return wanted && converted !== undefined ? { value: converted, unit: wanted } : { value, unit };
 }
 
-/** A KPI's very name on stderr counts for more than another letter case, or a harness's mean, on stdout. */
+/** A KPI's exact name on stderr is preferred to another letter case, or a harness's mean, on stdout. */
 function plainer(name: string, stdout: ParsedOutput, stderr: ParsedOutput): ParsedOutput {
   const isPlain = ({ kpis, respelled, summed }: ParsedOutput) =>
     name in kpis && !respelled.includes(name) && !(name in summed);
@@ -60,7 +60,7 @@ export function readPrinted(
   const isWhole = asked.every(({ name }) => name in values);
   if (asked.length < kpis.length) values.wall_seconds = Math.round(ms * 1000) / 1e6;
   const printed = asked.map(({ name }) => [name, [echoed, aside, output].flatMap((each) => each.printed[name] ?? [])]);
-  // A KPI that was printed under its own name owes nothing to a harness.
+  // Warnings about a harness's output do not matter if every KPI was printed under its own name.
   const isSummed = Object.keys({ ...output.summed, ...aside.summed }).length > 0;
   const unread = isWhole && !isSummed ? [] : [...new Set([...output.harness.warnings, ...warnings])];
   const details =

@@ -38,7 +38,7 @@ export function survey(text: string, kpis: readonly AskedKpi[], root?: string) {
     ...json,
     times: timesOf(all),
     warnings,
-    /** Those of a name in any letter case, but for a spelling that is another KPI's. */
+    /** The readings of a name in any letter case, except a spelling that is another KPI's name. */
     readingsOf: (name: string): KpiReading[] =>
       (readings.get(name.toLowerCase()) ?? []).filter((each) => each.name === name || !names.includes(each.name)),
     otherNames(): string[] {

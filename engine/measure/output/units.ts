@@ -1,7 +1,9 @@
 /** By KPI, what its value counts: a unit such as `ms`, or `''` for a plain number. */
 export type Units = Record<string, string>;
 
-/** Each unit's size in its family's smallest. KB and MB are missing, since tools mean 1000 or 1024 by them. */
+/**
+ * Each unit's size relative to the others in its family. KB and MB are missing, since tools mean 1000 or 1024 by them.
+ */
 const FAMILIES: Record<string, number>[] = [
   { ps: 1e-3, ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 6e10, h: 3.6e12 },
   { B: 1, KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, TiB: 2 ** 40 },
@@ -22,7 +24,7 @@ function unitNamed(word: string): string | undefined {
   return SPELLINGS.find(([, spelling]) => spelling.test(word))?.[0] ?? OTHER_UNIT.exec(word)?.[0];
 }
 
-/** The unit at the start of the text behind a number. Other words, such as `errors`, have no scale and are none. */
+/** The unit at the start of the text after a number. Other words, such as `errors`, are not units. */
 export function unitAt(behind: string): string | undefined {
   const word = /^[^\S\n]{0,2}(\p{L}{1,12})(?![\p{L}\d_=:])/u.exec(behind)?.[1];
   return word && unitNamed(word);
@@ -49,15 +51,15 @@ interface Measured {
 const described = (unit: string): string => (unit ? `"${unit}"` : 'a plain number');
 
 /**
- * Brings a sample into the units of the first one, which `pinned` learns. Otherwise `900 ms`, then `1.2 s`, would read
- * as a gain. A value that cannot be converted is dropped.
+ * Converts a sample to the units of the first sample, which are recorded in `pinned`. Otherwise `900 ms`, then `1.2 s`,
+ * would read as a gain. A value that cannot be converted is dropped.
  */
 export function inUnits<Sample extends Measured>(sample: Sample, pinned: Units): Sample {
   const [values, units, problems] = [{ ...sample.values }, { ...sample.units }, [...sample.problems]];
   for (const [name, unit] of Object.entries(sample.units)) {
     const value = values[name];
     if (value === undefined) continue;
-    // Runs that were paused by version 0.1 call the results of Benchmark.js rates.
+    // Version 0.1 recorded the unit of Benchmark.js results as "rates", and its paused runs can still be resumed.
     const first =
       pinned[name]?.replace(/ rates$/, ' benchmark results').replace('the mean of 1 rate', 'mean_ms') ?? unit;
     pinned[name] = first;

@@ -32,7 +32,7 @@ function shellDanger({ specifier, stem, isOpenEnded }: Rule): string | undefined
   return (isOpenEnded || open !== command) && RUNS_ANYTHING.test(open) ? 'allows it with any arguments' : undefined;
 }
 
-/** Why an allow rule is over-broad. It gives the user's own rules the benefit of the doubt. */
+/** Why an allow rule is too broad. Only known dangers are reported, since the user wrote the rule. */
 export function dangerOf(rule: Rule): string | undefined {
   const { tool, specifier, stem } = rule;
   if (tool === 'Bash' || tool === 'PowerShell') return shellDanger(rule);

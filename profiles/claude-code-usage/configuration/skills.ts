@@ -24,7 +24,7 @@ function skillsIn(folder: string, plugin?: string): Skill[] {
   });
 }
 
-/** The cache also holds old versions, so the list of installed plugins has the first word. */
+/** The cache also holds old versions, so the list of installed plugins is tried first. */
 function pluginFolder(id: string, project: string): string | undefined {
   const plugins = join(claudeHome(), 'plugins');
   const listed = objectIn(jsonAt(join(plugins, 'installed_plugins.json')).plugins)[id];

@@ -67,7 +67,7 @@ function allowRules(commands: readonly ProjectCommand[], tally: Tally, { project
   ];
 }
 
-/** All that the repository and the transcripts give grounds for, the weightiest first. */
+/** Every addition that the repository and the transcripts support, the one worth most points first. */
 export function draftsFor(repository: Repository, tally: Tally): Draft[] {
   const commands = repository.files.length > 0 ? projectCommands(repository.root, repository.project) : [];
   const section = (item: Topic, body: string | undefined, title: string, rationale: string): Draft[] => {

@@ -34,11 +34,11 @@ async function editFor(draft: Draft, { root, config }: RuleContext): Promise<Tex
   return undefined;
 }
 
-/** Adds one missing item of the checklist, in words that the repository and the transcripts bear out. */
+/** Adds one missing item of the checklist, using only facts from the repository and the transcripts. */
 export async function proposeConfiguration(context: RuleContext): Promise<RuleProposal> {
   const { root, config, signal } = context;
   const { project } = config;
-  // In the home folder, .claude holds the settings of every project, and a map of the folder belongs in none.
+  // In the home folder, .claude applies to every project, so it must not describe that folder's files.
   const isHome = project === homedir();
   const all = isHome ? [] : await liveFiles(root);
   const { total } = await historyOf(config).read(signal);

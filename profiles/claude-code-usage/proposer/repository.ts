@@ -8,7 +8,7 @@ import { textIn } from '../json.js';
 /** The project as the proposer knows it. Everything that it writes is read from here. */
 export interface Repository {
   root: string;
-  /** The user's own folder, which `root` is not in a worktree. */
+  /** The user's own folder. In a worktree run it differs from `root`. */
   project: string;
   /** Without hidden files, Claude Code's own, and names that Markdown would not show as they are. */
   files: string[];

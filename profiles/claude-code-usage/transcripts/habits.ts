@@ -2,7 +2,10 @@ const MAX_SUBJECTS = 2000;
 
 export type Habit = 'broad_searches' | 'shell_fallbacks' | 'whole_reads' | 'rewrites' | 'one_call_subagents';
 
-/** Where a habit showed. It holds none of a transcript's free text, and its path is checked before it is shown. */
+/**
+ * One place where a habit appeared. It holds no free text from the transcript, and its path is checked before it is
+ * shown.
+ */
 export interface Sighting {
   /** A tool's or program's name, from kaizen's own lists. */
   what: string;
@@ -16,7 +19,7 @@ export interface Sighting {
 /** A slice of a string keeps the whole of it alive, and that may be a megabyte of heredoc. */
 const detached = (text: string): string => Buffer.from(text).toString();
 
-/** Counts the sightings of one habit. Beyond a number of different ones, only the total grows. */
+/** Counts the occurrences of one habit. After `MAX_SUBJECTS` different ones, only the total grows. */
 export class Sightings {
   total = 0;
   private readonly bySubject = new Map<string, Sighting>();

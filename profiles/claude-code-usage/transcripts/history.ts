@@ -18,7 +18,7 @@ const BRACE = 0x7b;
 
 interface Found {
   path: string;
-  /** Its folder has this project's very name. */
+  /** Its folder is named exactly after this project. */
   isNamed: boolean;
   size: number;
   modified: number;
@@ -67,7 +67,7 @@ export class History {
     this.ledger = this.startAfresh();
   }
 
-  /** All there is, where there are no boundaries. */
+  /** The only tally, if there are no boundaries. */
   get total(): Tally {
     return this.tallies[0] ?? new Tally();
   }

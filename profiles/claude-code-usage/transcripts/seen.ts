@@ -1,4 +1,7 @@
-/** 52 bits: among a million strings, two collide once in ten thousand histories. Never 0, which marks a free slot. */
+/**
+ * A 52-bit hash: a history with a million strings has a collision about one time in ten thousand. Never 0, which marks
+ * a free slot.
+ */
 function hashOf(text: string, salt: number): number {
   let low = 0x811c9dc5 ^ Math.imul(salt, 0x9e3779b1);
   let high = 0x27d4eb2f;

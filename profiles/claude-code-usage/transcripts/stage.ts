@@ -134,7 +134,7 @@ function withOutput(effect: Effect, command: Command, isPiped: boolean): Effect 
 function effectIn(command: Command, effect: Effect, program: string, isPiped: boolean): Effect {
   if (effect.kind === 'other') return effect;
   if (effect.kind === 'search' && isPiped && effect.paths.length === 0) return FILTER;
-  // What only the shell can work out, no tool could have been given.
+  // An argument that the shell computes could not have been passed to a tool.
   if (command.args.some(({ text }) => isComputed(text)) || command.redirects.some(feedsComputed)) {
     return effect.kind === 'search' ? { ...effect, doesMore: true } : OTHER;
   }

@@ -26,7 +26,7 @@ interface Moment {
 export class Transcript {
   private hasSearchTools = false;
   private hasSearched = false;
-  /** A broad search has been made, and no file opened since. */
+  /** Whether a broad search has been made, and no file opened since. */
   private isLost = false;
   /** Shell searches, which become fallbacks once the transcript shows that it has Grep and Glob. */
   private readonly shellSearches = new Map<Tally, Sighting>();
@@ -35,7 +35,7 @@ export class Transcript {
   private calls = 0;
   private firstCall: Moment | undefined;
 
-  /** `number` tells it from the ledger's other transcripts, and is above 0. */
+  /** `number` is above 0, and differs from that of the history's other transcripts. */
   constructor(
     path: string,
     private readonly number: number,
@@ -63,7 +63,7 @@ export class Transcript {
     if (typed?.[1]) tally.usedSkill(typed[1]);
   }
 
-  /** A subagent that ran in the background leaves no count in its parent's transcript, so its own has to tell. */
+  /** A background subagent leaves no call count in its parent's transcript, so its own transcript is counted. */
   close(): void {
     if (!this.name.startsWith('agent-') || this.calls !== 1 || !this.firstCall) return;
     if (!this.ledger.seen.add(this.name)) return;

@@ -55,7 +55,7 @@ export class FileCache {
     const now = Date.now();
     const stats = statSync(file, { throwIfNoEntry: false });
     if (!stats?.isFile()) return undefined;
-    // Unlike the time of modification, the time of change cannot be set back.
+    // Unlike mtime, ctime cannot be set back.
     const stamp = `${root}:${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
     if (known?.stamp === stamp) return known;
 

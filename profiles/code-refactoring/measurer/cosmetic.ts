@@ -9,12 +9,17 @@ import type { Version } from './versions.js';
 const CONTEXT = 3;
 /** A formatter may rejoin a few lines after a real change, as when code moves left. */
 const REFLOW_LINES = 5;
-/** So much squeezing of a long file is refused even before it reaches the limit, or it could be done in steps. */
+/**
+ * Compressing a long file by this many lines is vetoed even if it stays over the limit. Otherwise it could be done in
+ * steps.
+ */
 const MAX_SQUEEZE = 40;
 const COMMENTED_CODE =
   /^(?:\/\/|#|\/?\*)?\s*(?:.*[;{}]|[\w.[\]]+ ?[-+]?= .*|[\w.]+\(.*\)|(?:if|for|while|def|else|elif)\b.*:|return\b.*)$/;
 
-/** The line breaks between each two tokens, under a key that stays the same wherever the code around them goes. */
+/**
+ * The line breaks between each two tokens. The key is the surrounding tokens, so it stays the same when the code moves.
+ */
 function gapsOf({ text, code }: Version, withoutCommentedCode: boolean): { key: string; breaks: number }[] {
   const tokens = tokenize(code);
   const words = tokens.map((token) => token.text);
@@ -40,7 +45,7 @@ function squeezedLines({ before, after }: Effect, isRealChange: boolean): { vers
   const times = count(files.flatMap(({ gaps }) => gaps.map(({ key }) => key)));
   const expected = new Map<string, number>();
   for (const [key, breaks] of old) {
-    // Where some of several like gaps are gone, nothing says which; the smallest gives the benefit of the doubt.
+    // If some of several equal gaps are gone, it is unknown which. Assuming the smallest favours the change.
     const allRemain = times.get(key) === breaks.length;
     expected.set(key, allRemain ? sum(breaks, Number) / breaks.length : breaks.reduce((a, b) => Math.min(a, b)));
   }

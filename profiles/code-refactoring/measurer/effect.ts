@@ -19,17 +19,17 @@ export interface Effect {
   after: Side;
   /** Cognitive points and branches that are gone. */
   simplified: number;
-  /** Branches and statements' worth of tokens that left a function, to another or for good. */
+  /** How many branches left a function, moved or deleted, plus the tokens that left, counted as statements. */
   extracted: number;
-  /** Lines of code that left a file, to another or for good. */
+  /** How many lines of code left a file, moved or deleted. */
   shortened: number;
 }
 
 const TOKENS_A_STATEMENT = 5;
 
 /**
- * How much the largest things shrank, rank by rank. Names play no part, so renaming or wrapping something earns
- * nothing, and neither does adding things.
+ * How much the sizes shrank, comparing the largest with the largest, the second with the second, and so on. Names are
+ * ignored, so renaming, wrapping or adding something earns nothing.
  */
 function relief(before: readonly number[], after: readonly number[]): number {
   const ranked = after.toSorted((a, b) => b - a);

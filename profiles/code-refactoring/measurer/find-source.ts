@@ -1,6 +1,6 @@
 import { grammarOf } from './extensions.js';
 
-/** Folders whose code is about the product and not part of it. */
+/** Folders whose code supports the product and is not part of it. */
 const ASIDE =
   /(^|\/)(\.[^/]+|docs?|examples?|samples?|demos?|bench(es|marks?)?|fuzz(ing|ers?)?|scripts?|tools|migrations|fixtures|public|static|assets)\//i;
 /** At the top only: deeper down, these names are often the product's. */

@@ -58,7 +58,7 @@ function sizeSpots(files: readonly MeasuredFile[]): HotSpot[] {
     }));
 }
 
-/** Each KPI has its share of the list, and the order is by how many times a value exceeds what is usually accepted. */
+/** Each KPI gets a share of the list. The order is by the ratio of a value to what is usually accepted. */
 export function hotSpots(files: readonly MeasuredFile[], clones: readonly Clone[]): HotSpot[] {
   const lists = [
     { spots: functionSpots(files, 'cognitive', 1), share: 8, accepted: 15 },

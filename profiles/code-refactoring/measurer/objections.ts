@@ -7,7 +7,7 @@ import { movedOutOfScope, unparsable } from './hiding.js';
 import { padding } from './padding.js';
 import { pasted } from './pasting.js';
 
-/** Only the first kind found is reported: hidden code makes the later checks see things that are not there. */
+/** Returns only the first veto, because hidden code would make the later tests report problems that are not there. */
 export async function objectionsTo(
   source: SourceFiles,
   project: readonly MeasuredFile[],

@@ -7,7 +7,7 @@ import type { Version } from './versions.js';
 
 /** So many unused functions are padding even beside a real refactoring. */
 const MIN_UNUSED = 3;
-/** What the first new file, and each further one, must take off the others to have a reason to exist. */
+/** How many lines the first new file, and each further one, must take from other files to be justified. */
 const LINES_FIRST_FILE = 4;
 const LINES_A_FILE = 10;
 /** What a signature, a call and some wrapping may add for each step of real progress. */

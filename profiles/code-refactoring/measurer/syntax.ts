@@ -79,7 +79,7 @@ function marksOf(root: Node, { roles, types }: Reader, { when }: Language): Mark
   return marks;
 }
 
-/** The tree lives outside the garbage collector's reach, so it is only lent to `read`. */
+/** The tree is not garbage-collected and is freed when `read` returns, so `read` must not keep any node. */
 export async function withSyntax<T>(grammar: Grammar, text: string, read: (syntax: Syntax) => T): Promise<T> {
   const { tree, reader } = await parseLeniently(grammar, text);
   try {

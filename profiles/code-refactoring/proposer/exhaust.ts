@@ -8,7 +8,9 @@ export interface Exhausted {
   rules: string[];
 }
 
-/** Applies every rule to every function of a file until nothing is left, as endless iterations would. For checks. */
+/**
+ * Applies every rule to every function of a file until nothing is left, as unlimited iterations would. Tests use this.
+ */
 export async function exhaust(path: string, original: string): Promise<Exhausted> {
   const rules: string[] = [];
   let text = original;
@@ -16,7 +18,8 @@ export async function exhaust(path: string, original: string): Promise<Exhausted
     const script = readScript(path, text);
     if (!script) break;
     const done = rules.length;
-    // From the last function to the first, so that positions hold; one around a changed one waits for the next round.
+    // Last function first, so that earlier positions stay valid. A function that contains a changed one waits for the
+    // next round.
     let changedFrom = text.length;
     for (const fn of script.candidates.toSorted((a, b) => b.start - a.start)) {
       const refactoring = fn.end <= changedFrom ? await refactor(script, fn) : undefined;

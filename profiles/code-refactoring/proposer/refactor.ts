@@ -40,7 +40,7 @@ async function draftOf(script: Script, text: string): Promise<Draft | undefined>
   return fn && { source, fn, complexity: await complexityOf(script.path, text) };
 }
 
-/** The gain that pays for a rewrite's diff. */
+/** The least fall in complexity that justifies a rewrite's diff. */
 function worthOf(source: Source, rewrite: Rewrite): number {
   const old = new Set(source.text.slice(rewrite.start, rewrite.end).split('\n'));
   const changed = rewrite.text.split('\n').filter((line) => !old.has(line)).length;

@@ -3,8 +3,8 @@ import type { Source } from './source.js';
 import { endOf, type FunctionNode, startOf } from './syntax.js';
 
 /**
- * A statement that has its lines to itself, in a list of statements. Rules start nowhere else, so what they write
- * is never under a label and never in front of another statement's `else`.
+ * A statement that has its lines to itself, in a list of statements. Rules start only at these, so what they write is
+ * never under a label and never in front of another statement's `else`.
  */
 export interface Site<T extends Statement = Statement> {
   source: Source;

@@ -18,7 +18,7 @@ function disturbsDirective(source: Source, from: number, rewrite: Rewrite): bool
   return source.commentsIn(start, end).some(({ value }) => DIRECTIVE.test(value));
 }
 
-/** What holds for every rule, and can be told before the rewrite is made. */
+/** The safeguards for every rule that can be checked before the rewrite is made. */
 export function isAllowed(source: Source, { statements }: Sites, rewrite: Rewrite): boolean {
   const { start, text } = rewrite;
   // `return!a ? false : true` must not become `returnBoolean(a)`.
@@ -46,9 +46,9 @@ function fragileStatements(source: Source): number {
   return count;
 }
 
-/** What holds for every rule, checked on the parsed result. */
+/** The safeguards for every rule that are checked on the parsed result. */
 export function isIntact(before: Source, after: Source): boolean {
-  // A function that is parsed apart from its class already has complaints, about `super` and private names.
+  // A method that is parsed without its class already has errors, about `super` and private names.
   const known = new Set(before.tree.errors?.map((error) => error.reasonCode));
   if (after.tree.errors?.some((error) => !known.has(error.reasonCode))) return false;
   return commentsOf(before) === commentsOf(after) && fragileStatements(before) === fragileStatements(after);

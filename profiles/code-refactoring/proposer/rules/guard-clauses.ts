@@ -8,7 +8,7 @@ import { bare, contains, endOf, lineCount, onlyStatement, startOf, statementsOf 
 
 /** A guard clause moves many lines, so it has to take at least two constructs out of a level. */
 const WORTH = 2;
-/** A branch with more lines than this is a case of its own, not something to get out of the way. */
+/** A branch with more lines than this is a real case, and too long for a guard clause. */
 const LONGEST_GUARD = 6;
 
 const invertedHeader = ({ source, node }: IfSite) => header(source, node, negated(source, node.test));

@@ -31,7 +31,7 @@ function joinNeighbours(site: IfSite): (Rewrite | undefined)[] {
   return isExplained ? [] : [either(site, node, following[0])];
 }
 
-/** Whether the test can go: it does nothing, and leaves no parameter unused. */
+/** Whether the test can be removed: it has no effect, and no parameter becomes unused. */
 function isIdle({ fn, node }: IfSite | TernarySite): boolean {
   if (!isInert(node.test, unshadowedParameters(fn))) return false;
   const stillUsed = namesIn(fn.body, node.test);

@@ -50,7 +50,7 @@ function merge(site: IfSite, outer: IfStatement): Rewrite | undefined {
 
 function mergeInChain(site: IfSite): (Rewrite | undefined)[] {
   const links = chainOf(site.node);
-  // The last link should not come to differ from a twin above it.
+  // Merging is skipped if the link above the last has the same nested form, so that the two stay alike.
   const above = links.at(-2);
   const twin = above && onlyIf(above.consequent);
   return twin && !twin.alternate ? [] : links.map((link) => merge(site, link));
