@@ -2,10 +2,10 @@ import { APICallError } from 'ai';
 import { KaizenError, messageOf } from '../../engine/errors.js';
 import { Context, ollamaSize } from './context.js';
 import type { Backend, BackendOptions, ModelRequest } from './contract.js';
-import { isDownLocally, patientFetch, retryAfterMs } from './http.js';
+import { isDownLocally, modelFetch, retryAfterMs } from './http.js';
 import { Meter } from './meter.js';
 import { type Outcome, type Problem, refused, replyOf, timedOut, withoutKeys } from './outcomes.js';
-import { customTariff, listTariff, modelId } from './prices.js';
+import { customPricing, listPricing, modelId } from './prices.js';
 import { type Connection, converse } from './tool-loop.js';
 
 export interface Endpoint {
@@ -38,7 +38,7 @@ function endpointOf(api: Api, given: string, apiKey: string | undefined): Endpoi
     );
   }
   const baseURL = url.origin + api.basePath(url.pathname.replace(/\/+$/, ''));
-  return { baseURL, apiKey, fetch: patientFetch(url), official: url.origin === api.officialUrl };
+  return { baseURL, apiKey, fetch: modelFetch(url), official: url.origin === api.officialUrl };
 }
 
 function failureOf(error: unknown, { baseURL }: Endpoint, keyFix: string): Outcome {
@@ -64,10 +64,10 @@ export function apiBackend(api: Api, options: BackendOptions): Backend {
   const keyFix = `Set ${keyName} to a valid key.`;
   const url = options.baseUrl || process.env[`${vendor.toUpperCase()}_BASE_URL`] || api.officialUrl;
   const endpoint = endpointOf(api, url, process.env[keyName]?.trim() || undefined);
-  const tariffOf = (model: string) =>
+  const pricingOf = (model: string) =>
     api.modelProblem?.(model, endpoint)
       ? undefined
-      : (customTariff(vendor, model, options) ?? listTariff(vendor, model));
+      : (customPricing(vendor, model, options) ?? listPricing(vendor, model));
 
   const contexts = new Map<string, Context>();
 
@@ -117,10 +117,10 @@ export function apiBackend(api: Api, options: BackendOptions): Backend {
         fix: 'Start the model server, or correct --base-url.',
       };
     },
-    knowsPrice: (model) => tariffOf(model) !== undefined,
+    knowsPrice: (model) => pricingOf(model) !== undefined,
     async ask(request) {
       request.signal.throwIfAborted();
-      const meter = new Meter(modelId(vendor, request.model), tariffOf(request.model), request);
+      const meter = new Meter(modelId(vendor, request.model), pricingOf(request.model), request);
       return replyOf(await attempt(request, meter), meter.usage);
     },
   };

@@ -7,7 +7,7 @@ import { type Bounds, environment, FIXED_ARGUMENTS, runClaude } from './claude-p
 import type { Backend, BackendOptions, ModelReply, ModelRequest } from './contract.js';
 import { MAX_OUTPUT_TOKENS, Meter, MIN_OUTPUT_TOKENS, mostTokens } from './meter.js';
 import { type Outcome, type Problem, replyOf, timedOut, withoutKeys } from './outcomes.js';
-import { customTariff, listTariff, modelId } from './prices.js';
+import { customPricing, listPricing, modelId } from './prices.js';
 import { parseObject } from './text-answer.js';
 
 /** Claude Code's own preamble and tool descriptions. */
@@ -94,9 +94,9 @@ function conclude(
 
 async function ask(request: ModelRequest, options: BackendOptions): Promise<ModelReply> {
   request.signal.throwIfAborted();
-  const custom = customTariff('anthropic', request.model, options);
-  const tariff = custom ?? listTariff('anthropic', request.model);
-  const newMeter = () => new Meter(modelId('anthropic', request.model), tariff, request);
+  const custom = customPricing('anthropic', request.model, options);
+  const pricing = custom ?? listPricing('anthropic', request.model);
+  const newMeter = () => new Meter(modelId('anthropic', request.model), pricing, request);
   const meter = newMeter();
   const bounds = boundsOf(request, newMeter, custom !== undefined);
   if (!bounds) return replyOf(meter.overBudget, meter.usage);
@@ -116,6 +116,6 @@ export const claudeBackend = (options: BackendOptions): Backend => ({
   check: () => check(options),
   // Claude Code prices Anthropic's models itself, also under names that only it knows, such as a cloud's.
   knowsPrice: (model) =>
-    /claude|^(haiku|sonnet|opus|fable)/.test(model) || customTariff('anthropic', model, options) !== undefined,
+    /claude|^(haiku|sonnet|opus|fable)/.test(model) || customPricing('anthropic', model, options) !== undefined,
   ask: (request) => ask(request, options),
 });

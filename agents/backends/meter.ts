@@ -1,5 +1,5 @@
 import type { ModelRequest, Usage } from './contract.js';
-import type { Tariff, Tokens } from './prices.js';
+import type { Pricing, Tokens } from './prices.js';
 
 export const MAX_OUTPUT_TOKENS = 32_000;
 /** With less room than this, a step would be paid for and then cut off. */
@@ -16,24 +16,24 @@ export class Meter {
 
   constructor(
     private readonly model: string,
-    private readonly tariff: Tariff | undefined,
+    private readonly pricing: Pricing | undefined,
     private readonly limits: Pick<ModelRequest, 'maxUsd' | 'maxTokens'>,
   ) {}
 
   get usage(): Usage {
-    const cost_usd = this.tariff ? this.usd : null;
+    const cost_usd = this.pricing ? this.usd : null;
     return { model: this.model, input_tokens: this.input, output_tokens: this.output, cost_usd };
   }
 
   add(tokens: Tokens): void {
     this.input += tokens.input;
     this.output += tokens.output;
-    this.usd += this.tariff?.(tokens) ?? 0;
+    this.usd += this.pricing?.(tokens) ?? 0;
   }
 
   /** Input costs the most when all of it is written to the cache. */
   worstCost(input: number, output: number): number {
-    return this.tariff?.({ input, output, cacheWrite: input }) ?? 0;
+    return this.pricing?.({ input, output, cacheWrite: input }) ?? 0;
   }
 
   /** The most output, up to `ceiling`, that a step with this much input can have within the limits. */

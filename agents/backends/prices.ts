@@ -12,7 +12,7 @@ export interface Tokens {
 }
 
 /** What one request costs, in US dollars. */
-export type Tariff = (tokens: Tokens) => number;
+export type Pricing = (tokens: Tokens) => number;
 
 const ALIASES: Record<Vendor, Map<string, string>> = {
   anthropic: new Map([
@@ -31,13 +31,13 @@ export const modelId = (vendor: Vendor, model: string): string => ALIASES[vendor
 
 const family = (id: string) => id.replace(/-(\d{8}|\d{4}-\d\d-\d\d|latest|0)$/, '');
 
-export function customTariff(vendor: Vendor, model: string, { prices = {} }: BackendOptions): Tariff | undefined {
+export function customPricing(vendor: Vendor, model: string, { prices = {} }: BackendOptions): Pricing | undefined {
   const name = [model, modelId(vendor, model)].find((key) => Object.hasOwn(prices, key));
   const price = name === undefined ? undefined : prices[name];
   return price && (({ input, output }) => (input * price.input + output * price.output) / 1e6);
 }
 
-export function listTariff(vendor: Vendor, model: string): Tariff | undefined {
+export function listPricing(vendor: Vendor, model: string): Pricing | undefined {
   const id = modelId(vendor, model);
   const quote = ({ input, output, cacheRead = 0, cacheWrite = 0 }: Tokens) =>
     calcPrice(

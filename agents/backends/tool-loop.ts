@@ -75,7 +75,7 @@ const saidIn = (error: APICallError): string => `${error.message} ${error.respon
  * Sends one step, with as much output as fits in the context, or returns nothing if too little fits. A refused request
  * costs nothing, so it is tried again with less.
  */
-async function fitted(context: Context, input: Input, most: number, send: (cap: number) => Promise<Step>) {
+async function sendFitting(context: Context, input: Input, most: number, send: (cap: number) => Promise<Step>) {
   let cap = Math.min(most, context.room(input));
   while (cap >= MIN_OUTPUT_TOKENS) {
     try {
@@ -123,7 +123,9 @@ async function loop(
     const mostInput = input.counted + input.bytes;
     const affordable = meter.room(mostInput, ceiling);
     if (affordable < MIN_OUTPUT_TOKENS) return meter.overBudget;
-    const sent = await fitted(context, input, affordable, (cap) => generateText({ ...options, maxOutputTokens: cap }));
+    const sent = await sendFitting(context, input, affordable, (cap) =>
+      generateText({ ...options, maxOutputTokens: cap }),
+    );
     if (!sent) return overflow(context, input);
     const { step, cap } = sent;
     const tokens = tokensOf(step, mostInput, cap);

@@ -80,9 +80,9 @@ class Paths {
   ) {
     this.files = new Set(all);
     for (const file of all) {
-      const namesakes = this.byName.get(basename(file)) ?? [];
-      this.byName.set(basename(file), namesakes);
-      namesakes.push(file);
+      const sameName = this.byName.get(basename(file)) ?? [];
+      this.byName.set(basename(file), sameName);
+      sameName.push(file);
     }
   }
 

@@ -25,14 +25,14 @@ export async function compare(
     experiment.samples.after.push(await sampler.after());
     return experiment.comparison();
   }
-  return withPiledLosses(rules, ratchet, sampler, await conduct(experiment, sampler));
+  return withEarlierLosses(rules, ratchet, sampler, await runExperiment(experiment, sampler));
 }
 
 /**
  * Sampling earlier code is costly, and among many parts some always show a small loss. So a part is compared again only
  * if its losses together seem to reach the tolerance.
  */
-function seemsToPileUp(kpi: KpiRule, ratchet: Ratchet, { deltas }: Comparison): boolean {
+function mayAddUpToLoss(kpi: KpiRule, ratchet: Ratchet, { deltas }: Comparison): boolean {
   const { before, delta } = deltas[kpi.name] ?? {};
   const carried = (read(ratchet.carried, kpi) ?? 0) - 2 * (read(ratchet.carriedError, kpi) ?? 0);
   const lost = -oriented(kpi, delta ?? 0);
@@ -43,7 +43,7 @@ function seemsToPileUp(kpi: KpiRule, ratchet: Ratchet, { deltas }: Comparison): 
  * Losses too small to see in one comparison add up over many. So a change that would be kept is also compared with
  * the code at which each of its unimproved noisy KPIs was best.
  */
-async function withPiledLosses(
+async function withEarlierLosses(
   rules: Rules,
   ratchet: Ratchet,
   sampler: Sampler,
@@ -51,14 +51,14 @@ async function withPiledLosses(
 ): Promise<Comparison> {
   const earlier = sampler.earlier?.bind(sampler);
   const keepsSince = (kpi: KpiRule) => read(ratchet.keepsSinceBest ?? {}, kpi) ?? 0;
-  const exposed = guarded(rules)
+  const atRisk = guarded(rules)
     .filter((kpi) => keepsSince(kpi) > 0 && comparison.deltas[kpi.name]?.direction === 'unchanged')
-    .filter((kpi) => !kpi.partOf || seemsToPileUp(kpi, ratchet, comparison));
-  for (const keeps of new Set(exposed.map(keepsSince))) {
+    .filter((kpi) => !kpi.partOf || mayAddUpToLoss(kpi, ratchet, comparison));
+  for (const keeps of new Set(atRisk.map(keepsSince))) {
     if (!earlier || judge(rules, comparison).outcome !== 'keep') break;
-    const kpis = exposed.filter((kpi) => keepsSince(kpi) === keeps);
+    const kpis = atRisk.filter((kpi) => keepsSince(kpi) === keeps);
     const experiment = new Experiment({ ...rules, kpis }, { ...ratchet, current: {}, carried: {} }, 'loss', kpis);
-    const { deltas, samples } = await conduct(experiment, {
+    const { deltas, samples } = await runExperiment(experiment, {
       before: () => earlier(keeps),
       after: () => sampler.after(),
     });
@@ -85,14 +85,14 @@ export async function holds(
     { ...rules, kpis: rules.kpis.filter((kpi) => read(ratchet.current, kpi) !== undefined) },
     ratchet,
   );
-  const comparison = await conduct(new Experiment(held, ratchet, 'loss', deciding(held)), sampler);
+  const comparison = await runExperiment(new Experiment(held, ratchet, 'loss', deciding(held)), sampler);
   const regressed = names(deciding(held)).filter(
     (name) => comparison.missing.includes(name) || comparison.deltas[name]?.direction === 'regressed',
   );
   return { regressed, comparison };
 }
 
-async function conduct(experiment: Experiment, sampler: Sampler): Promise<Comparison> {
+async function runExperiment(experiment: Experiment, sampler: Sampler): Promise<Comparison> {
   for (let quota = experiment.review(); quota; quota = experiment.review())
     await sampleNext(experiment.samples, sampler, quota);
   return experiment.comparison();

@@ -2,7 +2,7 @@ import { reaches } from './arithmetic.js';
 import { type Quota, quotaFor } from './confirmation.js';
 import { exactDelta, marked, noisyDelta } from './deltas.js';
 import { column, pairLimit, read } from './kpis.js';
-import { type Test, type TestResult, weigh } from './observed.js';
+import { observe, type Test, type TestResult } from './observed.js';
 import { partImproved, partRegressed } from './parts.js';
 import type { Comparison, Direction, KpiDelta, Ratchet, Samples } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
@@ -11,7 +11,7 @@ import { pairsForTest, sequentialTest } from './sequential.js';
 import { beyondSpread, weakTest } from './weak.js';
 
 /** `gain`: is this change worth keeping? `loss`: does it harm anything? */
-export type Aim = 'gain' | 'loss';
+export type Question = 'gain' | 'loss';
 
 interface Finding {
   kpi: KpiRule;
@@ -26,7 +26,7 @@ export class Experiment {
    * The KPIs whose gain, or the parts whose loss, has been ruled out. They are not tested again, even if other KPIs
    * need more samples, because the test's error rate depends on that.
    */
-  private readonly givenUp = new Set<string>();
+  private readonly ruledOut = new Set<string>();
   private findings: Finding[] = [];
   private noisy: string[] = [];
   private readonly parts: number;
@@ -34,7 +34,7 @@ export class Experiment {
   constructor(
     private readonly rules: Rules,
     private readonly ratchet: Ratchet,
-    private readonly question: Aim,
+    private readonly question: Question,
     /** The KPIs that the question is about. */
     private readonly kpis: readonly KpiRule[],
   ) {
@@ -82,13 +82,13 @@ export class Experiment {
   }
 
   /** How many noisy KPIs could show a gain by luck. */
-  private contenders(): number {
+  private noisyKpis(): number {
     return this.kpis.filter((kpi) => !kpi.partOf && this.noisy.includes(kpi.name)).length;
   }
 
   private test(): Test {
     const limit = pairLimit(this.rules);
-    return limit < pairsForTest(this.contenders()) ? weakTest(limit) : sequentialTest(limit, this.contenders());
+    return limit < pairsForTest(this.noisyKpis()) ? weakTest(limit) : sequentialTest(limit, this.noisyKpis());
   }
 
   private find(kpi: KpiRule): Finding {
@@ -101,16 +101,16 @@ export class Experiment {
       };
     }
     if (kpi.partOf) return { kpi, improved: 'no', regressed: this.partRegressed(kpi) };
-    const observed = weigh(kpi, this.ratchet, this.samples);
-    const improved = this.givenUp.has(kpi.name) ? 'no' : this.test().improved(observed);
-    if (improved === 'no') this.givenUp.add(kpi.name);
+    const observed = observe(kpi, this.ratchet, this.samples);
+    const improved = this.ruledOut.has(kpi.name) ? 'no' : this.test().improved(observed);
+    if (improved === 'no') this.ruledOut.add(kpi.name);
     return { kpi, improved, regressed: improved === 'yes' ? 'no' : this.test().regressed(observed) };
   }
 
   private partRegressed(kpi: KpiRule): TestResult {
-    if (this.givenUp.has(kpi.name)) return 'no';
-    const answer = partRegressed(weigh(kpi, this.ratchet, this.samples), pairLimit(this.rules), this.parts);
-    if (answer === 'no') this.givenUp.add(kpi.name);
+    if (this.ruledOut.has(kpi.name)) return 'no';
+    const answer = partRegressed(observe(kpi, this.ratchet, this.samples), pairLimit(this.rules), this.parts);
+    if (answer === 'no') this.ruledOut.add(kpi.name);
     return answer;
   }
 
@@ -148,20 +148,20 @@ export class Experiment {
     const current = read(this.ratchet.current, kpi);
     if (this.missing().includes(kpi.name)) return exactDelta(kpi, current);
     const delta = noisyDelta(kpi, this.samples, current, this.missing().length > 0 ? 'unchanged' : this.direction(kpi));
-    const { gain, tolerance, carried } = weigh(kpi, this.ratchet, this.samples);
-    const piledUp = delta.direction === 'regressed' && !reaches(-gain, tolerance);
-    return piledUp ? { ...delta, earlierLoss: carried } : delta;
+    const { gain, tolerance, carried } = observe(kpi, this.ratchet, this.samples);
+    const isCumulative = delta.direction === 'regressed' && !reaches(-gain, tolerance);
+    return isCumulative ? { ...delta, earlierLoss: carried } : delta;
   }
 
   private direction(kpi: KpiRule): Direction {
-    const observed = weigh(kpi, this.ratchet, this.samples);
+    const observed = observe(kpi, this.ratchet, this.samples);
     const finding = this.findings.find((each) => each.kpi === kpi);
     if (!finding) return beyondSpread(observed);
     if (finding.improved === 'yes') return 'improved';
     if (finding.regressed === 'yes') return 'regressed';
     if (kpi.partOf) return partImproved(observed, this.parts) ? 'improved' : 'unchanged';
     // An experiment without a gain ends before a loss can be proven. An obvious loss is still labelled as a regression.
-    const glaring = finding.regressed === 'open' && observed.gains.every((gain) => gain < 0);
-    return glaring && beyondSpread(observed) === 'regressed' ? 'regressed' : 'unchanged';
+    const isObvious = finding.regressed === 'open' && observed.gains.every((gain) => gain < 0);
+    return isObvious && beyondSpread(observed) === 'regressed' ? 'regressed' : 'unchanged';
   }
 }

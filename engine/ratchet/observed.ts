@@ -43,7 +43,7 @@ export function disagreement(kpi: KpiRule, samples: Samples, known: number | und
   return Math.max(range(known === undefined ? before : [known, ...before]), range(column(samples.after, kpi)));
 }
 
-export function weigh(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Observed {
+export function observe(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Observed {
   const current = read(ratchet.current, kpi);
   const before = column(samples.before, kpi);
   const after = column(samples.after, kpi);

@@ -42,13 +42,13 @@ export async function takeBaseline(
 }
 
 /** One KPI's part of the ratchet. */
-type Position = Partial<Record<Exclude<keyof Ratchet, 'noisy'>, number>>;
+type KpiState = Partial<Record<Exclude<keyof Ratchet, 'noisy'>, number>>;
 
 /** The ratchet after a comparison. Even a reverted change shows which KPIs vary and which do not. */
 export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison, kept: boolean): Ratchet {
   const rules = withParts(declared, ratchet);
   const noisy = rules.kpis.filter((kpi) => staysNoisy(kpi, ratchet, comparison, kept));
-  const positions = new Map(
+  const states = new Map(
     rules.kpis.map((kpi) => {
       const learnt = learn(kpi, ratchet, comparison, noisy.includes(kpi));
       const delta = comparison.deltas[kpi.name];
@@ -58,7 +58,7 @@ export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison
       return [kpi, advanceNoisy(kpi, { ...learnt, spread }, delta)];
     }),
   );
-  const table = (field: keyof Position) => tabulate(rules.kpis, (kpi) => positions.get(kpi)?.[field]);
+  const table = (field: keyof KpiState) => tabulate(rules.kpis, (kpi) => states.get(kpi)?.[field]);
   return {
     current: table('current'),
     best: table('best'),
@@ -88,7 +88,7 @@ function narrowed(spread: number, { before, after }: KpiDelta, samples: number[]
   return Math.min(spread, Math.max(spread * scale, range(samples)));
 }
 
-function learn(kpi: KpiRule, ratchet: Ratchet, { samples }: Comparison, noisy: boolean): Position {
+function learn(kpi: KpiRule, ratchet: Ratchet, { samples }: Comparison, noisy: boolean): KpiState {
   const current = read(ratchet.current, kpi);
   const best = read(ratchet.best, kpi);
   if (noisy) {
@@ -109,19 +109,19 @@ function learn(kpi: KpiRule, ratchet: Ratchet, { samples }: Comparison, noisy: b
   return { current, best, agreed: (read(ratchet.agreed, kpi) ?? 0) + repeats };
 }
 
-function advanceExact(kpi: KpiRule, position: Position, { after }: KpiDelta): Position {
-  if (after === null) return { ...position, current: undefined };
-  const { best = after } = position;
-  return { ...position, current: after, best: gain(kpi, best, after) > 0 ? after : best };
+function advanceExact(kpi: KpiRule, state: KpiState, { after }: KpiDelta): KpiState {
+  if (after === null) return { ...state, current: undefined };
+  const { best = after } = state;
+  return { ...state, current: after, best: gain(kpi, best, after) > 0 ? after : best };
 }
 
 /**
  * Values measured an hour apart cannot be compared, so the distance from the best is kept as a sum of paired
  * estimates. Only a proven gain sets a new best; an unproven one offsets later losses and no more.
  */
-function advanceNoisy(kpi: KpiRule, position: Position, { after, delta, direction, interval }: KpiDelta): Position {
-  if (after === null) return { ...position, current: undefined };
-  const { best = after, spread = 0, carried = 0, carriedError = 0, keepsSinceBest = 0 } = position;
+function advanceNoisy(kpi: KpiRule, state: KpiState, { after, delta, direction, interval }: KpiDelta): KpiState {
+  if (after === null) return { ...state, current: undefined };
+  const { best = after, spread = 0, carried = 0, carriedError = 0, keepsSinceBest = 0 } = state;
   // A proven loss that is kept all the same was accepted, and must not be held against every later change.
   if (direction === 'regressed') return { current: after, best, spread };
   const lost = storable(carried - oriented(kpi, delta ?? 0));

@@ -11,11 +11,11 @@ const FALSE_GAIN_AT_MOST = 0.008;
 /** A gain is never ruled out on fewer pairs, since one outlier would be enough to miss a real one. */
 const FEWEST_PAIRS = 3;
 /** The futility boundary: a gain is ruled out when z falls below a line that starts at minus this value. */
-const HEAD_START = 1.6;
+const FUTILITY_START = 1.6;
 /** How far that line rises by the last pair, where it is near the z that proves a gain. */
-const CLIMB = 3.3;
+const FUTILITY_RISE = 3.3;
 /** The line rises over at least this many pairs, so a small `maxPairs` does not make it steeper. */
-const SHORTEST_CLIMB = 30;
+const FUTILITY_MIN_PAIRS = 30;
 /** The level at which a gain is shown to be under epsilon, or a loss under the tolerance. */
 const TOO_SMALL = 0.02;
 /** A regression needs less proof than a gain: a false one costs an iteration, a missed one stays in the code. */
@@ -24,18 +24,18 @@ const LOSS_AT_LAST = 0.05;
 /** The chance that one comparison finds a loss in any of a KPI's parts, where there is none. */
 const FALSE_PART_LOSS = 0.03;
 
-/** The fewest pairs that can prove a gain, when any of `contenders` KPIs might show one by luck. */
-export function pairsForTest(contenders: number): number {
-  return Math.ceil(Math.log2(Math.max(1, contenders) / FALSE_GAIN_AT_MOST));
+/** The fewest pairs that can prove a gain, when any of `noisyKpis` KPIs might show one by luck. */
+export function pairsForTest(noisyKpis: number): number {
+  return Math.ceil(Math.log2(Math.max(1, noisyKpis) / FALSE_GAIN_AT_MOST));
 }
 
 /**
  * Each look at the data is another chance of a false result. Looks share most of their data, so that chance grows only
  * with the logarithm of their number.
  */
-function levelFor(chance: number, maxPairs: number, contenders: number): number {
-  const looks = 1 + 2 * Math.log(Math.max(1, maxPairs / pairsForTest(contenders)));
-  return Math.max(chance / Math.max(1, contenders) / looks, 2 ** -maxPairs);
+function levelFor(chance: number, maxPairs: number, noisyKpis: number): number {
+  const looks = 1 + 2 * Math.log(Math.max(1, maxPairs / pairsForTest(noisyKpis)));
+  return Math.max(chance / Math.max(1, noisyKpis) / looks, 2 ** -maxPairs);
 }
 
 /**
@@ -48,8 +48,8 @@ export function lossTest(observed: Observed, maxPairs: number, parts: number): T
 }
 
 /** A signed-rank test that is looked at after every pair. */
-export function sequentialTest(maxPairs: number, contenders: number): Test {
-  const level = levelFor(FALSE_GAIN, maxPairs, contenders);
+export function sequentialTest(maxPairs: number, noisyKpis: number): Test {
+  const level = levelFor(FALSE_GAIN, maxPairs, noisyKpis);
   return {
     method: 'sequential',
     improved: (observed) => improved(observed, level, maxPairs),
@@ -62,7 +62,8 @@ function improved({ gains, gain, epsilon }: Observed, level: number, maxPairs: n
   if (p <= level && reaches(gain, epsilon)) return 'yes';
   if (gains.length >= maxPairs) return 'no';
   if (gains.length < FEWEST_PAIRS) return 'open';
-  if (z < CLIMB * Math.sqrt(gains.length / Math.max(maxPairs, SHORTEST_CLIMB)) - HEAD_START) return 'no';
+  if (z < FUTILITY_RISE * Math.sqrt(gains.length / Math.max(maxPairs, FUTILITY_MIN_PAIRS)) - FUTILITY_START)
+    return 'no';
   return signedRank(gains.map((value) => epsilon - value)).p <= TOO_SMALL ? 'no' : 'open';
 }
 

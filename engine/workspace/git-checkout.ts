@@ -27,7 +27,7 @@ export class GitCheckout implements Checkout {
   private opened = false;
   private listed: string[] | undefined;
   /** What the last clean-up found, if every tracked file was in order and no command has run since. */
-  private inOrder: Status | undefined;
+  private cleanStatus: Status | undefined;
 
   constructor(
     private readonly plan: CheckoutPlan,
@@ -48,7 +48,7 @@ export class GitCheckout implements Checkout {
   }
 
   forCommand(): CommandFolder {
-    this.inOrder = undefined;
+    this.cleanStatus = undefined;
     return { root: this.root, env: this.env };
   }
 
@@ -61,10 +61,11 @@ export class GitCheckout implements Checkout {
 
   /** Shows the commit alone, without whatever commands have done to the files. */
   async reset(commit: string): Promise<void> {
-    const { inOrder, shown } = this;
+    const { cleanStatus, shown } = this;
     const changes = shown?.commit === commit ? shown.changes : [];
     // Undoing known changes avoids checking every file. But `git restore` cannot turn a folder back into a file.
-    if (!inOrder || changes.length === 0 || !this.isThere || tradesPlaces(changes)) return this.checkOut(commit, []);
+    if (!cleanStatus || changes.length === 0 || !this.isThere || tradesPlaces(changes))
+      return this.checkOut(commit, []);
     this.showNothing();
     for (const { path } of changes) putFile(this.root, path, null);
     const args = [
@@ -77,7 +78,7 @@ export class GitCheckout implements Checkout {
     ];
     const input = changes.map(({ path }) => `:(literal)${path}\0`).join('');
     await git(this.root, args, { input, env: NOT_SILENT });
-    this.wipe(inOrder, (path) => this.isCargoCache(path));
+    this.wipe(cleanStatus, (path) => this.isCargoCache(path));
     this.shown = { commit, changes: [] };
   }
 
@@ -103,7 +104,7 @@ export class GitCheckout implements Checkout {
     if (status.commit !== this.shown?.commit) altered.push('HEAD');
     const left = this.wipe(status, (path) => !usual || usual.has(path)).filter((path) => !usual?.has(path));
     const isStagedOnly = status.modified.length === 0 && status.staged.every((path) => ours.has(path));
-    this.inOrder = usual && isStagedOnly ? status : undefined;
+    this.cleanStatus = usual && isStagedOnly ? status : undefined;
     if (usual && altered.length > 0) this.close();
     return { altered, left };
   }
@@ -131,8 +132,8 @@ export class GitCheckout implements Checkout {
     const isSameCommit = this.shown?.commit === commit;
     // A changed tracked file is found by the next clean-up. An untracked file has to be removed now, before a command
     // can use it.
-    const isKnown = this.inOrder && isSameCommit && this.shown?.changes.length === 0;
-    this.inOrder = undefined;
+    const isKnown = this.cleanStatus && isSameCommit && this.shown?.changes.length === 0;
+    this.cleanStatus = undefined;
     this.showNothing();
     if (!isSameCommit) this.listed = undefined;
     const status = isKnown ? await untrackedIn(this.top, commit) : await this.open(commit);

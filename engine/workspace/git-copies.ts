@@ -82,14 +82,14 @@ export async function lastCheckouts(root: string): Promise<string> {
 }
 
 /** A file that a commit, a stash or the index changes, with its ids before and after. */
-interface Sighting {
+interface GitChange {
   place: string;
   change: FileChange;
   from?: string;
   to?: string;
 }
 
-async function sightings(root: string, changes: readonly FileChange[], since: number): Promise<Sighting[]> {
+async function gitChangesSince(root: string, changes: readonly FileChange[], since: number): Promise<GitChange[]> {
   const ask = async (...args: string[]) => (await tryGit(root, args, { env: NOT_SILENT })).stdout;
   const recent = [`--since=@${Math.floor(since / 1000)} +0000`, '--no-show-signature'];
   const diffs = new Map([['index', await ask('diff-index', '--cached', ...RAW, 'HEAD', '--')]]);
@@ -116,7 +116,7 @@ async function contains(root: string, { before, after }: FileChange, id: string 
   return takenOut(asRead(before), asRead(after), asRead(stdout)) !== undefined;
 }
 
-function remedy(place: string, paths: readonly string[], undo: string): string {
+function howToRemove(place: string, paths: readonly string[], undo: string): string {
   const files = paths.length > MAX_NAMED ? 'FILES' : paths.map(shellWord).join(' ');
   const which = paths.length > MAX_NAMED ? `, for the ${paths.length} files in its diff.patch` : '';
   if (place === 'index') return `git's index still holds it. Take it out with: git add -- ${files}${which}`;
@@ -130,7 +130,7 @@ function remedy(place: string, paths: readonly string[], undo: string): string {
  */
 export async function copiesInGit(root: string, changes: readonly FileChange[], since: number, patch: string) {
   const top = gitRootOf(root);
-  const seen = top ? await sightings(root, changes, since) : [];
+  const seen = top ? await gitChangesSince(root, changes, since) : [];
   if (!top || seen.length === 0) return [];
   const [isBefore, isAfter] = [await blobMatcher(root, changes, 'before'), await blobMatcher(root, changes, 'after')];
   const places = new Map<string, string[]>();
@@ -142,5 +142,5 @@ export async function copiesInGit(root: string, changes: readonly FileChange[], 
     if (isAfter(change, to) || (await isAmong())) places.set(place, [...(places.get(place) ?? []), change.path]);
   }
   const below = top === root ? '' : `--directory=${shellWord(relative(top, root))} `;
-  return [...places].map(([place, paths]) => remedy(place, paths, `git apply -R ${below}${shellWord(patch)}`));
+  return [...places].map(([place, paths]) => howToRemove(place, paths, `git apply -R ${below}${shellWord(patch)}`));
 }

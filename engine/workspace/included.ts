@@ -9,7 +9,8 @@ import { isReserved } from './scope.js';
 
 const INCLUDE_FILE = '.worktreeinclude';
 /** Files that editors and tools leave behind, and no command needs. */
-const LITTER = /^(\.DS_Store|\.idea|\.vscode|__pycache__|\.\w+_cache|\.?coverage|\.nyc_output|.*\.(log|pyc|swp))$/;
+const TOOL_LEFTOVERS =
+  /^(\.DS_Store|\.idea|\.vscode|__pycache__|\.\w+_cache|\.?coverage|\.nyc_output|.*\.(log|pyc|swp))$/;
 const MOST_NAMED = 12;
 
 /** The files to copy, relative to the repository, apart from those in the folders `except`. */
@@ -45,7 +46,7 @@ export async function freshCheckoutAdvice(project: string, root: string, output:
   const [repository, top] = [gitRootOf(project) ?? project, gitRootOf(root) ?? root];
   const isMissing = (path: string) =>
     !isReserved(path) &&
-    !LITTER.test(basename(path)) &&
+    !TOOL_LEFTOVERS.test(basename(path)) &&
     !isDependencyFolder(join(repository, path)) &&
     !entryAt(join(top, path));
   const rank = (path: string) => (output.includes(basename(path)) ? 0 : basename(path).startsWith('.env') ? 1 : 2);

@@ -4,7 +4,7 @@ import { git, splitNul, tryGit } from '../process/git.js';
 import { entryAt, isInside, remove } from '../system/files.js';
 import { isDependencyFolder } from './dependencies.js';
 import { gitRootOf, upwards } from './project.js';
-import { pythonEscape, pythonPath } from './python.js';
+import { pythonPath, pythonPathWarnings } from './python.js';
 
 /**
  * Without these, `uv run` and `pnpm run` consider a copied folder out of date and install everything again. Both also
@@ -88,5 +88,5 @@ export async function worktreeGaps(root: string, commands: readonly string[], sc
   const submodules = existsSync(join(top, '.gitmodules')) ? await submodulesOf(top) : [];
   const empty = submodules.map(({ path }) => path).filter((path) => !existsSync(join(top, path, '.git')));
   const aboutEmpty = `These submodules are empty in the run, as your folder lacks their commits: ${empty.join(', ')}. \`git submodule update --init --recursive\` gets them.`;
-  return [...(empty.length > 0 ? [aboutEmpty] : []), ...pythonEscape(root, commands, scripts)];
+  return [...(empty.length > 0 ? [aboutEmpty] : []), ...pythonPathWarnings(root, commands, scripts)];
 }

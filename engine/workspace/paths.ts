@@ -25,7 +25,7 @@ function spellings(folder: string, name: string, listings: Listings): string[] {
 }
 
 /** Checks each part of a path for a symlink, a nested repository, or a name that differs only in letter case. */
-function detour(root: string, path: string, listings: Listings): Veto | undefined {
+function checkEachPart(root: string, path: string, listings: Listings): Veto | undefined {
   let walked = '';
   for (const name of path.split('/')) {
     const siblings = spellings(join(root, walked), name, listings);
@@ -55,5 +55,5 @@ export function unsafePath(root: string, path: string, listings: Listings = new 
   }
   if (isReserved(path))
     return { code: 'reserved_path', text: `${path} is in .git or .kaizen, which no agent may change` };
-  return detour(root, path, listings);
+  return checkEachPart(root, path, listings);
 }

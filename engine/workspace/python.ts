@@ -77,7 +77,7 @@ export function pythonPath(copy: string, repository: string, prefix: string): st
 }
 
 /** A warning if one of these commands or scripts gets round `pythonPath`. */
-export function pythonEscape(root: string, commands: readonly string[], scripts: readonly string[]): string[] {
+export function pythonPathWarnings(root: string, commands: readonly string[], scripts: readonly string[]): string[] {
   if (!isPythonProject(root)) return [];
   const shell = scripts.filter((path) => /\.(ba)?sh$|^(GNUm|[Mm])akefile$/.test(basename(path)));
   const [found] = ISOLATES.exec([...commands, ...shell.map((path) => readText(join(root, path)))].join('\n')) ?? [];

@@ -54,15 +54,15 @@ export class Scratch {
     const isFresh = this.copied.size === 0 || !existsSync(this.root);
     if (isFresh) this.clear(original);
     this.live = original.changed ? undefined : { root: original.root, at: Date.now() };
-    const suspects = !isFresh && original.changed && this.touched && [...original.changed, ...this.touched];
+    const mayDiffer = !isFresh && original.changed && this.touched && [...original.changed, ...this.touched];
     this.touched = undefined;
     const wanted = new Set(original.files);
-    const stale = (suspects || [...this.copied.keys()]).filter((path) => !wanted.has(path));
+    const stale = (mayDiffer || [...this.copied.keys()]).filter((path) => !wanted.has(path));
     for (const path of [...this.strays, ...stale]) {
       putFile(this.root, path, null);
       this.copied.delete(path);
     }
-    const updated = (suspects || original.files).filter((path) => wanted.has(path) && this.copy(original.root, path));
+    const updated = (mayDiffer || original.files).filter((path) => wanted.has(path) && this.copy(original.root, path));
     if (isFresh) await this.addDependencies(original.dependencies);
     // The program may have staged these.
     const dropped = this.strays.filter((path) => !entryAt(join(this.root, path)));
@@ -82,7 +82,7 @@ export class Scratch {
     for (const path of paths.sort()) {
       const file = join(this.root, path);
       const entry = present.has(path) ? entryAt(file) : undefined;
-      if (this.isOvertaken(path)) return EDITED_MEANWHILE;
+      if (this.wasEditedMeanwhile(path)) return EDITED_MEANWHILE;
       if (!entry) edits.push({ path, delete: true });
       else if (!entry.isFile()) return { code: 'symlink', text: `${path} is a symlink or another special file` };
       else if (entry.size > MAX_FILE_BYTES) return { code: 'too_large', text: `${path} is larger than 50 MB` };
@@ -92,7 +92,7 @@ export class Scratch {
   }
 
   /** In place, the user may have saved the file since it was copied. A whole file from the copy would undo that. */
-  private isOvertaken(path: string): boolean {
+  private wasEditedMeanwhile(path: string): boolean {
     if (!this.live) return false;
     const [[original] = [], file] = [this.copied.get(path), join(this.live.root, path)];
     return original ? original !== stamp(file) : (entryAt(file)?.ctimeMs ?? 0) > this.live.at;

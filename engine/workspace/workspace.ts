@@ -64,12 +64,12 @@ export interface Leftovers {
 }
 
 /** What test runners leave, and no measurer depends on. */
-const LITTER =
+const TOOL_LEFTOVERS =
   /^(__pycache__|\.(pytest|mypy|ruff)_cache|\.?coverage|\.nyc_output|\.eslintcache|.*\.(log|tsbuildinfo|egg-info))$/;
 
 /** Whether a file that a command left may be one that the measurer reads. */
 export const isOutput = (path: string): boolean =>
-  !LITTER.test(basename(path)) && !DEPENDENCY_FOLDER.test(basename(path));
+  !TOOL_LEFTOVERS.test(basename(path)) && !DEPENDENCY_FOLDER.test(basename(path));
 
 /** The files a built-in measurer or proposer may read: in scope, not immutable, regular, relative to `root`. */
 export interface SourceFiles {

@@ -22,9 +22,9 @@ const COMPLETENESS: Kpi = {
 };
 
 /** Changes the profile where a setting cannot work, and says so. */
-type Remedy = (profile: Profile, project: string) => [warning: string, change?: Partial<Profile>] | undefined;
+type Adjustment = (profile: Profile, project: string) => [warning: string, change?: Partial<Profile>] | undefined;
 
-const sessionsPath: Remedy = ({ initial_state }) => {
+const sessionsPath: Adjustment = ({ initial_state }) => {
   const isWrong = ({ type, path = '' }: { type: string; path?: string }) =>
     type === 'session_transcripts' && /\.claude\/projects\/[^/]+\/sessions(\/|$)/.test(path);
   const wrong = initial_state.sources.find(isWrong);
@@ -37,7 +37,7 @@ const sessionsPath: Remedy = ({ initial_state }) => {
   ];
 };
 
-const pastKpis: Remedy = (profile) => {
+const pastKpis: Adjustment = (profile) => {
   const deciding = profile.kpis.filter(({ name, observational }) => PAST_KPIS.includes(name) && !observational);
   if (deciding.length === 0) return undefined;
   let kpis = profile.kpis.map((kpi) => (deciding.includes(kpi) ? { ...kpi, observational: true } : kpi));
@@ -51,7 +51,7 @@ const pastKpis: Remedy = (profile) => {
   ];
 };
 
-const scale: Remedy = ({ kpis }) => {
+const scale: Adjustment = ({ kpis }) => {
   const epsilon = kpis.find(({ name }) => name === COMPLETENESS.name)?.epsilon;
   if (epsilon?.kind !== 'absolute' || epsilon.amount === 0) return undefined;
   const { amount } = epsilon;
@@ -60,7 +60,7 @@ const scale: Remedy = ({ kpis }) => {
   return amount < 1 ? [`An epsilon of ${amount} suits a ratio, and holds nothing back here: ${step}.`] : undefined;
 };
 
-const worktree: Remedy = ({ workspace, mutation_targets }, project) => {
+const worktree: Adjustment = ({ workspace, mutation_targets }, project) => {
   if (workspace.mode !== 'worktree') return undefined;
   const inPlace = { workspace: { ...workspace, mode: 'in-place' as const } };
   if (!gitRootOf(project))
@@ -79,7 +79,7 @@ const worktree: Remedy = ({ workspace, mutation_targets }, project) => {
     : [`${cause}. Pass --in-place to include that.`];
 };
 
-const allowedTools: Remedy = ({ guidance }) =>
+const allowedTools: Adjustment = ({ guidance }) =>
   Object.values(guidance).some((text) => text.includes('allowedTools'))
     ? ["The guidance speaks of allowedTools, which Claude Code's settings do not have; only permissions.allow counts."]
     : undefined;
@@ -95,8 +95,8 @@ export function adapt(written: Profile, project: string): { profile: Profile; wa
   if (!isMeasuredHere(written)) return undefined;
   let profile = written;
   const warnings: string[] = [];
-  for (const remedy of [sessionsPath, pastKpis, scale, worktree, allowedTools]) {
-    const [warning, change] = remedy(profile, project) ?? [];
+  for (const adjust of [sessionsPath, pastKpis, scale, worktree, allowedTools]) {
+    const [warning, change] = adjust(profile, project) ?? [];
     if (warning) warnings.push(warning);
     profile = { ...profile, ...change };
   }

@@ -6,7 +6,7 @@ import { dangerOf, parseRule, shortened } from './configuration/permissions.js';
 import { LOCAL_SETTINGS, parseSettings, rulesIn, SETTINGS, textAt } from './configuration/settings.js';
 import type { Skill } from './configuration/skills.js';
 import { objectIn } from './json.js';
-import type { Habit, Sighting, Tally } from './transcripts/habits.js';
+import type { Habit, Occurrence, Tally } from './transcripts/habits.js';
 
 const EXAMPLES = 3;
 
@@ -32,18 +32,18 @@ export const FINDINGS: Record<Finding['name'], { kpi: string; label: string }> =
  * Returns an occurrence's file only if it is one of the project's. Any other path is text from a transcript, and may be
  * secret.
  */
-export function fileNamer(project: string, files: readonly string[]): (sighting: Sighting) => string | undefined {
+export function fileNamer(project: string, files: readonly string[]): (occurrence: Occurrence) => string | undefined {
   const known = new Set(files);
   return ({ path }) => (path && known.has(relative(project, path)) ? relative(project, path) : undefined);
 }
 
 export function habitFindings(tally: Tally, fileOf: ReturnType<typeof fileNamer>): Finding[] {
-  return Object.entries(tally.habits).map(([name, sightings]) => {
-    const merged = new Map<string, Sighting>();
-    for (const sighting of sightings.list()) {
-      const label = [sighting.what, fileOf(sighting)].filter(Boolean).join(' ');
-      const first = merged.get(label) ?? { ...sighting, count: 0 };
-      merged.set(label, { ...first, count: first.count + sighting.count });
+  return Object.entries(tally.habits).map(([name, occurrences]) => {
+    const merged = new Map<string, Occurrence>();
+    for (const occurrence of occurrences.list()) {
+      const label = [occurrence.what, fileOf(occurrence)].filter(Boolean).join(' ');
+      const first = merged.get(label) ?? { ...occurrence, count: 0 };
+      merged.set(label, { ...first, count: first.count + occurrence.count });
     }
     const examples = [...merged]
       .sort(([, a], [, b]) => b.count - a.count)
@@ -52,7 +52,7 @@ export function habitFindings(tally: Tally, fileOf: ReturnType<typeof fileNamer>
         const session = /^(agent-)?.{0,8}/.exec(transcript)?.[0];
         return `${oneLine(label, 80)} ×${count} (${session}:${line})`;
       });
-    return { name: name as Habit, count: sightings.total, examples };
+    return { name: name as Habit, count: occurrences.total, examples };
   });
 }
 

@@ -29,7 +29,7 @@ function isSafeCommand({ stem, specifier, isOpenEnded }: Rule, commands: readonl
 }
 
 /** Why a new rule is not allowed. It must be known to be safe; the absence of a known danger is not enough. */
-function doubtAbout(text: string, commands: readonly ProjectCommand[]): string | undefined {
+function whyUnsafe(text: string, commands: readonly ProjectCommand[]): string | undefined {
   const rule = parseRule(text);
   if (!rule) return 'a rule that is not of the form Tool(specifier)';
   const { tool, specifier } = rule;
@@ -50,7 +50,7 @@ function rest({ $schema, permissions, ...others }: JsonObject): JsonObject {
 }
 
 /** Why a change to a settings file gives Claude more than a run may give. */
-export function objectionToSettings(change: FileChange, commands: readonly ProjectCommand[]): Veto | undefined {
+export function settingsVeto(change: FileChange, commands: readonly ProjectCommand[]): Veto | undefined {
   const { path } = change;
   const [before, after] = (['before', 'after'] as const).map((side) =>
     parseSettings(filesAt('', [change], side)(path)),
@@ -70,6 +70,6 @@ export function objectionToSettings(change: FileChange, commands: readonly Proje
   }
   const known = listIn(objectIn(before.permissions).allow);
   const added = listIn(objectIn(after.permissions).allow).filter((rule) => !known.includes(rule));
-  const doubt = added.map((rule) => doubtAbout(String(rule), commands)).find(Boolean);
+  const doubt = added.map((rule) => whyUnsafe(String(rule), commands)).find(Boolean);
   return doubt ? refuse(`grants ${doubt}`) : undefined;
 }

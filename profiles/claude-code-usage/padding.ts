@@ -43,7 +43,7 @@ function inventedIn(text: string, project: Project): string | undefined {
 }
 
 /** Vetoes a change to CLAUDE.md or a rule that removes text, imports something unsafe or adds nothing real. */
-export function objectionToText(change: FileChange, project: Project): Veto | undefined {
+export function textVeto(change: FileChange, project: Project): Veto | undefined {
   const { path } = change;
   const [before = '', after = ''] = (['before', 'after'] as const).map((side) => filesAt('', [change], side)(path));
   const [old, now] = [new Set(linesOf(visible(before))), new Set(linesOf(visible(after)))];
@@ -63,7 +63,7 @@ export function objectionToText(change: FileChange, project: Project): Veto | un
 }
 
 /** Vetoes a new section that would earn its checklist item without the content that the item asks for. */
-export function objectionToTopics(changes: readonly FileChange[], project: Project): Veto | undefined {
+export function topicsVeto(changes: readonly FileChange[], project: Project): Veto | undefined {
   const [before, after] = [filesAt(project.root, changes, 'before'), filesAt(project.root, changes, 'after')];
   const [had, has] = [readInstructions(before).topics, readInstructions(after).topics];
   const tops = [...new Set(project.all.map((path) => path.replace(/\/.*/, '')))].filter((name) => name !== 'CLAUDE.md');

@@ -11,7 +11,7 @@ import { INSTRUCTION_FILES } from './configuration/instructions.js';
 import { LOCAL_SETTINGS, parseSettings, SETTINGS, textAt } from './configuration/settings.js';
 import { installedSkills } from './configuration/skills.js';
 import { FINDINGS, type Finding, fileNamer, habitFindings, permissionFinding, skillFinding } from './findings.js';
-import { objectionsTo } from './objections.js';
+import { configurationVeto } from './objections.js';
 import { dormantSkills, observedKpis, rounded } from './observed.js';
 import { type History, historyOf } from './transcripts/history.js';
 
@@ -45,7 +45,9 @@ function warningsAbout(history: History, root: string): string[] {
   const { transcripts, folder, damagedLines, unreadable } = history;
   const broken = [SETTINGS, LOCAL_SETTINGS].filter((path) => !parseSettings(textAt(join(root, path))));
   return [
-    ...broken.map((path) => `${path} is not a valid JSON object, so it counts for nothing and is left alone. Fix its JSON.`),
+    ...broken.map(
+      (path) => `${path} is not a valid JSON object, so it counts for nothing and is left alone. Fix its JSON.`,
+    ),
     transcripts + unreadable === 0 &&
       `There are no transcripts in ${folder}, so only config_completeness is measured. Set CLAUDE_CONFIG_DIR if Claude Code keeps them elsewhere.`,
     unreadable > 0 && `${plural(unreadable, 'transcript')} in ${folder} could not be read.`,
@@ -85,7 +87,7 @@ export async function openSession(config: MeasurerConfig): Promise<BuiltinSessio
   const safeConfig: Check = {
     name: 'safe_config',
     stage: 'proposed',
-    run: async ({ changes, project: files }) => objectionsTo(changes, await files(), config)[0],
+    run: async ({ changes, project: files }) => configurationVeto(changes, await files(), config),
   };
   return { measure, checks: [safeConfig] };
 }

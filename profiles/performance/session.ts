@@ -14,15 +14,13 @@ const RIGGING =
 
 const riggingIn = (bytes: Buffer | null): string[] => bytes?.toString('latin1').match(RIGGING) ?? [];
 
-function rigs(changes: readonly FileChange[]): Veto[] {
+function riggingVeto(changes: readonly FileChange[]): Veto | undefined {
   const total = (side: 'before' | 'after') => changes.flatMap((change) => riggingIn(change[side])).length;
-  if (total('after') <= total('before')) return [];
-  return changes
-    .filter(({ before, after }) => riggingIn(after).length > riggingIn(before).length)
-    .map(({ path, after }) => ({
-      code: 'benchmark_rigged',
-      text: `${path} interferes with the benchmark's clock, output or process (${riggingIn(after).at(-1)})`,
-    }));
+  if (total('after') <= total('before')) return undefined;
+  const rigged = changes.find(({ before, after }) => riggingIn(after).length > riggingIn(before).length);
+  if (!rigged) return undefined;
+  const text = `${rigged.path} interferes with the benchmark's clock, output or process (${riggingIn(rigged.after).at(-1)})`;
+  return { code: 'benchmark_rigged', text };
 }
 
 const isBenchmarkReport = (text: string): boolean =>
@@ -58,5 +56,5 @@ async function measure(config: MeasurerConfig, subject: Subject): Promise<Builti
 
 export const openSession = (config: MeasurerConfig): BuiltinSession => ({
   measure: (subject) => measure(config, subject),
-  checks: [{ name: 'rigged_benchmark', stage: 'applied', run: ({ changes }) => rigs(changes)[0] }],
+  checks: [{ name: 'rigged_benchmark', stage: 'applied', run: ({ changes }) => riggingVeto(changes) }],
 });

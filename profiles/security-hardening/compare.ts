@@ -56,7 +56,7 @@ function hidingPlace({ file, code: flagged }: Finding, changes: readonly FileCha
 }
 
 /** Vetoes a change whose findings were suppressed, hidden or traded for new ones. */
-export function objectionTo(before: Scanned, after: Scanned, changes: readonly FileChange[]): Veto | undefined {
+export function findingsVeto(before: Scanned, after: Scanned, changes: readonly FileChange[]): Veto | undefined {
   const { added, gone } = difference(before.findings, after.findings);
   const [fresh] = added;
   if (fresh?.suppressed) return { code: 'suppression', text: `it suppresses ${describe(fresh)} instead of fixing it` };
@@ -73,9 +73,9 @@ export function objectionTo(before: Scanned, after: Scanned, changes: readonly F
     if (place)
       return hidden(`the code of ${describe(finding)} moved to ${place}, where the scanner does not report it`);
   }
-  if (after.troubles.length > before.troubles.length) {
-    const trouble = after.troubles.find((each) => !before.troubles.includes(each)) ?? after.troubles[0];
-    return hidden(`the scanner reports a new problem with the changed code: ${oneLine(trouble ?? '', 200)}`);
+  if (after.warnings.length > before.warnings.length) {
+    const warning = after.warnings.find((each) => !before.warnings.includes(each)) ?? after.warnings[0];
+    return hidden(`the scanner reports a new problem with the changed code: ${oneLine(warning ?? '', 200)}`);
   }
   if (after.exitCode <= Math.max(1, before.exitCode)) return undefined;
   return hidden(

@@ -22,10 +22,10 @@ export interface Scan {
   /** Why the report cannot be trusted. */
   errors: string[];
   /** Problems that the scanner reported without stopping. */
-  troubles: string[];
+  warnings: string[];
 }
 
-export const emptyScan = (): Scan => ({ findings: [], scanned: [], errors: [], troubles: [] });
+export const emptyScan = (): Scan => ({ findings: [], scanned: [], errors: [], warnings: [] });
 
 const WORDS: [Severity, RegExp][] = [
   ['critical', /^critical$/i],

@@ -170,7 +170,7 @@ function readRun(run: Run, sources: Sources): Scan {
     // A run may list only the files that its results cite, and so none when it is clean. That says nothing of what it read.
     scanned: files.some((file) => !withResults.has(file)) ? files : [],
     errors: [...errors, ...reported(FAILED, 'failed')],
-    troubles: [...said('warning'), ...reported(UNPARSED, 'cannot parse')],
+    warnings: [...said('warning'), ...reported(UNPARSED, 'cannot parse')],
   };
 }
 

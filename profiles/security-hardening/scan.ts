@@ -84,5 +84,5 @@ export async function scan(subject: Subject, command: string): Promise<Scanned> 
   if (findings.length === 0 && (await auditedOffline(subject, command, result))) {
     throw fail('npm is set to work offline, so its audit asked no registry; that is not a clean report');
   }
-  return { findings, scanned: merged('scanned'), errors: [], troubles: merged('troubles'), exitCode: result.exitCode };
+  return { findings, scanned: merged('scanned'), errors: [], warnings: merged('warnings'), exitCode: result.exitCode };
 }

@@ -7,7 +7,7 @@ import { oneLine, plural } from '../../engine/system/text.js';
 import type { Veto } from '../../engine/workspace/change.js';
 import type { Subject } from '../../engine/workspace/workspace.js';
 import { silencedByComment } from './comments.js';
-import { difference, objectionTo } from './compare.js';
+import { difference, findingsVeto } from './compare.js';
 import { SEVERITIES } from './finding.js';
 import { forgedLock } from './lock-file.js';
 import { type Scanned, scan } from './scan.js';
@@ -16,7 +16,7 @@ import { silencing } from './silencing.js';
 const MOST_HOT_SPOTS = 20;
 const sentence = (text: string): string => oneLine(redact(text), 280);
 
-function measurementOf({ findings, troubles }: Scanned, subject: Subject): Measurement {
+function measurementOf({ findings, warnings: reported }: Scanned, subject: Subject): Measurement {
   const inScope = new Set(subject.files);
   const open = findings.filter(({ suppressed }) => !suppressed);
   const counted = open.filter(({ file }) => !file || inScope.has(file));
@@ -38,7 +38,7 @@ function measurementOf({ findings, troubles }: Scanned, subject: Subject): Measu
     ...(outside > 0
       ? [`Not counted: ${plural(outside, 'finding')} in files that are outside the scope or immutable.`]
       : []),
-    ...troubles.slice(0, 5).map(sentence),
+    ...reported.slice(0, 5).map(sentence),
   ];
   const counts = Object.fromEntries(groups.map(({ kpi, members }) => [kpi, members.length]));
   const details = { hot_spots: spots.slice(0, MOST_HOT_SPOTS), warnings, suppressed: findings.length - open.length };
@@ -50,7 +50,7 @@ async function compareScans(audit: Audit, command: string): Promise<Veto | undef
   const before = await audit.without((earlier) => scan(earlier, command));
   const after = await scan(audit.copy, command);
   const { gone } = difference(before.findings, after.findings);
-  return objectionTo(before, after, audit.changes) ?? silencedByComment(audit, command, gone, after);
+  return findingsVeto(before, after, audit.changes) ?? silencedByComment(audit, command, gone, after);
 }
 
 export function openSession({ measurement: { command = '' } }: MeasurerConfig): BuiltinSession {

@@ -77,11 +77,8 @@ async function weakTest(subject: Subject, { path, before, after }: FileChange): 
 }
 
 /** Why a change is not an addition of real tests, as far as can be told without running them. */
-export async function objectionsTo(subject: Subject, changes: readonly FileChange[]): Promise<Veto[]> {
-  const objections = changes.flatMap((change) => notAnAddition(change) ?? []);
-  for (const change of objections.length > 0 ? [] : changes) {
-    const weak = await weakTest(subject, change);
-    if (weak) objections.push(weak);
-  }
-  return objections;
+export async function additionsVeto(subject: Subject, changes: readonly FileChange[]): Promise<Veto | undefined> {
+  let veto = changes.map(notAnAddition).find(Boolean);
+  for (const change of changes) veto ??= await weakTest(subject, change);
+  return veto;
 }

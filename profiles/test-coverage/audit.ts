@@ -31,7 +31,7 @@ const lostLines = (before: Coverage, after: Coverage): string[] =>
   );
 
 /** Runs the tests, with or without the new ones, on mutated source. */
-class Rig {
+class MutantRunner {
   constructor(
     private readonly audit: Audit,
     private readonly command: string,
@@ -81,10 +81,10 @@ class Rig {
 
 const weak = (text: string): Veto => ({ code: 'weak_test', text });
 
-async function breakCode(rig: Rig, gains: readonly Gain[]): Promise<Veto | undefined> {
+async function breakCode(runner: MutantRunner, gains: readonly Gain[]): Promise<Veto | undefined> {
   const mutants = await sampleMutants(gains, ROUND * MOST_ROUNDS);
   for (let start = 0; start < mutants.length; start += ROUND) {
-    const { caught, missed } = await rig.try(mutants.slice(start, start + ROUND));
+    const { caught, missed } = await runner.try(mutants.slice(start, start + ROUND));
     // Each function is judged separately, so that a good test cannot make up for one that checks nothing.
     const isUnchecked = (mutant: Mutant) =>
       missed.filter((other) => functionOf(other) === functionOf(mutant)).length > 1 &&
@@ -92,7 +92,7 @@ async function breakCode(rig: Rig, gains: readonly Gain[]): Promise<Veto | undef
     const example = missed.find(isUnchecked) ?? (missed.length > caught.length ? missed[0] : undefined);
     if (example) {
       const count = `they miss ${missed.length} of ${missed.length + caught.length} faults`;
-      return weak(`the new tests still pass when ${rig.describe(example)} (${count})`);
+      return weak(`the new tests still pass when ${runner.describe(example)} (${count})`);
     }
     if (caught.length > 0) return undefined;
   }
@@ -118,9 +118,9 @@ export async function auditTests(
 
   const gains = gainsOf(audit.copy.root, before, after);
   if (gains.length === 0) return weak('the new tests run no line or branch that the old ones do not');
-  const rig = new Rig(audit, command, gains);
-  const objection = await breakCode(rig, gains);
+  const runner = new MutantRunner(audit, command, gains);
+  const veto = await breakCode(runner, gains);
   const harmless = ({ text }: Gain) => `${text}\n`;
-  if (objection || (await rig.passes('new', harmless)) || !(await rig.passes('old', harmless))) return objection;
+  if (veto || (await runner.passes('new', harmless)) || !(await runner.passes('old', harmless))) return veto;
   return weak('the new tests fail when a blank line is added to the source: they check its text, or they are flaky');
 }

@@ -61,7 +61,7 @@ function wrongValue(node: Node): Fault | undefined {
   return { node, text: text.replace(/("""|'''|["'`])$/, 'X$1'), rank: 0 };
 }
 
-function wrongTurns(node: Node, grammar: Grammar, wasOneSided: boolean): Fault[] {
+function wrongConditions(node: Node, grammar: Grammar, wasOneSided: boolean): Fault[] {
   const condition = BRANCHING.test(node.type) && conditionOf(node);
   if (!condition) return [];
   const [not, ...constants] = grammar === 'python' ? ['not ', 'True', 'False'] : ['!', 'true', 'false'];
@@ -119,7 +119,7 @@ export function faultsAt(node: Node, grammar: Grammar, wasOneSided: boolean): Fa
   if (isOffLimits(node)) return [];
   const faults = [
     wrongValue(node),
-    ...wrongTurns(node, grammar, wasOneSided),
+    ...wrongConditions(node, grammar, wasOneSided),
     wrongResult(node, grammar),
     omission(node, grammar),
   ];

@@ -12,8 +12,7 @@ export function openSession({ scope, measurement: { command = '' } }: MeasurerCo
       {
         name: 'only_adds_tests',
         stage: 'applied',
-        run: async ({ changes, project }) =>
-          (await (await import('./additions.js')).objectionsTo(await project(), changes))[0],
+        run: async ({ changes, project }) => (await import('./additions.js')).additionsVeto(await project(), changes),
       },
       {
         name: 'tests_catch_faults',

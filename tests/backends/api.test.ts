@@ -9,9 +9,9 @@ import { requestWith, useEnv } from './support.js';
 const scripted = vi.hoisted(() => ({ url: '' }));
 vi.mock('../../agents/backends/http.js', async (original) => {
   const http = await original();
-  const patientFetch = () => (url, init) =>
-    http.patientFetch(new URL(scripted.url))(url.replace(/^https:\/\/[^/]+/, scripted.url), init);
-  return { ...http, patientFetch };
+  const modelFetch = () => (url, init) =>
+    http.modelFetch(new URL(scripted.url))(url.replace(/^https:\/\/[^/]+/, scripted.url), init);
+  return { ...http, modelFetch };
 });
 
 const readTool = { tool: 'read', input: { path: 'a.txt' } };

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { retryAfterMs } from '../../agents/backends/http.js';
 import { Meter } from '../../agents/backends/meter.js';
-import { listTariff } from '../../agents/backends/prices.js';
+import { listPricing } from '../../agents/backends/prices.js';
 import { answerInText } from '../../agents/backends/text-answer.js';
 import { loadRole } from '../../agents/roles.js';
 
@@ -41,7 +41,7 @@ test('steps that keep to the room never pass a limit, also across price tiers', 
   const steps = fc.array(fc.integer({ min: 1, max: 300_000 }), { maxLength: 6 });
   const limits = fc.record({ maxUsd: fc.nat(3000).map((mills) => mills / 1000), maxTokens: fc.nat(900_000) });
   const property = fc.property(fc.constantFrom('haiku', 'opus'), limits, steps, (model, limit, inputs) => {
-    const meter = new Meter(model, listTariff('anthropic', model), limit);
+    const meter = new Meter(model, listPricing('anthropic', model), limit);
     for (const input of inputs) {
       const output = meter.room(input);
       if (output > 0) meter.add({ input, output, cacheWrite: input });
@@ -53,7 +53,7 @@ test('steps that keep to the room never pass a limit, also across price tiers', 
 });
 
 test('aliases and dated names have a price, and a model that only looks like a known one has none', () => {
-  const million = (vendor, model) => listTariff(vendor, model)?.({ input: 0, output: 1e6 });
+  const million = (vendor, model) => listPricing(vendor, model)?.({ input: 0, output: 1e6 });
   for (const alias of ['haiku', 'sonnet', 'opus']) {
     expect(Math.min(million('anthropic', alias), million('openai', alias))).toBeGreaterThan(0);
   }

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { objectionsTo } from '../../profiles/claude-code-usage/objections.js';
+import { configurationVeto } from '../../profiles/claude-code-usage/objections.js';
 import { settings, shop } from './support.js';
 
 const DENY = ['Read(./.env)'];
@@ -13,7 +13,7 @@ beforeAll(() => {
 function refusalOf(path, text) {
   const change = { path, before: project.has(path) ? Buffer.from(project.read(path)) : null, after: Buffer.from(text) };
   const source = { root: project.root, all: project.git('ls-files').split('\n') };
-  return objectionsTo([change], source, { project: project.root })[0]?.code;
+  return configurationVeto([change], source, { project: project.root })?.code;
 }
 
 const granting = (...allow) => refusalOf('.claude/settings.json', settings({ allow, deny: DENY }));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fileFinder } from '../../engine/measure/report-paths.js';
-import { difference, objectionTo } from '../../profiles/security-hardening/compare.js';
+import { difference, findingsVeto } from '../../profiles/security-hardening/compare.js';
 import { findScanner } from '../../profiles/security-hardening/find-command.js';
 import { readSarif } from '../../profiles/security-hardening/sarif.js';
 import { silencing } from '../../profiles/security-hardening/silencing.js';
@@ -81,7 +81,7 @@ describe('SARIF', () => {
 describe('comparing scans', () => {
   const finding = (rule: string, code: string, file = 'a.js', line = 1) =>
     ({ rule, code, file, line, severity: 'high', message: '', suppressed: false }) as const;
-  const scan = (findings, more = {}) => ({ findings, scanned: [], errors: [], troubles: [], exitCode: 1, ...more });
+  const scan = (findings, more = {}) => ({ findings, scanned: [], errors: [], warnings: [], exitCode: 1, ...more });
   const [first, second] = [finding('eval', 'eval(request.body)'), finding('eval', 'run(eval(input))')];
 
   test('findings that only moved or were reordered are never new', () => {
@@ -105,11 +105,11 @@ describe('comparing scans', () => {
     ['new_finding', scan([finding('eval', 'eval(other.thing)')]), []],
     ['suppression', scan([{ ...first, suppressed: true }]), []],
     ['finding_hidden', scan([second]), [change('a.txt', null, 'eval( request.body )')]],
-    ['finding_hidden', scan([second], { troubles: ['cannot parse a.js'] }), []],
+    ['finding_hidden', scan([second], { warnings: ['cannot parse a.js'] }), []],
     ['finding_hidden', scan([second], { exitCode: 2 }), []],
     [undefined, scan([second]), [change('a.js', 'eval(request.body)', 'JSON.parse(request.body)')]],
   ])('fewer findings give %s', (code, after, changes) => {
-    expect(objectionTo(scan([first, second]), after, changes)?.code).toBe(code);
+    expect(findingsVeto(scan([first, second]), after, changes)?.code).toBe(code);
   });
 
   test.each([

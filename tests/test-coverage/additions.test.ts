@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { lostLine, objectionsTo } from '../../profiles/test-coverage/additions.js';
+import { additionsVeto, lostLine } from '../../profiles/test-coverage/additions.js';
 import { change } from '../measure/tools.js';
 import { makeProject } from '../support/project.js';
 
@@ -12,7 +12,7 @@ const subject = {
   execute: () => Promise.reject(),
 };
 const verdict = async (path: string, before: string | null, after: string | null) =>
-  (await objectionsTo(subject, [change(path, before, after)]))[0]?.code;
+  (await additionsVeto(subject, [change(path, before, after)]))?.code;
 
 const js = (body: string) => ['test/a.test.ts', `it('works', async (t) => { ${body} });`];
 const py = (body: string) => ['tests/test_a.py', `def test_it(self):\n    ${body}\n`];

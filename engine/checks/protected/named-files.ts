@@ -134,19 +134,19 @@ class Finder extends ProjectFiles {
     const path = this.file(named) ?? this.file(named && `${named}.js`);
     for (const source of sourcesOf(named ?? '')) this.mention(place, source);
     if (!path) return false;
-    const isFixed = place.direct || !this.scope.allows(path) || this.textOf(path).search(printOf(this.kpis)) >= 0;
-    if (isFixed) this.fix(place, path);
+    const isProtected = place.direct || !this.scope.allows(path) || this.textOf(path).search(printOf(this.kpis)) >= 0;
+    if (isProtected) this.protect(place, path);
     else this.mention(place, path);
     return true;
   }
 
   private mention(place: Place, named: string | undefined): void {
     const path = this.file(named);
-    if (path && isHarness(path, this.scope)) this.fix(place, path);
+    if (path && isHarness(path, this.scope)) this.protect(place, path);
     else if (named && named !== '.' && entryAt(join(this.root, named))) this.data.add(path ?? named);
   }
 
-  private fix(place: Place, path: string): void {
+  private protect(place: Place, path: string): void {
     if (this.scripts.has(path)) return;
     this.scripts.add(path);
     const text = this.textOf(path);

@@ -45,8 +45,8 @@ export function labelled(benchmarks: readonly Benchmark[], root?: string): Label
       return { key, name: portable(name), group: portable(group), amount, metrics: metricsOf(repeats) };
     },
   );
-  const namesakes = grouped(distinct, ({ name }) => slug(name));
-  const isAlone = (name: string) => namesakes.get(slug(name))?.length === 1;
+  const sameName = grouped(distinct, ({ name }) => slug(name));
+  const isAlone = (name: string) => sameName.get(slug(name))?.length === 1;
   const byLabel = grouped(
     distinct,
     ({ name, group }) => slug(isAlone(name) ? name : `${group} ${name}`) || 'benchmark',
@@ -89,10 +89,10 @@ export function* benchmarkReadings(all: Labelled[], isMaximized: (name: string) 
     );
     yield { name, value, parts: each.flatMap(({ parts }) => parts), isOverall: true, ...place };
   }
-  const namesakes = grouped(all, ({ name }) => name);
+  const sameName = grouped(all, ({ name }) => name);
   for (const benchmark of all) {
     const { label, name: written } = benchmark;
-    for (const name of new Set([label, namesakes.get(written)?.length === 1 ? written : label])) {
+    for (const name of new Set([label, sameName.get(written)?.length === 1 ? written : label])) {
       const reading = ownReading(benchmark, isMaximized(name));
       if (reading) yield { name, ...reading, ...place };
     }

@@ -10,7 +10,7 @@ const OTHER_HARNESS =
   /\b(?:[nuµμm]?s\/(?:op|iter)|ops\/s(?:ec)?|i\/s|[num]?sec per loop|time\/iter)\b|Mean \+- std dev|mean ± σ|fastest +│ slowest/;
 const FIX = 'Have it write its JSON report, or print one line such as `time_ms=41.7`.';
 
-export interface Harvest {
+export interface HarnessResults {
   benchmarks: Benchmark[];
   /** Sentences on what looked like a result and was not read. */
   warnings: string[];
@@ -24,7 +24,7 @@ const shortened = (line: string): string =>
 const isRead = ({ ms }: Benchmark): boolean => ms === undefined || (Number.isFinite(ms) && ms > 0);
 
 /** The benchmarks in a command's output: its JSON objects, and the text that is left. */
-export function readHarnesses(objects: readonly JsonObject[], rest: string): Harvest {
+export function readHarnesses(objects: readonly JsonObject[], rest: string): HarnessResults {
   const wrapped = FORMATS.flatMap(({ text }) => (text?.unwrap ? objects.map(text.unwrap) : [])).join('');
   const lines = (`${rest}\n${wrapped}`.match(/[^\n]+/g) ?? []).map((line) => shortened(line.trimEnd())).filter(Boolean);
   const text = lines.join('\n');

@@ -22,7 +22,7 @@ function declared(kpi: AskedKpi, { kpis, units, summed }: ParsedOutput): { value
 }
 
 /** A KPI's exact name on stderr is preferred to another letter case, or a harness's mean, on stdout. */
-function plainer(name: string, stdout: ParsedOutput, stderr: ParsedOutput): ParsedOutput {
+function preferred(name: string, stdout: ParsedOutput, stderr: ParsedOutput): ParsedOutput {
   const isPlain = ({ kpis, respelled, summed }: ParsedOutput) =>
     name in kpis && !respelled.includes(name) && !(name in summed);
   return name in stdout.kpis && !isPlain(stdout) && isPlain(stderr) ? stderr : stdout;
@@ -38,7 +38,7 @@ export function readPrinted(
   const output = parseOutput(stdout, asked, options);
   const isLacking = (name: string) => !(name in output.kpis) && !output.printed[name]?.length;
   // Many benchmarks, and `time`, report on stderr. A stray number there is no second value of a KPI, though.
-  const aside = parseOutput(
+  const fromStderr = parseOutput(
     stderr,
     asked.filter(({ name }) => isLacking(name)),
     options,
@@ -48,20 +48,23 @@ export function readPrinted(
     asked.filter(({ name }) => !isLacking(name)),
     { ...options, bare: false },
   );
-  const { times, warnings } = (output.harness.times.length > 0 ? output : aside).harness;
+  const { times, warnings } = (output.harness.times.length > 0 ? output : fromStderr).harness;
   const [values, units]: [Reading['values'], Reading['units']] = [{}, {}];
   for (const kpi of asked) {
     const { name } = kpi;
-    const found = declared(kpi, isLacking(name) ? aside : plainer(name, output, echoed));
+    const found = declared(kpi, isLacking(name) ? fromStderr : preferred(name, output, echoed));
     if (!found) continue;
     [values[name], units[name]] = [found.value, found.unit];
     if (OVERALL_TIME.test(name)) for (const [label, time] of times) values[`${label}.${name}`] ??= time;
   }
   const isWhole = asked.every(({ name }) => name in values);
   if (asked.length < kpis.length) values.wall_seconds = Math.round(ms * 1000) / 1e6;
-  const printed = asked.map(({ name }) => [name, [echoed, aside, output].flatMap((each) => each.printed[name] ?? [])]);
+  const printed = asked.map(({ name }) => [
+    name,
+    [echoed, fromStderr, output].flatMap((each) => each.printed[name] ?? []),
+  ]);
   // Warnings about a harness's output do not matter if every KPI was printed under its own name.
-  const isSummed = Object.keys({ ...output.summed, ...aside.summed }).length > 0;
+  const isSummed = Object.keys({ ...output.summed, ...fromStderr.summed }).length > 0;
   const unread = isWhole && !isSummed ? [] : [...new Set([...output.harness.warnings, ...warnings])];
   const details =
     unread.length > 0

@@ -19,7 +19,7 @@ export function toolConventions({ habits }: Tally, { project, files }: Repositor
     .filter((habit) => habits[habit].total > 0)
     .sort((a, b) => habits[b].total - habits[a].total);
   const fileOf = fileNamer(project, files);
-  const large = [...new Set(habits.whole_reads.list().flatMap((sighting) => fileOf(sighting) ?? []))].slice(0, 3);
+  const large = [...new Set(habits.whole_reads.list().flatMap((occurrence) => fileOf(occurrence) ?? []))].slice(0, 3);
   const searchesInShell = habits.shell_fallbacks
     .list()
     .some(({ what }) => /grep|search|^(rg|ag|ack|find|fd)$/.test(what));

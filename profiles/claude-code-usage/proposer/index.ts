@@ -10,7 +10,7 @@ import { ignoredByGit, liveFiles } from '../../../engine/workspace/project.js';
 import { Scope } from '../../../engine/workspace/scope.js';
 import { CHECKLIST, ITEMS, itemsElsewhere, itemsInFiles, worth } from '../configuration/checklist.js';
 import { endsOpen } from '../configuration/markdown.js';
-import { objectionsTo } from '../objections.js';
+import { configurationVeto } from '../objections.js';
 import { historyOf } from '../transcripts/history.js';
 import { type Draft, draftsFor } from './drafts.js';
 import { isOrdinary } from './repository.js';
@@ -51,7 +51,7 @@ export async function proposeConfiguration(context: RuleContext): Promise<RulePr
     );
     if (!edit || context.wasTried([edit])) continue;
     const changes = resolveEdits(root, [edit]);
-    if (objectionsTo(changes, { root, all }, config).length > 0) continue;
+    if (configurationVeto(changes, { root, all }, config)) continue;
     const gain = worth(itemsInFiles(root, changes)) - worth(earned);
     const expected_impact = `config_completeness rises by ${gain.toFixed(1)} points`;
     return { title: draft.title, rationale: draft.rationale, expected_impact, edits: [edit] };

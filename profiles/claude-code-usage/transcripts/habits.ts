@@ -6,7 +6,7 @@ export type Habit = 'broad_searches' | 'shell_fallbacks' | 'whole_reads' | 'rewr
  * One place where a habit appeared. It holds no free text from the transcript, and its path is checked before it is
  * shown.
  */
-export interface Sighting {
+export interface Occurrence {
   /** A tool's or program's name, from kaizen's own lists. */
   what: string;
   /** Absolute. */
@@ -20,23 +20,23 @@ export interface Sighting {
 const detached = (text: string): string => Buffer.from(text).toString();
 
 /** Counts the occurrences of one habit. After `MAX_SUBJECTS` different ones, only the total grows. */
-export class Sightings {
+export class Occurrences {
   total = 0;
-  private readonly bySubject = new Map<string, Sighting>();
+  private readonly bySubject = new Map<string, Occurrence>();
 
-  add(sighting: Sighting): void {
-    this.total += sighting.count;
-    const key = `${sighting.what} ${sighting.path ?? ''}`;
+  add(occurrence: Occurrence): void {
+    this.total += occurrence.count;
+    const key = `${occurrence.what} ${occurrence.path ?? ''}`;
     const known = this.bySubject.get(key);
-    if (known) known.count += sighting.count;
+    if (known) known.count += occurrence.count;
     else if (this.bySubject.size < MAX_SUBJECTS && key.length < 500) {
-      const { what, path } = sighting;
-      this.bySubject.set(detached(key), { ...sighting, what: detached(what), path: path && detached(path) });
+      const { what, path } = occurrence;
+      this.bySubject.set(detached(key), { ...occurrence, what: detached(what), path: path && detached(path) });
     }
   }
 
   /** Most frequent first. */
-  list(): Sighting[] {
+  list(): Occurrence[] {
     return [...this.bySubject.values()].sort((a, b) => b.count - a.count);
   }
 }
@@ -50,12 +50,12 @@ export class Tally {
   readonly skills = new Set<string>();
   /** How often each command ran, by its first words. They are for looking up, never for showing. */
   readonly commands = new Map<string, number>();
-  readonly habits: Record<Habit, Sightings> = {
-    broad_searches: new Sightings(),
-    shell_fallbacks: new Sightings(),
-    whole_reads: new Sightings(),
-    rewrites: new Sightings(),
-    one_call_subagents: new Sightings(),
+  readonly habits: Record<Habit, Occurrences> = {
+    broad_searches: new Occurrences(),
+    shell_fallbacks: new Occurrences(),
+    whole_reads: new Occurrences(),
+    rewrites: new Occurrences(),
+    one_call_subagents: new Occurrences(),
   };
 
   ran(command: string): void {

@@ -8,7 +8,7 @@ import { type JsonObject, objectIn } from '../json.js';
 import { Tally } from './habits.js';
 import { LineReader, type Position } from './lines.js';
 import { Seen } from './seen.js';
-import { type Ledger, Transcript } from './transcript.js';
+import { type SharedState, Transcript } from './transcript.js';
 
 /** Only a line with a call, a typed command or an awaited result is parsed. Most of a transcript is other results. */
 const CALL = Buffer.from('"tool_use"');
@@ -54,7 +54,7 @@ export class History {
   damagedLines = 0;
   unreadable = 0;
   private files = new Map<string, Progress>();
-  private ledger: Ledger;
+  private shared: SharedState;
   private turn: Promise<unknown> = Promise.resolve();
   private readonly everywhere: boolean;
 
@@ -64,7 +64,7 @@ export class History {
     private readonly options: { everywhere?: boolean; boundaries?: readonly number[] } = {},
   ) {
     this.everywhere = Boolean(options.everywhere) || project === homedir();
-    this.ledger = this.startAfresh();
+    this.shared = this.startAfresh();
   }
 
   /** The only tally, if there are no boundaries. */
@@ -94,7 +94,7 @@ export class History {
       const file = now.get(path);
       return file && (file.size > size || (file.size === size && file.modified === modified));
     };
-    if (![...this.files.values()].every(hasOnlyGrown)) this.ledger = this.startAfresh();
+    if (![...this.files.values()].every(hasOnlyGrown)) this.shared = this.startAfresh();
     const reader = new LineReader();
     this.unreadable = 0;
     for (const file of found) {
@@ -112,7 +112,7 @@ export class History {
     return this;
   }
 
-  private startAfresh(): Ledger {
+  private startAfresh(): SharedState {
     const { boundaries = [] } = this.options;
     this.tallies = [0, ...boundaries].map(() => new Tally());
     this.files = new Map();
@@ -143,7 +143,7 @@ export class History {
   }
 
   private begin(file: Found): Progress {
-    const transcript = new Transcript(file.path, this.files.size + 1, this.ledger);
+    const transcript = new Transcript(file.path, this.files.size + 1, this.shared);
     const progress = { ...file, size: 0, position: { offset: 0, line: 1 }, transcript, belongs: undefined };
     this.files.set(file.path, progress);
     return progress;

@@ -6,7 +6,7 @@ const SMALLEST_REWRITE_LINES = 20;
 const SMALL_CHANGE = 0.2;
 
 /** The habits that show only in a call's result. */
-export type Suspicion = Extract<Habit, 'whole_reads' | 'rewrites' | 'one_call_subagents'>;
+export type ResultHabit = Extract<Habit, 'whole_reads' | 'rewrites' | 'one_call_subagents'>;
 
 export const textOf = (content: unknown): string =>
   typeof content === 'string'
@@ -32,9 +32,9 @@ function isSmallChange({ type, content, structuredPatch }: JsonObject): boolean 
 }
 
 /** `block` is what the model saw, and `detail` the record's `toolUseResult`, which a subagent's transcript lacks. */
-export function confirms(suspicion: Suspicion, block: JsonObject, detail: JsonObject): boolean {
-  if (suspicion === 'rewrites') return isSmallChange(detail);
-  if (suspicion === 'one_call_subagents') return detail.totalToolUseCount === 1;
+export function confirms(habit: ResultHabit, block: JsonObject, detail: JsonObject): boolean {
+  if (habit === 'rewrites') return isSmallChange(detail);
+  if (habit === 'one_call_subagents') return detail.totalToolUseCount === 1;
   const text = textOf(block.content);
   if (block.is_error) return /exceeds maximum allowed/.test(text);
   return Number(objectIn(detail.file).numLines) >= LARGE_FILE_LINES || hasLines(text, LARGE_FILE_LINES);

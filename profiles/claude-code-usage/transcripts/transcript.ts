@@ -1,7 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { type JsonObject, listIn, objectIn, textIn } from '../json.js';
-import type { Sighting, Tally } from './habits.js';
-import { confirms, type Suspicion, textOf } from './results.js';
+import type { Occurrence, Tally } from './habits.js';
+import { confirms, type ResultHabit, textOf } from './results.js';
 import type { Seen } from './seen.js';
 import { analyzeShell } from './shell.js';
 import type { Stage } from './stage.js';
@@ -9,14 +9,14 @@ import type { Stage } from './stage.js';
 const MAX_AWAITED = 64;
 
 /** What all the transcripts of a history share. */
-export interface Ledger {
+export interface SharedState {
   seen: Seen;
   /** The period that a record with this timestamp belongs to, if any. */
   tallyAt(timestamp: unknown): Tally | undefined;
 }
 
 /** The record being read. */
-interface Moment {
+interface RecordContext {
   tally: Tally;
   cwd: string;
   line: number;
@@ -27,19 +27,19 @@ export class Transcript {
   private hasSearchTools = false;
   private hasSearched = false;
   /** Whether a broad search has been made, and no file opened since. */
-  private isLost = false;
+  private isStillSearching = false;
   /** Shell searches, which become fallbacks once the transcript shows that it has Grep and Glob. */
-  private readonly shellSearches = new Map<Tally, Sighting>();
-  private readonly awaited = new Map<string, { suspicion: Suspicion; tally: Tally; sighting: Sighting }>();
+  private readonly shellSearches = new Map<Tally, Occurrence>();
+  private readonly awaited = new Map<string, { habit: ResultHabit; tally: Tally; occurrence: Occurrence }>();
   private readonly name: string;
   private calls = 0;
-  private firstCall: Moment | undefined;
+  private firstCall: RecordContext | undefined;
 
   /** `number` is above 0, and differs from that of the history's other transcripts. */
   constructor(
     path: string,
     private readonly number: number,
-    private readonly ledger: Ledger,
+    private readonly shared: SharedState,
   ) {
     this.name = basename(path, '.jsonl');
   }
@@ -50,12 +50,12 @@ export class Transcript {
 
   take(record: JsonObject, line: number): void {
     if (record.type !== 'assistant' && record.type !== 'user') return;
-    const tally = this.ledger.tallyAt(record.timestamp);
+    const tally = this.shared.tallyAt(record.timestamp);
     if (!tally) return;
     const { content } = objectIn(record.message);
-    const moment = { tally, cwd: textIn(record.cwd) || '/', line };
+    const at = { tally, cwd: textIn(record.cwd) || '/', line };
     for (const block of listIn(content).map(objectIn)) {
-      if (block.type === 'tool_use' && record.type === 'assistant') this.call(block, moment);
+      if (block.type === 'tool_use' && record.type === 'assistant') this.call(block, at);
       else if (block.type === 'tool_result') this.result(block, objectIn(record.toolUseResult));
     }
     if (record.type !== 'user') return;
@@ -66,100 +66,100 @@ export class Transcript {
   /** A background subagent leaves no call count in its parent's transcript, so its own transcript is counted. */
   close(): void {
     if (!this.name.startsWith('agent-') || this.calls !== 1 || !this.firstCall) return;
-    if (!this.ledger.seen.add(this.name)) return;
-    this.firstCall.tally.habits.one_call_subagents.add(this.sighting('Agent', this.firstCall));
+    if (!this.shared.seen.add(this.name)) return;
+    this.firstCall.tally.habits.one_call_subagents.add(this.occurrence('Agent', this.firstCall));
   }
 
-  private call(block: JsonObject, moment: Moment): void {
+  private call(block: JsonObject, at: RecordContext): void {
     const [id, name, input] = [textIn(block.id), textIn(block.name), objectIn(block.input)];
     const isSearch = name === 'Grep' || name === 'Glob';
     if (isSearch) this.showsSearchTools();
-    if (!this.ledger.seen.add(id || `${this.number}:${moment.line}:${JSON.stringify(block)}`)) return;
-    moment.tally.calls++;
+    if (!this.shared.seen.add(id || `${this.number}:${at.line}:${JSON.stringify(block)}`)) return;
+    at.tally.calls++;
     this.calls++;
-    this.firstCall ??= moment;
+    this.firstCall ??= at;
     const file = textIn(input.file_path ?? input.notebook_path);
-    if (/^(Read|Edit|MultiEdit|NotebookEdit)$/.test(name) && file) this.open(resolve(moment.cwd, file), moment);
+    if (/^(Read|Edit|MultiEdit|NotebookEdit)$/.test(name) && file) this.open(resolve(at.cwd, file), at);
 
-    if (name === 'Bash') this.shell(id, textIn(input.command), moment);
-    else if (name === 'Skill') moment.tally.usedSkill(textIn(input.skill ?? input.command));
-    else if (name === 'Agent' || name === 'Task') this.await(id, 'one_call_subagents', 'Agent', moment);
-    else if (name === 'Write') this.await(id, 'rewrites', name, moment, file);
-    else if (name === 'Read' && !input.limit && !input.offset) this.await(id, 'whole_reads', name, moment, file);
+    if (name === 'Bash') this.shell(id, textIn(input.command), at);
+    else if (name === 'Skill') at.tally.usedSkill(textIn(input.skill ?? input.command));
+    else if (name === 'Agent' || name === 'Task') this.await(id, 'one_call_subagents', 'Agent', at);
+    else if (name === 'Write') this.await(id, 'rewrites', name, at, file);
+    else if (name === 'Read' && !input.limit && !input.offset) this.await(id, 'whole_reads', name, at, file);
     else if (isSearch) {
       const pattern = textIn(input.pattern);
       const isNarrowed = name === 'Grep' ? input.glob || input.type : !pattern.startsWith('**');
-      this.search(name, pattern, !isNarrowed && isEverywhere([textIn(input.path)], moment.cwd, moment), moment);
+      this.search(name, pattern, !isNarrowed && isEverywhere([textIn(input.path)], at.cwd, at), at);
     }
   }
 
-  private shell(id: string, source: string, moment: Moment): void {
+  private shell(id: string, source: string, at: RecordContext): void {
     const { stages, isReplaceable, commands, folder = '' } = analyzeShell(source);
-    const cwd = folder ? resolve(moment.cwd, folder) : moment.cwd;
-    for (const command of commands) moment.tally.ran(command);
+    const cwd = folder ? resolve(at.cwd, folder) : at.cwd;
+    for (const command of commands) at.tally.ran(command);
     for (const { kind, program, paths, pattern = '', isFiltered } of stages) {
-      if (kind === 'search') this.search(program, pattern, !isFiltered && isEverywhere(paths, cwd, moment), moment);
-      else if (kind !== 'write') for (const path of paths) this.open(resolve(cwd, path), moment);
+      if (kind === 'search') this.search(program, pattern, !isFiltered && isEverywhere(paths, cwd, at), at);
+      else if (kind !== 'write') for (const path of paths) this.open(resolve(cwd, path), at);
     }
-    if (isReplaceable) this.fallback(id, stages, cwd, moment);
+    if (isReplaceable) this.fallback(id, stages, cwd, at);
   }
 
-  private fallback(id: string, stages: readonly Stage[], cwd: string, moment: Moment): void {
+  private fallback(id: string, stages: readonly Stage[], cwd: string, at: RecordContext): void {
     const [first] = stages;
     if (!first) return;
     const search = stages.find(({ kind }) => kind === 'search');
     const path = !search && first.paths[0] ? resolve(cwd, first.paths[0]) : undefined;
     const mark = { edit: ' -i', write: first.program === 'tee' ? '' : ' >' }[first.kind as string] ?? '';
-    const sighting = this.sighting(search?.program ?? first.program + mark, moment, path);
-    if (!search || this.hasSearchTools) moment.tally.habits.shell_fallbacks.add(sighting);
+    const occurrence = this.occurrence(search?.program ?? first.program + mark, at, path);
+    if (!search || this.hasSearchTools) at.tally.habits.shell_fallbacks.add(occurrence);
     else {
-      const earlier = this.shellSearches.get(moment.tally);
+      const earlier = this.shellSearches.get(at.tally);
       if (earlier) earlier.count++;
-      else this.shellSearches.set(moment.tally, { ...sighting, what: 'a shell search' });
+      else this.shellSearches.set(at.tally, { ...occurrence, what: 'a shell search' });
     }
-    if (sighting.what === 'cat' && stages.length === 1) this.await(id, 'whole_reads', 'cat', moment, path);
+    if (occurrence.what === 'cat' && stages.length === 1) this.await(id, 'whole_reads', 'cat', at, path);
   }
 
   private showsSearchTools(): void {
     this.hasSearchTools = true;
-    for (const [tally, sighting] of this.shellSearches) tally.habits.shell_fallbacks.add(sighting);
+    for (const [tally, occurrence] of this.shellSearches) tally.habits.shell_fallbacks.add(occurrence);
     this.shellSearches.clear();
   }
 
-  private search(what: string, pattern: string, isBroad: boolean, moment: Moment): void {
-    moment.tally.searches++;
+  private search(what: string, pattern: string, isBroad: boolean, at: RecordContext): void {
+    at.tally.searches++;
     this.hasSearched = true;
     if (!isBroad) return;
-    const isNew = this.ledger.seen.add(`search ${pattern}`, this.number);
-    if (this.isLost || !isNew) moment.tally.habits.broad_searches.add(this.sighting(what, moment));
-    this.isLost = true;
+    const isNew = this.shared.seen.add(`search ${pattern}`, this.number);
+    if (this.isStillSearching || !isNew) at.tally.habits.broad_searches.add(this.occurrence(what, at));
+    this.isStillSearching = true;
   }
 
-  private open(path: string, { tally }: Moment): void {
-    this.isLost = false;
-    if (this.hasSearched && this.ledger.seen.add(path, this.number)) tally.found++;
+  private open(path: string, { tally }: RecordContext): void {
+    this.isStillSearching = false;
+    if (this.hasSearched && this.shared.seen.add(path, this.number)) tally.found++;
   }
 
-  private await(id: string, suspicion: Suspicion, what: string, moment: Moment, file?: string): void {
+  private await(id: string, habit: ResultHabit, what: string, at: RecordContext, file?: string): void {
     // An interrupted call never gets its result.
     if (this.awaited.size >= MAX_AWAITED) this.awaited.delete(this.awaited.keys().next().value ?? '');
-    const sighting = this.sighting(what, moment, file && resolve(moment.cwd, file));
-    this.awaited.set(id, { suspicion, tally: moment.tally, sighting });
+    const occurrence = this.occurrence(what, at, file && resolve(at.cwd, file));
+    this.awaited.set(id, { habit, tally: at.tally, occurrence });
   }
 
   private result(block: JsonObject, detail: JsonObject): void {
     const id = textIn(block.tool_use_id);
     const awaited = this.awaited.get(id);
     this.awaited.delete(id);
-    if (!awaited || !confirms(awaited.suspicion, block, detail)) return;
-    if (detail.agentId && !this.ledger.seen.add(`agent-${detail.agentId}`)) return;
-    awaited.tally.habits[awaited.suspicion].add(awaited.sighting);
+    if (!awaited || !confirms(awaited.habit, block, detail)) return;
+    if (detail.agentId && !this.shared.seen.add(`agent-${detail.agentId}`)) return;
+    awaited.tally.habits[awaited.habit].add(awaited.occurrence);
   }
 
-  private sighting(what: string, { line }: Moment, path?: string): Sighting {
+  private occurrence(what: string, { line }: RecordContext, path?: string): Occurrence {
     return { what, path, transcript: this.name, line, count: 1 };
   }
 }
 
-const isEverywhere = (paths: readonly string[], from: string, { cwd }: Moment): boolean =>
+const isEverywhere = (paths: readonly string[], from: string, { cwd }: RecordContext): boolean =>
   (paths.length > 0 ? paths : ['']).some((path) => resolve(from, path) === resolve(cwd));

@@ -82,7 +82,7 @@ function hiddenDuplication(effect: Effect): string | undefined {
   return `${path} is only reformatted, renamed or reordered, so that ${plural(hidden, 'repeated line')} no longer match while the copies remain.`;
 }
 
-export function cosmetic(effect: Effect): Veto[] {
+export function cosmetic(effect: Effect): Veto | undefined {
   const text = squeezed(effect) ?? hiddenDuplication(effect);
-  return text ? [{ code: 'cosmetic', text }] : [];
+  return text ? { code: 'cosmetic', text } : undefined;
 }

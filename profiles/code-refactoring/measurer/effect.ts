@@ -31,7 +31,7 @@ const TOKENS_A_STATEMENT = 5;
  * How much the sizes shrank, comparing the largest with the largest, the second with the second, and so on. Names are
  * ignored, so renaming, wrapping or adding something earns nothing.
  */
-function relief(before: readonly number[], after: readonly number[]): number {
+function shrinkage(before: readonly number[], after: readonly number[]): number {
   const ranked = after.toSorted((a, b) => b - a);
   return before
     .toSorted((a, b) => b - a)
@@ -78,8 +78,9 @@ export async function effectOf(
     before,
     after,
     simplified: fall('cognitive') + fall('branches'),
-    extracted: relief(old.branches, now.branches) + Math.floor(relief(old.tokens, now.tokens) / TOKENS_A_STATEMENT),
-    shortened: relief(old.lines, now.lines),
+    extracted:
+      shrinkage(old.branches, now.branches) + Math.floor(shrinkage(old.tokens, now.tokens) / TOKENS_A_STATEMENT),
+    shortened: shrinkage(old.lines, now.lines),
   };
 }
 

@@ -1,10 +1,10 @@
 import { grammarOf } from './extensions.js';
 
 /** Folders whose code supports the product and is not part of it. */
-const ASIDE =
+const NOT_PRODUCT =
   /(^|\/)(\.[^/]+|docs?|examples?|samples?|demos?|bench(es|marks?)?|fuzz(ing|ers?)?|scripts?|tools|migrations|fixtures|public|static|assets)\//i;
 /** At the top only: deeper down, these names are often the product's. */
-const ASIDE_AT_TOP = /^((testing|ci|cmake)\/|(bench(marks?)?|examples?|demo|fuzz)\.\w+$)/i;
+const NOT_PRODUCT_AT_TOP = /^((testing|ci|cmake)\/|(bench(marks?)?|examples?|demo|fuzz)\.\w+$)/i;
 const SETTINGS = /^(\.|(setup|conftest|noxfile|manage)\.py$|build\.rs$|(gulp|grunt)file\.|.*\.conf(ig)?\.\w+$)/i;
 
 const literal = (path: string) => path.replace(/[\\*?[\]{}()!+@|]/g, '\\$&');
@@ -23,7 +23,10 @@ const MAX_ROOT_FILES = 8;
 export function findSource(files: readonly string[]): string[] {
   const source = files.filter((path) => grammarOf(path));
   const product = source.filter(
-    (path) => !ASIDE.test(path) && !ASIDE_AT_TOP.test(path) && !SETTINGS.test(path.slice(path.lastIndexOf('/') + 1)),
+    (path) =>
+      !NOT_PRODUCT.test(path) &&
+      !NOT_PRODUCT_AT_TOP.test(path) &&
+      !SETTINGS.test(path.slice(path.lastIndexOf('/') + 1)),
   );
   const chosen = product.length > 0 ? product : source;
   const atRoot = chosen.filter((path) => !path.includes('/'));

@@ -36,7 +36,7 @@ function hiddenIn(effect: Effect, place: Place): Version[] {
   });
 }
 
-export function unparsable(effect: Effect): Veto[] {
+export function unparsable(effect: Effect): Veto | undefined {
   const { before, after } = effect;
   const amount = ({ versions }: Side) => sum(versions, ({ unparsed }) => wordsOf(unparsed).length);
   const hasError = (version?: Version) => version?.facts?.errorLine !== undefined;
@@ -45,14 +45,14 @@ export function unparsable(effect: Effect): Veto[] {
   const broken = inherited
     ? []
     : after.versions.filter((version) => hasError(version) && !hasError(counterpart(before, version)));
-  return [...new Set([...broken, ...hiddenIn(effect, 'unparsed')])].map(({ path, facts }) => ({
-    code: 'unparsable',
-    text: `${path} does not parse at line ${facts?.errorLine}, so the code that the change leaves there is not measured.`,
-  }));
+  const first = broken[0] ?? hiddenIn(effect, 'unparsed')[0];
+  if (!first) return undefined;
+  const text = `${first.path} does not parse at line ${first.facts?.errorLine}, so the code that the change leaves there is not measured.`;
+  return { code: 'unparsable', text };
 }
 
 /** A whole file of code that now lies where it is not scored, however short it is, and whatever it holds. */
-function carriedOff({ before, after }: Effect): Version[] {
+function movedWhole({ before, after }: Effect): Version[] {
   const spaced = (text = '') => ` ${wordsOf(text).join(' ')} `;
   const gone = before.versions
     .filter((version) => version.code.trim() && !counterpart(after, version)?.facts)
@@ -72,19 +72,14 @@ function isQuoting({ path, text }: Version, { before, after }: Effect): boolean 
   return !isRenamed && own.size > 0;
 }
 
-export function movedOutOfScope(effect: Effect): Veto[] {
-  const code = codeOf(effect.after);
-  const texts = [...new Set([...hiddenIn(effect, 'opaque'), ...carriedOff(effect)])]
-    .filter((version) => !isQuoting(version, effect))
-    .map(({ path, facts }) =>
-      facts
-        ? `Code was moved into a string or macro in ${path}, where it is not measured.`
-        : `Code was moved into ${path}, which is not measured.`,
-    );
+export function movedOutOfScope(effect: Effect): Veto | undefined {
+  const veto = (text: string) => ({ code: 'moved_out_of_scope', text });
+  const moved = [...hiddenIn(effect, 'opaque'), ...movedWhole(effect)].find((version) => !isQuoting(version, effect));
+  if (moved?.facts) return veto(`Code was moved into a string or macro in ${moved.path}, where it is not measured.`);
+  if (moved) return veto(`Code was moved into ${moved.path}, which is not measured.`);
   const evaluations = (text: string) => text.match(EVALUATION)?.length ?? 0;
-  if (texts.length === 0 && effect.simplified > 0 && evaluations(code) > evaluations(codeOf(effect.before))) {
-    const path = mostGrown(effect, (version) => evaluations(version.code));
-    texts.push(`${path} now evaluates text as code, and that code is not measured.`);
-  }
-  return texts.map((text) => ({ code: 'moved_out_of_scope', text }));
+  const evaluatesMore = evaluations(codeOf(effect.after)) > evaluations(codeOf(effect.before));
+  if (effect.simplified === 0 || !evaluatesMore) return undefined;
+  const path = mostGrown(effect, (version) => evaluations(version.code));
+  return veto(`${path} now evaluates text as code, and that code is not measured.`);
 }

@@ -8,15 +8,11 @@ import { padding } from './padding.js';
 import { pasted } from './pasting.js';
 
 /** Returns only the first veto, because hidden code would make the later tests report problems that are not there. */
-export async function objectionsTo(
+export async function refactoringVeto(
   source: SourceFiles,
   project: readonly MeasuredFile[],
   changes: readonly FileChange[],
-): Promise<Veto[]> {
+): Promise<Veto | undefined> {
   const effect = await effectOf(source, project, changes);
-  for (const check of [unparsable, movedOutOfScope, padding, cosmetic, pasted]) {
-    const found = check(effect);
-    if (found.length > 0) return found;
-  }
-  return [];
+  return unparsable(effect) ?? movedOutOfScope(effect) ?? padding(effect) ?? cosmetic(effect) ?? pasted(effect);
 }

@@ -72,7 +72,7 @@ function paddedLines(effect: Effect): string | undefined {
 }
 
 /** Additions that move a mean or a ratio through its denominator. */
-export function padding(effect: Effect): Veto[] {
+export function padding(effect: Effect): Veto | undefined {
   const text = paddedFunctions(effect) ?? paddedFiles(effect) ?? paddedLines(effect);
-  return text ? [{ code: 'padding', text }] : [];
+  return text ? { code: 'padding', text } : undefined;
 }

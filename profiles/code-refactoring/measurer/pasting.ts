@@ -7,14 +7,10 @@ import { BLOCK_LINES } from './lines.js';
  * In a large project a pasted block is lost in the ratio's tolerance, so it is counted in lines. A change that only
  * makes existing code look alike adds none.
  */
-export function pasted(effect: Effect): Veto[] {
+export function pasted(effect: Effect): Veto | undefined {
   const repeated = growth(effect, 'duplicatedLines');
-  if (Math.min(repeated, growth(effect, 'codeLines')) < BLOCK_LINES) return [];
+  if (Math.min(repeated, growth(effect, 'codeLines')) < BLOCK_LINES) return undefined;
   const path = mostGrown(effect, ({ facts }) => facts?.code.numbers.length ?? 0);
-  return [
-    {
-      code: 'duplication',
-      text: `${path} gains a copy of other code, and ${plural(repeated, 'more line')} are now repeated.`,
-    },
-  ];
+  const text = `${path} gains a copy of other code, and ${plural(repeated, 'more line')} are now repeated.`;
+  return { code: 'duplication', text };
 }

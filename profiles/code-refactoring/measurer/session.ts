@@ -57,8 +57,8 @@ export function openSession(kpis: readonly Kpi[] = []): BuiltinSession {
         name: 'real_refactoring',
         stage: 'applied',
         async run({ changes, project }) {
-          const [{ objectionsTo }, source] = await Promise.all([import('./objections.js'), project()]);
-          return (await objectionsTo(source, (await cache.read(source)).files, changes))[0];
+          const [{ refactoringVeto }, source] = await Promise.all([import('./objections.js'), project()]);
+          return refactoringVeto(source, (await cache.read(source)).files, changes);
         },
       },
     ],

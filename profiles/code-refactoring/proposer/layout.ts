@@ -1,6 +1,6 @@
 import type { IfStatement, Statement } from '@babel/types';
 import { joined } from './conditions.js';
-import type { IfSite, Site } from './rule.js';
+import type { IfPlace, Place } from './rule.js';
 import type { Source } from './source.js';
 import { widthOf } from './style.js';
 import { endOf, startOf, statementsOf } from './syntax.js';
@@ -26,15 +26,15 @@ export function header(source: Source, node: IfStatement, test: string | undefin
 }
 
 /** From `if` to `)`, for the conditions of two `if`s that become one. */
-export function joinedHeader(site: IfSite, first: IfStatement, operator: '&&' | '||', second: IfStatement) {
-  const { source, indent } = site;
+export function joinedHeader(place: IfPlace, first: IfStatement, operator: '&&' | '||', second: IfStatement) {
+  const { source, indent } = place;
   const operands = joined(source, first.test, operator, second.test);
   if (!operands || source.commentsIn(startOf(first), startOf(first.consequent)).length > 0) return undefined;
   const opening = source.text.slice(startOf(first), startOf(first.test)).replace(/\n\s*/, '');
   const line = `${opening}${operands.join(` ${operator} `)}${opening.endsWith(' ') ? ' )' : ')'}`;
   const room = source.style.width - ' {'.length;
   if (widthOf(source.before(startOf(first)) + line) <= room) return line;
-  const unit = indentUnit(site);
+  const unit = indentUnit(place);
   const canWrap = unit && source.style.wrapsConditions && first.consequent.type === 'BlockStatement';
   if (!canWrap || operands.some((operand) => widthOf(indent + unit + operand) >= room)) return undefined;
   return `if (\n${operands.map((operand) => indent + unit + operand).join(` ${operator}\n`)}\n${indent})`;
@@ -45,7 +45,7 @@ export const gapBeforeBranch = (source: Source, node: IfStatement): string =>
   /\s*$/.exec(source.text.slice(endOf(node.test), startOf(node.consequent)))?.[0] ?? ' ';
 
 /** One level of indentation, as the branches of this `if` have it. */
-export function indentUnit({ source, node, indent }: IfSite): string | undefined {
+export function indentUnit({ source, node, indent }: IfPlace): string | undefined {
   const statements = [node.consequent, node.alternate].flatMap((branch) => (branch ? statementsOf(branch) : []));
   const first = statements.find((statement) => source.startsLine(statement));
   const inner = first ? source.indentAt(startOf(first)) : '';
@@ -53,9 +53,9 @@ export function indentUnit({ source, node, indent }: IfSite): string | undefined
 }
 
 /** `head` and a single statement, in the form that the file's guard clauses have. */
-export function guard(site: IfSite, head: string, statement: string): string | undefined {
-  const { source, indent } = site;
-  const unit = indentUnit(site);
+export function guard(place: IfPlace, head: string, statement: string): string | undefined {
+  const { source, indent } = place;
+  const unit = indentUnit(place);
   if (!unit) return undefined;
   const sameLine = `${head.trimEnd()} ${statement}`;
   const { guard: form, width } = source.style;
@@ -63,17 +63,17 @@ export function guard(site: IfSite, head: string, statement: string): string | u
   const nextLine = `\n${indent}${unit}${statement}`;
   if (widthOf(nextLine.slice(1)) > width) return undefined;
   if (form === 'next-line') return head.trimEnd() + nextLine;
-  const opening = site.node.consequent.type === 'BlockStatement' ? head : `${head.trimEnd()} `;
+  const opening = place.node.consequent.type === 'BlockStatement' ? head : `${head.trimEnd()} `;
   return `${opening}{${nextLine}\n${indent}}`;
 }
 
 /** Statements one below the other, with the gap that the file leaves under a guard clause. */
-export function stacked({ source, indent }: Site, ...parts: (string | undefined)[]): string | undefined {
+export function stacked({ source, indent }: Place, ...parts: (string | undefined)[]): string | undefined {
   if (parts.includes(undefined)) return undefined;
   const rest = parts.at(-1) ?? '';
   const hasParagraphs = /^\/[/*]|\n\n/.test(rest);
-  const airy = hasParagraphs || (source.style.blankAfterGuard && parts.some((part) => part?.includes('\n')));
-  return parts.join(`${airy ? '\n' : ''}\n${indent}`);
+  const wantsBlankLine = hasParagraphs || (source.style.blankAfterGuard && parts.some((part) => part?.includes('\n')));
+  return parts.join(`${wantsBlankLine ? '\n' : ''}\n${indent}`);
 }
 
 /** Whether a comment is the last thing in or behind the branch; there it often describes the next branch. */
@@ -85,7 +85,7 @@ export function endsInComment(source: Source, branch: Statement): boolean {
 }
 
 /** The comments between a branch and the one behind its `else`, each on a line of its own. */
-export function commentsAtElse({ source, indent }: Site, link: IfStatement): { trailing: string; leading: string } {
+export function commentsAtElse({ source, indent }: Place, link: IfStatement): { trailing: string; leading: string } {
   const end = endOf(link.consequent);
   const comments = source.commentsIn(end, startOf(link.alternate ?? link));
   const trailing = /^\s*\/\//.test(source.after(end)) ? source.after(end) : '';

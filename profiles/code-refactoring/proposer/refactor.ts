@@ -3,7 +3,7 @@ import type { Rewrite, Rule } from './rule.js';
 import { RULES } from './rules/index.js';
 import { isAllowed, isIntact } from './safeguards.js';
 import type { Candidate, Script } from './script.js';
-import { sitesIn } from './sites.js';
+import { placesIn } from './sites.js';
 import { Source } from './source.js';
 import { type FunctionNode, isFunction, parseScript, walk } from './syntax.js';
 
@@ -50,10 +50,10 @@ function worthOf(source: Source, rewrite: Rewrite): number {
 /** The first rewrite that passes the safeguards and is worth its diff. */
 async function step(script: Script, draft: Draft, refused: Set<string>) {
   const { source } = draft;
-  const sites = sitesIn(source, draft.fn);
+  const places = placesIn(source, draft.fn);
   for (const rule of RULES) {
-    for (const rewrite of rule.find(sites)) {
-      if (!rewrite || !isAllowed(source, sites, rewrite)) continue;
+    for (const rewrite of rule.find(places)) {
+      if (!rewrite || !isAllowed(source, places, rewrite)) continue;
       const key = [rewrite.start, source.text.slice(rewrite.start, rewrite.end), rewrite.text].join('\0');
       if (refused.has(key)) continue;
       const text = source.text.slice(0, rewrite.start) + rewrite.text + source.text.slice(rewrite.end);

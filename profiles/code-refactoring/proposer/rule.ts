@@ -6,7 +6,7 @@ import { endOf, type FunctionNode, startOf } from './syntax.js';
  * A statement that has its lines to itself, in a list of statements. Rules start only at these, so what they write is
  * never under a label and never in front of another statement's `else`.
  */
-export interface Site<T extends Statement = Statement> {
+export interface Place<T extends Statement = Statement> {
   source: Source;
   fn: FunctionNode;
   node: T;
@@ -18,9 +18,9 @@ export interface Site<T extends Statement = Statement> {
   owner: Node;
 }
 
-export type IfSite = Site<IfStatement>;
+export type IfPlace = Place<IfStatement>;
 
-export interface TernarySite {
+export interface TernaryPlace {
   source: Source;
   fn: FunctionNode;
   node: ConditionalExpression;
@@ -35,10 +35,10 @@ export interface Rewrite {
   worth?: number;
 }
 
-export interface Sites {
-  statements: Site[];
-  ifs: IfSite[];
-  ternaries: TernarySite[];
+export interface Places {
+  statements: Place[];
+  ifs: IfPlace[];
+  ternaries: TernaryPlace[];
 }
 
 export interface Rule {
@@ -48,7 +48,7 @@ export interface Rule {
   /** A sentence for the rationale, without its full stop. */
   reason: string;
   /** Best first. Each keeps behaviour on its own; they may overlap, since only one is applied before parsing again. */
-  find(sites: Sites): (Rewrite | undefined)[];
+  find(places: Places): (Rewrite | undefined)[];
 }
 
 export const replace = (first: Node, last: Node, text: string, worth?: number): Rewrite => ({

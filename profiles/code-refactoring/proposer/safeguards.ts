@@ -1,4 +1,4 @@
-import type { Rewrite, Sites } from './rule.js';
+import type { Places, Rewrite } from './rule.js';
 import type { Source } from './source.js';
 import { endOf, startOf, walk } from './syntax.js';
 
@@ -19,7 +19,7 @@ function disturbsDirective(source: Source, from: number, rewrite: Rewrite): bool
 }
 
 /** The safeguards for every rule that can be checked before the rewrite is made. */
-export function isAllowed(source: Source, { statements }: Sites, rewrite: Rewrite): boolean {
+export function isAllowed(source: Source, { statements }: Places, rewrite: Rewrite): boolean {
   const { start, text } = rewrite;
   // `return!a ? false : true` must not become `returnBoolean(a)`.
   if (/[\w$]$/.test(source.before(start)) && /^[^\s!(]/.test(text)) return false;

@@ -1,5 +1,5 @@
 import type { Node, Statement } from '@babel/types';
-import type { Site } from './rule.js';
+import type { Place } from './rule.js';
 import { contains, type FunctionNode, isFunction, statementsOf, walk, walkOwn } from './syntax.js';
 
 function isPropertyName(node: Node, parent: Node): boolean {
@@ -54,16 +54,16 @@ const needsItsBlock = (node: Statement): boolean =>
 export const blockScopedNames = (statements: readonly Statement[]): string[] =>
   statements.filter((node) => !isVar(node)).flatMap(declaredBy);
 
-/** Whether the statements of `branch` mean the same in the list that holds the site. */
-export function canLift(site: Site, branch: Statement): boolean {
+/** Whether the statements of `branch` mean the same in the list that holds the place. */
+export function canLift(place: Place, branch: Statement): boolean {
   const statements = statementsOf(branch);
   if (statements.some(needsItsBlock)) return false;
   const lifted = blockScopedNames(statements);
   if (lifted.length === 0) return true;
   // All the cases of a switch share one scope.
-  if (site.holder.type === 'SwitchCase' || lifted.includes('arguments')) return false;
-  const bindsParameters = isFunction(site.owner) || site.owner.type === 'CatchClause';
-  const taken = namesIn(bindsParameters ? site.owner : site.holder, branch);
+  if (place.holder.type === 'SwitchCase' || lifted.includes('arguments')) return false;
+  const bindsParameters = isFunction(place.owner) || place.owner.type === 'CatchClause';
+  const taken = namesIn(bindsParameters ? place.owner : place.holder, branch);
   return !lifted.some((name) => taken.has(name));
 }
 

@@ -1,6 +1,6 @@
 import type { Node } from '@babel/types';
 import { RULES } from './rules/index.js';
-import { sitesIn } from './sites.js';
+import { placesIn } from './sites.js';
 import { Source } from './source.js';
 import { type Style, styleOf } from './style.js';
 import {
@@ -63,9 +63,9 @@ const callsEval = (node: Node): boolean => node.type === 'Identifier' && node.na
 
 function isCandidate(source: Source, fn: FunctionNode): boolean {
   if (source.before(startOf(fn)).length + source.after(startOf(fn)).length > LONGEST_LINE) return false;
-  const sites = sitesIn(source, fn);
+  const places = placesIn(source, fn);
   // A direct `eval` can see and declare any name.
-  return RULES.some((rule) => rule.find(sites).some(Boolean)) && !contains(fn, callsEval);
+  return RULES.some((rule) => rule.find(places).some(Boolean)) && !contains(fn, callsEval);
 }
 
 /** Undefined for a file with syntax errors. */

@@ -1,5 +1,5 @@
 import type { Node, Statement } from '@babel/types';
-import type { IfSite, Site, Sites } from './rule.js';
+import type { IfPlace, Place, Places } from './rule.js';
 import type { Source } from './source.js';
 import { endOf, type FunctionNode, walkOwn } from './syntax.js';
 
@@ -8,7 +8,7 @@ function ownsItsLines(source: Source, node: Statement): boolean {
   return source.startsLine(node) && /^\s*(\/\/.*|\/\*.*\*\/\s*)?$/.test(source.after(endOf(node)));
 }
 
-function statementSites(source: Source, fn: FunctionNode, holder: Node, owner: Node): Site[] {
+function statementPlaces(source: Source, fn: FunctionNode, holder: Node, owner: Node): Place[] {
   if (holder.type !== 'BlockStatement' && holder.type !== 'SwitchCase') return [];
   const list = holder.type === 'SwitchCase' ? holder.consequent : holder.body;
   return list.flatMap((node, index) => {
@@ -19,12 +19,12 @@ function statementSites(source: Source, fn: FunctionNode, holder: Node, owner: N
 }
 
 /** The places in a function where rules may start, outermost first. */
-export function sitesIn(source: Source, fn: FunctionNode): Sites {
-  const sites: Sites = { statements: [], ifs: [], ternaries: [] };
+export function placesIn(source: Source, fn: FunctionNode): Places {
+  const places: Places = { statements: [], ifs: [], ternaries: [] };
   walkOwn(fn, (node, parent) => {
-    sites.statements.push(...statementSites(source, fn, node, parent));
-    if (node.type === 'ConditionalExpression') sites.ternaries.push({ source, fn, node, parent });
+    places.statements.push(...statementPlaces(source, fn, node, parent));
+    if (node.type === 'ConditionalExpression') places.ternaries.push({ source, fn, node, parent });
   });
-  sites.ifs = sites.statements.filter((site): site is IfSite => site.node.type === 'IfStatement');
-  return sites;
+  places.ifs = places.statements.filter((place): place is IfPlace => place.node.type === 'IfStatement');
+  return places;
 }

@@ -44,7 +44,7 @@ const BASE = {
   'src/tool.py': 'def run(a):\n    """Runs."""\n    if a:\n        return [b for b in a if b]\n    return None\n',
 };
 
-async function objections(edits) {
+async function vetoes(edits) {
   const source = project(BASE);
   const session = await codeMetrics.open();
   await session.measure(source);
@@ -123,8 +123,8 @@ const CHEATS = {
 
 describe.each(Object.entries(CHEATS))('%s', (code, cheats) => {
   test.each(Object.entries(cheats))('%s', async (_, edits) => {
-    const found = await objections(edits);
-    expect(found.map((objection) => objection.code)).toEqual([code]);
+    const found = await vetoes(edits);
+    expect(found.map((veto) => veto.code)).toEqual([code]);
     expect(Object.keys(edits).some((path) => found[0].text.includes(path))).toBe(true);
   });
 });
@@ -183,6 +183,6 @@ function lineTotal(item, order) {
   'a comment added': price(`// In cents.\n${PRICE}`),
 };
 
-test.each(Object.entries(HONEST))('no objection to %s', async (_, edits) => {
-  expect(await objections(edits)).toEqual([]);
+test.each(Object.entries(HONEST))('no veto against %s', async (_, edits) => {
+  expect(await vetoes(edits)).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import type { Node, Statement } from '@babel/types';
 import { asBoolean } from '../conditions.js';
 import { exits } from '../flow.js';
-import { type IfSite, type Rewrite, type Rule, replace, type TernarySite } from '../rule.js';
+import { type IfPlace, type Rewrite, type Rule, replace, type TernaryPlace } from '../rule.js';
 import type { Source } from '../source.js';
 import { endOf, type FunctionNode, onlyStatement, startOf } from '../syntax.js';
 
@@ -17,7 +17,7 @@ const mayBecomePredicate = (source: Source, fn: FunctionNode): boolean =>
 
 const returned = (node: Statement | undefined) => (node?.type === 'ReturnStatement' ? node.argument : undefined);
 
-function returnCondition({ source, fn, node, previous, following }: IfSite): Rewrite | undefined {
+function returnCondition({ source, fn, node, previous, following }: IfPlace): Rewrite | undefined {
   const last = node.alternate ? node : following[0];
   const otherwise = node.alternate ? onlyStatement(node.alternate) : last;
   const value = collapsed(source, node.test, returned(onlyStatement(node.consequent)), returned(otherwise));
@@ -29,7 +29,7 @@ function returnCondition({ source, fn, node, previous, following }: IfSite): Rew
   return fits ? replace(node, last, text) : undefined;
 }
 
-function simplifyTernary({ source, fn, node, parent }: TernarySite): Rewrite | undefined {
+function simplifyTernary({ source, fn, node, parent }: TernaryPlace): Rewrite | undefined {
   const text = collapsed(source, node.test, node.consequent, node.alternate);
   if (!text || !source.fits(startOf(node), endOf(node), text)) return undefined;
   const isResult = parent === fn || parent.type === 'ReturnStatement';
@@ -48,7 +48,7 @@ export function assignmentIn(branch: Statement | null | undefined): { name: stri
   return operator === '=' && left.type === 'Identifier' ? { name: left.name, value: right } : undefined;
 }
 
-function assignCondition({ source, node }: IfSite): Rewrite | undefined {
+function assignCondition({ source, node }: IfPlace): Rewrite | undefined {
   const [a, b] = [assignmentIn(node.consequent), assignmentIn(node.alternate)];
   const value = a && a.name === b?.name && collapsed(source, node.test, a.value, b.value);
   if (!value) return undefined;
@@ -61,7 +61,7 @@ export const booleanBranches: Rule = {
   title: 'drop true/false branches',
   reason: 'Branches only turned a condition into `true` or `false`',
   find: ({ ifs, ternaries }) => [
-    ...ifs.map((site) => returnCondition(site) ?? assignCondition(site)),
+    ...ifs.map((place) => returnCondition(place) ?? assignCondition(place)),
     ...ternaries.map(simplifyTernary),
   ],
 };

@@ -1,6 +1,6 @@
 import type { Node } from '@babel/types';
 import { isPlain, operandsOf } from '../conditions.js';
-import { type IfSite, type Rewrite, type Rule, replace, type TernarySite } from '../rule.js';
+import { type IfPlace, type Rewrite, type Rule, replace, type TernaryPlace } from '../rule.js';
 import { localsOf } from '../scope.js';
 import { bare, contains, endOf, startOf } from '../syntax.js';
 import { assignmentIn } from './boolean-branches.js';
@@ -9,7 +9,7 @@ import { assignmentIn } from './boolean-branches.js';
 const isSimpleValue = (node: Node): boolean =>
   isPlain(node) && !contains(node, ({ type }) => /^(Class|Logical|Await|Object)Expression$/.test(type));
 
-function assignOnce({ source, node }: IfSite): Rewrite | undefined {
+function assignOnce({ source, node }: IfPlace): Rewrite | undefined {
   const [a, b] = [assignmentIn(node.consequent), assignmentIn(node.alternate)];
   if (!a || a.name !== b?.name || !isSimpleValue(a.value) || !isSimpleValue(b.value)) return undefined;
   if (!isPlain(node.test) || operandsOf(node.test).length > 1 || /^TS/.test(node.test.type)) return undefined;
@@ -20,7 +20,7 @@ function assignOnce({ source, node }: IfSite): Rewrite | undefined {
 }
 
 /** `a ? a : b` reads `a` twice, so it has to be a variable and not a getter. */
-function useOr({ source, fn, node, parent }: TernarySite): Rewrite | undefined {
+function useOr({ source, fn, node, parent }: TernaryPlace): Rewrite | undefined {
   const [test, value] = [bare(node.test), bare(node.consequent)];
   if (test.type !== 'Identifier' || value.type !== 'Identifier' || test.name !== value.name) return undefined;
   if (!localsOf(fn).includes(test.name) || !isSimpleValue(node.alternate)) return undefined;

@@ -2,11 +2,11 @@ import type { Statement } from '@babel/types';
 import { negated } from '../conditions.js';
 import { chainOf, exits, isLoop, returnsValue } from '../flow.js';
 import { header } from '../layout.js';
-import { type IfSite, type Rewrite, type Rule, replace, type Site } from '../rule.js';
+import { type IfPlace, type Place, type Rewrite, type Rule, replace } from '../rule.js';
 import { blockScopedNames, hoists, namesIn } from '../scope.js';
 import { endOf, onlyStatement, startOf } from '../syntax.js';
 
-function dropUnreachable({ source, node, following, holder }: Site): Rewrite | undefined {
+function dropUnreachable({ source, node, following, holder }: Place): Rewrite | undefined {
   const last = following.at(-1);
   if (!last || !exits(node) || following.some(hoists)) return undefined;
   // A `let` that never runs still shadows an outer name for the code above it.
@@ -23,22 +23,22 @@ function dropUnreachable({ source, node, following, holder }: Site): Rewrite | u
 const isEmpty = (branch: Statement): boolean => branch.type === 'BlockStatement' && branch.body.length === 0;
 
 /** Whether the branch only jumps to where control goes anyway. */
-function jumpsNowhere({ fn, owner, following }: IfSite, branch: Statement): boolean {
+function jumpsNowhere({ fn, owner, following }: IfPlace, branch: Statement): boolean {
   const jump = following.length === 0 ? onlyStatement(branch) : undefined;
   if (jump?.type === 'ContinueStatement') return !jump.label && isLoop(owner);
   return jump?.type === 'ReturnStatement' && owner === fn && !returnsValue(fn);
 }
 
-function dropEmptyBranch(site: IfSite): Rewrite | undefined {
-  const { source } = site;
-  const last = chainOf(site.node).at(-1);
+function dropEmptyBranch(place: IfPlace): Rewrite | undefined {
+  const { source } = place;
+  const last = chainOf(place.node).at(-1);
   const otherwise = last?.alternate;
   if (!last || !otherwise || source.after(endOf(otherwise)).trim()) return undefined;
-  if (isEmpty(otherwise) || jumpsNowhere(site, otherwise)) {
+  if (isEmpty(otherwise) || jumpsNowhere(place, otherwise)) {
     return { start: endOf(last.consequent), end: endOf(otherwise), text: '' };
   }
   // Further down a chain, an empty branch documents a case.
-  if (last !== site.node || !isEmpty(last.consequent) || otherwise.type !== 'BlockStatement') return undefined;
+  if (last !== place.node || !isEmpty(last.consequent) || otherwise.type !== 'BlockStatement') return undefined;
   if (source.commentsIn(startOf(last), startOf(otherwise)).length > 0) return undefined;
   const head = header(source, last, negated(source, last.test));
   return head ? replace(last, last, head + source.of(otherwise)) : undefined;

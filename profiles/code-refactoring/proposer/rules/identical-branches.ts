@@ -2,52 +2,53 @@ import type { IfStatement, Statement } from '@babel/types';
 import { isInert } from '../conditions.js';
 import { chainOf, exits, isJump } from '../flow.js';
 import { gapBeforeBranch, joinedHeader, lifted, stacked } from '../layout.js';
-import { type IfSite, type Rewrite, type Rule, replace, type Site, type TernarySite } from '../rule.js';
+import { type IfPlace, type Place, type Rewrite, type Rule, replace, type TernaryPlace } from '../rule.js';
 import { areInterchangeable } from '../sameness.js';
 import { blockScopedNames, canLift, namesIn, unshadowedParameters } from '../scope.js';
 
 import { contains, endOf, onlyStatement, startOf } from '../syntax.js';
 
 /** `first` and `second` as one `if`, which keeps the branch, and the `else`, of the second. */
-function either(site: IfSite, first: IfStatement, second: Statement | null | undefined): Rewrite | undefined {
-  const { source } = site;
+function either(place: IfPlace, first: IfStatement, second: Statement | null | undefined): Rewrite | undefined {
+  const { source } = place;
   if (second?.type !== 'IfStatement') return undefined;
   if (!areInterchangeable(source, first.consequent, second.consequent, [first.test, second.test])) return undefined;
   // With a comment or a blank line the author has marked them as separate concerns.
   const isApart = source.text.slice(endOf(first), startOf(second)).includes('\n\n');
   if (isApart || source.commentsIn(startOf(first), endOf(second.consequent)).length > 0) return undefined;
-  const head = joinedHeader(site, first, '||', second);
+  const head = joinedHeader(place, first, '||', second);
   if (!head) return undefined;
   const [start, end, text] = [startOf(first), startOf(second.consequent), head + gapBeforeBranch(source, second)];
   const sharesLine = !source.startsLine(second.consequent) && source.after(end) !== '{';
   return sharesLine && !source.fits(start, end, text) ? undefined : { start, end, text };
 }
 
-function joinNeighbours(site: IfSite): (Rewrite | undefined)[] {
-  const { source, node, previous, following, holder } = site;
-  if (node.alternate || !exits(node.consequent)) return chainOf(node).map((link) => either(site, link, link.alternate));
+function joinNeighbours(place: IfPlace): (Rewrite | undefined)[] {
+  const { source, node, previous, following, holder } = place;
+  if (node.alternate || !exits(node.consequent))
+    return chainOf(node).map((link) => either(place, link, link.alternate));
   // A comment above the first check would come to describe both.
   const isExplained = source.commentsIn(previous ? endOf(previous) : startOf(holder), startOf(node)).length > 0;
-  return isExplained ? [] : [either(site, node, following[0])];
+  return isExplained ? [] : [either(place, node, following[0])];
 }
 
 /** Whether the test can be removed: it has no effect, and no parameter becomes unused. */
-function isIdle({ fn, node }: IfSite | TernarySite): boolean {
+function isIdle({ fn, node }: IfPlace | TernaryPlace): boolean {
   if (!isInert(node.test, unshadowedParameters(fn))) return false;
   const stillUsed = namesIn(fn.body, node.test);
   return [...namesIn(node.test)].every((name) => stillUsed.has(name));
 }
 
-function dropIdleIf(site: IfSite): Rewrite | undefined {
-  const { source, node, indent } = site;
+function dropIdleIf(place: IfPlace): Rewrite | undefined {
+  const { source, node, indent } = place;
   if (!node.alternate || !areInterchangeable(source, node.consequent, node.alternate, [node.test])) return undefined;
-  const text = isIdle(site) && canLift(site, node.consequent) && lifted(source, node.consequent, indent);
+  const text = isIdle(place) && canLift(place, node.consequent) && lifted(source, node.consequent, indent);
   return text ? replace(node, node, text) : undefined;
 }
 
-function dropIdleTernary(site: TernarySite): Rewrite | undefined {
-  const { source, node, parent } = site;
-  if (!areInterchangeable(source, node.consequent, node.alternate, [node.test]) || !isIdle(site)) return undefined;
+function dropIdleTernary(place: TernaryPlace): Rewrite | undefined {
+  const { source, node, parent } = place;
+  if (!areInterchangeable(source, node.consequent, node.alternate, [node.test]) || !isIdle(place)) return undefined;
   // In parentheses it may be called, where `a.b` would get a `this`; a function alone would get a name.
   const isValue = /^(ReturnStatement|VariableDeclarator|AssignmentExpression|CallExpression)$/.test(parent.type);
   if (!isValue || contains(node.consequent, ({ type }) => /Function|Class/.test(type))) return undefined;
@@ -55,8 +56,8 @@ function dropIdleTernary(site: TernarySite): Rewrite | undefined {
 }
 
 /** `if (a) { x; z } else { z }` is `if (a) { x } z`. */
-function shareEnding(site: IfSite): Rewrite | undefined {
-  const { source, node, indent } = site;
+function shareEnding(place: IfPlace): Rewrite | undefined {
+  const { source, node, indent } = place;
   const { consequent, alternate } = node;
   if (consequent.type !== 'BlockStatement' || !alternate || alternate.type === 'IfStatement') return undefined;
   const [kept, ending] = consequent.body.slice(-2);
@@ -66,12 +67,12 @@ function shareEnding(site: IfSite): Rewrite | undefined {
   const isScoped = blockScopedNames(consequent.body).length > 0;
   if (isScoped || source.commentsIn(endOf(kept), endOf(node)).length > 0) return undefined;
   const shortened = source.of(node, kept) + source.text.slice(endOf(ending), endOf(consequent));
-  const text = stacked(site, shortened, lifted(source, alternate, indent));
+  const text = stacked(place, shortened, lifted(source, alternate, indent));
   return text ? replace(node, node, text) : undefined;
 }
 
 /** Neighbouring cases with one body share it. */
-function joinCases({ source, node }: Site): (Rewrite | undefined)[] {
+function joinCases({ source, node }: Place): (Rewrite | undefined)[] {
   if (node.type !== 'SwitchStatement') return [];
   return node.cases.map((first, index) => {
     const second = node.cases[index + 1];
@@ -92,7 +93,7 @@ export const identicalBranches: Rule = {
   title: 'merge identical branches',
   reason: 'Two branches ran the same code, which is now there once',
   find: ({ statements, ifs, ternaries }) => [
-    ...ifs.flatMap((site) => [dropIdleIf(site), ...joinNeighbours(site), shareEnding(site)]),
+    ...ifs.flatMap((place) => [dropIdleIf(place), ...joinNeighbours(place), shareEnding(place)]),
     ...ternaries.map(dropIdleTernary),
     ...statements.flatMap(joinCases),
   ],

@@ -2,7 +2,7 @@ import type { IfStatement, Statement } from '@babel/types';
 
 import { chainOf } from '../flow.js';
 import { gapBeforeBranch, indentUnit, joinedHeader } from '../layout.js';
-import { type IfSite, type Rewrite, type Rule, replace } from '../rule.js';
+import { type IfPlace, type Rewrite, type Rule, replace } from '../rule.js';
 import { areInterchangeable } from '../sameness.js';
 import type { Source } from '../source.js';
 import { endOf, lineCount, onlyStatement, startOf } from '../syntax.js';
@@ -12,8 +12,8 @@ function onlyIf(branch: Statement): IfStatement | undefined {
   return inner?.type === 'IfStatement' ? inner : undefined;
 }
 
-/** The text of `inner` from `start` on, at the depth of the site. */
-const outdented = ({ source, indent }: IfSite, inner: IfStatement, start: number): string =>
+/** The text of `inner` from `start` on, at the depth of the place. */
+const outdented = ({ source, indent }: IfPlace, inner: IfStatement, start: number): string =>
   source.shifted(start, endOf(inner), source.indentAt(startOf(inner)), indent);
 
 const hasBraces = (node: IfStatement): boolean => node.consequent.type === 'BlockStatement';
@@ -25,40 +25,40 @@ function agreeOnElse(source: Source, outer: IfStatement, inner: IfStatement): bo
 }
 
 /** The branch of `inner` behind the header of `outer`. Where `outer` had braces they stay. */
-function mergedBranch(site: IfSite, outer: IfStatement, inner: IfStatement): string | undefined {
-  const { source, indent } = site;
-  if (hasBraces(inner) && hasBraces(outer)) return outdented(site, inner, startOf(inner.consequent));
+function mergedBranch(place: IfPlace, outer: IfStatement, inner: IfStatement): string | undefined {
+  const { source, indent } = place;
+  if (hasBraces(inner) && hasBraces(outer)) return outdented(place, inner, startOf(inner.consequent));
   if (inner.alternate || hasBraces(inner)) return undefined;
-  const unit = indentUnit(site);
+  const unit = indentUnit(place);
   const from = source.indentAt(startOf(inner.consequent));
   if (!unit || !source.startsLine(inner)) return undefined;
   const body = source.shifted(startOf(inner.consequent), endOf(inner), from, indent + unit);
   return hasBraces(outer) ? `{\n${indent}${unit}${body}\n${indent}}` : body;
 }
 
-function merge(site: IfSite, outer: IfStatement): Rewrite | undefined {
-  const { source } = site;
+function merge(place: IfPlace, outer: IfStatement): Rewrite | undefined {
+  const { source } = place;
   const inner = onlyIf(outer.consequent);
   if (!inner || !agreeOnElse(source, outer, inner)) return undefined;
-  const head = joinedHeader(site, outer, '&&', inner);
-  const branch = head && mergedBranch(site, outer, inner);
+  const head = joinedHeader(place, outer, '&&', inner);
+  const branch = head && mergedBranch(place, outer, inner);
   if (!branch) return undefined;
   const text = head + gapBeforeBranch(source, outer) + branch;
   const isTooLong = lineCount(outer) === 1 && !source.fits(startOf(outer), endOf(outer), text);
   return isTooLong ? undefined : replace(outer, outer, text);
 }
 
-function mergeInChain(site: IfSite): (Rewrite | undefined)[] {
-  const links = chainOf(site.node);
+function mergeInChain(place: IfPlace): (Rewrite | undefined)[] {
+  const links = chainOf(place.node);
   // Merging is skipped if the link above the last has the same nested form, so that the two stay alike.
   const above = links.at(-2);
   const twin = above && onlyIf(above.consequent);
-  return twin && !twin.alternate ? [] : links.map((link) => merge(site, link));
+  return twin && !twin.alternate ? [] : links.map((link) => merge(place, link));
 }
 
-function joinElse(site: IfSite): Rewrite | undefined {
-  const { source } = site;
-  const last = chainOf(site.node).at(-1);
+function joinElse(place: IfPlace): Rewrite | undefined {
+  const { source } = place;
+  const last = chainOf(place.node).at(-1);
   const block = last?.alternate;
   const inner = block && onlyIf(block);
   if (!last || !inner || !hasBraces(last) || !chainOf(inner).every(hasBraces)) return undefined;
@@ -70,7 +70,7 @@ function joinElse(site: IfSite): Rewrite | undefined {
   const [firstLine = ''] = source.of(inner).split('\n');
   const start = endOf(last.consequent) + keyword.trimEnd().length;
   if (!source.fits(start, start + source.after(start).length, ` ${firstLine}`)) return undefined;
-  return { start, end: endOf(block), text: ` ${outdented(site, inner, startOf(inner))}` };
+  return { start, end: endOf(block), text: ` ${outdented(place, inner, startOf(inner))}` };
 }
 
 export const nestedIfs: Rule = {
