@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { RuleProposer } from '../agents/rule-proposer.js';
+import type { RuleProposer } from '../agents/builtin.js';
 import type { BuiltinMeasurer } from '../engine/measure/builtin.js';
 import { measuredKpis } from '../engine/measure/config.js';
 import type { Profile } from '../engine/profile/index.js';

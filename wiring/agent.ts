@@ -1,8 +1,8 @@
 import { type BackendName, isBackend, openBackend } from '../agents/backends/index.js';
+import type { RuleProposer } from '../agents/builtin.js';
 import { builtinAgent, NO_RULES } from '../agents/builtin.js';
 import { commandAgent } from '../agents/command.js';
 import { modelAgent, modelsOf } from '../agents/model.js';
-import type { RuleProposer } from '../agents/rule-proposer.js';
 import { KaizenError } from '../engine/errors.js';
 import type { AgentChoice } from '../engine/loop/settings.js';
 import { ROLES } from '../engine/loop/settings.js';

@@ -1,9 +1,8 @@
 // Reads what headless Claude Code prints with `--output-format stream-json`.
 import { z } from 'zod';
 import type { Usage } from './contract.js';
-import { type Outcome, refused } from './outcomes.js';
+import { answerInText, type Outcome, parseObject, refused } from './outcomes.js';
 import type { Tokens } from './prices.js';
-import { answerInText, parseObject } from './text-answer.js';
 
 export const LOGIN_FIX = 'Run `claude auth login`, or set ANTHROPIC_API_KEY to a valid key.';
 

@@ -6,9 +6,8 @@ import { LOGIN_FIX, outcomeOf, reportedUsage, type Transcript } from './claude-e
 import { type Bounds, environment, FIXED_ARGUMENTS, runClaude } from './claude-process.js';
 import type { Backend, BackendOptions, ModelReply, ModelRequest } from './contract.js';
 import { MAX_OUTPUT_TOKENS, Meter, MIN_OUTPUT_TOKENS, mostTokens } from './meter.js';
-import { type Outcome, type Problem, replyOf, timedOut, withoutKeys } from './outcomes.js';
+import { type Outcome, type Problem, parseObject, replyOf, timedOut, withoutKeys } from './outcomes.js';
 import { customPricing, listPricing, modelId } from './prices.js';
-import { parseObject } from './text-answer.js';
 
 /** Claude Code's own preamble and tool descriptions. */
 const FRAMING_TOKENS = 4000;

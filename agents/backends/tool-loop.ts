@@ -3,7 +3,7 @@ import { type Context, type Input, sizeInRefusal } from './context.js';
 import type { ModelRequest } from './contract.js';
 import { MAX_OUTPUT_TOKENS, type Meter, MIN_OUTPUT_TOKENS, mostTokens } from './meter.js';
 import type { Outcome } from './outcomes.js';
-import { answerInText } from './text-answer.js';
+import { answerInText } from './outcomes.js';
 import { ANSWER_TOOL, runTool, toolsFor } from './tools.js';
 
 const MAX_STEPS = 30;

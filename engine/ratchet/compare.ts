@@ -1,10 +1,10 @@
 import { amountAt, gain, oriented, reaches } from './arithmetic.js';
 import { Experiment } from './experiment.js';
 import { judge } from './judge.js';
-import { deciding, guarded, names, read } from './kpis.js';
 import { withParts } from './parts.js';
 import type { Comparison, Ratchet, Sampler } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
+import { deciding, guarded, names, read } from './rules.js';
 import { sampleNext } from './sampling.js';
 
 /** Samples a change until it is clear whether to keep it. `exact`: the measurer is known to be deterministic. */

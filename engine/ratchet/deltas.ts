@@ -1,8 +1,8 @@
 import { amountAt, difference, gain, oriented, reaches, storable } from './arithmetic.js';
-import { column } from './kpis.js';
 import { pairedGains } from './observed.js';
 import type { Direction, KpiDelta, Samples } from './records.js';
 import type { KpiRule } from './rules.js';
+import { column } from './rules.js';
 import { estimate, median } from './statistics.js';
 
 function plainDelta(before: number | undefined, after: number | undefined, direction: Direction): KpiDelta {

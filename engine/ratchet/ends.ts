@@ -1,9 +1,9 @@
 import { exactDelta, marked, noisyDelta } from './deltas.js';
-import { column, pairLimit, read } from './kpis.js';
 import { disagreement, pairedGains } from './observed.js';
 import { withParts } from './parts.js';
 import type { Comparison, KpiDelta, Ratchet, Sampler, Samples } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
+import { column, pairLimit, read } from './rules.js';
 import { isMet, missingFrom, noisyIn, sampleNext } from './sampling.js';
 import { estimate } from './statistics.js';
 

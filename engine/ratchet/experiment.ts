@@ -1,14 +1,12 @@
 import { reaches } from './arithmetic.js';
-import { type Quota, quotaFor } from './confirmation.js';
 import { exactDelta, marked, noisyDelta } from './deltas.js';
-import { column, pairLimit, read } from './kpis.js';
 import { observe, type Test, type TestResult } from './observed.js';
 import { partImproved, partRegressed } from './parts.js';
 import type { Comparison, Direction, KpiDelta, Ratchet, Samples } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
-import { isMet, missingFrom, noisyIn } from './sampling.js';
-import { pairsForTest, sequentialTest } from './sequential.js';
-import { beyondSpread, weakTest } from './weak.js';
+import { column, pairLimit, read } from './rules.js';
+import { isMet, missingFrom, noisyIn, type Quota, quotaFor } from './sampling.js';
+import { beyondSpread, pairsForTest, sequentialTest, weakTest } from './significance.js';
 
 /** `gain`: is this change worth keeping? `loss`: does it harm anything? */
 export type Question = 'gain' | 'loss';

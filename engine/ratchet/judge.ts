@@ -1,9 +1,9 @@
 import { oriented } from './arithmetic.js';
-import { guarded, judged } from './kpis.js';
 import { withParts } from './parts.js';
 import { explain } from './reasoning.js';
 import type { Comparison, Direction, Verdict } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
+import { guarded, judged } from './rules.js';
 
 const OUTCOMES = {
   improved: 'keep',

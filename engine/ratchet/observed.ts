@@ -1,7 +1,7 @@
 import { amountAt, gain, range } from './arithmetic.js';
-import { column, read } from './kpis.js';
 import type { Ratchet, Samples } from './records.js';
 import type { KpiRule } from './rules.js';
+import { column, read } from './rules.js';
 import { estimate, median } from './statistics.js';
 
 /** What the samples so far say about one noisy KPI. Amounts are in its unit. */

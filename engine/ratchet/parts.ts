@@ -1,9 +1,9 @@
 import { reaches } from './arithmetic.js';
-import { judged, names, read } from './kpis.js';
 import type { Observed, TestResult } from './observed.js';
 import type { Ratchet } from './records.js';
 import type { KpiRule, Rules, Threshold } from './rules.js';
-import { lossTest, pairsForTest } from './sequential.js';
+import { judged, names, read } from './rules.js';
+import { lossTest, pairsForTest } from './significance.js';
 import { signedRank } from './statistics.js';
 
 // A KPI such as time_ms sums up several benchmarks, and a gain in one could hide a loss in another. So each of these

@@ -1,9 +1,9 @@
 import { gain, oriented, range, storable } from './arithmetic.js';
-import { column, deciding, names, read, tabulate } from './kpis.js';
 import { disagreement } from './observed.js';
 import { withParts } from './parts.js';
 import type { Comparison, KpiDelta, Ratchet, Values } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
+import { column, deciding, names, read, tabulate } from './rules.js';
 import { missingFrom } from './sampling.js';
 import { median } from './statistics.js';
 

@@ -1,8 +1,8 @@
 import { amountAt, oriented, reaches } from './arithmetic.js';
 import { formatNumber } from './format.js';
-import { judged } from './kpis.js';
 import type { Comparison, KpiDelta } from './records.js';
 import type { KpiRule, Rules, Threshold } from './rules.js';
+import { judged } from './rules.js';
 
 const PARTS_NAMED = 3;
 

@@ -7,9 +7,9 @@ import { remove } from '../system/files.js';
 import { lastLines, plural } from '../system/text.js';
 import { readSummary } from '../trail/runs.js';
 import type { Trail } from '../trail/trail.js';
+import { removeWorktree } from '../workspace/git-worktrees.js';
 import type { Origin } from '../workspace/project.js';
 import { branchTip, originOf, uncommittedFiles, unfinishedCommand } from '../workspace/project.js';
-import { removeWorktree } from '../workspace/registry.js';
 import type { Run } from './run.js';
 
 export interface Merged {

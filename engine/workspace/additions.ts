@@ -5,10 +5,10 @@ import { z } from 'zod';
 import { entryAt, readJson, toJson, writeAtomic } from '../system/files.js';
 import { walkEntries } from './copy-folder.js';
 import { copyDependencies, dependencyFolders, isDependencyFolder, isEnvironment } from './dependencies.js';
+import { statusOf } from './git-worktrees.js';
 import { copyIncluded, includedFiles } from './included.js';
 import { fillSubmodules, importPaths, linkInto } from './links.js';
 import { DEPENDENCY_FOLDER } from './project.js';
-import { statusOf } from './status.js';
 import type { CommandFolder } from './workspace.js';
 import { installPlugNPlay, plugNPlayFolder } from './yarn.js';
 

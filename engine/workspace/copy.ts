@@ -2,13 +2,13 @@ import { constants, copyFileSync, mkdirSync, mkdtempSync, readlinkSync, symlinkS
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { git, splitNul, tryGit } from '../process/git.js';
 import { entryAt, isInside, remove, walk } from '../system/files.js';
-import { copyDependencies, isDependencyFolder } from '../workspace/dependencies.js';
-import { importPaths, linkInto } from '../workspace/links.js';
-import { copiesFolder } from '../workspace/place.js';
-import { DEPENDENCY_FOLDER, gitRootOf, ignoredEntries } from '../workspace/project.js';
-import { isReserved } from '../workspace/scope.js';
-import { installPlugNPlay, plugNPlayFolder } from '../workspace/yarn.js';
+import { copyDependencies, isDependencyFolder } from './dependencies.js';
+import { importPaths, linkInto } from './links.js';
+import { copiesFolder } from './place.js';
+import { DEPENDENCY_FOLDER, gitRootOf, ignoredEntries } from './project.js';
+import { isReserved } from './scope.js';
 import type { CommandFolder } from './workspace.js';
+import { installPlugNPlay, plugNPlayFolder } from './yarn.js';
 
 export interface CopyPlan {
   /** The project's folder, as it is to be copied. */

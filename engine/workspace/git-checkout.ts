@@ -5,11 +5,18 @@ import { remove } from '../system/files.js';
 import { type Additions, additionsOf, addUntracked, type CheckoutPlan, isWhole } from './additions.js';
 import type { FileChange } from './change.js';
 import { putFile, tradesPlaces } from './edits.js';
+import {
+  gitDirOf,
+  NOT_SILENT,
+  removeWorktree,
+  type Status,
+  statusOf,
+  untrackedIn,
+  usesReftable,
+} from './git-worktrees.js';
 import { importPaths } from './links.js';
 import { checkStillThere } from './place.js';
 import { committedFiles } from './project.js';
-import { gitDirOf, removeWorktree, usesReftable } from './registry.js';
-import { NOT_SILENT, type Status, statusOf, untrackedIn } from './status.js';
 import type { Checkout, CommandFolder, Leftovers } from './workspace.js';
 
 const overlap = (a: string, b: string): boolean => a === b || a.startsWith(`${b}/`) || b.startsWith(`${a}/`);

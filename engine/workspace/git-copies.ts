@@ -7,10 +7,10 @@ import { git, splitNul, tryGit } from '../process/git.js';
 import { remove } from '../system/files.js';
 import { shellWord } from '../system/text.js';
 import type { FileChange } from './change.js';
+import { NOT_SILENT } from './git-worktrees.js';
 import { takenOut } from './line-diff.js';
 import { blobId } from './patch.js';
 import { gitRootOf } from './project.js';
-import { NOT_SILENT } from './status.js';
 
 /** Each file that holds the user's edits as well takes two git commands to look into. */
 const MAX_READ = 20;

@@ -5,9 +5,9 @@ import { remove } from '../system/files.js';
 import { additionsOf, type CheckoutPlan } from './additions.js';
 import type { FileChange } from './change.js';
 import { GitCheckout } from './git-checkout.js';
+import { removeEarlierWorktrees, usesReftable } from './git-worktrees.js';
 import { freshCheckoutAdvice } from './included.js';
 import { branchTip, ignoredByGit } from './project.js';
-import { removeEarlierWorktrees, usesReftable } from './registry.js';
 import type { Checkout, Kept, Workspace } from './workspace.js';
 
 export interface WorktreePlan extends CheckoutPlan {

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { retryAfterMs } from '../../agents/backends/http.js';
 import { Meter } from '../../agents/backends/meter.js';
+import { answerInText } from '../../agents/backends/outcomes.js';
 import { listPricing } from '../../agents/backends/prices.js';
-import { answerInText } from '../../agents/backends/text-answer.js';
 import { loadRole } from '../../agents/roles.js';
 
 const seeded = { seed: 4, numRuns: 200 };

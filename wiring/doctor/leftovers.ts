@@ -9,8 +9,8 @@ import { holderOf } from '../../engine/system/lock.js';
 import { shellWord } from '../../engine/system/text.js';
 import { nextCommands } from '../../engine/trail/report.js';
 import { journaledRuns, readSummary, runsFolder } from '../../engine/trail/runs.js';
+import { gitDirOf } from '../../engine/workspace/git-worktrees.js';
 import { formerWorkFolder, runIdOf, workFolderName, workFolderParents } from '../../engine/workspace/place.js';
-import { gitDirOf } from '../../engine/workspace/registry.js';
 import { measurers } from '../toolkit.js';
 import type { Finding } from './tools.js';
 

@@ -1,15 +1,15 @@
-import { realpathSync } from 'node:fs';
-import { join, posix } from 'node:path';
-import { entryAt, readJson } from '../../system/files.js';
+import { existsSync, realpathSync } from 'node:fs';
+import { isAbsolute, join, posix, relative } from 'node:path';
+import { entryAt, isInside, readJson, readText } from '../../system/files.js';
 import { scriptsOf } from '../../workspace/guards.js';
 import type { Scope } from '../../workspace/scope.js';
 import { isHarness, printOf } from '../shared/harness.js';
-import { LAUNCHER, PACKAGE_MANAGER, programAt, programName, recipesOf, startOf } from './commands.js';
+import { LAUNCHER, PACKAGE_MANAGER, programAt, programName, recipesOf, simpleCommands, startOf } from './commands.js';
 import { membersOf, TASK_RUNNER } from './members.js';
-import { ProjectFiles } from './project-files.js';
 import { pythonImports, referencesOf, sourcesOf } from './references.js';
 import { hasSettings } from './settings.js';
-import { simpleCommands } from './shell.js';
+
+const LARGEST_SCRIPT = 500_000;
 
 /** What a set of commands consists of, as far as can be told without running them. */
 export interface Named {
@@ -31,7 +31,7 @@ interface Place {
   direct: boolean;
 }
 
-class Finder extends ProjectFiles {
+class Finder {
   readonly scripts = new Set<string>();
   readonly data = new Set<string>();
   readonly tools = new Set<string>();
@@ -39,12 +39,10 @@ class Finder extends ProjectFiles {
   readonly entries: Record<string, string[]> = {};
 
   constructor(
-    root: string,
+    private readonly root: string,
     private readonly scope: Scope,
     private readonly kpis: readonly string[],
-  ) {
-    super(root);
-  }
+  ) {}
 
   read(text: string, start: Place, here?: string): void {
     let place = start;
@@ -159,6 +157,31 @@ class Finder extends ProjectFiles {
     const found = referencesOf(path, code, place.folder).flatMap((each) => this.file(each) ?? []);
     for (const file of found) this.mention(place, file);
     for (const name of path.endsWith('.py') ? pythonImports(code) : []) this.modules.add(name);
+  }
+
+  /** A variable at the start of a path mostly stands for the project's folder. */
+  private pathOf({ folder }: Place, word: string): string | undefined {
+    const bare = word.replace(/^-[\w-]+=/, '').replace(/^\$\{?\w+\}?\//, '');
+    const path = isAbsolute(bare) ? relative(this.root, bare) : posix.join(folder, bare).replace(/\/$/, '');
+    return /\0|^\.\./.test(path) ? undefined : path || '.';
+  }
+
+  /** The project's own regular file at this path, behind any symlinks. */
+  private file(path: string | undefined): string | undefined {
+    if (!path || path.startsWith('..') || !existsSync(join(this.root, path))) return undefined;
+    const real = realpathSync(join(this.root, path));
+    const isOwn = isInside(this.root, real) && !/(^|\/)node_modules\//.test(relative(this.root, real));
+    return isOwn && entryAt(real)?.isFile() ? relative(this.root, real) : undefined;
+  }
+
+  private isProgram(named: string | undefined): boolean {
+    const path = this.file(named);
+    return Boolean(path && (entryAt(join(this.root, path))?.mode ?? 0) & 0o100);
+  }
+
+  private textOf(path: string): string {
+    const file = join(this.root, path);
+    return (entryAt(file)?.size ?? 0) > LARGEST_SCRIPT ? '' : (readText(file) ?? '');
   }
 }
 

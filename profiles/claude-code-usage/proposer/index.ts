@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { RuleContext, RuleProposal, TextEdit } from '../../../agents/rule-proposer.js';
+import type { RuleContext, RuleProposal, TextEdit } from '../../../agents/builtin.js';
 import { redact } from '../../../engine/system/environment.js';
 import { entryAt, readBytes, readText } from '../../../engine/system/files.js';
 import { resolveEdits } from '../../../engine/workspace/edits.js';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { RuleProposal } from '../../../agents/rule-proposer.js';
+import type { RuleProposal } from '../../../agents/builtin.js';
 import { scoreFunctions } from '../measurer/score.js';
 import { complexityOf, gain } from './complexity.js';
 import { describe } from './describe.js';

@@ -1,4 +1,4 @@
-import type { RuleContext, RuleProposer } from '../../../agents/rule-proposer.js';
+import type { RuleContext, RuleProposer } from '../../../agents/builtin.js';
 import { plural } from '../../../engine/system/text.js';
 import { openFile, type ScriptFile } from './file.js';
 import { isScript } from './syntax.js';

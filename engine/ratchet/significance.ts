@@ -1,5 +1,8 @@
+// Decides whether a noisy KPI moved: by a sequential signed-rank test, or by its spread if there are too few pairs.
+
 import { reaches } from './arithmetic.js';
 import type { Observed, Test, TestResult } from './observed.js';
+import type { Direction } from './records.js';
 import { signedRank } from './statistics.js';
 
 // The constants were set by simulation; the noise benchmark shows what they achieve.
@@ -78,4 +81,27 @@ function regressed({ gains, gain, tolerance, carried, carriedSurely }: Observed,
   // With no tolerance left, a tie must count as no loss. The rank test would discard ties and sample to the last pair.
   const slack = gains.map((value) => value + room || Number.MIN_VALUE);
   return signedRank(slack).p <= TOO_SMALL ? 'no' : 'open';
+}
+
+/**
+ * Used when there are too few pairs for a real test. A gain must show in every pair and exceed the spread. A loss need
+ * only exceed the spread.
+ */
+export function weakTest(maxPairs: number): Test {
+  const atLastPair = (observed: Observed, direction: Direction): TestResult => {
+    if (observed.gains.length < maxPairs) return 'open';
+    return beyondSpread(observed) === direction ? 'yes' : 'no';
+  };
+  return {
+    method: 'weak',
+    improved: (observed) => (observed.gains.every((gain) => gain > 0) ? atLastPair(observed, 'improved') : 'no'),
+    regressed: (observed) => atLastPair(observed, 'regressed'),
+  };
+}
+
+/** The direction in which a KPI moved, if the move is larger than the spread between samples of the same code. */
+export function beyondSpread({ gain, epsilon, tolerance, spread, carried, carriedSurely }: Observed): Direction {
+  if (gain > spread && reaches(gain, epsilon)) return 'improved';
+  if (gain < 0 && carriedSurely - gain > spread && reaches(carried - gain, tolerance)) return 'regressed';
+  return 'unchanged';
 }

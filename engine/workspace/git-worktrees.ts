@@ -1,10 +1,44 @@
-// Git's list of a repository's worktrees. `git worktree prune` would also drop the user's own, on an unplugged disk.
+// What git knows about kaizen's worktrees: their status, and their entries in the repository.
+
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { runCommand } from '../process/command.js';
-import { git } from '../process/git.js';
+import { git, splitNul } from '../process/git.js';
 import { isInside, namesIn, readText, remove } from '../system/files.js';
 import { runIdOf } from './place.js';
+
+/** simple-git waits 50 ms after a command that prints nothing, and the trace is a line on stderr. */
+export const NOT_SILENT = { GIT_TRACE: '1' };
+
+export interface Status {
+  commit: string;
+  /** Tracked files that differ between the commit and the index. */
+  staged: string[];
+  /** Tracked files that differ between the index and the disk. */
+  modified: string[];
+  /** Untracked and ignored files, and whole folders of them. */
+  others: string[];
+}
+
+/** The state of a worktree of kaizen's own, with paths relative to its top. */
+export async function statusOf(top: string): Promise<Status> {
+  const options = ['--porcelain=v2', '--branch', '-z', '-unormal', '--ignored=matching', '--no-renames'];
+  const status: Status = { commit: '', staged: [], modified: [], others: [] };
+  for (const entry of splitNul(await git(top, ['status', ...options, '--ignore-submodules=dirty']))) {
+    const [, staged, modified, path = ''] = /^(?:1|u(?= )) (.)(.) (?:\S+ ){6}(.*)$/s.exec(entry) ?? [];
+    if (entry.startsWith('# branch.oid ')) status.commit = entry.slice('# branch.oid '.length);
+    else if (/^[?!] /.test(entry)) status.others.push(entry.slice(2).replace(/\/$/, ''));
+    if (staged && staged !== '.') status.staged.push(path);
+    if (modified && modified !== '.') status.modified.push(path);
+  }
+  return status;
+}
+
+/** The same in a third of the time, for a worktree whose tracked files are known to be those of `commit`. */
+export async function untrackedIn(top: string, commit: string): Promise<Status> {
+  const listed = await git(top, ['ls-files', '-z', '--others', '--directory'], { env: NOT_SILENT });
+  return { commit, staged: [], modified: [], others: splitNul(listed).map((path) => path.replace(/\/$/, '')) };
+}
 
 /** Git's own folder for the worktree at `top`, as its `.git` file names it. */
 export function gitDirOf(top: string): string | undefined {
@@ -31,7 +65,10 @@ async function registered(repository: string): Promise<{ entry: string; top: str
   });
 }
 
-/** Deletes a folder and unregisters the worktrees in it. */
+/**
+ * Deletes a folder and unregisters the worktrees in it. `git worktree prune` would also drop those of the user's
+ * worktrees that are on an unplugged disk.
+ */
 export async function removeWorktree(repository: string, folder: string): Promise<void> {
   await removeFolder(folder);
   for (const { entry, top } of await registered(repository)) if (isInside(folder, top)) remove(entry);
