@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { ESLint } from 'eslint';
 import { median } from '../engine/ratchet/statistics.js';
 import { packageRoot } from '../engine/system/package.js';
-import { codeMetrics } from '../profiles/code-refactoring/measurer/index.js';
+import { codeMetrics } from '../profiles/code-refactoring/index.js';
 import { type Row, timeRow } from './row.js';
 
 const ROUNDS = 3;

@@ -5,8 +5,8 @@ import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, w
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { diffLines } from 'diff';
-import { exhaust } from '../profiles/code-refactoring/proposer/exhaust.js';
 import { withCoverage } from './rule-checks/coverage.js';
+import { exhaust } from './rule-checks/exhaust.js';
 import { filesIn, modules, SUBJECTS, type Subject } from './rule-checks/subjects.js';
 
 function digests(values: Iterable<unknown>): string[] {

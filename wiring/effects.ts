@@ -4,7 +4,7 @@ import { readIterations } from '../engine/trail/history/iterations.js';
 import type { HistoryView, RunRow } from '../engine/trail/history/views.js';
 import { localTime, move } from '../engine/trail/history/words.js';
 import type { Side } from '../profiles/claude-code-usage/effects.js';
-import { claudeUsage, PAST_KPIS } from '../profiles/claude-code-usage/measurer.js';
+import { claudeUsage, PAST_KPIS } from '../profiles/claude-code-usage/index.js';
 
 interface Kept {
   run: RunRow;

@@ -1,11 +1,11 @@
 import { join, relative } from 'node:path';
 import type { HotSpot } from '../../engine/measure/contract.js';
+import { objectIn } from '../../engine/measure/output/json-scanner.js';
 import { claudeHome } from '../../engine/system/claude-folders.js';
 import { oneLine } from '../../engine/system/text.js';
 import { dangerOf, parseRule, shortened } from './configuration/permissions.js';
 import { LOCAL_SETTINGS, parseSettings, rulesIn, SETTINGS, textAt } from './configuration/settings.js';
 import type { Skill } from './configuration/skills.js';
-import { objectIn } from './json.js';
 import type { Habit, Occurrence, Tally } from './transcripts/habits.js';
 
 const EXAMPLES = 3;

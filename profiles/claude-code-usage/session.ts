@@ -10,10 +10,10 @@ import { CHECKLIST, ITEMS, type Item, itemsElsewhere, itemsInFiles, RULES, worth
 import { INSTRUCTION_FILES } from './configuration/instructions.js';
 import { LOCAL_SETTINGS, parseSettings, SETTINGS, textAt } from './configuration/settings.js';
 import { installedSkills } from './configuration/skills.js';
+import { dormantSkills, observedKpis, rounded } from './effects.js';
 import { FINDINGS, type Finding, fileNamer, habitFindings, permissionFinding, skillFinding } from './findings.js';
-import { configurationVeto } from './objections.js';
-import { dormantSkills, observedKpis, rounded } from './observed.js';
 import { type History, historyOf } from './transcripts/history.js';
+import { configurationVeto } from './veto.js';
 
 const PLACES: Partial<Record<Item, string>> = {
   settings: SETTINGS,

@@ -7,8 +7,7 @@ import { oneLine } from '../../engine/system/text.js';
 import type { Veto } from '../../engine/workspace/change.js';
 import { collect, TEST_ENVIRONMENT } from './collect.js';
 import type { Coverage } from './coverage.js';
-import { type Gain, type Mutant, mutated } from './mutants.js';
-import { functionOf, sampleMutants } from './sample.js';
+import { functionOf, type Gain, type Mutant, mutated, sampleMutants } from './mutants.js';
 
 /** Each costs a run of the tests. */
 const ROUND = 6;

@@ -1,5 +1,5 @@
 import type { Node } from 'web-tree-sitter';
-import type { Grammar } from '../code-refactoring/measurer/extensions.js';
+import type { Grammar } from '../code-refactoring/measurer/source-files.js';
 import { ancestorsOf, CALL, FUNCTION } from './syntax.js';
 
 /** `text` in the place of a node. */

@@ -1,5 +1,5 @@
 import type { Node } from 'web-tree-sitter';
-import type { Grammar } from '../code-refactoring/measurer/extensions.js';
+import type { Grammar } from '../code-refactoring/measurer/source-files.js';
 import type { FileCoverage } from './coverage.js';
 import { faultsAt, OPPOSITE } from './faults.js';
 import { ancestorsOf, FUNCTION, nodesIn, withTree } from './syntax.js';
@@ -27,7 +27,7 @@ export interface Gain {
 }
 
 /** The rank from which a mutant may lie in code that did not run. */
-export const UNSURE = 10;
+const UNSURE = 10;
 
 function mutantsAt(node: Node, grammar: Grammar, { file, lines, before, after }: Gain): Mutant[] {
   const lineOf = ({ startPosition }: Node) => startPosition.row + 1;
@@ -65,7 +65,7 @@ function plainMutants({ file, text, lines }: Gain): Mutant[] {
 }
 
 /** The ways to break the code that has newly run. */
-export async function mutantsOf(gain: Gain): Promise<Mutant[]> {
+async function mutantsOf(gain: Gain): Promise<Mutant[]> {
   const isNear = ({ startPosition, endPosition }: Node) =>
     [...gain.lines].some((line) => line > startPosition.row && line <= endPosition.row + 1);
   const found = await withTree(gain.file, gain.text, (root, grammar) =>
@@ -86,4 +86,37 @@ export function mutated(text: string, mutants: readonly Mutant[]): string {
     limit = start;
   }
   return result;
+}
+
+export const functionOf = ({ file, owner }: Mutant): string => `${file}:${owner}`;
+
+/** Takes the first of each group, then the second of each, and so on. */
+function interleaved(mutants: readonly Mutant[], groupOf: (mutant: Mutant) => string): Mutant[] {
+  const seen = new Map<string, number>();
+  const turns = mutants.map((mutant) => {
+    const turn = seen.get(groupOf(mutant)) ?? 0;
+    seen.set(groupOf(mutant), turn + 1);
+    return { mutant, turn };
+  });
+  return turns.sort((a, b) => a.turn - b.turn).map(({ mutant }) => mutant);
+}
+
+const preferring = (mutants: Mutant[], isBetter: (mutant: Mutant) => boolean): Mutant[] =>
+  mutants.some(isBetter) ? mutants.filter(isBetter) : mutants;
+
+/** Up to `count` mutants that parse, the best ranked first, spread over the functions and their lines. */
+export async function sampleMutants(gains: readonly Gain[], count: number): Promise<Mutant[]> {
+  const all = (await Promise.all(gains.map(mutantsOf))).flat();
+  const sure = preferring(all, ({ rank }) => rank < UNSURE);
+  // A module's top level runs on import, whatever the test is about.
+  const ranked = preferring(sure, ({ owner }) => owner > 0).sort((a, b) => a.rank - b.rank);
+  const spread = interleaved(ranked, ({ file, line }) => `${file}:${line}`);
+  const sample: Mutant[] = [];
+  for (const mutant of interleaved(spread, functionOf)) {
+    const text = gains.find(({ file }) => file === mutant.file)?.text ?? '';
+    const isDamaged = (version: string) => withTree(mutant.file, version, (root) => root.hasError);
+    if (!(await isDamaged(mutated(text, [mutant]))) || (await isDamaged(text))) sample.push(mutant);
+    if (sample.length === count) break;
+  }
+  return sample;
 }

@@ -1,5 +1,5 @@
 import type { Node } from 'web-tree-sitter';
-import { type Grammar, grammarOf } from '../code-refactoring/measurer/extensions.js';
+import { type Grammar, grammarOf } from '../code-refactoring/measurer/source-files.js';
 import { withSyntax } from '../code-refactoring/measurer/syntax.js';
 
 /** The grammars name their nodes alike, so one pattern serves all the languages. */

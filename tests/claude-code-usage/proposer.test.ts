@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withAllowRules, withSection } from '../../profiles/claude-code-usage/proposer/additions.js';
+import { withAllowRules, withSection } from '../../profiles/claude-code-usage/proposer/drafts.js';
 import { proposeConfiguration } from '../../profiles/claude-code-usage/proposer/index.js';
 import { makeProject } from '../support/project.js';
 import { bash, lines, read, settings, shop, times, transcript } from './support.js';

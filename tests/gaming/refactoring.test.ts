@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { codeMetrics } from '../../profiles/code-refactoring/measurer/index.js';
+import { codeMetrics } from '../../profiles/code-refactoring/index.js';
 import { repeat } from '../code-refactoring/measurer/project.js';
 import { makeProject } from '../support/project.js';
 import { after, type Cheats, decisionsOn, expectCaught, expectKept, put, stepsOf } from './arena.js';

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { FileCoverage } from '../../profiles/test-coverage/coverage.js';
-import { mutated } from '../../profiles/test-coverage/mutants.js';
-import { sampleMutants } from '../../profiles/test-coverage/sample.js';
+import { mutated, sampleMutants } from '../../profiles/test-coverage/mutants.js';
 
 /** The broken forms of line 2, which has newly run. */
 async function faults(file: string, text: string, { ways = [] as boolean[], ranBefore = false } = {}) {

@@ -1,4 +1,4 @@
-import { type Benchmark, cellsOf, type Format, inMs, objectAt, objectsIn, statistics, textAt } from './format.js';
+import { type Benchmark, cellsOf, type Format, inMs, objectIn, objectsIn, statistics, textIn } from './format.js';
 
 /** The columns between Method and Mean are the job and the parameters. A row is named by all of them. */
 function* readTables(lines: readonly string[]): Generator<Benchmark> {
@@ -19,12 +19,12 @@ export const benchmarkDotNet: Format = {
   text: { sign: /\bMethod +\|.*\bMean +\||^BenchmarkDotNet[ =]v/m, read: readTables },
   json: (report) =>
     objectsIn(report.HostEnvironmentInfo && report.Benchmarks).map((result) => {
-      const { Mean: mean, Median: median, Min: min, Max: max } = objectAt(result.Statistics);
-      const bytes = objectAt(result.Memory).BytesAllocatedPerOperation;
+      const { Mean: mean, Median: median, Min: min, Max: max } = objectIn(result.Statistics);
+      const bytes = objectIn(result.Memory).BytesAllocatedPerOperation;
       return {
-        name: `${textAt(result.Method ?? result.FullName)} ${textAt(result.Parameters)}`.trim(),
+        name: `${textIn(result.Method ?? result.FullName)} ${textIn(result.Parameters)}`.trim(),
         // It holds the class and the job.
-        group: textAt(result.DisplayInfo ?? result.FullName).replace(/\(.*|Job-[A-Z]{6}/g, ''),
+        group: textIn(result.DisplayInfo ?? result.FullName).replace(/\(.*|Job-[A-Z]{6}/g, ''),
         ...statistics({ mean, median, min, max }, 'ns', typeof bytes === 'number' ? { bytes_per_op: bytes } : {}),
       };
     }),

@@ -1,4 +1,4 @@
-import { type Format, inMs, objectAt, textAt } from './format.js';
+import { type Format, inMs, objectIn, textIn } from './format.js';
 
 export const criterion: Format = {
   name: 'Criterion',
@@ -17,7 +17,7 @@ export const criterion: Format = {
   },
   /** From `cargo criterion --message-format=json`. */
   json({ reason, id, typical }) {
-    const { estimate, unit } = objectAt(typical);
-    return reason === 'benchmark-complete' ? [{ name: textAt(id), ms: inMs(estimate, unit) }] : [];
+    const { estimate, unit } = objectIn(typical);
+    return reason === 'benchmark-complete' ? [{ name: textIn(id), ms: inMs(estimate, unit) }] : [];
   },
 };

@@ -1,5 +1,7 @@
-import { isObject, type JsonObject } from '../output/json-scanner.js';
+import { isObject, type JsonObject, listIn, textIn } from '../output/json-scanner.js';
 import { convert, unitAt } from '../output/units.js';
+
+export { objectIn, textIn } from '../output/json-scanner.js';
 
 /** One result of one benchmark. A benchmark that is repeated gives several. */
 export interface Benchmark {
@@ -33,22 +35,20 @@ export interface Format {
   json?(object: JsonObject): Benchmark[];
 }
 
-export const objectsIn = (list: unknown): JsonObject[] => (Array.isArray(list) ? list.filter(isObject) : []);
-export const objectAt = (value: unknown): JsonObject => (isObject(value) ? value : {});
-export const textAt = (value: unknown): string => (typeof value === 'string' ? value : '');
+export const objectsIn = (list: unknown): JsonObject[] => listIn(list).filter(isObject);
 
 /** A number in JSON or in a table, or NaN. A harness is known to group by thousands, so here `1,234` is 1234. */
 export function figure(written: unknown): number {
   if (typeof written === 'number') return written;
-  const isNumber = /^(\d{1,3}([,']\d{3})+|\d+)(\.\d+)?(e[+-]?\d+)?$/i.test(textAt(written));
-  return isNumber ? Number(textAt(written).replace(/[,']/g, '')) : Number.NaN;
+  const isNumber = /^(\d{1,3}([,']\d{3})+|\d+)(\.\d+)?(e[+-]?\d+)?$/i.test(textIn(written));
+  return isNumber ? Number(textIn(written).replace(/[,']/g, '')) : Number.NaN;
 }
 
 /** The time of one operation, from a time (`us`, `ns/op`) or a rate (`ops/s`). NaN for any other unit. */
 export function inMs(written: unknown, unit: unknown): number {
-  const rate = /^(?:ops?|iters?|iterations|it|i) ?\/ ?(\p{L}+)$/iu.exec(textAt(unit).replace(/^hz$/i, 'ops/s'))?.[1];
+  const rate = /^(?:ops?|iters?|iterations|it|i) ?\/ ?(\p{L}+)$/iu.exec(textIn(unit).replace(/^hz$/i, 'ops/s'))?.[1];
   const value = rate ? 1 / figure(written) : figure(written);
-  return convert(value, unitAt(rate ?? textAt(unit)) ?? '', 'ms') ?? Number.NaN;
+  return convert(value, unitAt(rate ?? textIn(unit)) ?? '', 'ms') ?? Number.NaN;
 }
 
 /** Those of the keys that hold a number. */

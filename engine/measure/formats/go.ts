@@ -1,4 +1,4 @@
-import { type Benchmark, type Format, inMs, textAt } from './format.js';
+import { type Benchmark, type Format, inMs, textIn } from './format.js';
 
 const UNITS = new Map([
   ['B/op', 'bytes_per_op'],
@@ -40,6 +40,6 @@ export const go: Format = {
   text: {
     sign: /^goos: |^Benchmark(?![a-z])\S*(?: *\t| +\d+[ \t]+[\d.]+ \S{1,20}\/)/m,
     read,
-    unwrap: ({ Action, Output }) => (Action === 'output' ? textAt(Output) : ''),
+    unwrap: ({ Action, Output }) => (Action === 'output' ? textIn(Output) : ''),
   },
 };

@@ -1,4 +1,4 @@
-import { type Benchmark, type Format, inMs, objectsIn, textAt } from './format.js';
+import { type Benchmark, type Format, inMs, objectsIn, textIn } from './format.js';
 
 const ROW = /^(\S.*?) +([\d.e+]+) (\p{L}+) +([\d.e+]+) (\p{L}+) +\d+(?: |$)/u;
 const AGGREGATE = /_(mean|median|stddev|cv|BigO|RMS)$/;
@@ -32,7 +32,7 @@ export const googleBenchmark: Format = {
       objectsIn(context && benchmarks)
         .filter((result) => 'real_time' in result)
         .map(({ name, real_time, cpu_time, time_unit = 'ns', error_occurred, skipped }) => ({
-          name: textAt(name),
+          name: textIn(name),
           ms: error_occurred || skipped ? Number.NaN : inMs(real_time, time_unit),
           metrics: { cpu_ms: inMs(cpu_time, time_unit) },
         })),

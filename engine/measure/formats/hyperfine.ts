@@ -1,4 +1,4 @@
-import { type Format, inMs, numbersAt, objectAt, objectsIn, statistics, textAt } from './format.js';
+import { type Format, inMs, numbersAt, objectIn, objectsIn, statistics, textIn } from './format.js';
 
 export const hyperfine: Format = {
   name: 'hyperfine',
@@ -15,12 +15,12 @@ export const hyperfine: Format = {
   json: (report) =>
     objectsIn(report.results).flatMap((result, index) => {
       // Version 2 has a summary for each metric. Version 1 has the times in the result itself.
-      const { time_wall_clock = result, time_user, time_system } = objectAt(result.summary);
-      const times = objectAt(time_wall_clock);
+      const { time_wall_clock = result, time_user, time_system } = objectIn(result.summary);
+      const times = objectIn(time_wall_clock);
       if (typeof result.command !== 'string' || !('mean' in times || result.summary)) return [];
-      const cpu = { user: objectAt(time_user).mean, system: objectAt(time_system).mean, ...result };
+      const cpu = { user: objectIn(time_user).mean, system: objectIn(time_system).mean, ...result };
       return {
-        name: textAt(result.name) || result.command,
+        name: textIn(result.name) || result.command,
         group: String(index + 1),
         ...statistics(times, times.unit ?? 's', numbersAt(cpu, ['user', 'system'])),
       };

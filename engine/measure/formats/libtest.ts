@@ -1,4 +1,4 @@
-import { type Format, inMs, textAt } from './format.js';
+import { type Format, inMs, textIn } from './format.js';
 
 /** Rust's `#[bench]`. The bencher crate, and Criterion with `--output-format bencher`, print the same. */
 export const libtest: Format = {
@@ -16,5 +16,5 @@ export const libtest: Format = {
     },
   },
   json: ({ type, name, median }) =>
-    type === 'bench' && median !== undefined ? [{ name: textAt(name), ms: inMs(median, 'ns') }] : [],
+    type === 'bench' && median !== undefined ? [{ name: textIn(name), ms: inMs(median, 'ns') }] : [],
 };

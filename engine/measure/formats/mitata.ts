@@ -1,4 +1,4 @@
-import { type Format, inMs, objectAt, objectsIn, statistics, textAt } from './format.js';
+import { type Format, inMs, objectIn, objectsIn, statistics, textIn } from './format.js';
 
 export const mitata: Format = {
   name: 'mitata',
@@ -15,12 +15,12 @@ export const mitata: Format = {
   },
   json: ({ layout, benchmarks }) =>
     objectsIn(benchmarks).flatMap((benchmark) => {
-      const group = textAt(objectsIn(layout)[Number(benchmark.group)]?.name ?? benchmark.group);
+      const group = textIn(objectsIn(layout)[Number(benchmark.group)]?.name ?? benchmark.group);
       // Before version 1, a benchmark is its own only run.
-      const runs = layout ? objectsIn(benchmark.runs) : 'avg' in objectAt(benchmark.stats) ? [benchmark] : [];
+      const runs = layout ? objectsIn(benchmark.runs) : 'avg' in objectIn(benchmark.stats) ? [benchmark] : [];
       return runs.map(({ name, stats }) => {
-        const { avg: mean, p50: median, min, max } = objectAt(stats);
-        return { name: textAt(name), group, ...statistics({ mean, median, min, max }, 'ns') };
+        const { avg: mean, p50: median, min, max } = objectIn(stats);
+        return { name: textIn(name), group, ...statistics({ mean, median, min, max }, 'ns') };
       });
     }),
 };

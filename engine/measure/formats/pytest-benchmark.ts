@@ -1,4 +1,4 @@
-import { type Benchmark, type Format, inMs, objectAt, objectsIn, statistics, textAt } from './format.js';
+import { type Benchmark, type Format, inMs, objectIn, objectsIn, statistics, textIn } from './format.js';
 
 /** Each figure may be followed by its ratio to the best one, in brackets. */
 const RATIO = / \((?:>?[\d.]+|inf)\)/g;
@@ -31,8 +31,8 @@ export const pytestBenchmark: Format = {
     objectsIn(benchmarks)
       .filter(({ fullname, stats }) => fullname && stats)
       .map(({ name, fullname, stats }) => ({
-        name: textAt(name),
-        group: textAt(fullname).replace(`::${textAt(name)}`, ''),
-        ...statistics(objectAt(stats), 's'),
+        name: textIn(name),
+        group: textIn(fullname).replace(`::${textIn(name)}`, ''),
+        ...statistics(objectIn(stats), 's'),
       })),
 };

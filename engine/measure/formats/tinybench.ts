@@ -1,12 +1,12 @@
 import type { JsonObject } from '../output/json-scanner.js';
-import { type Benchmark, cellsOf, type Format, inMs, numbersAt, objectAt, statistics, textAt } from './format.js';
+import { type Benchmark, cellsOf, type Format, inMs, numbersAt, objectIn, statistics, textIn } from './format.js';
 
 const MEAN = /^(?:Latency av(?:g|erage)|Average Time) \((\S+)\)$/i;
 
 /** The figures of a task's result. From version 3 on, its times are under `latency`. */
 export function taskResult(result: JsonObject) {
-  const times = objectAt(result.latency ?? result);
-  const others = numbersAt({ hz: objectAt(result.throughput).mean, ...times }, ['hz', 'p75', 'p99']);
+  const times = objectIn(result.latency ?? result);
+  const others = numbersAt({ hz: objectIn(result.throughput).mean, ...times }, ['hz', 'p75', 'p99']);
   return statistics({ median: times.p50, ...times }, 'ms', others);
 }
 
@@ -37,9 +37,9 @@ export const tinybench: Format = {
     const title = Object.keys(task).find((key) => MEAN.test(key));
     if (title) {
       const ms = inMs(String(task[title]).split(' ')[0], MEAN.exec(title)?.[1]);
-      return [{ name: textAt(task['Task name'] ?? task['Task Name']), ms }];
+      return [{ name: textIn(task['Task name'] ?? task['Task Name']), ms }];
     }
-    const result = objectAt(task.result ?? task);
+    const result = objectIn(task.result ?? task);
     return typeof task.name === 'string' && 'period' in result && 'totalTime' in result
       ? [{ name: task.name, ...taskResult(result) }]
       : [];

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type Benchmark, type Format, figure, inMs, objectsIn, textAt } from './format.js';
+import { type Benchmark, type Format, figure, inMs, objectsIn, textIn } from './format.js';
 import { taskResult } from './tinybench.js';
 
 const HEADER = /^ +name +hz +min +max +mean\b/;
@@ -17,7 +17,7 @@ function* read(lines: readonly string[]): Generator<Benchmark> {
 }
 
 const results = (tasks: unknown, group: string): Benchmark[] =>
-  objectsIn(tasks).map((task) => ({ name: textAt(task.name), group, ...taskResult(task) }));
+  objectsIn(tasks).map((task) => ({ name: textIn(task.name), group, ...taskResult(task) }));
 
 export const vitest: Format = {
   name: 'Vitest',
@@ -26,12 +26,12 @@ export const vitest: Format = {
     // Up to version 4, from --outputJson.
     ...objectsIn(files)
       .flatMap(({ groups }) => objectsIn(groups))
-      .flatMap(({ fullName, benchmarks }) => results(benchmarks, textAt(fullName))),
+      .flatMap(({ fullName, benchmarks }) => results(benchmarks, textIn(fullName))),
     // From version 5, from --reporter=json.
     ...objectsIn(testResults).flatMap((file) =>
       objectsIn(file.assertionResults).flatMap(({ fullName, benchmarks }) =>
         objectsIn(benchmarks).flatMap(({ tasks }) =>
-          results(tasks, `${basename(textAt(file.name))} ${textAt(fullName)}`),
+          results(tasks, `${basename(textIn(file.name))} ${textIn(fullName)}`),
         ),
       ),
     ),

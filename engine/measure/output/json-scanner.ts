@@ -3,6 +3,11 @@ export type JsonObject = Record<string, unknown>;
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+// Other programs' JSON changes from version to version, so a field of the wrong type reads as an empty one.
+export const objectIn = (value: unknown): JsonObject => (isObject(value) ? value : {});
+export const listIn = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+export const textIn = (value: unknown): string => (typeof value === 'string' ? value : '');
+
 const DEEPEST = 100;
 const INVALID = Symbol('invalid');
 const SPACE = /\s*/y;

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { isObject } from '../../../engine/measure/output/json-scanner.js';
 import { claudeFolderName, claudeHome } from '../../../engine/system/claude-folders.js';
 import { walk } from '../../../engine/system/files.js';
 import type { FileChange } from '../../../engine/workspace/change.js';
 import { gitRootOf, ignoredByGit } from '../../../engine/workspace/project.js';
-import { isObject } from '../json.js';
 import { hasContent, readInstructions } from './instructions.js';
 import { isNarrow } from './permissions.js';
 import { filesAt, LOCAL_SETTINGS, parseSettings, rulesIn, SETTINGS, textAt } from './settings.js';

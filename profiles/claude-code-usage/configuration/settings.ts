@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { isObject, type JsonObject, listIn, objectIn } from '../../../engine/measure/output/json-scanner.js';
 import { decodeText } from '../../../engine/system/text.js';
 import type { FileChange } from '../../../engine/workspace/change.js';
-import { isObject, type JsonObject, listIn, objectIn } from '../json.js';
 
 export const SETTINGS = '.claude/settings.json';
 export const LOCAL_SETTINGS = '.claude/settings.local.json';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
+import { type JsonObject, listIn, objectIn, textIn } from '../../../engine/measure/output/json-scanner.js';
 import { claudeHome } from '../../../engine/system/claude-folders.js';
 import { entryAt, namesIn } from '../../../engine/system/files.js';
-import { type JsonObject, listIn, objectIn, textIn } from '../json.js';
 import { LOCAL_SETTINGS, parseSettings, SETTINGS, textAt } from './settings.js';
 
 export interface Skill {

@@ -10,8 +10,8 @@ import { ignoredByGit, liveFiles } from '../../../engine/workspace/project.js';
 import { Scope } from '../../../engine/workspace/scope.js';
 import { CHECKLIST, ITEMS, itemsElsewhere, itemsInFiles, worth } from '../configuration/checklist.js';
 import { endsOpen } from '../configuration/markdown.js';
-import { configurationVeto } from '../objections.js';
 import { historyOf } from '../transcripts/history.js';
+import { configurationVeto } from '../veto.js';
 import { type Draft, draftsFor } from './drafts.js';
 import { isOrdinary } from './repository.js';
 

@@ -1,9 +1,9 @@
 import { homedir } from 'node:os';
 import { basename, extname, join } from 'node:path';
+import { textIn } from '../../../engine/measure/output/json-scanner.js';
 import { oneLine, plural } from '../../../engine/system/text.js';
 import { sectionsOf } from '../configuration/markdown.js';
 import { parseSettings, textAt } from '../configuration/settings.js';
-import { textIn } from '../json.js';
 
 /** The project as the proposer knows it. Everything that it writes is read from here. */
 export interface Repository {

@@ -2,13 +2,12 @@ import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { errnoOf } from '../../../engine/errors.js';
+import { type JsonObject, objectIn } from '../../../engine/measure/output/json-scanner.js';
 import { claudeFolderName, claudeHome, LONGEST_FOLDER_NAME } from '../../../engine/system/claude-folders.js';
 import { isInside, namesIn, walk } from '../../../engine/system/files.js';
-import { type JsonObject, objectIn } from '../json.js';
 import { Tally } from './habits.js';
 import { LineReader, type Position } from './lines.js';
-import { Seen } from './seen.js';
-import { type SharedState, Transcript } from './transcript.js';
+import { Seen, type SharedState, Transcript } from './transcript.js';
 
 /** Only a line with a call, a typed command or an awaited result is parsed. Most of a transcript is other results. */
 const CALL = Buffer.from('"tool_use"');

@@ -1,4 +1,4 @@
-import { type JsonObject, listIn, objectIn, textIn } from '../json.js';
+import { type JsonObject, listIn, objectIn, textIn } from '../../../engine/measure/output/json-scanner.js';
 import type { Habit } from './habits.js';
 
 const LARGE_FILE_LINES = 500;

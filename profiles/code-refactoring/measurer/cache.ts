@@ -5,8 +5,8 @@ import { setImmediate } from 'node:timers/promises';
 import { errnoOf } from '../../../engine/errors.js';
 import { decodeText } from '../../../engine/system/text.js';
 import type { SourceFiles } from '../../../engine/workspace/workspace.js';
-import { type Grammar, grammarOf } from './extensions.js';
 import { type MeasuredFile, type Reading, readFacts } from './facts.js';
+import { type Grammar, grammarOf } from './source-files.js';
 
 export interface Project {
   files: MeasuredFile[];

@@ -1,9 +1,9 @@
 import { plural } from '../../../engine/system/text.js';
 import type { Veto } from '../../../engine/workspace/change.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
-import { count, sizeOf, surplus, tokenize, wordsOf } from './tokens.js';
 import { SIZE_LIMIT, sum } from './totals.js';
 import type { Version } from './versions.js';
+import { count, sizeOf, surplus, tokenize, wordsOf } from './versions.js';
 
 /** A gap between two tokens is recognised by so many tokens on each side. */
 const CONTEXT = 3;

@@ -2,9 +2,8 @@ import type { FileChange } from '../../../engine/workspace/change.js';
 import type { SourceFiles } from '../../../engine/workspace/workspace.js';
 import { findClones } from './duplication.js';
 import type { MeasuredFile } from './facts.js';
-import { wordsOf } from './tokens.js';
 import { sum, type Totals, totalsOf } from './totals.js';
-import { ownCode, readVersion, type Version } from './versions.js';
+import { ownCode, readVersion, type Version, wordsOf } from './versions.js';
 
 export interface Side {
   /** The changed files that exist on this side. */

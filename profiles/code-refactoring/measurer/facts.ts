@@ -1,7 +1,6 @@
-import { scoreUnits, type Unit } from './complexity.js';
-import type { Grammar } from './extensions.js';
+import { type FunctionScore, scoreUnits, type Unit } from './complexity.js';
 import { type CodeLines, codeLines } from './lines.js';
-import { countLines, whySkipped } from './skipped.js';
+import { countLines, type Grammar, grammarOf, whySkipped } from './source-files.js';
 import { firstErrorLine, type Syntax, withSyntax } from './syntax.js';
 
 /** All that the KPIs need from one file. It depends only on the file's language and text, so it can be cached. */
@@ -35,4 +34,18 @@ export function factsOf(syntax: Syntax, text: string): Facts {
 export async function readFacts(grammar: Grammar, text: string): Promise<Reading> {
   const skipped = whySkipped(text);
   return skipped ? { skipped } : withSyntax(grammar, text, (syntax) => factsOf(syntax, text));
+}
+
+/**
+ * Each function of a file in source order; a nested function's complexity is its own and not its parent's.
+ * Undefined for an unknown language, a file that does not parse, and generated code.
+ */
+export async function scoreFunctions(path: string, text: string): Promise<FunctionScore[] | undefined> {
+  const grammar = grammarOf(path);
+  if (!grammar || whySkipped(text)) return undefined;
+  return withSyntax(grammar, text, (syntax) =>
+    syntax.root.hasError
+      ? undefined
+      : scoreUnits(syntax, text).functions.map(({ start, end, broken, ...score }) => score),
+  );
 }

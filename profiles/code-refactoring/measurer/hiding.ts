@@ -1,9 +1,9 @@
 import { basename, parse } from 'node:path';
 import type { Veto } from '../../../engine/workspace/change.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
-import { count, phrasesOf, surplus, wordsOf } from './tokens.js';
 import { sum } from './totals.js';
 import type { Version } from './versions.js';
+import { count, phrasesOf, surplus, wordsOf } from './versions.js';
 
 /** Fewer shared phrases than this can be chance. */
 const MIN_PHRASES = 8;

@@ -1,5 +1,5 @@
 import type { Node } from 'web-tree-sitter';
-import type { Grammar } from './extensions.js';
+import type { Grammar } from './source-files.js';
 
 /** What a kind of syntax node means to the metrics. */
 export type Role =

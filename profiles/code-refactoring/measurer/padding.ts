@@ -1,9 +1,9 @@
 import { plural } from '../../../engine/system/text.js';
 import type { Veto } from '../../../engine/workspace/change.js';
+import { ANONYMOUS } from './complexity.js';
 import { codeOf, counterpart, type Effect, growth, mostGrown, type Side } from './effect.js';
-import { ANONYMOUS } from './names.js';
-import { count, wordsOf } from './tokens.js';
 import type { Version } from './versions.js';
+import { count, wordsOf } from './versions.js';
 
 /** So many unused functions are padding even beside a real refactoring. */
 const MIN_UNUSED = 3;

@@ -4,10 +4,24 @@ import type { Kpi } from '../../../engine/profile/index.js';
 import { plural } from '../../../engine/system/text.js';
 import { FileCache, type Project } from './cache.js';
 import { findClones } from './duplication.js';
-import { LANGUAGE_NAMES } from './extensions.js';
 import { hotSpots } from './hot-spots.js';
-import { epsilonWarnings } from './thresholds.js';
+import { LANGUAGE_NAMES } from './source-files.js';
 import { kpisOf, totalsOf } from './totals.js';
+
+/** What a small refactoring may be expected to remove. */
+const FEW_BRANCHES = 3;
+
+/** An epsilon on a mean asks more of one change the larger the project is. */
+function epsilonWarnings(kpis: readonly Kpi[], mean: number | undefined, functions: number): string[] {
+  const kpi = kpis.find(({ name, observational }) => name === 'cyclomatic_complexity' && !observational);
+  if (!kpi || mean === undefined) return [];
+  const { kind, amount } = kpi.epsilon;
+  const branches = Math.ceil((kind === 'absolute' ? amount : amount * mean) * functions - 1e-9);
+  if (branches <= FEW_BRANCHES) return [];
+  return [
+    `cyclomatic_complexity is a mean over ${functions} functions, so its epsilon asks one change to remove ${branches} branches, and few will count. Give the KPI epsilon: 0, or narrow --scope.`,
+  ];
+}
 
 const FILES_NAMED = 5;
 
@@ -57,7 +71,7 @@ export function openSession(kpis: readonly Kpi[] = []): BuiltinSession {
         name: 'real_refactoring',
         stage: 'applied',
         async run({ changes, project }) {
-          const [{ refactoringVeto }, source] = await Promise.all([import('./objections.js'), project()]);
+          const [{ refactoringVeto }, source] = await Promise.all([import('./veto.js'), project()]);
           return refactoringVeto(source, (await cache.read(source)).files, changes);
         },
       },

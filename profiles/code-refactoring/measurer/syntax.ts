@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { type Node, Parser, type Tree, Language as TreeSitterLanguage } from 'web-tree-sitter';
-import type { Grammar } from './extensions.js';
 import { LANGUAGES, type Language, type Role } from './languages.js';
+import type { Grammar } from './source-files.js';
 
 /** A node that matters to the metrics. Its end is kept here, since each look at a node is a call into WebAssembly. */
 export interface Mark {

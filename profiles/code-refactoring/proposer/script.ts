@@ -1,6 +1,6 @@
 import type { Node } from '@babel/types';
+import { placesIn } from './rule.js';
 import { RULES } from './rules/index.js';
-import { placesIn } from './sites.js';
 import { Source } from './source.js';
 import { type Style, styleOf } from './style.js';
 import {

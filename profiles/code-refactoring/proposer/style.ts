@@ -1,6 +1,5 @@
 import type { IfStatement, Node } from '@babel/types';
-import { isJump } from './flow.js';
-import { endOf, lineCount, onlyStatement, startOf, type Tree, walk } from './syntax.js';
+import { endOf, isJump, lineCount, onlyStatement, startOf, type Tree, walk } from './syntax.js';
 
 /** How a file is written, so that new lines look like its own. */
 export interface Style {

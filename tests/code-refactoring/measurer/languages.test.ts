@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { scoreFunctions } from '../../../profiles/code-refactoring/measurer/score.js';
+import { scoreFunctions } from '../../../profiles/code-refactoring/measurer/facts.js';
 
 const scores = async (path, text) =>
   (await scoreFunctions(path, text))?.map(({ name, cyclomatic, cognitive }) => `${name} ${cyclomatic}/${cognitive}`);

@@ -2,7 +2,7 @@ import { readFileSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { codeMetrics } from '../../../profiles/code-refactoring/measurer/index.js';
+import { codeMetrics } from '../../../profiles/code-refactoring/index.js';
 import { project, repeat } from './project.js';
 
 const measure = async (contents) => (await codeMetrics.open()).measure(project(contents));

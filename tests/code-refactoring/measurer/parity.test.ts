@@ -5,8 +5,8 @@ import { builtinRules } from 'eslint/use-at-your-own-risk';
 import sonarjs from 'eslint-plugin-sonarjs';
 import { expect, test } from 'vitest';
 import { packageRoot } from '../../../engine/system/package.js';
-import { codeMetrics } from '../../../profiles/code-refactoring/measurer/index.js';
-import { scoreFunctions } from '../../../profiles/code-refactoring/measurer/score.js';
+import { codeMetrics } from '../../../profiles/code-refactoring/index.js';
+import { scoreFunctions } from '../../../profiles/code-refactoring/measurer/facts.js';
 
 const root = join(packageRoot, 'node_modules/eslint/lib');
 const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.js'));

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { parseProfile } from '../../../engine/profile/index.js';
 import { compare, judge, takeBaseline } from '../../../engine/ratchet/index.js';
 import { packageRoot } from '../../../engine/system/package.js';
-import { codeMetrics } from '../../../profiles/code-refactoring/measurer/index.js';
+import { codeMetrics } from '../../../profiles/code-refactoring/index.js';
 import { project, repeat } from './project.js';
 
 const file = join(packageRoot, 'profiles/code-refactoring/PROFILE.md');

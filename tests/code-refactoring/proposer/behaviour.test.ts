@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { complexityOf, gain } from '../../../profiles/code-refactoring/proposer/complexity.js';
-import { exhaust } from '../../../profiles/code-refactoring/proposer/exhaust.js';
+import { complexityOf, gain } from '../../../profiles/code-refactoring/proposer/refactor.js';
 import { RULES } from '../../../profiles/code-refactoring/proposer/rules/index.js';
+import { exhaust } from '../../../scripts/rule-checks/exhaust.js';
 import { program, tracer } from './programs.js';
 
 const SEEDS = Array.from({ length: 40 }, (_, index) => index * 7919 + 1);

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { exhaust } from '../../../profiles/code-refactoring/proposer/exhaust.js';
+import { exhaust } from '../../../scripts/rule-checks/exhaust.js';
 
 /** A function around statements that are written flush left, or indented as a whole. */
 function inFunction(body, head = 'function f(a, b, c)') {

@@ -1,9 +1,8 @@
 import type { Node, Statement } from '@babel/types';
 import { asBoolean } from '../conditions.js';
-import { exits } from '../flow.js';
 import { type IfPlace, type Rewrite, type Rule, replace, type TernaryPlace } from '../rule.js';
 import type { Source } from '../source.js';
-import { endOf, type FunctionNode, onlyStatement, startOf } from '../syntax.js';
+import { endOf, exits, type FunctionNode, onlyStatement, startOf } from '../syntax.js';
 
 /** What is left of `test ? a : b` when they are `true` and `false`. */
 function collapsed(source: Source, test: Node, a: Node | null | undefined, b: Node | null | undefined) {

@@ -1,10 +1,9 @@
 import type { Statement } from '@babel/types';
 import { negated } from '../conditions.js';
-import { chainOf, exits, isLoop, returnsValue } from '../flow.js';
 import { header } from '../layout.js';
 import { type IfPlace, type Place, type Rewrite, type Rule, replace } from '../rule.js';
 import { blockScopedNames, hoists, namesIn } from '../scope.js';
-import { endOf, onlyStatement, startOf } from '../syntax.js';
+import { chainOf, endOf, exits, isLoop, onlyStatement, returnsValue, startOf } from '../syntax.js';
 
 function dropUnreachable({ source, node, following, holder }: Place): Rewrite | undefined {
   const last = following.at(-1);

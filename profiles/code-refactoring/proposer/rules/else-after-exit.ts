@@ -1,9 +1,8 @@
 import type { IfStatement } from '@babel/types';
-import { chainOf, exits } from '../flow.js';
 import { commentsAtElse, lifted, stacked } from '../layout.js';
 import { type IfPlace, type Rewrite, type Rule, replace } from '../rule.js';
 import { canLift } from '../scope.js';
-import { endOf, startOf } from '../syntax.js';
+import { chainOf, endOf, exits, startOf } from '../syntax.js';
 
 /** A longer chain is a table of cases, and reads best as it is. */
 const LONGEST_CHAIN = 4;

@@ -1,10 +1,21 @@
 import type { Statement } from '@babel/types';
 import { negated } from '../conditions.js';
-import { exits, isJump, isLoop, returnsValue } from '../flow.js';
 import { endsInComment, guard, header, indentUnit, lifted, stacked } from '../layout.js';
 import { type IfPlace, type Rewrite, type Rule, replace } from '../rule.js';
 import { canLift } from '../scope.js';
-import { bare, contains, endOf, lineCount, onlyStatement, startOf, statementsOf } from '../syntax.js';
+import {
+  bare,
+  contains,
+  endOf,
+  exits,
+  isJump,
+  isLoop,
+  lineCount,
+  onlyStatement,
+  returnsValue,
+  startOf,
+  statementsOf,
+} from '../syntax.js';
 
 /** A guard clause moves many lines, so it has to take at least two constructs out of a level. */
 const WORTH = 2;

@@ -1,12 +1,10 @@
 import type { IfStatement, Statement } from '@babel/types';
 import { isInert } from '../conditions.js';
-import { chainOf, exits, isJump } from '../flow.js';
 import { gapBeforeBranch, joinedHeader, lifted, stacked } from '../layout.js';
 import { type IfPlace, type Place, type Rewrite, type Rule, replace, type TernaryPlace } from '../rule.js';
 import { areInterchangeable } from '../sameness.js';
 import { blockScopedNames, canLift, namesIn, unshadowedParameters } from '../scope.js';
-
-import { contains, endOf, onlyStatement, startOf } from '../syntax.js';
+import { chainOf, contains, endOf, exits, isJump, onlyStatement, startOf } from '../syntax.js';
 
 /** `first` and `second` as one `if`, which keeps the branch, and the `else`, of the second. */
 function either(place: IfPlace, first: IfStatement, second: Statement | null | undefined): Rewrite | undefined {

@@ -1,11 +1,9 @@
 import type { IfStatement, Statement } from '@babel/types';
-
-import { chainOf } from '../flow.js';
 import { gapBeforeBranch, indentUnit, joinedHeader } from '../layout.js';
 import { type IfPlace, type Rewrite, type Rule, replace } from '../rule.js';
 import { areInterchangeable } from '../sameness.js';
 import type { Source } from '../source.js';
-import { endOf, lineCount, onlyStatement, startOf } from '../syntax.js';
+import { chainOf, endOf, lineCount, onlyStatement, startOf } from '../syntax.js';
 
 function onlyIf(branch: Statement): IfStatement | undefined {
   const inner = onlyStatement(branch);

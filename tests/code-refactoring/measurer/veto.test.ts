@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { codeMetrics } from '../../../profiles/code-refactoring/measurer/index.js';
+import { codeMetrics } from '../../../profiles/code-refactoring/index.js';
 import { project, repeat } from './project.js';
 
 const LOOP = `  for (const item of order.items) {

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { configurationVeto } from '../../profiles/claude-code-usage/objections.js';
+import { configurationVeto } from '../../profiles/claude-code-usage/veto.js';
 import { settings, shop } from './support.js';
 
 const DENY = ['Read(./.env)'];

@@ -1,4 +1,52 @@
-import { grammarOf } from './extensions.js';
+// Which files are measured, and with which grammar.
+
+const EXTENSIONS = {
+  javascript: 'js mjs cjs jsx',
+  typescript: 'ts mts cts',
+  tsx: 'tsx',
+  python: 'py',
+  go: 'go',
+  java: 'java',
+  rust: 'rs',
+  'c-sharp': 'cs',
+  cpp: 'c h cc cpp cxx hh hpp hxx',
+  ruby: 'rb rake',
+  php: 'php',
+};
+
+export type Grammar = keyof typeof EXTENSIONS;
+
+const GRAMMARS = new Map(
+  Object.entries(EXTENSIONS).flatMap(([grammar, list]) => list.split(' ').map((end) => [end, grammar as Grammar])),
+);
+
+export const LANGUAGE_NAMES = 'JavaScript, TypeScript, Python, Go, Java, Rust, C#, C, C++, Ruby and PHP';
+
+/** Undefined for a file that is not measured. Type declarations describe code that is measured elsewhere. */
+export function grammarOf(path: string): Grammar | undefined {
+  if (/\.d\.[mc]?ts$/i.test(path)) return undefined;
+  return GRAMMARS.get(/\.(\w+)$/.exec(path)?.[1]?.toLowerCase() ?? '');
+}
+
+const MAX_CHARACTERS = 2_000_000;
+const MINIFIED_LINE_LENGTH = 500;
+const HEADER_CHARACTERS = 1000;
+const GENERATED = /^[ \t]*(?:\/\/|\/?\*|#).*(?:@generated\b|<auto-?generated|generated\b.*\bdo not (?:edit|modify))/im;
+
+export function countLines(text: string): number {
+  let lines = text === '' || text.endsWith('\n') ? 0 : 1;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) lines++;
+  return lines;
+}
+
+/** Why a file is left out although its language is known: nobody maintains such code by hand. */
+export function whySkipped(text: string): string | undefined {
+  if (text.length > MAX_CHARACTERS) return 'over 2 MB';
+  const header = text.slice(0, HEADER_CHARACTERS);
+  if (header.includes('\0')) return 'binary';
+  if (GENERATED.test(header)) return 'generated';
+  return text.length > MINIFIED_LINE_LENGTH * Math.max(10, countLines(text)) ? 'minified' : undefined;
+}
 
 /** Folders whose code supports the product and is not part of it. */
 const NOT_PRODUCT =

@@ -1,6 +1,6 @@
-import { refactor } from './refactor.js';
-import { readScript } from './script.js';
-import { isScript } from './syntax.js';
+import { refactor } from '../../profiles/code-refactoring/proposer/refactor.js';
+import { readScript } from '../../profiles/code-refactoring/proposer/script.js';
+import { isScript } from '../../profiles/code-refactoring/proposer/syntax.js';
 
 export interface Exhausted {
   text: string;
