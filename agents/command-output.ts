@@ -6,9 +6,7 @@ const TITLE = /^[\s#>*_`-]*title[*_`]*:[*_`]*\s*(.*\w.*)$/i;
 /** A process improvement takes these from the rationale. */
 const FIELD = /^(plan|review)( date)?:/i;
 
-/**
- * Lines that agent programs print before they answer. The patterns are narrow, so that none matches a commit subject.
- */
+/** What agent programs print before they answer. The patterns are narrow, so none matches a commit subject. */
 const BANNERS = [
   // Gemini CLI, and Qwen Code, which descends from it.
   /^Loaded cached (\w+ )?credentials\b/,

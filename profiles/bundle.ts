@@ -12,10 +12,7 @@ export interface Bundle {
   measurer?: BuiltinMeasurer;
   /** Serves every profile that this bundle's measurer measures. */
   proposer?(): Promise<RuleProposer>;
-  /**
-   * Fits a profile to a project once the flags are applied, and warns of what cannot work. It is called for every
-   * profile.
-   */
+  /** Called for every profile once the flags are applied. Fits it to the project, and warns of what cannot work. */
   adapt?(profile: Profile, project: string): { profile: Profile; warnings: string[] } | undefined;
 }
 
@@ -47,9 +44,7 @@ export function packageScripts(project: string) {
   return { scripts, run, calledBy };
 }
 
-/**
- * The last command of a shell list, with quoted text blanked. Empty if arguments added at the end would not reach it.
- */
+/** The last command of a shell list, with quoted text blanked. Empty if added arguments would not reach it. */
 export function lastCommand(commands: string): string {
   const last =
     commands

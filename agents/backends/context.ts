@@ -8,9 +8,7 @@ const ANSWER_SHARE = 0.25;
 /** Bytes per token. Prose has about four, and dense code about two. */
 const BYTES_A_TOKEN = { most: 4, usual: 3, least: 2 };
 
-/**
- * How vLLM, SGLang, llama.cpp, TGI and the vendors state their limit in an error. They share no error code or field.
- */
+/** How vLLM, SGLang, llama.cpp, TGI and the vendors state their limit in an error. They share no code or field. */
 const SIZE_IN_REFUSAL = [
   /context (?:length|size|window) (?:is |of |\()(?:only )?(\d{3,})/i,
   /(?:max_model_len|max_total_tokens|n_ctx)["=: (]+(\d{3,})/,

@@ -94,9 +94,7 @@ async function sendFitting(context: Context, input: Input, most: number, send: (
 const overflow = (context: Context, { counted }: Input): Outcome =>
   counted === 0 ? context.tooSmall : { outcome: 'malformed', reason: 'what you read filled your context; read less' };
 
-/**
- * Only the first prompt can be truncated. From the second step on the size is known, and tool results are cut to fit.
- */
+/** Only the first prompt can be truncated: after it the size is known, and tool results are cut to fit. */
 async function wasCut({ context, sizeAfter }: Conversation, input: Input, step: Step): Promise<boolean> {
   if (input.counted > 0) return false;
   context.size ??= await sizeAfter(step.response.body);

@@ -29,10 +29,7 @@ export interface BuiltinMeasurer {
   /** Raised whenever the same code would measure differently; part of the measurer hash. */
   version: number;
   kpis: readonly string[];
-  /**
-   * It runs `measurement.command`, or a command that it finds, and reads the report. Other built-in measurers are
-   * assumed to be deterministic.
-   */
+  /** It runs `measurement.command`, or one that it finds, and reads the report. Others count as deterministic. */
   readsCommand?: boolean;
   /** Besides its own KPIs it reads any that the command prints, so it can read a holdout too. */
   readsAnyKpi?: boolean;

@@ -31,10 +31,7 @@ const TERMINAL_CODES =
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it removes
   /\x1b\[[0-?]{0,64}[ -/]?[@-~]|\x1b\][^\x07\x1b\n]{0,2048}(?:\x07|\x1b\\)|\x1b\(B|[\0-\x08\x0b\x0c\x0e-\x1f\ufeff\ufffd]+/g;
 
-/**
- * Removes terminal codes. It also removes NULs and what is left of a BOM, which makes UTF-16 that was decoded as UTF-8
- * readable.
- */
+/** Also removes NULs and what is left of a BOM, which makes UTF-16 that was decoded as UTF-8 readable. */
 export const withoutCodes = (text: string): string => text.replace(TERMINAL_CODES, '').replace(/\r\n?/g, '\n');
 
 const inOrder = (readings: KpiReading[]): KpiReading[] => readings.sort((a, b) => a.offset - b.offset);

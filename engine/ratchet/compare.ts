@@ -73,9 +73,7 @@ async function withEarlierLosses(
   return comparison;
 }
 
-/**
- * Checks on a holdout whether any deciding KPI regressed. One that the holdout no longer reports counts as regressed.
- */
+/** Checks whether a deciding KPI regressed on a holdout. One that it no longer reports counts as regressed. */
 export async function holds(
   rules: Rules,
   ratchet: Ratchet,

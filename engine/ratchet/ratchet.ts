@@ -71,10 +71,7 @@ export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison
   };
 }
 
-/**
- * A KPI that varied only with a reverted change is not marked noisy, since that would cost samples for the rest of the
- * run.
- */
+/** A KPI that varied only with a reverted change is not marked noisy, which would cost samples from then on. */
 function staysNoisy(kpi: KpiRule, ratchet: Ratchet, { noisy, samples }: Comparison, kept: boolean): boolean {
   if (ratchet.noisy.includes(kpi.name)) return true;
   if (!noisy.includes(kpi.name)) return false;

@@ -10,17 +10,11 @@ export interface Quota {
   after: number;
 }
 
-/**
- * A rounded timing can repeat for a long time and then jump by one step, so a small move is trusted only after this
- * many equal samples.
- */
+/** A rounded timing can repeat many times and then jump a step, so it is trusted only after this many repeats. */
 const TRUSTED_WITH_SMALL_MOVES = 30;
 const SMALL_MOVE_STEPS = 3;
 
-/**
- * The samples needed to confirm a move in a KPI that has not varied so far: a second one, or more if the move is only a
- * few rounding steps.
- */
+/** The samples that confirm a move in a KPI that has not varied: two, or more for a few rounding steps. */
 export function quotaFor(agreed: number, from: number, to: number, maxPairs: number): Quota {
   if (!isSmallMove(from, to)) return { before: 0, after: 2 };
   return agreed < TRUSTED_WITH_SMALL_MOVES && maxPairs >= 3 ? { before: 2, after: 3 } : { before: 1, after: 2 };

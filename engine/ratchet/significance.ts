@@ -41,9 +41,7 @@ function levelFor(chance: number, maxPairs: number, noisyKpis: number): number {
   return Math.max(chance / Math.max(1, noisyKpis) / looks, 2 ** -maxPairs);
 }
 
-/**
- * The test for a gain, applied to losses. It stops early on a part that does not move, so many parts cost few pairs.
- */
+/** The gain test, applied to losses. It stops early on a part that does not move, so many parts cost few pairs. */
 export function lossTest(observed: Observed, maxPairs: number, parts: number): TestResult {
   const { gains, gain, tolerance } = observed;
   const losses = { ...observed, gains: gains.map((value) => -value), gain: -gain, epsilon: tolerance };
@@ -83,10 +81,7 @@ function regressed({ gains, gain, tolerance, carried, carriedSurely }: Observed,
   return signedRank(slack).p <= TOO_SMALL ? 'no' : 'open';
 }
 
-/**
- * Used when there are too few pairs for a real test. A gain must show in every pair and exceed the spread. A loss need
- * only exceed the spread.
- */
+/** For too few pairs to test. A gain or loss must exceed the spread, and a gain must also show in every pair. */
 export function weakTest(maxPairs: number): Test {
   const atLastPair = (observed: Observed, direction: Direction): TestResult => {
     if (observed.gains.length < maxPairs) return 'open';

@@ -68,10 +68,7 @@ async function fill(top: string, copy: string): Promise<void> {
   await copyDependencies(top, copy, dependencies);
 }
 
-/**
- * Runs `work` in a temporary copy of the project's whole repository, with uncommitted and ignored files and
- * dependencies.
- */
+/** Runs `work` in a temporary copy of the whole repository, with uncommitted and ignored files and dependencies. */
 export async function inCopy<T>(
   { root, project, folder, logs }: CopyPlan,
   work: (copy: CommandFolder) => Promise<T>,

@@ -61,10 +61,7 @@ export async function blobMatcher(root: string, changes: readonly FileChange[], 
   }
 }
 
-/**
- * The latest reflog entries of git commands that can rewrite the user's files. The result changes even if a later
- * command has put the files back.
- */
+/** The latest reflog entries that may have rewritten the user's files, even if the files were put back since. */
 export async function lastCheckouts(root: string): Promise<string> {
   if (!gitRootOf(root)) return '';
   const rewrites = '--grep-reflog=^(checkout|reset|pull|merge|rebase|cherry-pick|revert|am)';

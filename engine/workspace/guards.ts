@@ -103,9 +103,7 @@ const CMAKE = `out=$(mktemp -d) && trap 'rm -rf "$out"' EXIT && cmake -S . -B "$
 const isInstalled = (program: string): boolean =>
   (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
 
-/**
- * If CMake defines tests, a Makefile beside it either wraps them or is a simpler build that leaves most of them out.
- */
+/** If CMake defines tests, a Makefile either wraps them or is a simpler build that leaves most of them out. */
 function makeOrCmakeGuards(root: string): Guard[] {
   const makefile =
     ['GNUmakefile', 'makefile', 'Makefile'].map((name) => readText(join(root, name))).find(Boolean) ?? '';

@@ -108,10 +108,7 @@ export class InPlace implements Workspace, Checkout {
     return liveFiles(this.root, this.scope());
   }
 
-  /**
-   * Removes nothing, since the files are the user's. Reports the files that anything else wrote while the change was
-   * tried.
-   */
+  /** Removes nothing, as the files are the user's. Reports those that others wrote while the change was tried. */
   async cleanUp(usual?: ReadonlySet<string>): Promise<Leftovers> {
     if (!usual) return { altered: await this.writtenSoFar(), left: [] };
     if (!this.tracking) return { altered: [], left: [] };
@@ -170,10 +167,7 @@ export class InPlace implements Workspace, Checkout {
     }
   }
 
-  /**
-   * Undoes the change in one file, and keeps the user's later edits to other lines. Returns false if it cannot be
-   * undone.
-   */
+  /** Undoes the change in one file, keeping the user's later edits to other lines. Returns false if it cannot. */
   private takeBack({ path, before, after, mode }: FileChange): boolean {
     const now = readBytes(join(this.root, path)) ?? null;
     if (sameBytes(now, after)) {

@@ -22,10 +22,7 @@ export function moveShim(file: string, original: string, copy: string): void {
   rewrite(file, (text) => text.split(`${original}/`).join(`${copy}/`));
 }
 
-/**
- * A `#!` line may hold neither a space nor a long path. Such a line is replaced by a header that is valid in both sh
- * and Python.
- */
+/** A `#!` line may hold no space and no long path. Its replacement is valid in both sh and Python. */
 function startable(script: string): string {
   const [line = '', python = '', flags] = /^#!(\/.*\/bin\/(?:python|pypy)[\d.]*)(.*)/.exec(script) ?? [];
   if (!python.includes(' ') && Buffer.byteLength(line) <= LONGEST_FIRST_LINE) return script;

@@ -80,9 +80,7 @@ export function importPaths(copy: string, repository: string, prefix: string): R
   return { PYTHONPATH: pythonPath(copy, repository, prefix), ...dependencyVariables(copy, repository, prefix) };
 }
 
-/**
- * Warnings for the user: what a worktree lacks, and how these commands or their scripts may run code from outside it.
- */
+/** Warns of what a worktree lacks, and of commands or scripts that may run code from outside it. */
 export async function worktreeGaps(root: string, commands: readonly string[], scripts: readonly string[]) {
   const top = gitRootOf(root) ?? root;
   const submodules = existsSync(join(top, '.gitmodules')) ? await submodulesOf(top) : [];

@@ -108,10 +108,7 @@ export function checkStillThere(path: string): void {
   );
 }
 
-/**
- * Runs `work`, and throws if its copy was removed meanwhile: then neither its result nor its error says anything about
- * the code.
- */
+/** Throws if the copy was removed during `work`, whose result or error then says nothing about the code. */
 export async function whileThere<T>(workFolder: string, root: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();

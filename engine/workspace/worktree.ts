@@ -25,10 +25,7 @@ export interface WorktreePlan extends CheckoutPlan {
 export class Worktree implements Workspace {
   readonly isLive = false;
   private readonly main: GitCheckout;
-  /**
-   * The other side of a comparison, with its own build output. Both paths have the same length, which keeps timings
-   * fair.
-   */
+  /** The other side of a comparison, with its own build output. Paths of equal length keep timings fair. */
   private readonly twin: GitCheckout;
   private author: Record<string, string> | undefined;
   /** Where the branch is known to point. */

@@ -45,10 +45,7 @@ function historyAround(project: string, boundaries: number[]): History {
   return history;
 }
 
-/**
- * The nearest periods that together hold enough calls. The few calls between two approvals of one run are too small a
- * sample.
- */
+/** The nearest periods that together hold enough calls. Those between two approvals of one run are too few. */
 function nearest(periods: readonly Tally[]): Tally[] {
   const taken: Tally[] = [];
   let calls = 0;

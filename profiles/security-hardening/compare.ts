@@ -12,9 +12,7 @@ function isAlike(a: string, b: string): boolean {
   return shared >= 0.75 * Math.max(ours.size, theirs.size);
 }
 
-/**
- * Ways to tell that two findings of a rule are the same, the surest first. Line numbers are not used, since code moves.
- */
+/** Ways to tell that two findings of a rule are the same, the surest first. None uses line numbers. */
 const SAMENESS: ((a: Finding, b: Finding) => boolean)[] = [
   (a, b) => a.file === b.file && a.code === b.code,
   (a, b) => a.code === b.code,

@@ -12,10 +12,7 @@ const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|c|cc|cpp|h|php)$|(^|\/)package\.j
 
 const covers = (named: string, path: string): boolean => path === named || path.startsWith(`${named}/`);
 
-/**
- * The files that only the holdout runs or reads. The project's own code stays visible to agents, even if only the
- * holdout uses it.
- */
+/** The files that only the holdout runs or reads, except the project's own code, which agents must still see. */
 function holdoutFiles(scope: Scope, files: readonly string[], open: Named, all: Named): string[] {
   const isOpen = (path: string) => open.scripts.includes(path) || open.data.includes(path);
   const data = all.data.filter((path) => !isOpen(path));

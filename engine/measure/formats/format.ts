@@ -28,10 +28,7 @@ export interface Format {
     /** For a harness whose JSON only wraps its text: the piece of text in one object. */
     unwrap?(object: JsonObject): string;
   };
-  /**
-   * Called with each JSON object in the output, and each item of a JSON list. Returns nothing for an object that is not
-   * this harness's.
-   */
+  /** Called with each JSON object in the output, also within a list. Returns nothing for another harness's. */
   json?(object: JsonObject): Benchmark[];
 }
 
@@ -56,10 +53,7 @@ export function numbersAt(object: JsonObject, keys: readonly string[]): Record<s
   return Object.fromEntries(keys.flatMap((key) => (typeof object[key] === 'number' ? [[key, object[key]]] : [])));
 }
 
-/**
- * Returns the mean as `ms`. The metrics are `mean`, `median`, `min` and `max` as written, and each again in
- * milliseconds, as in `median_ms`.
- */
+/** Gives the mean as `ms`, and as metrics mean, median, min and max: as written, and as `median_ms` and so on. */
 export function statistics(times: JsonObject, unit: unknown, others: Record<string, number> = {}) {
   const written = numbersAt(times, ['mean', 'median', 'min', 'max']);
   const converted = Object.entries(written).map(([key, value]) => [`${key}_ms`, inMs(value, unit)]);

@@ -19,9 +19,7 @@ function grouped<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Ma
 
 /** A benchmark with all its repeats. */
 export interface Labelled {
-  /**
-   * Its name, in the form used within KPI names. Labels are unique, and do not depend on the order of the benchmarks.
-   */
+  /** Its name within KPI names. It is unique, and does not depend on the order of the benchmarks. */
   label: string;
   name: string;
   /** By metric, the value of each repeat. */

@@ -1,9 +1,7 @@
 /** By KPI, what its value counts: a unit such as `ms`, or `''` for a plain number. */
 export type Units = Record<string, string>;
 
-/**
- * Each unit's size relative to the others in its family. KB and MB are missing, since tools mean 1000 or 1024 by them.
- */
+/** Each unit's size within its family. KB and MB are missing, since tools mean 1000 or 1024 by them. */
 const FAMILIES: Record<string, number>[] = [
   { ps: 1e-3, ns: 1, µs: 1e3, ms: 1e6, s: 1e9, min: 6e10, h: 3.6e12 },
   { B: 1, KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, TiB: 2 ** 40 },

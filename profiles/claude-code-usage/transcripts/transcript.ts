@@ -5,10 +5,7 @@ import { confirms, type ResultHabit, textOf } from './results.js';
 import { analyzeShell } from './shell.js';
 import type { Stage } from './stage.js';
 
-/**
- * A 52-bit hash: a history with a million strings has a collision about one time in ten thousand. Never 0, which marks
- * a free slot.
- */
+/** 52 bits: a million strings collide in about one history of ten thousand. Never 0, which marks a free slot. */
 function hashOf(text: string, salt: number): number {
   let low = 0x811c9dc5 ^ Math.imul(salt, 0x9e3779b1);
   let high = 0x27d4eb2f;

@@ -9,17 +9,12 @@ import { count, sizeOf, surplus, tokenize, wordsOf } from './versions.js';
 const CONTEXT = 3;
 /** A formatter may rejoin a few lines after a real change, as when code moves left. */
 const REFLOW_LINES = 5;
-/**
- * Compressing a long file by this many lines is vetoed even if it stays over the limit. Otherwise it could be done in
- * steps.
- */
+/** Squeezing out this many lines is vetoed even if the file stays too long, or it could be done in steps. */
 const MAX_SQUEEZE = 40;
 const COMMENTED_CODE =
   /^(?:\/\/|#|\/?\*)?\s*(?:.*[;{}]|[\w.[\]]+ ?[-+]?= .*|[\w.]+\(.*\)|(?:if|for|while|def|else|elif)\b.*:|return\b.*)$/;
 
-/**
- * The line breaks between each two tokens. The key is the surrounding tokens, so it stays the same when the code moves.
- */
+/** The line breaks between each two tokens, keyed by the tokens around them so that moved code still matches. */
 function gapsOf({ text, code }: Version, withoutCommentedCode: boolean): { key: string; breaks: number }[] {
   const tokens = tokenize(code);
   const words = tokens.map((token) => token.text);
