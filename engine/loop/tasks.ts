@@ -6,6 +6,7 @@ import { ROLES } from './settings.js';
 /** Who answers each kind of task, unless its question says otherwise. */
 export const ROLE_OF = {
   write_measurer: 'measurer',
+  write_benchmark: 'measurer',
   review_measurer: 'reviewer',
   review_run: 'reviewer',
   analyze: 'analyzer',

@@ -46,6 +46,7 @@ export const resolvedProfileSchema = z.object({
     language: z.enum(['python', 'typescript']),
     /** Seconds. */
     timeout: z.number().optional(),
+    profiler: z.union([z.enum(['auto', 'off']), z.object({ command: text })]).optional(),
     max_pairs: z.number(),
   }),
   kpis: z.array(kpiSchema),
@@ -58,7 +59,9 @@ export const resolvedProfileSchema = z.object({
     link: paths.optional(),
     copy: paths.optional(),
   }),
-  limits: z.object({ minutes: z.number(), usd: z.number(), tokens: z.number(), changed_lines: z.number() }).partial(),
+  limits: z
+    .object({ minutes: z.number(), usd: z.number(), tokens: z.number(), tries: z.number(), changed_lines: z.number() })
+    .partial(),
   /** Set by a bundle: the changes are to how people work. One document at a time, with a plan, never unsupervised. */
   is_process: z.literal(true).optional(),
   /** The text before the first phase heading, and any later section that names no phase. */

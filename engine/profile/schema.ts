@@ -58,6 +58,13 @@ const measurement = section({
   )
     .optional()
     .describe('Seconds that one measurement may take.'),
+  profiler: z
+    .union([
+      choice('auto', 'off'),
+      section({ command: command.describe('Runs the benchmark, and prints folded stacks or a pprof profile.') }),
+    ])
+    .optional()
+    .describe('Finds the hot spots of a time. Default: auto, which profiles Node and Python, where a KPI is a time.'),
   max_pairs: whole(1, 1000).default(30).describe('The most pairs of samples for one decision on a noisy KPI.'),
 });
 
@@ -149,10 +156,11 @@ export const frontMatter = section({
     minutes: positive('minutes').optional().describe('The longest that a run may take.'),
     usd: positive('US dollars').optional().describe('The most that its agents may cost.'),
     tokens: whole(1).optional().describe('The most tokens that its agents may use.'),
+    tries: whole(0).optional().describe('How often a proposer may try a draft in one iteration. Default: 5.'),
     changed_lines: whole(1).optional().describe('The largest change that one iteration may make.'),
   })
     .prefault({})
-    .describe('None by default.'),
+    .describe('None by default, except on tries.'),
   connectors: section({
     required: list(text).optional().describe('Not used.'),
     optional: list(text).optional().describe('Not used.'),

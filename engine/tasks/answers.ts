@@ -62,8 +62,11 @@ const report = z.object({
   note: z.string().optional(),
 });
 
+const script = z.object({ path: text.describe('A new file, relative to the project'), source: text });
+
 const ANSWERS = {
   write_measurer: z.object({ source: text }),
+  write_benchmark: z.object({ workload: script, holdout: script }),
   review_measurer: review,
   review_run: review,
   analyze: z.object({ analysis: text, hypotheses: z.array(hypothesisSchema).max(20) }),
