@@ -1,13 +1,17 @@
-import { constants, copyFileSync, mkdirSync, mkdtempSync, readlinkSync, symlinkSync } from 'node:fs';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+// Copies of the user's folder as it is, with uncommitted and ignored files.
+import { mkdtempSync } from 'node:fs';
+import { basename, join, relative } from 'node:path';
 import { git, splitNul, tryGit } from '../process/git.js';
-import { entryAt, isInside, remove, walk } from '../system/files.js';
-import { copyDependencies, isDependencyFolder } from './dependencies.js';
-import { importPaths, linkInto } from './links.js';
+import { entryAt, remove, walk } from '../system/files.js';
+import type { FileChange } from './change.js';
+import { isDependencyFolder } from './dependencies.js';
+import { deletionsFirst, putFile } from './edits.js';
+import { hide, importPaths, linkInto, unlinkFolders } from './links.js';
+import { Mirror } from './mirror.js';
 import { copiesFolder } from './place.js';
 import { DEPENDENCY_FOLDER, gitRootOf, ignoredEntries } from './project.js';
 import { isReserved } from './scope.js';
-import type { CommandFolder } from './workspace.js';
+import type { Checkout, CommandFolder, Leftovers } from './workspace.js';
 import { installPlugNPlay, plugNPlayFolder } from './yarn.js';
 
 export interface CopyPlan {
@@ -39,51 +43,93 @@ async function bulkOf(top: string): Promise<string[]> {
   });
 }
 
-function copyEntry(top: string, copy: string, path: string): void {
-  const [from, to] = [join(top, path), join(copy, path)];
-  const entry = entryAt(from);
-  mkdirSync(dirname(to), { recursive: true });
-  if (entry?.isFile()) copyFileSync(from, to, constants.COPYFILE_FICLONE);
-  if (!entry?.isSymbolicLink()) return;
-  const target = resolve(dirname(from), readlinkSync(from));
-  symlinkSync(isInside(top, target) ? join(copy, relative(top, target)) : target, to);
-}
-
-async function fill(top: string, copy: string): Promise<void> {
-  // Scanners and test runners ask git for the files; a shared clone answers without touching the repository.
-  const isCloned = gitRootOf(top) && (await tryGit(top, ['clone', '--shared', '--no-checkout', '--', top, copy])).ok;
-  if (isCloned) await tryGit(copy, ['read-tree', 'HEAD']);
-  const tracked = isCloned ? splitNul(await git(top, ['ls-files', '-z'])) : [];
+async function contentsOf(top: string, except: string) {
   const bulk = await bulkOf(top);
-  const links = bulk.filter((path) => !BUILD_OUTPUT.test(basename(path)));
-  const dependencies: string[] = [];
+  const tracked = gitRootOf(top) ? splitNul(await git(top, ['ls-files', '-z'])) : [];
+  const paths: string[] = [];
   const files = walk(top, (name, path) => {
     const isInstalled =
       isDependencyFolder(join(top, path)) && !tracked.some((file) => file === path || file.startsWith(`${path}/`));
-    if (isInstalled) dependencies.push(path);
-    return isInstalled || isLeftOut(name) || bulk.includes(path) || join(top, path) === dirname(copy);
+    if (isInstalled) paths.push(path);
+    return isInstalled || isLeftOut(name) || bulk.includes(path) || join(top, path) === except;
   });
-  for (const path of files) copyEntry(top, copy, path);
-  linkInto(copy, top, links);
-  await copyDependencies(top, copy, dependencies);
+  return {
+    files,
+    dependencies: { from: top, paths },
+    links: bulk.filter((path) => !BUILD_OUTPUT.test(basename(path))),
+  };
+}
+
+/** A copy of the whole repository, in which commands run as they do in the original. */
+export class FolderCopy implements Checkout {
+  readonly top: string;
+  readonly root: string;
+  readonly made = [];
+  isBuilt = false;
+  private readonly original: string;
+  private readonly mirror: Mirror;
+  private env: Record<string, string> = {};
+  private listed: readonly string[] = [];
+
+  constructor(private readonly plan: Required<CopyPlan>) {
+    this.original = gitRootOf(plan.root) ?? plan.root;
+    this.mirror = new Mirror(plan.folder, this.original);
+    this.top = this.mirror.root;
+    this.root = join(this.top, relative(this.original, plan.root));
+  }
+
+  /** Makes it equal to the original, but for these changes and the hidden files. `files` are the project's own. */
+  async show(files: readonly string[] = [], changes: readonly FileChange[] = [], hidden: readonly string[] = []) {
+    const { original, top, plan } = this;
+    const prefix = relative(original, plan.root);
+    const { links, ...contents } = await contentsOf(original, plan.folder);
+    await this.mirror.update(
+      { root: original, ...contents },
+      {
+        // Scanners and test runners ask git for the files; a shared clone answers without touching the repository.
+        async before() {
+          const clone = ['clone', '--shared', '--no-checkout', '--', original, top];
+          if (gitRootOf(original) && (await tryGit(original, clone)).ok) await tryGit(top, ['read-tree', 'HEAD']);
+          linkInto(top, original, links);
+        },
+        async after() {
+          const yarn = plugNPlayFolder(top, prefix);
+          if (yarn !== undefined) await installPlugNPlay(join(top, yarn), plan.logs);
+        },
+      },
+    );
+    this.env = importPaths(top, gitRootOf(plan.project) ?? plan.project, prefix);
+    const listed = new Set(files);
+    for (const { path, after, executable } of deletionsFirst(changes, 'after')) {
+      unlinkFolders(this.root, path);
+      putFile(this.root, path, after, executable);
+      listed[after ? 'add' : 'delete'](path);
+    }
+    this.listed = hide(this.root, hidden, [...listed]);
+    this.isBuilt = false;
+    return this;
+  }
+
+  async files(): Promise<readonly string[]> {
+    return this.listed;
+  }
+
+  forCommand(): CommandFolder {
+    return { root: this.root, env: this.env };
+  }
+
+  /** As in the user's own folder, what commands leave stays. The next `show` removes it. */
+  async cleanUp(): Promise<Leftovers> {
+    return { altered: [], left: [] };
+  }
 }
 
 /** Runs `work` in a temporary copy of the whole repository, with uncommitted and ignored files and dependencies. */
-export async function inCopy<T>(
-  { root, project, folder, logs }: CopyPlan,
-  work: (copy: CommandFolder) => Promise<T>,
-): Promise<T> {
-  const workFolder = folder ?? mkdtempSync(join(copiesFolder(project), 'copy-'));
-  const top = gitRootOf(root) ?? root;
-  const [copy, prefix] = [join(workFolder, basename(top) || 'project'), relative(top, root)];
-  remove(copy);
-  mkdirSync(copy, { recursive: true });
+export async function inCopy<T>(plan: CopyPlan, work: (copy: CommandFolder) => Promise<T>): Promise<T> {
+  const folder = plan.folder ?? mkdtempSync(join(copiesFolder(plan.project), 'copy-'));
   try {
-    await fill(top, copy);
-    const yarn = plugNPlayFolder(copy, prefix);
-    if (yarn !== undefined) await installPlugNPlay(join(copy, yarn), logs);
-    return await work({ root: join(copy, prefix), env: importPaths(copy, gitRootOf(project) ?? project, prefix) });
+    return await work((await new FolderCopy({ ...plan, folder }).show()).forCommand());
   } finally {
-    remove(workFolder);
+    remove(folder);
   }
 }

@@ -14,7 +14,7 @@ import {
   untrackedIn,
   usesReftable,
 } from './git-worktrees.js';
-import { importPaths } from './links.js';
+import { hide, importPaths } from './links.js';
 import { checkStillThere } from './place.js';
 import { committedFiles } from './project.js';
 import type { Checkout, CommandFolder, Leftovers } from './workspace.js';
@@ -63,6 +63,19 @@ export class GitCheckout implements Checkout {
     const { shown } = this;
     const isSame = shown?.changes === changes || (shown?.changes.length === changes.length && changes.length === 0);
     if (shown?.commit !== commit || !isSame || !this.isThere) await this.checkOut(commit, changes);
+    return this;
+  }
+
+  /** The same without the hidden files, and without whatever commands have done to the others. */
+  async showDraft(commit: string, changes: readonly FileChange[], hidden: readonly string[]): Promise<this> {
+    // A command that was stopped may have left git's locks behind.
+    if (this.opened) this.unlock();
+    await this.checkOut(commit, []);
+    const files = await this.files();
+    const left = new Set(hide(this.root, hidden, files));
+    const gone = files.filter((path) => !left.has(path)).map((path) => ({ path, before: Buffer.of(), after: null }));
+    this.shown = { commit, changes: [...gone, ...changes] };
+    if (this.shown.changes.length > 0) await this.stage(this.shown.changes);
     return this;
   }
 
@@ -193,11 +206,16 @@ export class GitCheckout implements Checkout {
     const [ready, gitDir] = [additionsOf(this.top), gitDirOf(this.top)];
     if (ready && gitDir && isWhole(this.top, ready) && (await tryGit(this.top, ['rev-parse', 'HEAD'])).ok) {
       this.additions = ready;
-      // This process owns the run, so any lock here was left by a process that died.
-      for (const lock of ['index.lock', 'HEAD.lock', 'reftable/tables.list.lock']) remove(join(gitDir, lock));
+      this.unlock();
     } else await this.create(commit);
     this.env = importPaths(this.top, this.plan.repository, this.plan.prefix);
     return statusOf(this.top);
+  }
+
+  /** This process owns the run, so any lock here was left by a process that died. */
+  private unlock(): void {
+    const gitDir = gitDirOf(this.top);
+    if (gitDir) for (const lock of ['index.lock', 'HEAD.lock', 'reftable/tables.list.lock']) remove(join(gitDir, lock));
   }
 
   private async create(commit: string): Promise<void> {

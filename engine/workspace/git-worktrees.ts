@@ -79,7 +79,7 @@ export async function removeEarlierWorktrees(repository: string, workFolder: str
   const id = runIdOf(basename(workFolder));
   for (const { entry, top } of await registered(repository)) {
     const other = resolve(top, '../..');
-    if (other === workFolder || !id || runIdOf(basename(other)) !== id || !/^[ab]$/.test(basename(dirname(top))))
+    if (other === workFolder || !id || runIdOf(basename(other)) !== id || !/^[abc]$/.test(basename(dirname(top))))
       continue;
     // A copy of a repository lists the worktrees of the original too, and those are not ours to delete.
     const owner = gitDirOf(top);

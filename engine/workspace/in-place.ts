@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { entryAt, readBytes, remove } from '../system/files.js';
 import type { FileChange } from './change.js';
 import { commitInPlace } from './commit-in-place.js';
+import { FolderCopy } from './copy.js';
 import { deletionsFirst, inTheWay, putFile, sameBytes } from './edits.js';
 import { lastCheckouts } from './git-copies.js';
 import { takenOut } from './line-diff.js';
@@ -30,6 +31,7 @@ export class InPlace implements Workspace, Checkout {
   readonly made = [];
   isBuilt = false;
   private tracking: Tracking | undefined;
+  private drafts: FolderCopy | undefined;
   private readonly openedAt = Date.now();
 
   constructor(
@@ -82,6 +84,13 @@ export class InPlace implements Workspace, Checkout {
   async without(changes: readonly FileChange[]): Promise<Checkout> {
     await this.revert(changes.filter(({ path, after }) => this.holds(path, after)));
     return this;
+  }
+
+  /** Like `current`, it takes the user's files for the last kept code, so no change may be applied. */
+  async draft(changes: readonly FileChange[], hidden: readonly string[]): Promise<Checkout> {
+    const { root, workFolder, logs = workFolder } = this;
+    this.drafts ??= new FolderCopy({ root, project: root, folder: join(workFolder, 'draft'), logs });
+    return this.drafts.show(await this.files(), changes, hidden);
   }
 
   /** Writes no file, because the measurements were taken on the files as they are now. */

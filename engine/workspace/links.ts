@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
-import { delimiter, dirname, join, relative } from 'node:path';
+import { delimiter, dirname, join, relative, resolve } from 'node:path';
 import { git, splitNul, tryGit } from '../process/git.js';
-import { entryAt, isInside, remove } from '../system/files.js';
+import { entryAt, isInside, namesIn, remove } from '../system/files.js';
 import { isDependencyFolder } from './dependencies.js';
 import { gitRootOf, upwards } from './project.js';
 import { pythonPath, pythonPathWarnings } from './python.js';
@@ -30,6 +30,30 @@ export function linkInto(copy: string, repository: string, paths: readonly strin
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(source, link);
   }
+}
+
+/** Turns each linked folder on the way to a file into a folder of links, so that replacing the file stays in the copy. */
+export function unlinkFolders(root: string, path: string): void {
+  const folder = join(root, dirname(path));
+  if (dirname(path) === '.') return;
+  unlinkFolders(root, dirname(path));
+  if (!entryAt(folder)?.isSymbolicLink()) return;
+  const target = existsSync(folder) ? realpathSync(folder) : undefined;
+  remove(folder);
+  if (target) linkInto(folder, target, namesIn(target));
+}
+
+/** Removes these from a copy, and returns the `files` that are left. A folder stays for the sake of those. */
+export function hide(root: string, hidden: readonly string[], files: readonly string[]): string[] {
+  const names = new Set(hidden);
+  const left = files.filter((path) => !names.has(path));
+  for (const path of hidden) {
+    const entry = isInside(root, resolve(root, path)) && entryAt(join(root, path));
+    if (!entry || (entry.isDirectory() && left.some((file) => isInside(path, file)))) continue;
+    unlinkFolders(root, path);
+    remove(join(root, path));
+  }
+  return left;
 }
 
 /** The `PATH_VARIABLES`, with the user's dependency folders replaced by the copy's. */

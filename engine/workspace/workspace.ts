@@ -19,6 +19,8 @@ export interface Workspace {
   without(changes: readonly FileChange[]): Promise<Checkout>;
   /** The code of an earlier commit, where the workspace can show that. */
   at?(commit: string): Promise<Checkout>;
+  /** The last kept code with these changes, and without the hidden files, in a folder of its own where nothing is decided. */
+  draft(changes: readonly FileChange[], hidden: readonly string[]): Promise<Checkout>;
   /** Undefined where the user has taken the changes out again. */
   keep(changes: readonly FileChange[], message: string): Promise<Kept | undefined>;
   /** Makes it hold the last kept code. Returns the files that it left alone, because the user has edited them. */

@@ -27,6 +27,7 @@ export class Worktree implements Workspace {
   private readonly main: GitCheckout;
   /** The other side of a comparison, with its own build output. Paths of equal length keep timings fair. */
   private readonly twin: GitCheckout;
+  private readonly drafts: GitCheckout;
   private author: Record<string, string> | undefined;
   /** Where the branch is known to point. */
   private tip: string | undefined;
@@ -36,6 +37,7 @@ export class Worktree implements Workspace {
   constructor(private readonly plan: WorktreePlan) {
     this.main = new GitCheckout(plan, join(plan.workFolder, 'a'), plan.branch);
     this.twin = new GitCheckout(plan, join(plan.workFolder, 'b'));
+    this.drafts = new GitCheckout(plan, join(plan.workFolder, 'c'));
   }
 
   get root(): string {
@@ -75,6 +77,10 @@ export class Worktree implements Workspace {
     return this.twin.show(commit);
   }
 
+  draft(changes: readonly FileChange[], hidden: readonly string[]): Promise<Checkout> {
+    return this.drafts.showDraft(this.plan.head(), changes, hidden);
+  }
+
   /** Makes the commit and leaves the branch alone: it moves once the journal has the decision. */
   async keep(changes: readonly FileChange[], message: string): Promise<Kept> {
     await this.apply(changes);
@@ -106,8 +112,7 @@ export class Worktree implements Workspace {
     this.tip = undefined;
     if (await commitOf(repository, this.plan.head())) await this.followJournal();
     if (branch) await removeEarlierWorktrees(repository, workFolder);
-    await this.main.remove();
-    await this.twin.remove();
+    for (const checkout of [this.main, this.twin, this.drafts]) await checkout.remove();
     if (branch && this.plan.head() === base) {
       await git(repository, ['update-ref', '-d', `refs/heads/${branch}`], { careful: true });
     }
