@@ -4,6 +4,7 @@ import { sourceOf } from '../engine/measure/builtin.js';
 import { configOf, type MeasurerConfig } from '../engine/measure/config.js';
 import type { Measurement } from '../engine/measure/contract.js';
 import { measureOnce, measuringFolder } from '../engine/measure/once.js';
+import { describeShare } from '../engine/measure/profilers/index.js';
 import { formatDiagnostic, type Profile } from '../engine/profile/index.js';
 import { isPartOf } from '../engine/ratchet/index.js';
 import { withScopeFound } from '../engine/run/preflight.js';
@@ -22,6 +23,8 @@ export interface Measured extends Measurement {
   units: Record<string, string>;
   /** Worst first. */
   hot_spots: NonNullable<Measurement['metadata']['details']['hot_spots']>;
+  /** Where the benchmark was profiled: a sentence on how much of its time is in scope. */
+  time_in_scope?: string;
   warnings: string[];
 }
 
@@ -62,7 +65,12 @@ export function measureAsConfigured(root: string, path: string): Promise<Measure
 }
 
 /** The KPIs and hot spots of the files as they are now, uncommitted work included. */
-export async function measureProject(cwd: string, options: RunOptions, signal?: AbortSignal): Promise<Measured> {
+export async function measureProject(
+  cwd: string,
+  options: RunOptions,
+  signal?: AbortSignal,
+  { profiles = true } = {},
+): Promise<Measured> {
   const places = placesFor(cwd);
   const { project } = places;
   // Nothing is changed here, so a command needs no scope.
@@ -77,14 +85,15 @@ export async function measureProject(cwd: string, options: RunOptions, signal?: 
     user: options.user,
     profile_dir: resolved.loaded && dirname(resolved.loaded.file),
   });
-  const measurement = await measureOnce({ config, folder, root: project, files, signal }, measurers);
-  const { hot_spots = [], warnings = [] } = measurement.metadata.details;
+  const measurement = await measureOnce({ config, folder, root: project, files, signal, profiles }, measurers);
+  const { hot_spots = [], warnings = [], in_scope_percent } = measurement.metadata.details;
   return {
     ...measurement,
     profile: profile.name,
     scope: profile.mutation_targets.defaults,
     units: unitsOf(profile, measurement),
     hot_spots,
+    time_in_scope: typeof in_scope_percent === 'number' ? describeShare(in_scope_percent) : undefined,
     warnings: [...(resolved.loaded?.warnings.map(formatDiagnostic) ?? []), ...resolved.warnings, ...notes, ...warnings],
   };
 }

@@ -7,7 +7,7 @@ import type { Call } from '../command.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
 import { showActivity } from '../progress.js';
 
-function describe({ kpis, units, hot_spots }: Measured): string {
+function describe({ kpis, units, hot_spots, time_in_scope }: Measured): string {
   const values = columns(
     Object.entries(kpis).map(([name, value]) => [name, formatNumber(value), units[name] ?? '']),
     [1],
@@ -18,7 +18,8 @@ function describe({ kpis, units, hot_spots }: Measured): string {
     ),
   );
   const ranked = spots.length > 0 ? ['', paint('bold', 'Hot spots, worst first'), ...columns(spots, [0])] : [];
-  return [...values.map((line) => paint(undefined, line)), ...ranked].join('\n');
+  const share = time_in_scope ? ['', time_in_scope] : [];
+  return [...values.map((line) => paint(undefined, line)), ...ranked, ...share].join('\n');
 }
 
 export async function measure(call: Call): Promise<void> {

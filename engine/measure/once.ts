@@ -10,8 +10,10 @@ import { Scope } from '../workspace/scope.js';
 import type { CommandFolder } from '../workspace/workspace.js';
 import type { BuiltinMeasurer } from './builtin.js';
 import type { MeasurerConfig } from './config.js';
-import type { Measurement } from './contract.js';
-import { Measurer } from './measurer.js';
+import type { Measurement, Reading } from './contract.js';
+import { Measurer, type Target } from './measurer.js';
+import { profiledKpi, takeProfile } from './profilers/index.js';
+import { withProfiled } from './snapshot.js';
 
 const TIMEOUT_SECONDS = 30 * 60;
 
@@ -23,15 +25,28 @@ export interface OneOff {
   /** The files under `root`, where they are already known. */
   files?: readonly string[];
   signal?: AbortSignal;
+  /** Runs the benchmark a second time, for its hot spots. */
+  profiles?: boolean;
 }
 
 /** Takes the place of a run's folder for the logs, since measuring must leave the project as it is. */
 export const measuringFolder = (root: string): string =>
   join(kaizenHome(), 'measured', `${basename(root)}-${sha256(root).slice(0, 8)}`);
 
+async function profiledDetails(measurer: Measurer, target: Target, { details, units }: Reading) {
+  const kpi = profiledKpi(measurer, units);
+  if (!kpi) return details;
+  const taken = await takeProfile(measurer, target, kpi);
+  if (taken.problem === undefined) {
+    const { hot_spots, in_scope_percent } = taken;
+    return { ...details, hot_spots: withProfiled(details.hot_spots ?? [], hot_spots), in_scope_percent };
+  }
+  return taken.isExpected ? details : { ...details, warnings: [...(details.warnings ?? []), taken.problem] };
+}
+
 /** Measures the files in a folder as they are, outside any run. */
 export async function measureOnce(
-  { config, folder, root, files, signal }: OneOff,
+  { config, folder, root, files, signal, profiles }: OneOff,
   builtins: readonly BuiltinMeasurer[],
 ): Promise<Measurement> {
   const timeoutMs = (config.measurement.timeout ?? TIMEOUT_SECONDS) * 1000;
@@ -39,20 +54,24 @@ export async function measureOnce(
   const scope = new Scope({ defaults: config.scope, immutable: config.immutable });
   const measurer = new Measurer(config, folder, builtins);
   const purpose = { folder: measuringFolder(root), role: 'measurer' } as const;
-  const read = (where: CommandFolder) =>
-    measurer.read({
+  const read = async (where: CommandFolder): Promise<Measurement> => {
+    const target: Target = {
       root: where.root,
       files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
       execute: (command, more) =>
         runWatched(command, { cwd: where.root, env: { ...env, ...where.env, ...more }, timeoutMs, signal }, purpose),
       timeoutMs,
       signal,
-    });
-  // Coverage tools, scanners and benchmarks write their reports into the project.
-  const needsCopy = measurer.builtin?.readsCommand && !config.in_place;
-  const { values, details, problems } = await (needsCopy
-    ? inCopy({ root, project: root, logs: purpose.folder }, read)
-    : read({ root, env: {} })
+    };
+    const reading = await measurer.read(target);
+    measurer.checkComplete(reading.values, reading.problems);
+    const details = profiles ? await profiledDetails(measurer, target, reading) : reading.details;
+    return { kpis: reading.values, metadata: { details } };
+  };
+  // Coverage tools, scanners, benchmarks and profilers write their reports into the project.
+  const writes = measurer.builtin?.readsCommand || (profiles && typeof config.measurement.profiler === 'object');
+  return (
+    writes && !config.in_place ? inCopy({ root, project: root, logs: purpose.folder }, read) : read({ root, env: {} })
   ).catch((error) => {
     if (!(error instanceof MeasurerFailure)) throw error;
     throw new KaizenError(
@@ -61,6 +80,4 @@ export async function measureOnce(
       'Make the measurer work by hand first.',
     );
   });
-  measurer.checkComplete(values, problems);
-  return { kpis: values, metadata: { details } };
 }

@@ -3,7 +3,7 @@ import type { Profile } from '../profile/index.js';
 import type { Values } from '../ratchet/index.js';
 import { valuesSchema } from '../ratchet/index.js';
 import { clip, oneLine } from '../system/text.js';
-import type { Reading } from './contract.js';
+import type { HotSpot, Reading } from './contract.js';
 import { hotSpotSchema } from './contract.js';
 
 const MAX_HOT_SPOTS = 20;
@@ -16,6 +16,8 @@ export const snapshotSchema = z.object({
   execution_time_ms: z.number(),
   warnings: z.array(z.string()),
   hot_spots: z.array(hotSpotSchema),
+  /** Where some hot spots come from a profile: the share of the benchmark's time that is in scope. */
+  in_scope_percent: z.number().optional(),
   /** The measurer's other details, as short JSON. */
   details: z.string().optional(),
   reused: z.literal(true).optional(),
@@ -23,6 +25,11 @@ export const snapshotSchema = z.object({
   note: z.string().optional(),
 });
 export type Snapshot = z.infer<typeof snapshotSchema>;
+
+/** The measurer's own hot spots come first, and leave room for the profile's. */
+export function withProfiled(own: readonly HotSpot[], profiled: readonly HotSpot[]): HotSpot[] {
+  return [...own.slice(0, MAX_HOT_SPOTS - profiled.length), ...profiled];
+}
 
 export function snapshotOf(profile: Profile, reading: Reading, kpis: Values, note?: string): Snapshot {
   const { hot_spots = [], warnings = [], ...rest } = reading.details;

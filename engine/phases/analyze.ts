@@ -1,6 +1,7 @@
 import type { Happening } from '../loop/events.js';
 import type { RunState } from '../loop/state.js';
 import { iterationOf } from '../loop/state.js';
+import { describeShare } from '../measure/profilers/index.js';
 import type { Kpi } from '../profile/index.js';
 import { formatNumber, improvement } from '../ratchet/index.js';
 import { hotSpotLines } from '../tasks/brief.js';
@@ -49,6 +50,7 @@ export function analyze(state: RunState): Happening[] {
     ...(snapshot.hot_spots.length > 0
       ? ['', 'Hot spots, worst first:', ...hotSpotLines(snapshot.hot_spots.slice(0, 12))]
       : []),
+    ...(snapshot.in_scope_percent === undefined ? [] : ['', describeShare(snapshot.in_scope_percent)]),
   ];
   return [{ type: 'analyzed', text: lines.join('\n') }];
 }

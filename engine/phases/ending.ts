@@ -15,20 +15,25 @@ import type { Effects } from '../trial/effects.js';
 import { unlessFailed } from '../trial/sampling.js';
 import { formerWorkFolder } from '../workspace/place.js';
 import type { Checkout } from '../workspace/workspace.js';
+import { profileOfKept } from './measure.js';
 
 /** The estimates behind noisy keeps run high, so the total comes from a fresh comparison of the two ends. */
 export async function conclude(
   state: RunState,
-  { workspace, sampling, note, warn }: Pick<Effects, 'workspace' | 'sampling' | 'note' | 'warn'>,
+  effects: Pick<Effects, 'trail' | 'workspace' | 'sampling' | 'note' | 'warn'>,
 ): Promise<Happening[]> {
+  const { workspace, sampling, note, warn } = effects;
   const { kept, ratchet, profile, isCutShort, stop } = state;
+  const mayRun = !isCutShort && stop?.reason !== 'adversarial_flag';
+  // No iteration follows the last keep, and the report shows its flame graph.
+  if (kept.length > 0 && mayRun) await profileOfKept(state, effects);
   if (kept.length === 0 || ratchet.noisy.length === 0) return [{ type: 'concluded' }];
   let count = 0;
   const sample = async (checkout: Checkout) => {
     note(`comparing the first commit with the last, sample ${++count}`);
     return (await sampling.buildAndSample(checkout)).values;
   };
-  const at = isCutShort || stop?.reason === 'adversarial_flag' ? undefined : workspace.at?.bind(workspace);
+  const at = mayRun ? workspace.at?.bind(workspace) : undefined;
   const sampler = at && {
     before: () => at(headOf(state, kept.length)).then(sample),
     after: () => workspace.current().then(sample),

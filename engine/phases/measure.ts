@@ -2,15 +2,17 @@ import { KaizenError, MeasurerFailure } from '../errors.js';
 import type { Happening } from '../loop/events.js';
 import { stopReason } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
+import type { TimeProfile } from '../measure/profilers/index.js';
 import type { Snapshot } from '../measure/snapshot.js';
-import { snapshotOf } from '../measure/snapshot.js';
+import { snapshotOf, withProfiled } from '../measure/snapshot.js';
 import type { Ratchet } from '../ratchet/index.js';
 import { keptReport } from '../reported/report.js';
+import { storedProfile, storeProfile } from '../trail/history/flames.js';
 import type { Effects } from '../trial/effects.js';
 import type { Sample } from '../trial/sampling.js';
 import { unlessFailed } from '../trial/sampling.js';
 
-type Needs = Pick<Effects, 'trail' | 'workspace' | 'sampling' | 'warn'>;
+type Needs = Pick<Effects, 'trail' | 'workspace' | 'sampling' | 'note' | 'warn'>;
 
 /** The KPIs now; reused when the measurer is deterministic and nothing has changed. */
 export async function measure(state: RunState, effects: Needs): Promise<Happening[]> {
@@ -23,7 +25,31 @@ export async function measure(state: RunState, effects: Needs): Promise<Happenin
   const taken = reused ? { snapshot: reused } : await measureKept(state, effects);
   // A person's newest note goes on to the briefs, also where the change that it is about was taken back.
   const note = (last?.evidence?.snapshot ?? last?.snapshot ?? latest)?.note;
-  return [{ type: 'measured', iteration: completed + 1, ...taken, snapshot: { ...taken.snapshot, note } }];
+  const snapshot = { ...taken.snapshot, note };
+  // A reused snapshot may have its profile already.
+  const profile = snapshot.in_scope_percent === undefined && (await profileOfKept(state, effects));
+  if (profile) {
+    snapshot.hot_spots = withProfiled(snapshot.hot_spots, profile.hot_spots);
+    snapshot.in_scope_percent = profile.in_scope_percent;
+  }
+  return [{ type: 'measured', iteration: completed + 1, ...taken, snapshot }];
+}
+
+/** Profiles at the start and right after each keep. If the first attempt finds nothing, there is no other. */
+export async function profileOfKept(state: RunState, effects: Needs): Promise<TimeProfile | undefined> {
+  const { trail, workspace, sampling } = effects;
+  if (!sampling.profiledKpi) return undefined;
+  const iteration = state.kept.at(-1)?.iteration ?? 0;
+  const stored = storedProfile(trail.folder, iteration);
+  if (stored || iteration < state.completed || (iteration > 0 && !storedProfile(trail.folder, 0))) return stored;
+  effects.note('looking for hot spots');
+  const taken = await sampling.profile(await workspace.current());
+  if (taken.problem === undefined) {
+    storeProfile(trail.folder, iteration, taken);
+    return taken;
+  }
+  if (!taken.isExpected) effects.warn(taken.problem);
+  return undefined;
 }
 
 async function sampleWithRetry({ workspace, sampling }: Needs): Promise<Sample> {

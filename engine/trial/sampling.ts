@@ -3,10 +3,12 @@ import type { Audit } from '../checks/check.js';
 import { MeasurerFailure } from '../errors.js';
 import type { RunState } from '../loop/state.js';
 import { usualOutputs } from '../loop/state.js';
-import type { Reading } from '../measure/contract.js';
+import type { HotSpot, Reading } from '../measure/contract.js';
 import type { Measurer, Target } from '../measure/measurer.js';
 import type { Units } from '../measure/output/units.js';
 import { inUnits } from '../measure/output/units.js';
+import type { NoProfile, TimeProfile } from '../measure/profilers/index.js';
+import { profiledKpi, takeProfile } from '../measure/profilers/index.js';
 import type { Purpose } from '../process/watched.js';
 import type { Places } from '../trail/places.js';
 import type { FileChange } from '../workspace/change.js';
@@ -61,6 +63,22 @@ export class Sampling {
       this.measurer.read(this.target(checkout)),
     );
     return inUnits(reading, this.state.baseline?.units ?? this.use.units.measurer);
+  }
+
+  /** The KPI that a profile would be for. Without one, the run takes no profile. */
+  get profiledKpi(): string | undefined {
+    return profiledKpi(this.measurer, this.state.baseline?.units);
+  }
+
+  /** Builds, and runs the benchmark once under the profiler. It stores nothing, and gives no KPI's value. */
+  async profile(checkout: Checkout): Promise<TimeProfile | (NoProfile & { hot_spots: HotSpot[] })> {
+    const kpi = this.profiledKpi;
+    if (!kpi)
+      return { hot_spots: [], problem: 'There is no profile: no KPI is a time, or measurement.profiler is off.' };
+    await this.use.guards.build(checkout);
+    const taken = await takeProfile(this.measurer, this.target(checkout), kpi);
+    await this.cleanUp(checkout);
+    return { hot_spots: [], ...taken };
   }
 
   async sampleHoldout(checkout: Checkout): Promise<Sample> {

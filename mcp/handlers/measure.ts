@@ -21,7 +21,7 @@ function stillMeasuring(call: Call): Reply {
 
 async function measureNoise(options: RunOptions, samples: number, call: Call): Promise<Reply> {
   const noise = await startOrJoin(call, ['noise', options, samples], (signal) =>
-    sampleNoise(samples, async () => (await measureProject(call.cwd, options, signal)).kpis),
+    sampleNoise(samples, async () => (await measureProject(call.cwd, options, signal, { profiles: false })).kpis),
   );
   if (!noise) return stillMeasuring(call);
   const all = Object.entries(noise);
@@ -35,7 +35,7 @@ async function measureNoise(options: RunOptions, samples: number, call: Call): P
 async function measureNow(options: RunOptions, call: Call): Promise<Reply> {
   const measured = await startOrJoin(call, ['measure', options], (signal) => measureProject(call.cwd, options, signal));
   if (!measured) return stillMeasuring(call);
-  const { profile, scope, kpis, units } = measured;
+  const { profile, scope, kpis, units, time_in_scope } = measured;
   const spots = measured.hot_spots
     .slice(0, MAX.spots)
     .map((spot) => ({ ...spot, note: spot.note && clip(spot.note, MAX.text) }));
@@ -43,9 +43,13 @@ async function measureNow(options: RunOptions, call: Call): Promise<Reply> {
   const lines = [
     ...Object.entries(kpis).map(([name, value]) => `${name}: ${formatNumber(value)} ${units[name] ?? ''}`.trimEnd()),
     ...(spots.length > 0 ? ['', 'Hot spots, worst first:', ...hotSpotLines(spots)] : []),
+    ...(time_in_scope ? [time_in_scope] : []),
     ...warnings.map((text) => `Warning: ${text}`),
   ];
-  return { text: lines.join('\n'), data: { status: 'done', profile, scope, kpis, units, hot_spots: spots, warnings } };
+  return {
+    text: lines.join('\n'),
+    data: { status: 'done', profile, scope, kpis, units, hot_spots: spots, time_in_scope, warnings },
+  };
 }
 
 export async function measure({ samples, ...input }: MeasureInput, call: Call): Promise<Reply> {

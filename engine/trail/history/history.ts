@@ -3,6 +3,7 @@ import { FORMAT_VERSION } from '../../system/package.js';
 import { clip, oneLine, plural, shellWord } from '../../system/text.js';
 import { Journal } from '../journal.js';
 import { parseRunId } from '../runs.js';
+import { flamesOf } from './flames.js';
 import { bestGain, settleGains } from './gains.js';
 import { readIterations } from './iterations.js';
 import { fields, list, number, page, record, text, texts } from './loose.js';
@@ -151,7 +152,7 @@ function journalDamage({ run_id, trail }: RunRow): Damage[] {
   }
 }
 
-/** `pages` adds each iteration's analysis, proposal and diff, and the review. */
+/** `pages` adds each iteration's analysis, proposal and diff, the review and the flame graphs. */
 export function runView(history: History, run: RunRow, pages = false): RunView {
   const { run_id, trail } = run;
   const summary = record(trail, 'summary.json') ?? {};
@@ -189,6 +190,7 @@ export function runView(history: History, run: RunRow, pages = false): RunView {
             active_seconds: number(summary.active_seconds) ?? 0,
           },
     builds_on: buildsOn(run),
+    flames: pages ? flamesOf(trail) : undefined,
     warnings: texts(summary.warnings),
   };
 }

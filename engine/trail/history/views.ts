@@ -142,6 +142,17 @@ export interface KeptEffects {
   table: string[][];
 }
 
+/** Where the benchmark's time went. */
+export interface FlameView {
+  /** The last one kept by then, or 0. */
+  iteration: number;
+  in_scope_percent: number;
+  hot_spots: { file: string; line: number; function?: string; value: number }[];
+  functions: [name: string, place: string, isInScope: boolean][];
+  /** A box comes before those that it calls. */
+  boxes: [depth: number, functionIndex: number, percent: number][];
+}
+
 interface View {
   format_version: number;
   project: string;
@@ -181,6 +192,8 @@ export interface RunView extends View {
   review?: string;
   usage: { model_calls: number; input_tokens: number; output_tokens: number; active_seconds: number } | null;
   builds_on: string | null;
+  /** Only with `pages`. */
+  flames?: { before: FlameView; after?: FlameView };
   warnings: string[];
   effects?: KeptEffects;
 }
