@@ -3,8 +3,8 @@
 import type { Check } from '../checks/check.js';
 import { KaizenError } from '../errors.js';
 import type { Profile } from '../profile/index.js';
-import type { Subject } from '../workspace/workspace.js';
-import type { MeasurerConfig, MeasurerSource } from './config.js';
+import type { SourceFiles, Subject } from '../workspace/workspace.js';
+import type { MeasurerConfig, MeasurerSource, Script } from './config.js';
 import { measuredKpis } from './config.js';
 import type { Measurement } from './contract.js';
 
@@ -23,6 +23,20 @@ export interface BuiltinSession {
   checks?: readonly Check[];
 }
 
+/** What depends on the language, where a model writes the benchmark. */
+export interface BenchmarkKit {
+  /** For people. */
+  languages: string;
+  covers(path: string): boolean;
+  /** What the model has to know of the languages of these files. */
+  adviceFor(source: SourceFiles): string[];
+  /** The files, by name, that run and time a script beside them. */
+  runnerFor(script: Script): Record<string, string>;
+  commandFor(script: Script, name: string, folder: string, project: string): string;
+  /** Rewrites these files so that they obey KAIZEN_FAULT and write KAIZEN_SEEN. Returns the variables that they need. */
+  plant(source: SourceFiles): Promise<Record<string, string>>;
+}
+
 /** A measurer that ships with kaizen and runs inside its process. */
 export interface BuiltinMeasurer {
   name: string;
@@ -33,6 +47,8 @@ export interface BuiltinMeasurer {
   readsCommand?: boolean;
   /** Besides its own KPIs it reads any that the command prints, so it can read a holdout too. */
   readsAnyKpi?: boolean;
+  /** With `tool_generation` and no command, a model writes the benchmark that it reads. */
+  benchmarkKit?: BenchmarkKit;
   /** Its profile adds files, so a scope that matches none yet is no mistake. */
   createsFiles?: boolean;
   /** Its profile changes no code, so a run without a guard is no cause for a warning. */
@@ -43,12 +59,19 @@ export interface BuiltinMeasurer {
   open(config: MeasurerConfig): Promise<BuiltinSession>;
 }
 
+/** The measurer that this profile names, if a model has yet to write the benchmark for it. */
+export function benchmarkReader({ measurement }: Profile, builtins: readonly BuiltinMeasurer[]) {
+  const { name, version = 0, benchmarkKit: kit } = builtins.find(({ name }) => name === measurement.builtin) ?? {};
+  return name && kit && measurement.tool_generation && !measurement.command ? { name, version, kit } : undefined;
+}
+
 /** Where a profile's measurer comes from; `generate` where it has yet to be written. */
 export function sourceOf(profile: Profile, builtins: readonly BuiltinMeasurer[]): MeasurerSource | 'generate' {
   const { command, builtin: named, tool_generation } = profile.measurement;
   const names = measuredKpis(profile).map(({ name }) => name);
   if (names.length === 0) return { kind: 'reported' };
   if (command && !named) return { kind: 'command', command };
+  if (benchmarkReader(profile, builtins)) return 'generate';
   const lacks = (each: BuiltinMeasurer) =>
     named && each.readsAnyKpi ? [] : names.filter((name) => !each.kpis.includes(name));
   const builtin = builtins.find((each) => (named ? each.name === named : lacks(each).length === 0));

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { z } from 'zod';
 import type { Kpi, Profile } from '../profile/index.js';
 import { sha256, toJson, writeAtomic } from '../system/files.js';
@@ -7,14 +7,42 @@ import { shellWord } from '../system/text.js';
 
 type Language = Profile['measurement']['language'];
 
+/** `path` is where in the project it runs as if it were. */
+const scriptSchema = z.object({ path: z.string(), source: z.string() });
+export type Script = z.infer<typeof scriptSchema>;
+
+/** What a model wrote for a project without a benchmark, and the command that times the workload. */
+const benchmarkSchema = z.object({ workload: scriptSchema, holdout: scriptSchema, command: z.string() });
+export type Benchmark = Omit<z.infer<typeof benchmarkSchema>, 'command'>;
+
+export const BENCHMARK_PARTS = ['workload', 'holdout'] as const;
+export type BenchmarkPart = (typeof BENCHMARK_PARTS)[number];
+
+/** In the trail, for the scripts of the run's profile. Commands know it as `$KAIZEN_PROFILE_DIR`. */
+export const SCRIPTS_FOLDER = 'profile';
+export const BENCHMARK_FOLDER = `${SCRIPTS_FOLDER}/benchmark`;
+
+export const fileNameOf = (part: BenchmarkPart, path: string): string => part + extname(path);
+
+export const benchmarkHash = ({ workload, holdout }: Benchmark): string =>
+  sha256(JSON.stringify([workload.source, holdout.source]));
+
 const sourceSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('command'), command: z.string() }),
-  z.object({ kind: z.literal('builtin'), name: z.string(), version: z.number() }),
+  z.object({
+    kind: z.literal('builtin'),
+    name: z.string(),
+    version: z.number(),
+    benchmark: benchmarkSchema.optional(),
+  }),
   z.object({ kind: z.literal('generated'), language: z.enum(['python', 'typescript']), source: z.string() }),
   // Every KPI comes from a person.
   z.object({ kind: z.literal('reported') }),
 ]);
 export type MeasurerSource = z.infer<typeof sourceSchema>;
+
+export const benchmarkOf = (source: MeasurerSource | undefined) =>
+  source?.kind === 'builtin' ? source.benchmark : undefined;
 
 /** A run's measurer, as its journal holds it. */
 export const measurerRecordSchema = sourceSchema.and(
@@ -63,8 +91,10 @@ export interface MeasurerConfig {
   measurer: Exclude<MeasurerSource, { kind: 'generated' }> | { kind: 'generated'; language: Language };
   hash: string;
   definition: string;
-  /** Of a generated measurer's script. */
+  /** Of a generated measurer's script, or of a written benchmark's two. */
   source_hash?: string;
+  /** The paths of a written benchmark. */
+  benchmark?: Record<BenchmarkPart, string>;
   project: string;
   profile_dir?: string;
   /** The run is a `--user` one. */
@@ -76,14 +106,17 @@ export interface MeasurerConfig {
   measurement: Profile['measurement'];
 }
 
+/** A written benchmark's `trail` is the folder of the run that holds its scripts. */
 export function configOf(
-  source: MeasurerSource,
+  source: MeasurerSource & { trail?: string },
   profile: Profile,
   where: Pick<MeasurerConfig, 'project' | 'profile_dir' | 'user'>,
 ): MeasurerConfig {
   const { defaults: scope, immutable } = profile.mutation_targets;
   const kpis = measuredKpis(profile);
-  const reads = source.kind === 'command' ? [] : [scope, immutable, profile.measurement.command];
+  const benchmark = benchmarkOf(source);
+  const measurement = benchmark ? { ...profile.measurement, command: benchmark.command } : profile.measurement;
+  const reads = source.kind === 'command' ? [] : [scope, immutable, measurement.command];
   const own = sourceSchema.parse(source);
   return {
     format_version: FORMAT_VERSION,
@@ -92,17 +125,31 @@ export function configOf(
     definition: definitionOf(profile),
     source_hash: source.kind === 'generated' ? sha256(source.source) : undefined,
     ...where,
+    ...(own.kind === 'builtin' &&
+      benchmark && {
+        // Agents' rules are given this object, so it holds neither script.
+        measurer: { kind: own.kind, name: own.name, version: own.version },
+        source_hash: benchmarkHash(benchmark),
+        benchmark: { workload: benchmark.workload.path, holdout: benchmark.holdout.path },
+        profile_dir: source.trail && join(source.trail, SCRIPTS_FOLDER),
+      }),
     in_place: profile.workspace.mode === 'in-place',
     scope,
     immutable,
     kpis,
-    measurement: profile.measurement,
+    measurement,
   };
 }
 
 /** Writes the script and its settings into a folder, where a person can run them too. */
-export function writeMeasurer(source: MeasurerSource, config: MeasurerConfig, folder: string): MeasurerRecord {
+export function writeMeasurer(
+  source: MeasurerSource,
+  config: MeasurerConfig,
+  folder: string,
+  moreFiles: Record<string, string> = {},
+): MeasurerRecord {
   const files: Record<string, string> = {
+    ...moreFiles,
     [scriptName(source)]: source.kind === 'generated' ? source.source : launcher(),
     'config.json': toJson(config),
   };

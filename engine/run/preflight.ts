@@ -1,8 +1,8 @@
 import { KaizenError } from '../errors.js';
 import type { AgentChoice } from '../loop/settings.js';
 import type { BuiltinMeasurer } from '../measure/builtin.js';
-import { builtinOf, sourceOf } from '../measure/builtin.js';
-import { WRITERS } from '../phases/bootstrap/measurer.js';
+import { benchmarkReader, builtinOf, sourceOf } from '../measure/builtin.js';
+import { OWN_BENCHMARK, writersOf } from '../phases/bootstrap/measurer.js';
 import { runCommand } from '../process/command.js';
 import type { Profile } from '../profile/index.js';
 import { projectEnvironment } from '../system/environment.js';
@@ -54,6 +54,15 @@ export async function withScopeFound(
   const source = sourceOf(profile, builtins);
   const builtin = builtinOf(profile, builtins);
   const inScope = files.filter((path) => scope.allows(path));
+  const { kit } = benchmarkReader(profile, builtins) ?? {};
+  if (kit && inScope.length > 0 && !inScope.some(kit.covers)) {
+    const message = `the project has no benchmark, and kaizen can have one written only for ${kit.languages}, which the scope does not hold`;
+    throw new KaizenError(
+      'usage',
+      message,
+      `Write a program that runs this code and checks its results; ${OWN_BENCHMARK}`,
+    );
+  }
   const isOwnScope = scopeOverrides.length === 0;
   // A lib/ that holds only data is as good as none.
   const lacksSource = isOwnScope && builtin?.findSource?.(inScope).length === 0;
@@ -81,10 +90,15 @@ export async function checkMeasurable(
   builtins: readonly BuiltinMeasurer[],
 ): Promise<void> {
   if (sourceOf(profile, builtins) !== 'generate') return;
-  if (['builtin', 'command'].includes(agent.name) && !findReusable(runs, profile, project)) {
-    throw new KaizenError('usage', `the profile ${profile.name} needs a model to write its measurer`, WRITERS);
+  const what = benchmarkReader(profile, builtins) ? 'benchmark' : 'measurer';
+  if (['builtin', 'command'].includes(agent.name) && !findReusable(runs, profile, project, 'run')) {
+    const message = {
+      benchmark: 'the project has no benchmark, and it takes a model to write one for this scope',
+      measurer: `the profile ${profile.name} needs a model to write its measurer`,
+    };
+    throw new KaizenError('usage', message[what], writersOf(what));
   }
-  if (profile.measurement.language !== 'python') return;
+  if (what === 'benchmark' || profile.measurement.language !== 'python') return;
   const { exitCode } = await runCommand(['python3', '--version'], {
     cwd: project,
     env: projectEnvironment(),

@@ -1,6 +1,5 @@
 import type { Iteration } from '../loop/state.js';
 import { chosenOf, patchPathOf } from '../loop/state.js';
-import type { Profile } from '../profile/index.js';
 import { describeDelta } from '../ratchet/index.js';
 import { clip, decodeText, fenced } from '../system/text.js';
 import type { Blobs } from '../trail/blobs.js';
@@ -46,9 +45,12 @@ export function tradeoffBrief(iteration: Iteration, reasoning: string, blobs: Bl
   return { title, brief: [title, change, deltas.join('\n'), `${reasoning} Keep it?`].join('\n\n') };
 }
 
-export function measurerApprovalBrief({ measurement }: Profile, script: string) {
-  const title = 'A model wrote this measurer';
-  const code = shown(measurement.language, script, `${folderMark('context')}/measurer.txt`);
+/** `script` is the whole text of the parts. Each is shown by itself, so that a long one cannot hide the next. */
+export function scriptApprovalBrief(what: string, script: string, parts: { language: string; text: string }[]) {
+  const title = `A model wrote this ${what}`;
+  const code = parts
+    .map(({ language, text }) => shown(language, text, `${folderMark('context')}/measurer.txt`))
+    .join('\n\n');
   return {
     title,
     script,

@@ -30,6 +30,13 @@ const script = (heading: string, source: string): Section => ({
   data: 'the measurer agent',
 });
 
+export function lastTry({ refusedScripts }: RunState): Section[] {
+  const last = refusedScripts.at(-1);
+  if (!last) return [];
+  const wrong = { heading: 'What was wrong with the last script', body: last.problems.join('\n'), data: 'checks' };
+  return [wrong, { ...script('The last script', last.source), optional: true }];
+}
+
 export function writeMeasurerBrief(state: RunState) {
   const last = state.refusedScripts.at(-1);
   const title = last ? 'Repair the measurer' : 'Write the measurer';
@@ -39,12 +46,7 @@ export function writeMeasurerBrief(state: RunState) {
     guidance(state, 'bootstrap', 'measure'),
     bounds(state),
     { heading: 'Background', body: state.prepared.sources, data: "the profile's sources", optional: true },
-    ...(last
-      ? [
-          { heading: 'What was wrong with the last script', body: last.problems.join('\n'), data: 'checks' },
-          script('The last script', last.source),
-        ]
-      : []),
+    ...lastTry(state),
     { heading: 'Answer', body: 'Look at the project first. Then give {source}: the whole script.' },
   ]);
   return { title, brief, script: last?.source };

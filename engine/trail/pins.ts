@@ -5,6 +5,7 @@
 import { basename, dirname, join } from 'node:path';
 import type { Settings } from '../loop/settings.js';
 import type { RunState } from '../loop/state.js';
+import { BENCHMARK_FOLDER, SCRIPTS_FOLDER } from '../measure/config.js';
 import type { LoadedProfile } from '../profile/index.js';
 import { entryAt, readBytes, sha256, walk, writeAtomic } from '../system/files.js';
 import type { Places } from './places.js';
@@ -30,7 +31,7 @@ export function pinnedFiles({ pins }: Settings, { folder, profileFile = '' }: Pl
   return Object.entries(pins).map(([name, hash]) => {
     const path = join(dirname(profileFile), name);
     const isScript = path !== profileFile && !name.startsWith('references/');
-    return { path, hash, copy: isScript ? join(folder, 'profile', name) : undefined };
+    return { path, hash, copy: isScript ? join(folder, SCRIPTS_FOLDER, name) : undefined };
   });
 }
 
@@ -41,10 +42,11 @@ export function copyScripts(settings: Settings, places: Places): void {
   }
 }
 
-/** The folder that holds the profile's scripts: its own, or the copy while one of them is missing there. */
+/** The folder that holds the profile's scripts: its own, or the trail's where a script is only there. */
 export function scriptsFolder(settings: Settings, places: Places): string | undefined {
   const isOneGone = pinnedFiles(settings, places).some(({ path, copy }) => copy && !entryAt(path) && entryAt(copy));
-  return isOneGone ? join(places.folder, 'profile') : places.profileFile && dirname(places.profileFile);
+  if (isOneGone || entryAt(join(places.folder, BENCHMARK_FOLDER))) return join(places.folder, SCRIPTS_FOLDER);
+  return places.profileFile && dirname(places.profileFile);
 }
 
 /** The first pinned file with other content. With `onlyScripts`, the profile itself may have moved on. */

@@ -33,10 +33,10 @@ export function profileReference({ origin, file }: LoadedProfile, project: strin
 /** The settings of a run's measurer, with today's places. */
 export const configIn = (
   { profile, settings }: RunState,
-  { project, profileFile }: Places,
+  { folder, project, profileFile }: Places,
   source: MeasurerSource,
 ): MeasurerConfig =>
-  configOf(source, profile, {
+  configOf({ ...source, trail: folder }, profile, {
     project,
     user: settings.user || undefined,
     profile_dir: profileFile && dirname(profileFile),

@@ -47,6 +47,8 @@ export const summarySchema = z.object({
   active_seconds: z.number(),
   agent: z.string(),
   measurer_hash: z.string().nullable(),
+  /** A workload that a model wrote: its file in the trail, and its place in the project. */
+  workload: z.object({ file: z.string(), path: z.string() }).optional(),
   kpis: z.array(kpiSummary),
   kept: z.array(
     z.object({

@@ -1,3 +1,4 @@
+import { dirname, join } from 'node:path';
 import type { StopReason } from '../loop/events.js';
 import { formatNumber } from '../ratchet/index.js';
 import { plural, shellWord } from '../system/text.js';
@@ -81,10 +82,20 @@ export function nextCommands(summary: Summary, from?: string): string[] {
   return [look, command('merge', summary.adversarial_review === 'flagged' ? ' --force' : '')];
 }
 
+export const WORKLOAD_OFFER =
+  'A model wrote the workload of this run. To keep it as your benchmark, copy it and commit it:';
+
+/** Copies a written workload into the project, and overwrites nothing. */
+export function copyWorkload({ workload, trail, project }: Summary): string | undefined {
+  if (!workload) return undefined;
+  const [from, to] = [join(trail, workload.file), join(project, workload.path)];
+  return `mkdir -p ${shellWord(dirname(to))} && cp -n ${shellWord(from)} ${shellWord(to)}`;
+}
+
 /** The report below the KPI table: label and text, line by line. */
 export function reportFacts(summary: Summary, from?: string): [string, string][] {
   const { kept, findings, adversarial_review: verdict, branch, merged_at } = summary;
-  const labelled = (label: string, lines: (string | false | null)[]) =>
+  const labelled = (label: string, lines: (string | false | null | undefined)[]) =>
     lines
       .filter((line) => typeof line === 'string')
       .map((line, index): [string, string] => [index === 0 ? label : '', line]);
@@ -98,6 +109,7 @@ export function reportFacts(summary: Summary, from?: string): [string, string][]
     ...labelled('Cost', [costOf(summary)]),
     ...labelled('Branch', [branch && (merged_at ? `${branch} (merged)` : branch)]),
     ...labelled('Trail', [summary.trail]),
+    ...labelled('Bench', summary.workload ? [WORKLOAD_OFFER, copyWorkload(summary)] : []),
     ...labelled('Next', nextCommands(summary, from)),
   ];
 }

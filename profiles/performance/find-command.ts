@@ -9,8 +9,8 @@ import { commandForSources } from './find-sources.js';
 const NAMES = ['bench', 'benchmark', 'benchmarks', 'perf', 'test:bench', 'test:perf'];
 const REPORT = '"$KAIZEN_REPORTS/benchmark.json"';
 
-/** The project's own benchmark. */
-export function findBenchmark(project: string): string {
+/** The project's own benchmark, if it has one. */
+export function findBenchmark(project: string): string | undefined {
   const { scripts, run } = packageScripts(project);
   const several = Object.keys(scripts).filter((name) => /^(bench(mark)?|perf)[:_-][\w:-]+$/.test(name));
   const script = NAMES.find((name) => scripts[name]) ?? (several.length === 1 ? several[0] : undefined);
@@ -22,13 +22,7 @@ export function findBenchmark(project: string): string {
     const message = `the project has several benchmarks: ${several.join(', ')}`;
     throw new KaizenError('usage', message, `Choose one, such as --measure '${run(several[0])}'.`);
   }
-  const found = commandForSources(project);
-  if (found) return found;
-  throw new KaizenError(
-    'usage',
-    'the project has no bench script and no benchmarks, so there is nothing to time',
-    "Name the command with --measure, such as --measure 'node bench.js', or add a script named bench.",
-  );
+  return commandForSources(project);
 }
 
 function vitestMajor(project: string): number | undefined {

@@ -18,7 +18,8 @@ const ENTRY = /^(index|run|runner|main|all|run_all|bench|benchmark|benchmarks)$/
 const HELPER = /^(utils?|helpers?|common|shared|fixtures?|data|setup|conftest|config)\b/;
 const JS_HARNESS = /(?:from|require\()\s*['"](?:tinybench|mitata|benchmark)['"]/;
 
-const pythonOf = ({ has }: Sources): string => ['.venv/bin/python', 'venv/bin/python'].find(has) ?? 'python3';
+export const pythonOf = ({ has }: Pick<Sources, 'has'>): string =>
+  ['.venv/bin/python', 'venv/bin/python'].find(has) ?? 'python3';
 const words = (paths: string[]): string => paths.map(shellWord).join(' ');
 
 const go = ({ has, matching }: Sources) =>

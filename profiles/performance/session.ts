@@ -4,6 +4,7 @@ import { isHarnessReport } from '../../engine/measure/output/harnesses.js';
 import { jsonSpans } from '../../engine/measure/output/json-scanner.js';
 import { readPrinted } from '../../engine/measure/output/streams.js';
 import { checkSucceeded, runTool } from '../../engine/measure/reports.js';
+import { packageRoot } from '../../engine/system/package.js';
 import type { FileChange, Veto } from '../../engine/workspace/change.js';
 import type { Subject } from '../../engine/workspace/workspace.js';
 import { timeOf } from './time.js';
@@ -29,7 +30,8 @@ const isBenchmarkReport = (text: string): boolean =>
 async function measure(config: MeasurerConfig, subject: Subject): Promise<BuiltinMeasurement> {
   const { root } = subject;
   const { command = '' } = config.measurement;
-  const { result, reports } = await runTool(subject, command, /\.json$/);
+  // The runner of a written benchmark takes tsx from kaizen, which may have moved since the run began.
+  const { result, reports } = await runTool(subject, command, /\.json$/, { KAIZEN_PACKAGE: packageRoot });
   checkSucceeded('the benchmark', result);
   // A script may both write its report and print it.
   const written = reports

@@ -69,7 +69,7 @@ describe('the command', () => {
       'several benchmarks: bench/a.js, bench/b.js',
     );
     expect(() => commandOf({ 'benchmarks/a.cpp': '' })).toThrow('cannot tell how they are run');
-    expect(() => commandOf(scripts({}))).toThrow('no bench script');
+    expect(findBenchmark(makeProject(scripts({}), { git: false }).root)).toBeUndefined();
   });
 });
 

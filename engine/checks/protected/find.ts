@@ -7,6 +7,7 @@ import type { ProtectedFiles } from '../check.js';
 import { isHarness } from '../shared/harness.js';
 import type { Named } from './named-files.js';
 import { namedBy } from './named-files.js';
+import { pythonImports } from './references.js';
 
 const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|c|cc|cpp|h|php)$|(^|\/)package\.json$/;
 
@@ -31,6 +32,24 @@ function importRoots({ root, env }: CommandFolder, scripts: readonly string[]): 
   const beside = scripts.filter((path) => path.endsWith('.py')).map((path) => posix.dirname(path));
   const source = existsSync(join(root, 'src/__init__.py')) ? [] : ['src'];
   return [...new Set(['.', ...source, ...fromPath, ...beside])];
+}
+
+/** The project's own modules are not protected: a change may turn one into a package, or the other way round. */
+function foreignModules(modules: readonly string[], root: string, roots: readonly string[]): string[] {
+  const isOwn = (module: string) =>
+    roots.some((folder) => ['', '.py'].some((ending) => existsSync(join(root, folder, module.split('.')[0] + ending))));
+  return modules.filter((module) => !isOwn(module));
+}
+
+/** Also protects what scripts from outside the project import, so that no new file can take its place. */
+export function withImportsOf(
+  scripts: readonly { path: string; source: string }[],
+  files: ProtectedFiles,
+  root: string,
+): ProtectedFiles {
+  const imported = scripts.flatMap(({ path, source }) => (path.endsWith('.py') ? pythonImports(source) : []));
+  const modules = [...(files.modules ?? []), ...foreignModules(imported, root, files.importRoots ?? [])];
+  return { ...files, modules: [...new Set(modules)] };
 }
 
 /** Finds what does the measuring and guarding, which may not change, and what agents may not even read. */
@@ -58,14 +77,11 @@ export async function findProtected(
         `${path} is in the scope and also does the measuring: it reports its own number, so read its changes with care.`,
     );
   const roots = importRoots(checkout.forCommand(), all.scripts);
-  // The project's own modules are not protected: a change may turn one into a package, or the other way round.
-  const isOwn = (module: string) =>
-    roots.some((folder) => ['', '.py'].some((ending) => existsSync(join(root, folder, module.split('.')[0] + ending))));
   const protectedFiles: ProtectedFiles = {
     scripts: [...all.scripts.filter((path) => !selfReporting.includes(path)), ...profileFiles],
     entries: all.entries,
     tools: all.tools,
-    modules: all.modules.filter((module) => !isOwn(module)),
+    modules: foreignModules(all.modules, root, roots),
     importRoots: roots,
     inputs: named([measure]).data.filter((path) => scope.allows(path) && files.includes(path)),
     selfReporting,

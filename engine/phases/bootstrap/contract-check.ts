@@ -90,15 +90,25 @@ const stampsIn = (root: string): Map<string, string> =>
     }),
   );
 
+/** Returns a function that names the first few files that were written or removed since. */
+export function watchFiles(root: string): () => string {
+  const before = stampsIn(root);
+  return () => {
+    const after = stampsIn(root);
+    const paths = [...new Set([...before.keys(), ...after.keys()])];
+    return paths
+      .filter((path) => before.get(path) !== after.get(path))
+      .slice(0, 5)
+      .join(', ');
+  };
+}
+
 /** The script's values, or what is wrong with it. */
 async function examine(script: Script, root: string): Promise<Values | string[]> {
-  const before = stampsIn(root);
+  const touched = watchFiles(root);
   const { values, problems } = await script.onProject();
-  const after = stampsIn(root);
-  const touched = [...new Set([...before.keys(), ...after.keys()])].filter(
-    (path) => before.get(path) !== after.get(path),
-  );
-  if (touched.length > 0) return [`It alters the workspace (${touched.slice(0, 5).join(', ')}); it may only read.`];
+  const paths = touched();
+  if (paths) return [`It alters the workspace (${paths}); it may only read.`];
   const missing = script.deciding.filter((name) => !(name in values)).join(', ');
   if (missing)
     return [`Its output has no number for ${missing}; it must print {"kpis": {NAME: NUMBER}} as JSON.`, ...problems];

@@ -1,14 +1,14 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { z } from 'zod';
 import type { KeptChange, RunState } from '../../loop/state.js';
 import { describeDelta } from '../../ratchet/index.js';
 import { redact } from '../../system/environment.js';
 import { readJson } from '../../system/files.js';
-import { clip } from '../../system/text.js';
+import { clip, fenced } from '../../system/text.js';
 import { workFolderPattern } from '../../workspace/place.js';
 import { markdownTable, markdownText } from '../history/markdown.js';
 import type { Summary } from '../records.js';
-import { costOf, kpiTable, outcomeOf } from '../report.js';
+import { copyWorkload, costOf, kpiTable, outcomeOf, WORKLOAD_OFFER } from '../report.js';
 import { readSummary } from '../runs.js';
 
 /** These keep the page within the 65,536 characters that GitHub allows for a pull request. */
@@ -66,6 +66,7 @@ export function reportPage(state: RunState, summary: Summary): string {
   const kept = state.kept.slice(-MOST.kept).map(keptRow);
   const outcomes = Object.entries(state.reasons).map(([reason, count]) => `${reason.replaceAll('_', ' ')} (${count})`);
   const guards = state.prepared.guards.map(({ command }) => command).join('; ');
+  const copy = copyWorkload({ ...summary, project: '.', trail: relative(project, trail) });
   const facts = [
     `Run: ${run_id}, with the agent ${summary.agent}`,
     summary.branch && `Branch: ${summary.branch}, from ${summary.base_commit?.slice(0, 7)}`,
@@ -90,6 +91,7 @@ export function reportPage(state: RunState, summary: Summary): string {
       verdict !== null && VERDICTS[verdict],
       list(findings.map(({ severity, text }) => `${severity}: ${portable(text)}`)),
     ),
+    ...(copy ? section('The benchmark', WORKLOAD_OFFER, fenced('sh', copy)) : []),
     ...section('Notes', list(summary.warnings.map(portable))),
     ...section('About this run', list(facts.filter((fact) => typeof fact === 'string').map(portable))),
   ];

@@ -2,6 +2,7 @@ import { branchOf } from '../../loop/settings.js';
 import type { RunState } from '../../loop/state.js';
 import { hasEnded, headOf } from '../../loop/state.js';
 import { kpisOf, totals } from '../../loop/totals.js';
+import { BENCHMARK_FOLDER, benchmarkOf, fileNameOf } from '../../measure/config.js';
 import { FORMAT_VERSION } from '../../system/package.js';
 import type { Places } from '../places.js';
 import type { Summary } from '../records.js';
@@ -23,6 +24,7 @@ export function summarize(state: RunState, { folder: trail, project }: Places): 
   const { settings, profile, kept, spent, ratchet } = state;
   const waiting = state.tasks.find(({ role }) => role === 'person');
   const hasBranch = settings.origin && (kept.length > 0 || !hasEnded(state));
+  const { path } = benchmarkOf(state.measurer)?.workload ?? {};
   return {
     format_version: FORMAT_VERSION,
     profile: profile.name,
@@ -49,6 +51,7 @@ export function summarize(state: RunState, { folder: trail, project }: Places): 
     active_seconds: Math.round(state.activeMs / 1000),
     agent: state.agent.name,
     measurer_hash: state.measurer?.hash ?? null,
+    ...(path && { workload: { file: `${BENCHMARK_FOLDER}/${fileNameOf('workload', path)}`, path } }),
     kpis: kpisOf(state).map(({ name, direction, unit, observational }) => {
       const interval = state.total?.deltas[name]?.interval;
       const drift = observational ? undefined : driftOf(state, name);
