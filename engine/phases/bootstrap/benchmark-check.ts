@@ -150,7 +150,8 @@ export async function checkBenchmark(
 ): Promise<string[]> {
   const checkout = await workspace.current();
   const misplaced = await eachPart(async (part) => [pathProblem(benchmark[part].path, checkout.root, kit)]);
-  if (misplaced.length > 0) return misplaced;
+  // The project may have taken a reused workload in.
+  if (misplaced.length > 0 && !isReused) return misplaced;
   await guards.build(checkout);
   const { files } = await sourceInScope(state, checkout, kit);
   const limits = isReused ? REUSED_LIMITS : BENCHMARK_LIMITS;

@@ -10,7 +10,8 @@ const isTypeScript = (path: string): boolean => /\.[cm]?tsx?$/.test(path);
 
 const PYTHON =
   'Python: end the path in .py. Put the folder that holds the package on sys.path first, as in `sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "src"))`. Python does about 20 million simple steps, or parses about 1 MB of text, in a second.';
-const NODE_SPEED = 'Node does about 500 million simple steps, or parses about 20 MB of text, in a second.';
+const NODE_SPEED =
+  'In a second, Node does about 500 million simple steps, parses about 20 MB of text, or makes about 100,000 calls that each use several regular expressions.';
 
 function nodeAdvice({ root, files }: SourceFiles): string {
   const isModule = Object(readJson(join(root, 'package.json'))).type === 'module';
