@@ -4,6 +4,7 @@ import * as words from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
 import { Attention } from './attention.js';
 import { KpiCharts } from './chart.js';
+import { Flames } from './flames.js';
 import { Iteration } from './iteration.js';
 import { BeforeAndAfter, Damaged, State } from './lists.js';
 import { Badge, Link, Section } from './parts.js';
@@ -77,6 +78,7 @@ export function RunPage({ view, progress, open }: PageData & { view: RunView; op
           </ol>
         )}
       </Section>
+      <Flames view={view} />
       <BeforeAndAfter effects={view.effects} />
       <Section title="Review">
         <Review view={view} />

@@ -1,3 +1,4 @@
+import { clip } from '../../system/text.js';
 import type { HotSpot } from '../contract.js';
 import { addTo, type Frame, largestFirst, percentOf, type Stack, totalOf } from './stacks.js';
 
@@ -54,7 +55,7 @@ export function hotSpotsOf(stacks: readonly PlacedStack[], kpi: string) {
     functions.set(keyOf(frame), charged);
     charged.weight += weight;
     if (frame.at) addTo(charged.lines, frame.at, weight);
-    if (called) addTo(charged.calls, called.name.slice(0, 40), weight);
+    if (called) addTo(charged.calls, clip(called.name, 30), weight);
   }
   const [total, all] = [totalOf(stacks), [...functions.values()].sort((a, b) => b.weight - a.weight)];
   const hot_spots = all.slice(0, MOST.spots).map(

@@ -12,10 +12,10 @@ const { isMainThread, threadId } = require('node:worker_threads');
 // tsx has esbuild put each file on one line, and V8 could then tell no lines apart. Its cache must not keep these.
 process.env.TSX_DISABLE_CACHE = '1';
 const { prototype } = require('node:module');
-const { load } = prototype;
-prototype.load = function (file) {
-  load.call(this, file);
-  if (!file.endsWith('/esbuild/lib/main.js')) return;
+const compile = prototype._compile;
+prototype._compile = function (...given) {
+  const result = compile.apply(this, given);
+  if (!String(given[1]).endsWith('/esbuild/lib/main.js')) return result;
   const isFromTsx = (options) => options?.keepNames && options.sourcemap && options.minifyWhitespace;
   const inLines = (transform) => (code, options) =>
     transform(code, isFromTsx(options) ? { ...options, minifyWhitespace: false } : options);
@@ -27,6 +27,16 @@ session.connect();
 session.post('Profiler.enable');
 session.post('Profiler.setSamplingInterval', { interval: 500 });
 session.post('Profiler.start');
+// V8 sometimes gives a function the line numbers of another that it inlined, which may be in another file.
+const lastLines = new Map();
+function forgetInlinedLines({ callFrame: { scriptId, lineNumber, columnNumber }, positionTicks = [] }) {
+  const key = [scriptId, lineNumber, columnNumber].join();
+  if (positionTicks.length > 0 && !lastLines.has(key)) {
+    const query = { start: { scriptId, lineNumber, columnNumber }, restrictToFunction: true };
+    session.post('Debugger.getPossibleBreakpoints', query, (_, found) => lastLines.set(key, found?.locations.at(-1)?.lineNumber));
+  }
+  for (const ticks of positionTicks) if (ticks.line <= lineNumber || ticks.line > lastLines.get(key) + 1) ticks.line = 0;
+}
 function save() {
   session.post('Profiler.stop', (error, result) => {
     if (error) return;
@@ -36,6 +46,7 @@ function save() {
       if (ran.has(params.scriptId) && !params.url.includes('/node_modules/')) maps[params.scriptId] = params.sourceMapURL;
     });
     session.post('Debugger.enable');
+    for (const node of result.profile.nodes) if (node.callFrame.scriptId in maps) forgetInlinedLines(node);
     session.post('Debugger.disable');
     try {
       const name = [process.pid, threadId, process.hrtime.bigint()].join('-');
