@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from '../engine/ratchet/statistics.js';
-import { Checkout } from '../engine/workspace/workspace.js';
+import { GitCheckout } from '../engine/workspace/git-checkout.js';
 import { scoreProject, tempFolder } from '../tests/support/project.js';
 import { type Row, timeRow } from './row.js';
 
@@ -30,7 +30,7 @@ export async function benchDependencies(): Promise<Row[]> {
       execFileSync('cp', ['-RPp', project.path('node_modules'), byHand]);
     });
     project.git('worktree', 'remove', '--force', byHand);
-    const checkout = new Checkout({ repository: project.root, prefix: '' }, tempFolder());
+    const checkout = new GitCheckout({ repository: project.root, prefix: '', logs: tempFolder() }, tempFolder());
     rounds.push({ shell, kaizen: await timed(() => checkout.show(commit)) });
     await checkout.remove();
   }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { KaizenError, messageOf } from '../errors.js';
 import { type Purpose, runWatched } from '../process/watched.js';
 import { projectEnvironment } from '../system/environment.js';
-import { lastLines } from '../system/text.js';
+import { lastLines, shellWord } from '../system/text.js';
 import { runCommand } from './command.js';
 
 export interface GitOptions {
@@ -52,14 +52,25 @@ async function carefully(
   return { ok: result.exitCode === 0, stdout: result.stdout, stderr };
 }
 
+function settingsFor(options: GitOptions) {
+  const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
+  const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
+  return { env, config: [...QUIET, ...vouchedFor(), ...(options.hooks ? [] : NO_HOOKS)] };
+}
+
+/** Runs several git commands that may fail, from one shell: it starts a process much faster than Node does. */
+export async function gitScript(cwd: string, script: string, options: Pick<GitOptions, 'input' | 'env'>) {
+  const { env, config } = settingsFor(options);
+  const define = `git() { command git ${config.map((setting) => `-c ${shellWord(setting)}`).join(' ')} "$@"; }`;
+  await runCommand(`${define}\n${script}`, { cwd, env, input: options.input, timeoutMs: HOOK_MINUTES * 60_000 });
+}
+
 /** Runs git and reports how it went. */
 export async function tryGit(cwd: string, args: readonly string[], options: GitOptions = {}): Promise<GitResult> {
   // simple-git leaves stdin open when there is nothing to write, and git would wait on it for ever.
   if (options.input === '') return { ok: true, stdout: '', stderr: '' };
   if (!existsSync(cwd)) return { ok: false, stdout: '', stderr: 'that folder was removed or moved' };
-  const inherited = Object.entries(projectEnvironment()).filter(([name]) => !UNNEEDED.test(name));
-  const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', ...options.env };
-  const config = [...QUIET, ...vouchedFor(), ...(options.hooks ? [] : NO_HOOKS)];
+  const { env, config } = settingsFor(options);
   if (options.hooks || options.careful) {
     const purpose: Purpose | undefined = options.logs
       ? { folder: options.logs, role: 'hook', shownAs: `git ${args[0]}` }

@@ -56,6 +56,13 @@ function countFiles(top: string, { untracked, made }: Pick<Additions, 'untracked
   return count;
 }
 
+/** Marks the worktree as ready, with the added files that it has now. */
+export function recordAdditions(top: string, found: Omit<Additions, 'count'>): Additions {
+  const additions = { ...found, count: countFiles(top, found) };
+  writeAtomic(recordOf(top), toJson(additions));
+  return additions;
+}
+
 /** Undefined for a worktree that is half made. */
 export const additionsOf = (top: string): Additions | undefined =>
   additionsSchema.safeParse(readJson(recordOf(top))).data;
@@ -96,8 +103,5 @@ export async function addUntracked(top: string, plan: CheckoutPlan): Promise<Add
     made = (await statusOf(top)).others.filter((path) => !isBrought(path));
     await copyDependencies(repository, top, dependencies);
   }
-  const untracked = setup ? (await statusOf(top)).others : brought;
-  const additions = { untracked, made, withheld, count: countFiles(top, { untracked, made }) };
-  writeAtomic(recordOf(top), toJson(additions));
-  return additions;
+  return recordAdditions(top, { untracked: setup ? (await statusOf(top)).others : brought, made, withheld });
 }

@@ -71,9 +71,12 @@ export class FolderCopy implements Checkout {
   private env: Record<string, string> = {};
   private listed: readonly string[] = [];
 
-  constructor(private readonly plan: Required<CopyPlan>) {
+  constructor(
+    private readonly plan: Required<CopyPlan>,
+    record?: string,
+  ) {
     this.original = gitRootOf(plan.root) ?? plan.root;
-    this.mirror = new Mirror(plan.folder, this.original);
+    this.mirror = new Mirror(plan.folder, this.original, record);
     this.top = this.mirror.root;
     this.root = join(this.top, relative(this.original, plan.root));
   }

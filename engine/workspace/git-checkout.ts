@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { git, tryGit } from '../process/git.js';
 import { remove } from '../system/files.js';
-import { type Additions, additionsOf, addUntracked, type CheckoutPlan, isWhole } from './additions.js';
+import { type Additions, additionsOf, addUntracked, type CheckoutPlan, isWhole, recordAdditions } from './additions.js';
 import type { FileChange } from './change.js';
 import { putFile, tradesPlaces } from './edits.js';
 import {
@@ -72,7 +72,11 @@ export class GitCheckout implements Checkout {
     if (this.opened) this.unlock();
     await this.checkOut(commit, []);
     const files = await this.files();
+    const isThere = (path: string) => existsSync(join(this.root, path));
+    const untracked = hidden.filter((path) => isThere(path) && !files.includes(path));
     const left = new Set(hide(this.root, hidden, files));
+    // Or the next process would take the worktree for damaged, and make it anew.
+    if (this.additions && !untracked.every(isThere)) recordAdditions(this.top, this.additions);
     const gone = files.filter((path) => !left.has(path)).map((path) => ({ path, before: Buffer.of(), after: null }));
     this.shown = { commit, changes: [...gone, ...changes] };
     if (this.shown.changes.length > 0) await this.stage(this.shown.changes);

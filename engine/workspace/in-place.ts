@@ -89,7 +89,8 @@ export class InPlace implements Workspace, Checkout {
   /** Like `current`, it takes the user's files for the last kept code, so no change may be applied. */
   async draft(changes: readonly FileChange[], hidden: readonly string[]): Promise<Checkout> {
     const { root, workFolder, logs = workFolder } = this;
-    this.drafts ??= new FolderCopy({ root, project: root, folder: join(workFolder, 'draft'), logs });
+    const folder = join(workFolder, 'draft');
+    this.drafts ??= new FolderCopy({ root, project: root, folder, logs }, `${folder}.json`);
     return this.drafts.show(await this.files(), changes, hidden);
   }
 

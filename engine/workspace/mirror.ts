@@ -1,9 +1,13 @@
 // The one copier of a project's files: for agent commands, drafts in place, and checks that need a copy.
 import { constants, copyFileSync, existsSync, mkdirSync, readlinkSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { entryAt, isInside, remove, walk } from '../system/files.js';
+import { z } from 'zod';
+import { entryAt, isInside, listable, readJson, remove, writeAtomic } from '../system/files.js';
 import { copyDependencies } from './dependencies.js';
 import { putFile } from './edits.js';
+
+/** Some file systems round times to two seconds, so a folder that changed so lately may change again unnoticed. */
+const COARSEST_TIME_MS = 2000;
 
 export interface Original {
   root: string;
@@ -14,32 +18,38 @@ export interface Original {
   dependencies: { from: string; paths: readonly string[] };
 }
 
-/** What was done in the copy: the copied files that differ or are gone, and the new ones. */
-export interface Differences {
-  touched: string[];
-  strays: string[];
-}
+/** What was done in the copy: the copied files that differ, those that are gone, and the new files. */
+export type Differences = Record<'touched' | 'gone' | 'strays', string[]>;
 
-function stamp(path: string): string {
-  const entry = entryAt(path);
-  return entry ? `${entry.ino} ${entry.size} ${entry.mode} ${entry.ctimeMs}` : '';
-}
+const stampSchema = z.object({ ino: z.number(), size: z.number(), mode: z.number(), ctimeMs: z.number() });
+type Stamp = z.infer<typeof stampSchema>;
+const recordSchema = z.object({
+  copied: z.array(z.tuple([z.string(), z.object({ original: stampSchema, copy: stampSchema })])),
+  added: z.array(z.string()),
+});
+
+const stampOf = ({ ino, size, mode, ctimeMs }: Stamp): Stamp => ({ ino, size, mode, ctimeMs });
+const isSame = (a: Stamp | undefined, b: Stamp | undefined): boolean =>
+  a?.ctimeMs === b?.ctimeMs && a?.ino === b?.ino && a?.size === b?.size && a?.mode === b?.mode;
 
 /** A folder that can be made equal to an original again and again, by copying only what differs. */
 export class Mirror {
   readonly root: string;
-  /** For each copied file: its state in the original, and in the copy. */
-  private readonly copied = new Map<string, [string, string]>();
+  private copied = new Map<string, Record<'original' | 'copy', Stamp>>();
   /** What was added once, and is not looked at again. */
   private added = new Set<string>();
+  private readonly listings = new Map<string, { stamp?: Stamp; files: string[]; folders: string[] }>();
   private isWhole = false;
 
-  /** The copy has the name of the `project` folder. */
+  /** The copy has the name of the `project` folder. With a `record` file, a later process can take the copy over. */
   constructor(
     private readonly folder: string,
     project: string,
+    private readonly record?: string,
   ) {
     this.root = join(folder, basename(project) || 'project');
+    const earlier = record && recordSchema.safeParse(readJson(record)).data;
+    if (earlier) [this.copied, this.added, this.isWhole] = [new Map(earlier.copied), new Set(earlier.added), true];
   }
 
   /**
@@ -50,69 +60,94 @@ export class Mirror {
     original: Original,
     { before, after, known }: { before?(): Promise<unknown>; after?(): Promise<unknown>; known?: Differences },
   ): Promise<string[]> {
+    const { root, files, changed, dependencies } = original;
     const isFresh = !this.isWhole || !existsSync(this.root);
     this.isWhole = false;
+    if (this.record) remove(this.record);
     if (isFresh) {
       remove(this.folder);
       mkdirSync(this.root, { recursive: true });
-      this.copied.clear();
-      this.added = new Set(original.dependencies.paths);
+      [this.copied, this.added] = [new Map(), new Set(dependencies.paths)];
       await before?.();
     }
-    const { touched, strays } = isFresh ? { touched: [], strays: [] } : (known ?? (await this.differences()));
-    for (const path of [...strays, ...touched]) putFile(this.root, path, null);
-    for (const path of touched) this.copied.delete(path);
-    const wanted = new Set(original.files);
-    const mayDiffer = !isFresh && original.changed && [...original.changed, ...touched];
-    const stale = (mayDiffer || [...this.copied.keys()]).filter(
-      (path) => !wanted.has(path) && this.copied.delete(path),
-    );
-    for (const path of stale) putFile(this.root, path, null);
-    const updated = (mayDiffer || original.files).filter((path) => wanted.has(path) && this.copy(original.root, path));
+    const { strays = [], gone = [], touched = [] } = isFresh ? {} : (known ?? this.differences());
+    const suspects = !isFresh && changed ? new Set([...changed, ...gone, ...touched]) : undefined;
+    const wanted = new Set(suspects ? files.filter((path) => suspects.has(path)) : files);
+    const unwanted = [...(suspects ?? this.copied.keys())].filter((path) => !wanted.has(path));
+    // New files go first, since one may be a link in the place of a folder.
+    const dropped = [...strays, ...gone, ...touched, ...unwanted];
+    for (const path of dropped) {
+      putFile(this.root, path, null);
+      this.copied.delete(path);
+    }
+    const written = [...wanted].filter((path) => this.copy(root, path));
     if (isFresh) {
-      await copyDependencies(original.dependencies.from, this.root, original.dependencies.paths);
+      await copyDependencies(dependencies.from, this.root, dependencies.paths);
       await after?.();
       // What came with them, such as an uncommitted package that they link to, is no difference.
-      const made = await this.differences();
+      const made = this.differences();
       for (const path of made.strays) this.added.add(path);
-      for (const path of made.touched) this.note(path, this.copied.get(path)?.[0] ?? '');
+      for (const path of made.touched) this.note(path, this.copied.get(path)?.original);
     }
     this.isWhole = true;
-    return [...new Set([...strays, ...touched, ...stale, ...updated])];
+    if (this.record) writeAtomic(this.record, JSON.stringify({ copied: [...this.copied], added: [...this.added] }));
+    return [...new Set([...dropped, ...written])];
   }
 
-  /** Read from the files alone. */
-  async differences(): Promise<Differences> {
-    const present = new Set(walk(this.root, (name, path) => name === '.git' || this.added.has(path)));
-    const touched: string[] = [];
-    for (const [path, [, copy]] of this.copied)
-      if (!present.has(path) || stamp(`${this.root}/${path}`) !== copy) touched.push(path);
-    return { touched, strays: [...present].filter((path) => !this.copied.has(path)) };
+  /** Read from the files alone, with one `lstat` for each. */
+  differences(): Differences {
+    const found: Differences = { touched: [], gone: [], strays: [] };
+    const lists = [...this.filesBelow('')];
+    let seen = 0;
+    for (const files of lists) {
+      for (const path of files) {
+        const { copy } = this.copied.get(path) ?? {};
+        if (copy) seen++;
+        if (copy && !isSame(copy, entryAt(`${this.root}/${path}`))) found.touched.push(path);
+        if (!copy && !this.added.has(path)) found.strays.push(path);
+      }
+    }
+    if (seen === this.copied.size) return found;
+    const present = new Set(lists.flat());
+    return { ...found, gone: [...this.copied.keys()].filter((path) => !present.has(path)) };
   }
 
   /** Whether the original's file has changed since it was copied. Undefined for one that was not copied. */
   isOutdated(from: string, path: string): boolean | undefined {
-    const [original] = this.copied.get(path) ?? [];
-    return original === undefined ? undefined : original !== stamp(join(from, path));
+    const file = this.copied.get(path);
+    return file && !isSame(file.original, entryAt(join(from, path)));
   }
 
-  private note(path: string, original: string): void {
-    this.copied.set(path, [original, stamp(join(this.root, path))]);
+  /** Reads a folder again only if it has changed. */
+  private *filesBelow(folder: string): Generator<string[]> {
+    const stamp = entryAt(`${this.root}/${folder}`);
+    let listing = this.listings.get(folder);
+    if (!listing?.stamp || !isSame(listing.stamp, stamp)) {
+      const isSettled = stamp && stamp.ctimeMs < Date.now() - COARSEST_TIME_MS;
+      listing = { stamp: isSettled ? stampOf(stamp) : undefined, files: [], folders: [] };
+      for (const entry of listable(`${this.root}/${folder}`))
+        if (entry.name !== '.git') listing[entry.isDirectory() ? 'folders' : 'files'].push(folder + entry.name);
+      this.listings.set(folder, listing);
+    }
+    yield listing.files;
+    for (const below of listing.folders) if (!this.added.has(below)) yield* this.filesBelow(`${below}/`);
+  }
+
+  private note(path: string, original: Stamp | undefined): void {
+    const copy = entryAt(join(this.root, path));
+    if (original && copy) this.copied.set(path, { original: stampOf(original), copy: stampOf(copy) });
   }
 
   private copy(from: string, path: string): boolean {
     const [source, target] = [join(from, path), join(this.root, path)];
-    const now = stamp(source);
-    if (!now || this.copied.get(path)?.[0] === now) return false;
     const entry = entryAt(source);
-    if (entryAt(target)) remove(target);
-    mkdirSync(dirname(target), { recursive: true });
-    if (entry?.isFile()) copyFileSync(source, target, constants.COPYFILE_FICLONE);
-    else if (entry?.isSymbolicLink()) {
-      const to = resolve(dirname(source), readlinkSync(source));
-      symlinkSync(isInside(from, to) ? join(this.root, relative(from, to)) : to, target);
-    } else return false;
-    this.note(path, now);
+    if (!(entry?.isFile() || entry?.isSymbolicLink()) || isSame(this.copied.get(path)?.original, entry)) return false;
+    if (this.copied.has(path) || existsSync(target)) remove(target);
+    if (!existsSync(dirname(target))) mkdirSync(dirname(target), { recursive: true });
+    const linked = entry.isSymbolicLink() && resolve(dirname(source), readlinkSync(source));
+    if (linked) symlinkSync(isInside(from, linked) ? join(this.root, relative(from, linked)) : linked, target);
+    else copyFileSync(source, target, constants.COPYFILE_FICLONE);
+    this.note(path, entry);
     return true;
   }
 }

@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { git, KAIZEN_IDENTITY, tryGit } from '../process/git.js';
+import { gitScript, KAIZEN_IDENTITY } from '../process/git.js';
 import { entryAt } from '../system/files.js';
 import { EDITED_MEANWHILE, type Veto } from './change.js';
 import { type Edit, isExecutable } from './edits.js';
@@ -9,6 +9,10 @@ import { type Differences, Mirror, type Original } from './mirror.js';
 import { checkStillThere } from './place.js';
 
 const MAX_FILE_BYTES = 50 * 1024 * 1024;
+/** Agent programs expect a repository, where `git diff` shows their own work. `git commit` would look at every file. */
+const COMMIT = `[ -e .git/HEAD ] || git init || exit
+git update-index --add --remove --replace -z --stdin
+tree=$(git write-tree) && commit=$(git commit-tree --no-gpg-sign -m Start $tree) && git update-ref HEAD $commit`;
 
 /**
  * A copy of the project for a program to edit. It shares nothing with the workspace or the user's repository, and
@@ -38,21 +42,22 @@ export class Scratch {
     this.live = original.changed ? undefined : { root: original.root, at: Date.now() };
     const paths = await this.mirror.update(original, { known });
     this.env = dependencyVariables(this.root, original.dependencies.from);
-    await this.commit(paths);
+    await gitScript(this.root, COMMIT, { input: paths.map((path) => `${path}\0`).join(''), env: KAIZEN_IDENTITY });
   }
 
   /** What the program did. `ignored` says which of some new files the workspace's rules leave out. */
   async edits(ignored: (paths: string[]) => Promise<string[]>): Promise<Edit[] | Veto> {
     checkStillThere(this.folder);
-    this.known = await this.mirror.differences();
+    this.known = this.mirror.differences();
     const { touched, strays } = this.known;
+    const gone = new Set(this.known.gone);
     const left = new Set(await ignored(strays));
     const edits: Edit[] = [];
-    for (const path of [...touched, ...strays.filter((path) => !left.has(path))].sort()) {
+    for (const path of [...touched, ...gone, ...strays.filter((path) => !left.has(path))].sort()) {
       const file = join(this.root, path);
-      const entry = entryAt(file);
+      const entry = gone.has(path) ? undefined : entryAt(file);
       if (this.wasEditedMeanwhile(path)) return EDITED_MEANWHILE;
-      if (!entry || entry.isDirectory()) edits.push({ path, delete: true });
+      if (!entry) edits.push({ path, delete: true });
       else if (!entry.isFile()) return { code: 'symlink', text: `${path} is a symlink or another special file` };
       else if (entry.size > MAX_FILE_BYTES) return { code: 'too_large', text: `${path} is larger than 50 MB` };
       else edits.push({ path, bytes: readFileSync(file), executable: isExecutable(file) });
@@ -65,18 +70,5 @@ export class Scratch {
     if (!this.live) return false;
     const { root, at } = this.live;
     return this.mirror.isOutdated(root, path) ?? (entryAt(join(root, path))?.ctimeMs ?? 0) > at;
-  }
-
-  /** Agent programs expect a repository, and `git diff` shows them their own work. */
-  private async commit(paths: readonly string[]): Promise<void> {
-    if (!existsSync(join(this.root, '.git/HEAD'))) await git(this.root, ['init']);
-    const input = paths.map((path) => `${path}\0`).join('');
-    await tryGit(this.root, ['update-index', '--add', '--remove', '--verbose', '-z', '--stdin'], { input });
-    // `git commit` would look at every file again.
-    const tree = await tryGit(this.root, ['write-tree']);
-    const args = ['commit-tree', '--no-gpg-sign', '-m', 'Start', tree.stdout.trim()];
-    const commit = await tryGit(this.root, args, { env: KAIZEN_IDENTITY });
-    if (commit.ok)
-      await tryGit(this.root, ['update-ref', '--stdin'], { input: `start\nupdate HEAD ${commit.stdout}commit\n` });
   }
 }

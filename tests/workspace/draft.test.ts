@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { InPlace } from '../../engine/workspace/in-place.js';
 import { Scope } from '../../engine/workspace/scope.js';
@@ -56,7 +56,9 @@ describe.each(['worktree', 'in place'])('a draft (%s)', (mode) => {
     const earlier = await first.draft([change('src/a', 'a\n', 'A\n'), change('src/c', null, 'c\n')], HIDDEN);
     sh(earlier.forCommand().root, 'rm src/b; mkdir src/b; echo 1 > src/b/x; echo 2 > data/open; echo 3 > src/new');
     sh(earlier.root, 'touch "$(git rev-parse --git-dir)/index.lock"');
+    const { ctimeMs } = statSync(`${earlier.root}/node_modules/p/index.js`);
     const draft = await (when === 'a later one' ? open() : first).draft([change('src/d', null, 'd\n')], HIDDEN);
     expect([sh(draft.root, 'cat src/* data/* large/*'), draft.isBuilt]).toEqual(['a b d open 1', false]);
+    expect(statSync(`${draft.root}/node_modules/p/index.js`).ctimeMs, 'no second copy').toBe(ctimeMs);
   });
 });
