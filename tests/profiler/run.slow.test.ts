@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, it } from 'vitest';
-import { dashboardOf, inBrowser, sees } from '../dashboard/support.js';
+import { dashboardOf, inBrowser } from '../dashboard/support.js';
 import { agentDoing, tempFolder } from '../support/project.js';
 import { speedProject, work } from './support.js';
 
@@ -93,7 +93,7 @@ inBrowser('the flame graphs', (open) => {
     await box(page, 'After iteration 2', 'quick').waitFor();
     expect(await box(page, 'After iteration 2', 'slow').count()).toBe(0);
     await box(page, 'Before', 'quick').click();
-    await sees(page, /^quick, src\/work\.js:1: [\d.]+%$/);
+    await page.locator('figure p', { hasText: /^quick, src\/work\.js:1: [\d.]+%$/ }).waitFor();
     const all = await widthOf(box(page, 'Before', 'all'));
     await expect.poll(() => widthOf(box(page, 'Before', 'quick'))).toBeCloseTo(all);
     await stop();
