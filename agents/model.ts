@@ -1,5 +1,7 @@
 import type { AgentChoice, Role } from '../engine/loop/settings.js';
 import type { Agent } from '../engine/run/agents.js';
+import { parseDraft } from '../engine/run/drafts.js';
+import { ITERATION_HEADING } from '../engine/tasks/iteration.js';
 import type { Backend } from './backends/contract.js';
 import { loadRole } from './roles.js';
 
@@ -12,7 +14,7 @@ export function modelsOf({ models }: AgentChoice): Record<Role, string> {
 export function modelAgent(name: string, backend: Backend, models: Record<Role, string>, timeoutMs: number): Agent {
   return {
     name,
-    async reply({ role, brief, answer_schema }, { allowance: { usd, tokens }, note, reader, signal }) {
+    async reply({ role, brief, answer_schema }, { allowance: { usd, tokens }, drafts, note, reader, signal }) {
       if (role === 'person') return { outcome: 'declined', reason: 'this task is for a person' };
       if ((usd ?? 1) <= 0 || (tokens ?? 1) <= 0)
         return { outcome: 'over_budget', reason: 'nothing is left of the limit' };
@@ -21,12 +23,14 @@ export function modelAgent(name: string, backend: Backend, models: Record<Role, 
       return backend.ask({
         system: loadRole(role).prompt,
         prompt: brief,
+        fixedChars: Math.max(0, brief.indexOf(ITERATION_HEADING)),
+        tryDraft: drafts && (async (input) => (await drafts.try(parseDraft(input))).text),
         schema: answer_schema,
         model,
         reader: reader(),
         maxUsd: backend.knowsPrice(model) ? usd : undefined,
         maxTokens: tokens && Math.floor(tokens),
-        timeoutMs,
+        timeoutMs: timeoutMs + (drafts?.ms ?? 0),
         signal,
       });
     },

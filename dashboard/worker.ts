@@ -1,7 +1,7 @@
 // The process that the server starts for each action. It carries out the action, reports the result, and then works on
 // the run until that ends or pauses.
 import { type ErrorCode, explain, KaizenError } from '../engine/errors.js';
-import { answerTask, Run, requestStop } from '../engine/index.js';
+import { answerTask, Run, requestStop, steer } from '../engine/index.js';
 import type { Action } from '../pages/data.js';
 import { stopRun, withAgent, withAgentAfterAnswer, work } from '../wiring/runs.js';
 import { measurers } from '../wiring/toolkit.js';
@@ -54,6 +54,10 @@ async function carryOut(request: ActionRequest): Promise<void> {
   }
   if (run.step === 'ended') throw new KaizenError('busy', `the run ${run.id} has ended`);
   if (request.action === 'stop') return stop(run);
+  if (request.action === 'steer') {
+    steer(run, request.note ?? '');
+    return report({ done: 'The next brief will have your wish.' });
+  }
   const isAnswer = request.action !== 'resume';
   if (run.owner && isAnswer) {
     const fix = 'If it is asking in a terminal, answer there.';

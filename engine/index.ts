@@ -7,13 +7,16 @@ export { KaizenError } from './errors.js';
 export type { TaskKind } from './loop/tasks.js';
 export { documentsOf, openTasks, openWorkspace, readerFor, requestStop, summaryOf, untilFree } from './run/access.js';
 export { answerTask, OwnProposal, type Receipt } from './run/answers.js';
-export { deadlineOf, Interrupt } from './run/clock.js';
+export { Interrupt } from './run/clock.js';
+export { parseDraft, tryDraft } from './run/drafts.js';
 export type { Person } from './run/driver.js';
 export { type Merged, mergeRun } from './run/merge.js';
 export { Run } from './run/run.js';
 export { type Claim, verifyRun } from './run/verify/index.js';
+export { steer } from './run/wishes.js';
 export { type Answer, type Proposal, parseAnswer } from './tasks/answers.js';
 export type { Task } from './tasks/ask.js';
+export type { DraftResult } from './trial/draft.js';
 export type { Reader } from './workspace/reader.js';
 
 // Finding runs, and what they recorded.
@@ -23,7 +26,7 @@ export type { HotSpot, Measurement } from './measure/contract.js';
 export type { Values } from './ratchet/index.js';
 export { answersIn, fateOf, tasksIn } from './trail/answers.js';
 export type { Summary } from './trail/records.js';
-export { findRun, journaledRuns, parseRunId, readSummary } from './trail/runs.js';
+export { findRun, journaledRuns, readSummary } from './trail/runs.js';
 
 // The project.
 

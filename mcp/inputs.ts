@@ -40,6 +40,10 @@ const agentField = z.enum(['builtin', ...BACKEND_NAMES]).optional();
 export const runFields = {
   ...measureFields,
   budget: field.number('Iterations; 0: no limit'),
+  patience: field.number('Misses in a row'),
+  keep_going: field.flag('Then the next hot spot'),
+  until: field.text('Ends by HH:MM'),
+  goal: field.text("The person's wish"),
   autonomy: field.text('supervised, autonomous or hybrid(N); only if the person says'),
   agent: agentField.describe('Answers in your place, in the background; all but builtin cost money'),
   agent_command: field.text('Program that proposes'),
@@ -64,6 +68,19 @@ export const submit = {
   answer: z.unknown().meta({ type: 'object', description: 'As its answer_schema says' }),
 };
 
+export const tryEdits = {
+  run_id: submit.run_id,
+  task_id: submit.task_id,
+  edits: z
+    .unknown()
+    .optional()
+    .meta({ type: 'array', items: { type: 'object' }, description: 'As in a proposal' }),
+  run: field.list('Any of guards, measure, profile'),
+  guard: field.text('Only this one'),
+};
+
+export const steer = { run_id: latest, text: z.string().describe('The wish') };
+
 export const status = { run_id: latest, delegate, resume: field.flag('Restart a paid agent') };
 
 export const read = {
@@ -81,6 +98,8 @@ export const stop = { run_id: latest };
 
 export type StartInput = Input<typeof start>;
 export type SubmitInput = Input<typeof submit>;
+export type TryInput = Input<typeof tryEdits>;
+export type SteerInput = Input<typeof steer>;
 export type StatusInput = Input<typeof status>;
 export type ReadInput = Input<typeof read>;
 export type MergeInput = Input<typeof merge>;
@@ -121,7 +140,7 @@ export const schedule = {
   at: field.text('HH:MM'),
   cron: field.text('In place of every'),
   tz: field.text('Time zone'),
-  until: field.text('Ends by HH:MM'),
+  until: runFields.until,
   notify: field.text('Command that gets the summary'),
 };
 

@@ -49,6 +49,22 @@ export const TOOLS = [
     load: async () => (await handlers()).stop,
   }),
   defineTool({
+    name: 'kaizen_try',
+    description: 'Try edits on a copy before you propose them.',
+    annotations: { readOnlyHint: false },
+    input: inputs.tryEdits,
+    output: { status: z.string() },
+    load: async () => (await import('./handlers/proposer.js')).tryEdits,
+  }),
+  defineTool({
+    name: 'kaizen_steer',
+    description: "Give a run the person's wish.",
+    annotations: { readOnlyHint: false, destructiveHint: false },
+    input: inputs.steer,
+    output: { next: z.string() },
+    load: async () => (await import('./handlers/proposer.js')).steer,
+  }),
+  defineTool({
     name: 'kaizen_read',
     description: "Read, list or search a run's workspace and its profile's references/.",
     annotations: { readOnlyHint: true, openWorldHint: false },

@@ -47,7 +47,7 @@ export interface Export {
   pages: Record<string, PageData>;
 }
 
-export const ACTIONS = ['approve', 'reject', 'stop', 'resume'] as const;
+export const ACTIONS = ['approve', 'reject', 'stop', 'resume', 'steer'] as const;
 export type Action = (typeof ACTIONS)[number];
 
 export interface Failure {

@@ -62,7 +62,8 @@ function withOverrides(profile: Profile, options: RunOptions, scope: string[]): 
   return {
     ...profile,
     autonomy: options.autonomy ? parseAutonomy(options.autonomy) : profile.autonomy,
-    iteration_budget: options.budget ?? profile.iteration_budget,
+    iteration_budget: options.budget ?? (options.keepGoing ? 0 : profile.iteration_budget),
+    convergence: { ...profile.convergence, patience: options.patience ?? profile.convergence.patience },
     measurement: {
       ...measurement,
       command: options.measure ?? measurement.command,

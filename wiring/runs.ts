@@ -1,9 +1,10 @@
-import { messageOf } from '../engine/errors.js';
+import { KaizenError, messageOf } from '../engine/errors.js';
 import { changeAgent, openRun, requestStop, untilFree } from '../engine/run/access.js';
 import type { Agent } from '../engine/run/agents.js';
 import { drive, type Person } from '../engine/run/driver.js';
 import type { Run } from '../engine/run/run.js';
 import { createRun, type Plan } from '../engine/run/start.js';
+import { wishFrom } from '../engine/run/wishes.js';
 import { recoverRuns } from '../engine/trail/runs.js';
 import { chooseAgent, openAgent } from './agent.js';
 import { AGENTS, loadConfig } from './config.js';
@@ -34,6 +35,8 @@ export function planRun(cwd: string, options: RunOptions, connected = false) {
     agent: connected ? { name: 'mcp' as const } : chooseAgent(options, config),
     config,
     candidates: options.candidates ?? 1,
+    goal: options.goal && wishFrom(options.goal),
+    keep_going: options.keepGoing,
     user: options.user ?? false,
     warnings: [...resolved.warnings, ...warnings],
   };
@@ -41,16 +44,26 @@ export function planRun(cwd: string, options: RunOptions, connected = false) {
 
 export type RunPlan = ReturnType<typeof planRun>;
 
+export function checkHasEnd({ keep_going, profile: { limits } }: RunPlan): void {
+  if (!keep_going || (limits.minutes ?? limits.usd ?? limits.tokens) !== undefined) return;
+  const fix = 'Add --until HH:MM, --max-minutes N or --max-usd N.';
+  throw new KaizenError('usage', '--keep-going needs a limit of time or money', fix);
+}
+
+/** The plan of a run that starts now. */
+export async function planNow(cwd: string, options: RunOptions, { connected, ...extras }: Extras = {}) {
+  const plan = planRun(cwd, options, connected);
+  const until = options.until && (await import('./schedules/timing.js')).nextTime(options.until);
+  if (!until && !extras.schedule) checkHasEnd(plan);
+  const { agent, warnings } = await openAgent(plan.agent, plan.profile, plan.config);
+  return { plan: { ...plan, ...extras, until, warnings: [...plan.warnings, ...warnings] }, agent };
+}
+
 /** Creates a run. It does nothing until it is passed to `work`. */
-export async function startRun(
-  cwd: string,
-  options: RunOptions,
-  { connected, ...extras }: Extras = {},
-): Promise<RunWithAgent> {
+export async function startRun(cwd: string, options: RunOptions, extras: Extras = {}): Promise<RunWithAgent> {
   recoverRuns(placesFor(cwd).project);
-  const { config, ...plan } = planRun(cwd, options, connected);
-  const { agent, warnings } = await openAgent(plan.agent, plan.profile, config);
-  return { run: await createRun({ ...plan, ...extras, warnings: [...plan.warnings, ...warnings] }, measurers), agent };
+  const { plan, agent } = await planNow(cwd, options, extras);
+  return { run: await createRun(plan, measurers), agent };
 }
 
 export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cwd).project, id, measurers);

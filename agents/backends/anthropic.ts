@@ -2,6 +2,8 @@ import { createAnthropic } from '@ai-sdk/anthropic';
 import { type Api, apiBackend } from './api.js';
 import type { Backend, BackendOptions } from './contract.js';
 
+const CACHE = { anthropic: { cacheControl: { type: 'ephemeral' } } };
+
 const api: Api = {
   vendor: 'anthropic',
   officialUrl: 'https://api.anthropic.com',
@@ -9,7 +11,9 @@ const api: Api = {
   connect: (id, { baseURL, apiKey = 'none', fetch, official }) => ({
     model: createAnthropic({ baseURL, apiKey, fetch })(id),
     // Every step sends the conversation again, and cached input costs a fraction. Other servers may refuse the field.
-    providerOptions: official ? { anthropic: { cacheControl: { type: 'ephemeral' } } } : undefined,
+    providerOptions: official ? CACHE : undefined,
+    // A mark on a block is older, and gateways know it.
+    cacheMark: CACHE,
   }),
 };
 

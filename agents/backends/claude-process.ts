@@ -3,8 +3,11 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type CommandResult, runCommand } from '../../engine/process/command.js';
+import { withMailbox } from '../../engine/process/mailbox.js';
+import { packageRoot } from '../../engine/system/package.js';
 import { readTranscript, type Transcript } from './claude-events.js';
 import type { BackendOptions, ModelRequest } from './contract.js';
+import { TRY_TOOL } from './try-tool.js';
 
 const MAX_TURNS = 30;
 const WATCH_MS = 200;
@@ -35,6 +38,15 @@ export function environment({ baseUrl }: BackendOptions): NodeJS.ProcessEnv {
 function denyRules(path: string): string[] {
   const pattern = path.replace(/[\\*?[\]]/g, '\\$&').replace(/[\\()]/g, '\\$&');
   return [`Read(/${pattern})`, `Read(/${pattern}/**)`];
+}
+
+/** Gives Claude Code the try tool, whose calls come to this mailbox. */
+function toolArguments(mailbox: string): string[] {
+  const { name, description, schema: inputSchema } = TRY_TOOL;
+  const server = join(packageRoot, 'dist/agents/backends/claude-tools.js');
+  const args = [server, mailbox, JSON.stringify({ name, description, inputSchema })];
+  const config = { mcpServers: { kaizen: { command: process.execPath, args } } };
+  return ['--mcp-config', JSON.stringify(config), '--allowedTools', `mcp__kaizen__${name}`];
 }
 
 function argumentsOf({ system, schema, model, reader }: ModelRequest, bounds: Bounds): string[] {
@@ -77,14 +89,17 @@ export async function runClaude(
   const stop = new AbortController();
   const { mustStop } = bounds;
   const watch = mustStop && setInterval(() => mustStop(read()) && stop.abort(), WATCH_MS);
-  try {
-    const ended = await runCommand(['/bin/sh', '-c', 'exec claude "$@" >"$0"', file, ...argumentsOf(request, bounds)], {
+  const claude = (more: string[]) =>
+    runCommand(['/bin/sh', '-c', 'exec claude "$@" >"$0"', file, ...argumentsOf(request, bounds), ...more], {
       cwd: request.reader.folders[0] ?? folder,
       env: environment(options),
       input: request.prompt,
       timeoutMs: request.timeoutMs,
       signal: AbortSignal.any([request.signal, stop.signal]),
     });
+  try {
+    const { tryDraft } = request;
+    const ended = await (tryDraft ? withMailbox(tryDraft, (mailbox) => claude(toolArguments(mailbox))) : claude([]));
     return { transcript: read(), ended };
   } catch (error) {
     if (!stop.signal.aborted) throw error;

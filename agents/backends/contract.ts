@@ -6,6 +6,10 @@ export interface ModelRequest {
   system: string;
   /** The task's brief. */
   prompt: string;
+  /** How much of its start is the same in later calls, and so worth caching. */
+  fixedChars?: number;
+  /** For a proposer: tries a draft, and says what it showed. */
+  tryDraft?(input: unknown): Promise<string>;
   /** JSON Schema (draft-07, an object at the top) of the answer. The engine validates; a backend only passes it on. */
   schema: Record<string, unknown>;
   /** `sonnet`, `opus`, `haiku`, or the provider's own name for a model. */

@@ -17,6 +17,8 @@ const ANSWER_NOW = `There is no room for more reading. Call ${ANSWER_TOOL} now, 
 export interface Connection {
   model: LanguageModel;
   providerOptions?: Parameters<typeof generateText>[0]['providerOptions'];
+  /** Marks the part of a message up to which the server is to cache. */
+  cacheMark?: Connection['providerOptions'];
   /** Lower than usual where a model's own limit is. */
   maxOutputTokens?: number;
 }
@@ -54,12 +56,12 @@ function tokensOf({ usage, response }: Step, mostInput: number, mostOutput: numb
   };
 }
 
-async function resultsOf(step: Step, { reader }: ModelRequest, readable: number): Promise<ModelMessage> {
+async function resultsOf(step: Step, request: ModelRequest, readable: number): Promise<ModelMessage> {
   const content: ToolResultPart[] = [];
   let left = readable;
   for (const { toolCallId, toolName, input } of step.toolCalls) {
     const whole =
-      content.length < MAX_CALLS_A_STEP ? await runTool(reader, toolName, input) : 'Error: too many calls at once.';
+      content.length < MAX_CALLS_A_STEP ? await runTool(request, toolName, input) : 'Error: too many calls at once.';
     const bytes = Buffer.from(whole);
     const value =
       bytes.length > left ? `${bytes.toString('utf8', 0, left)}\n(cut off: there is no room for more)` : whole;
@@ -101,6 +103,13 @@ async function wasCut({ context, sizeAfter }: Conversation, input: Input, step: 
   return context.hasCut(input, step.usage.inputTokens ?? 0);
 }
 
+/** Anthropic reuses a prompt's start only up to a mark. The others find it by themselves. */
+function briefOf({ prompt, fixedChars }: ModelRequest, { cacheMark }: Connection): ModelMessage {
+  if (!cacheMark || !fixedChars) return { role: 'user', content: prompt };
+  const fixed = { type: 'text', text: prompt.slice(0, fixedChars), providerOptions: cacheMark } as const;
+  return { role: 'user', content: [fixed, { type: 'text', text: prompt.slice(fixedChars) }] };
+}
+
 async function loop(
   connection: Conversation,
   request: ModelRequest,
@@ -112,8 +121,8 @@ async function loop(
     ? `Read what you need with the tools, then call ${ANSWER_TOOL} once.`
     : `Reply with one JSON object and nothing else. Its schema: ${JSON.stringify(request.schema)}`;
   const system = `${request.system}\n\n${delivery}`;
-  const tools = useTools ? toolsFor(request.schema) : undefined;
-  const messages: ModelMessage[] = [{ role: 'user', content: request.prompt }];
+  const tools = useTools ? toolsFor(request) : undefined;
+  const messages: ModelMessage[] = [briefOf(request, connection)];
   let input: Input = { counted: 0, bytes: mostTokens([system, messages, tools]) + FRAMING_TOKENS.first };
   const options = { model, providerOptions, system, messages, tools, abortSignal: request.signal, maxRetries: 0 };
 

@@ -2,6 +2,8 @@ import { jsonSchema, type ToolSet } from 'ai';
 import { z } from 'zod';
 import { KaizenError, messageOf } from '../../engine/errors.js';
 import type { Reader } from '../../engine/workspace/reader.js';
+import type { ModelRequest } from './contract.js';
+import { TRY_TOOL } from './try-tool.js';
 
 function readingTool<Input>(
   description: string,
@@ -36,10 +38,11 @@ const READING = {
 export const ANSWER_TOOL = 'answer';
 
 /** What the model is offered. None has an `execute`: the loop runs them, once it knows that it can afford to go on. */
-export function toolsFor(answerSchema: Record<string, unknown>): ToolSet {
-  const answer = { description: 'Give your final answer. This ends the task.', schema: answerSchema };
+export function toolsFor(request: ModelRequest): ToolSet {
+  const answer = { description: 'Give your final answer. This ends the task.', schema: request.schema };
+  const drafting = request.tryDraft && { [TRY_TOOL.name]: TRY_TOOL };
   return Object.fromEntries(
-    Object.entries({ ...READING, [ANSWER_TOOL]: answer }).map(([name, { description, schema }]) => [
+    Object.entries({ ...READING, ...drafting, [ANSWER_TOOL]: answer }).map(([name, { description, schema }]) => [
       name,
       // Strict mode would refuse any schema with an optional field.
       { description, inputSchema: jsonSchema(schema), strict: false },
@@ -48,12 +51,18 @@ export function toolsFor(answerSchema: Record<string, unknown>): ToolSet {
 }
 
 /** The model's mistakes go back to it as results, so that it can try again. */
-export async function runTool(reader: Reader, name: string, input: unknown): Promise<string> {
+export async function runTool(
+  { reader, tryDraft, signal }: ModelRequest,
+  name: string,
+  input: unknown,
+): Promise<string> {
   const tool = Object.entries(READING).find(([known]) => known === name)?.[1];
-  if (!tool) return `Error: there is no tool ${name}; use ${Object.keys(READING).join(', ')} or ${ANSWER_TOOL}.`;
   try {
+    if (tryDraft && name === TRY_TOOL.name) return await tryDraft(input);
+    if (!tool) return `Error: there is no tool ${name}; use ${Object.keys(READING).join(', ')} or ${ANSWER_TOOL}.`;
     return (await tool.run(reader, withoutNulls(input))) || '(nothing)';
   } catch (error) {
+    signal.throwIfAborted();
     if (error instanceof z.ZodError) return `Error: ${z.prettifyError(error)}`;
     return `Error: ${messageOf(error)}${error instanceof KaizenError && error.fix ? `\n${error.fix}` : ''}`;
   }

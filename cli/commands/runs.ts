@@ -17,12 +17,30 @@ const withAnswerFlags = (command: Command): Command =>
 /** `run`, and the commands that act on one run: the latest, unless another is named. */
 export function addRunCommands(program: Command): void {
   const run = program.command('run [profile]').description('improve the project, by a profile or by --measure');
-  handledBy(withRunFlags(run).addHelpText('after', EXAMPLES), async () => (await handlers()).run);
+  withRunFlags(run).option('--dry-run', 'say what the run would do, and estimate its time and money');
+  handledBy(run.addHelpText('after', EXAMPLES), async () => (await handlers()).run);
   const add = (name: string, description: string) => program.command(`${name} [run]`).description(description);
   handledBy(add('status', 'show where a run is'), async () => (await handlers()).status);
   handledBy(
     withAgentFlags(add('resume', 'continue a run, or print the report of an ended one')),
     async () => (await handlers()).resume,
+  );
+  handledBy(
+    program
+      .command('steer <wish...>')
+      .description('give a run a wish, which its next brief has')
+      .option('--run <run>', 'default: the latest'),
+    async () => (await handlers()).steer,
+  );
+  handledBy(
+    program
+      .command('try')
+      .description('for an agent command: try the edits in its copy; by default the guards and the measurer')
+      .option('--guards', 'run the guards')
+      .option('--guard <name>', 'run only this guard')
+      .option('--measure', 'take one sample of the KPIs')
+      .option('--profile', 'find the hot spots'),
+    async () => (await import('../handlers/try.js')).tryDraft,
   );
   handledBy(add('stop', 'end a run, and keep its gains'), async () => (await handlers()).stop);
   handledBy(

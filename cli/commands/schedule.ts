@@ -25,7 +25,6 @@ export function addScheduleCommands(program: Command): void {
     .option('--at <time>', 'the time of day for --every (default: 02:00)')
     .option('--cron <expression>', 'five fields, or six with seconds first')
     .option('--tz <zone>', "a time zone such as Europe/Berlin (default: this machine's)")
-    .option('--until <time>', 'the time of day by which each run has ended')
     .option('--notify <cmd>', "gets each run's summary as JSON on stdin")
     .addHelpText('after', EXAMPLES);
   handledBy(withRunFlags(add), async () => (await schedules()).add);

@@ -8,6 +8,7 @@ import {
   nextCommands,
   openTasks,
   readSummary,
+  steer as steerRun,
   summaryOf,
 } from '../../engine/index.js';
 import { listProfiles } from '../../engine/profile/index.js';
@@ -42,6 +43,7 @@ export async function run(call: Call): Promise<void> {
     options.profile = await offerProfiles(call);
     if (!options.profile) return;
   }
+  if (call.flags.dryRun) return (await import('./dry-run.js')).dryRun(call, options);
   const opened = await startRun(call.cwd, options);
   const { settings, agent, profile, warnings } = opened.run.state;
   const where = settings.origin ? 'in a worktree of its own' : 'in place';
@@ -72,6 +74,14 @@ export async function resume(call: Call): Promise<void> {
     say(`A connected model began ${run.id}. From here on, its agent is ${run.state.agent.name}.`);
   await runInForeground(call, opened);
   if (run.state.tasks.length > 0) process.exitCode ||= EXIT.paused;
+}
+
+export async function steer(call: Call<{ run?: string }>): Promise<void> {
+  const run = findRunIn(call.cwd, call.flags.run);
+  const wish = call.args.join(' ');
+  steerRun(run, wish);
+  const unread = run.state.agent.name === 'builtin' ? ' Its agent is builtin, whose rules read no wishes.' : '';
+  print(call, { run_id: run.id, wish }, () => `The next brief of ${run.id} will have your wish.${unread}`);
 }
 
 export async function stop(call: Call): Promise<void> {

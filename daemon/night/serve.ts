@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { KaizenError } from '../../engine/errors.js';
 import type { Summary } from '../../engine/index.js';
-import { deadlineOf, findProject, nextCommands, outcomeOf, Run, summaryOf, untilFree } from '../../engine/index.js';
+import { findProject, nextCommands, outcomeOf, Run, summaryOf, untilFree } from '../../engine/index.js';
 import { oneLine } from '../../engine/system/text.js';
 import { type RunWithAgent, startRun, withAgent, work } from '../../wiring/runs.js';
 import { planOf } from '../../wiring/schedules/checks.js';
@@ -42,39 +42,13 @@ function resultOf(run: Run, { slot, until }: Claim): SlotReport {
   return { ...served, outcome: 'failed', message: oneLine(error?.message ?? served.message, 500) };
 }
 
-const DEADLINE_POLL_MS = 200;
-/** The time that a run gets for its review if the deadline passed while the machine was asleep. */
-const GRACE_MS = 120_000;
-
-/**
- * Ends a run by the `--until` time. The run's own time limit cannot do that: it counts working time, which stops while
- * the machine sleeps or the run is interrupted. Returns a function that cancels the deadline.
- */
-function enforceDeadline(run: Run, slot: number, until: number): () => void {
-  let graceEnds = 0;
-  let lastSeen = 0;
-  const check = () => {
-    const { state } = run;
-    const now = Date.now();
-    if (now >= until && lastSeen < until - GRACE_MS / 10) graceEnds = now + GRACE_MS;
-    lastSeen = now;
-    // The engine knows how much of a time limit to leave for the last comparison and the review.
-    const profile = { ...state.profile, limits: { minutes: (until - slot) / 60_000 } };
-    const deadline = slot + deadlineOf({ ...state, profile });
-    if (now >= Math.max(deadline, state.stop ? graceEnds : 0)) run.interrupt('time');
-  };
-  check();
-  const timer = setInterval(check, DEADLINE_POLL_MS);
-  return () => clearInterval(timer);
-}
-
 async function finishRun(opened: RunWithAgent, claim: Claim, notes: string[] = []): Promise<SlotReport> {
   const { run } = opened;
   const { slot, until } = claim;
   await run.own(async () => {
     for (const note of notes) run.warn(note);
-    const cancelDeadline = until ? enforceDeadline(run, Date.parse(slot), Date.parse(until)) : undefined;
-    await work(opened).finally(cancelDeadline);
+    if (until) run.clock.endBy(slot, until);
+    await work(opened);
   });
   const { settings, profile } = run.state;
   if (!settings.origin) writeScheduleRecord(run.folder, { slot, files: await filesHash(run.project, profile) });

@@ -95,7 +95,15 @@ const happeningSchema = z.discriminatedUnion('type', [
   // In place, `ratchet` takes in what the user's own edits did to the KPIs.
   event('measured', { iteration: z.number(), snapshot: snapshotSchema, ratchet: ratchetSchema.optional() }),
   event('analyzed', { text }),
-  event('hypothesized', { analysis: text.optional(), hypotheses: z.array(hypothesisSchema), note: text.optional() }),
+  event('hypothesized', {
+    analysis: text.optional(),
+    hypotheses: z.array(hypothesisSchema),
+    note: text.optional(),
+    /** The earlier iteration whose analysis this is. */
+    from: z.number().optional(),
+  }),
+  event('tried', { task_id: text, files: paths, run: z.array(text) }),
+  // It comes a second time with a repaired change, which is then the last candidate.
   event('proposed', { candidates: z.array(candidateSchema) }),
   event('rejected', { candidate: z.number(), veto: vetoSchema }),
   event('approved', {}),
@@ -104,6 +112,7 @@ const happeningSchema = z.discriminatedUnion('type', [
   event('verified', { evidence: evidenceSchema }),
   event('chosen', { candidate: z.number() }),
   event('decided', { decision: decisionSchema, dead_ends: z.array(deadEndSchema) }),
+  event('moved_on', { from: text }),
   event('logged', { stop: stopSchema.optional() }),
 
   event('stopped', { stop: stopSchema }),
@@ -118,6 +127,7 @@ const happeningSchema = z.discriminatedUnion('type', [
   event('answered', { task_id: text, outcome: outcomeSchema, answer_hash: text.optional() }),
   event('spent', { task_id: text, usage: usageSchema }),
   event('agent_changed', { agent: agentChoiceSchema }),
+  event('wished', { id: text, text }),
   event('warned', { text }),
 ]);
 

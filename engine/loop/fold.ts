@@ -1,12 +1,13 @@
 import type { Evidence } from './change.js';
 import type { EventOf, RunEvent } from './events.js';
+import { REPAIR_KEY } from './next.js';
 import { reasonIs } from './reasons.js';
 import type { Iteration, RunState } from './state.js';
 import { chosenOf, isChoosing, iterationOf } from './state.js';
 import type { Usage } from './tasks.js';
 
 /** Bounds that keep a long run's state from growing. */
-const MAX = { trend: 6, receipts: 24, warnings: 40, deadEnds: 1000 };
+const MAX = { trend: 6, receipts: 24, warnings: 40, wishes: 20, deadEnds: 1000 };
 
 const including = <T>(list: readonly T[], item: T): readonly T[] => (list.includes(item) ? list : [...list, item]);
 
@@ -14,8 +15,8 @@ const including = <T>(list: readonly T[], item: T): readonly T[] => (list.includ
 export function fold(state: RunState, event: RunEvent): RunState {
   const iteration = state.iteration && {
     ...state.iteration,
-    ...changesToIteration(state.iteration, event),
     happened: including(state.iteration.happened, event.type),
+    ...changesToIteration(state.iteration, event),
   };
   const happened = including(state.happened, event.type);
   return {
@@ -37,8 +38,12 @@ function changesToIteration(iteration: Iteration, event: RunEvent): Partial<Iter
       return { facts: event.text };
     case 'hypothesized':
       return { analysis: event.analysis, hypotheses: event.hypotheses, analysisNote: event.note };
+    case 'asked':
+      return event.task.key === REPAIR_KEY ? { repairAskedAt: event.at } : {};
+    case 'tried':
+      return { tries: iteration.tries + 1 };
     case 'proposed':
-      return { candidates: event.candidates };
+      return { candidates: event.candidates, ...(iteration.evidence && forRepair(iteration, iteration.evidence)) };
     case 'rejected':
       return {
         candidates: candidates.map((each, index) => (index === event.candidate ? { ...each, veto: event.veto } : each)),
@@ -58,6 +63,16 @@ function changesToIteration(iteration: Iteration, event: RunEvent): Partial<Iter
   }
 }
 
+/** The broken change becomes one candidate among several, and its repair starts again from approval. */
+const forRepair = ({ firstTrials, chosen = 0, happened }: Iteration, evidence: Evidence): Partial<Iteration> => ({
+  firstTrials: { ...firstTrials, [chosen]: evidence },
+  happened: happened.filter((type) => type !== 'approved'),
+  isRepaired: true,
+  isApplied: false,
+  chosen: undefined,
+  evidence: undefined,
+});
+
 function changesToRun(state: RunState, event: RunEvent): Partial<RunState> {
   switch (event.type) {
     case 'prepared':
@@ -76,6 +91,19 @@ function changesToRun(state: RunState, event: RunEvent): Partial<RunState> {
     }
     case 'measured':
       return measured(state, event);
+    case 'hypothesized': {
+      const { analysis: text, hypotheses, from } = event;
+      return text && !from ? { analysis: { iteration: iterationOf(state).number, text, hypotheses } } : {};
+    }
+    case 'moved_on':
+      // The hypotheses that are left were about the hot spot that is given up.
+      return {
+        exhausted: [...state.exhausted, event.from],
+        patience: 0,
+        analysis: state.analysis && { ...state.analysis, hypotheses: [] },
+      };
+    case 'wished':
+      return { wishes: [...state.wishes, { id: event.id, text: event.text }].slice(-MAX.wishes) };
     case 'applying':
       return { ratchet: event.ratchet ?? state.ratchet };
     case 'decided':
@@ -125,7 +153,9 @@ function measured(state: RunState, { iteration: number, snapshot, ratchet }: Eve
       snapshot,
       facts: '',
       hypotheses: [],
+      tries: 0,
       candidates: [],
+      isRepaired: false,
       firstTrials: {},
       isApplied: false,
     },

@@ -1,8 +1,10 @@
 // Which step a run takes next, and when it stops. Each step is listed with the event that completes it.
 
-import { rulesOf } from '../profile/index.js';
+import { reportedKpis, rulesOf } from '../profile/index.js';
 import { targetReached } from '../ratchet/index.js';
+import type { Candidate } from './change.js';
 import type { Happening, Stop } from './events.js';
+import { usesModel } from './settings.js';
 import type { Iteration, RunState } from './state.js';
 import { isChoosing } from './state.js';
 
@@ -28,6 +30,7 @@ export type Step =
   | 'apply'
   | 'verify'
   | 'choose'
+  | 'repair'
   | 'decide'
   | 'log'
   | keyof typeof ENDING
@@ -40,26 +43,36 @@ function firstOpen<Name extends Step>(steps: Record<Name, Happening['type']>, ha
 export function next(state: RunState): Step {
   const { happened, stop } = state;
   const iteration = state.iteration?.happened.includes('logged') ? undefined : state.iteration;
-  if (!stop) return firstOpen(BOOTSTRAP, happened) ?? (iteration ? nextIn(iteration) : 'measure');
+  if (!stop) return firstOpen(BOOTSTRAP, happened) ?? (iteration ? nextIn(state, iteration) : 'measure');
   // A change that is under way still gets its decision, which takes it out of the workspace.
   if (iteration?.candidates.length && !happened.includes('concluded')) return iteration.decision ? 'log' : 'decide';
   return firstOpen(ENDING, happened) ?? 'ended';
 }
 
-function nextIn(iteration: Iteration): Step {
+function nextIn(state: RunState, iteration: Iteration): Step {
   if (iteration.decision) return 'log';
-  if (iteration.evidence) return 'decide';
+  if (iteration.evidence) return needsRepair(state, iteration) ? 'repair' : 'decide';
   const step = firstOpen(PROPOSING, iteration.happened);
   if (step) return step;
   if (nextToTry(iteration) === undefined) return 'choose';
   return iteration.isApplied ? 'verify' : 'apply';
 }
 
+export const REPAIR_KEY = 'propose 0 repair';
+
+/** A model's change that broke a guard or the measurer goes back once. Without a usable repair, the failure stands. */
+function needsRepair({ agent, profile, outcomes }: RunState, { evidence, isRepaired }: Iteration): boolean {
+  if (isRepaired || !usesModel(agent) || reportedKpis(profile).length > 0) return false;
+  if (!/^(guard|measurer)_failed$/.test(evidence?.veto?.code ?? '')) return false;
+  const outcome = outcomes[REPAIR_KEY];
+  return !outcome || ('answer' in outcome && !(outcome.answer as Candidate).veto);
+}
+
 /** Several candidates each get a first trial. Then the best is chosen, and tried again on fresh samples. */
 export function nextToTry(iteration: Iteration): number | undefined {
   if (!isChoosing(iteration)) return iteration.chosen ?? 0;
   const viable = viableIn(iteration);
-  return viable.length > 1 ? viable.find((index) => !iteration.firstTrials[index]) : undefined;
+  return viable.length > 1 && !iteration.isRepaired ? viable.find((index) => !iteration.firstTrials[index]) : undefined;
 }
 
 export const viableIn = ({ candidates }: Iteration): number[] =>

@@ -16,6 +16,8 @@ export const agentChoiceSchema = z.object({
 });
 export type AgentChoice = z.infer<typeof agentChoiceSchema>;
 
+export const usesModel = ({ name }: AgentChoice): boolean => name !== 'builtin' && name !== 'command';
+
 /** All that is fixed when a run starts. */
 export const settingsSchema = z.object({
   run_id: z.string(),
@@ -32,6 +34,15 @@ export const settingsSchema = z.object({
   scope_overrides: z.array(z.string()),
   agent: agentChoiceSchema,
   candidates: z.number(),
+  /** The wish that the run began with. */
+  goal: z.string().optional(),
+  /** Spent patience moves on to the next hot spot. */
+  keep_going: z.boolean().optional(),
+  /** The moment by which the run has ended. */
+  until: z.string().optional(),
+  /** The project's CLAUDE.md and AGENTS.md, and the lessons of earlier runs, as they were at the start. */
+  instructions: z.string().optional(),
+  lessons: z.string().optional(),
   /** Absent in place. */
   origin: originSchema.optional(),
   previous: z.object({ run_id: z.string(), current: valuesSchema, measurer_hash: z.string().nullable() }).optional(),

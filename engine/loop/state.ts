@@ -1,4 +1,5 @@
 import type { MeasurerRecord } from '../measure/config.js';
+import type { HotSpot } from '../measure/contract.js';
 import type { Snapshot } from '../measure/snapshot.js';
 import type { Profile } from '../profile/index.js';
 import type { Comparison, Ratchet, Values } from '../ratchet/index.js';
@@ -43,6 +44,12 @@ export interface RunState {
   /** The KPIs at the start of the last few iterations. */
   trend: Values[];
   iteration?: Iteration;
+  /** The analyzer's latest answer, which several iterations use. */
+  analysis?: { iteration: number; text: string; hypotheses: Hypothesis[] };
+  /** What people have asked for, oldest first. */
+  wishes: { id: string; text: string }[];
+  /** The hot spots at which patience ran out, by `nameOfSpot`. */
+  exhausted: string[];
 
   completed: number;
   patience: number;
@@ -74,7 +81,13 @@ export interface Iteration {
   analysis?: string;
   analysisNote?: string;
   hypotheses: Hypothesis[];
+  /** How many drafts were tried. */
+  tries: number;
   candidates: Candidate[];
+  /** The last candidate mends one that broke a guard or the measurer. */
+  isRepaired: boolean;
+  /** When the broken one had been taken out, and its repair was asked for. */
+  repairAskedAt?: string;
   /** Among several candidates: what a first trial of each showed, and which was best. */
   firstTrials: Record<number, Evidence>;
   chosen?: number;
@@ -120,6 +133,8 @@ export function initialState(settings: Settings, at: string): RunState {
     refusedScripts: [],
     ratchet: { current: {}, best: {}, noisy: [], spread: {}, agreed: {}, carried: {}, carriedError: {} },
     trend: [],
+    wishes: settings.goal ? [{ id: 'goal', text: settings.goal }] : [],
+    exhausted: [],
     completed: 0,
     patience: 0,
     outages: 0,
@@ -143,6 +158,19 @@ export const isAutonomous = (state: RunState): boolean => state.isReleased || st
 /** What the guards and the measurer leave behind when nothing is wrong. Unknown until the baseline is taken. */
 export const usualOutputs = ({ guards, baseline }: RunState): Set<string> | undefined =>
   baseline && new Set([...guards.outputs, ...baseline.outputs]);
+
+/** A function keeps its name when the lines above it change. */
+export const nameOfSpot = ({ file, line, function: name }: HotSpot): string =>
+  name ? `${name} in ${file}` : `${file}:${line}`;
+
+/** The hot spots at which patience has not run out, worst first. */
+export const openSpots = ({ latest, iteration, exhausted }: RunState): HotSpot[] =>
+  (iteration?.snapshot ?? latest)?.hot_spots.filter((spot) => !exhausted.includes(nameOfSpot(spot))) ?? [];
+
+const USUAL_TRIES = 5;
+
+export const triesLeft = ({ profile, iteration }: RunState): number =>
+  (profile.limits.tries ?? USUAL_TRIES) - (iteration?.tries ?? 0);
 
 export function iterationOf(state: RunState): Iteration {
   if (!state.iteration) throw new Error('no iteration is under way');

@@ -119,7 +119,7 @@ function deadEndsOf(state: RunState, ofChosen: Ruling): DeadEnd[] {
   });
 }
 
-async function takeBack(state: RunState, { trail, workspace, warn }: Needs): Promise<void> {
+export async function takeBack(state: RunState, { trail, workspace, warn }: Needs): Promise<void> {
   const { candidates, onTrial = -1, evidence, number } = iterationOf(state);
   const candidate = candidates[onTrial];
   // A worktree that is about to be removed needs no cleaning.

@@ -2,6 +2,7 @@ import type { Happening } from '../loop/events.js';
 import type { Step } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
 import { setUp } from '../reported/set-up.js';
+import { saveLessons } from '../trail/lessons.js';
 import type { Effects } from '../trial/effects.js';
 import { analyze } from './analyze.js';
 import { apply } from './apply.js';
@@ -14,7 +15,7 @@ import { conclude, finish, review } from './ending.js';
 import { hypothesize } from './hypothesize.js';
 import { log } from './log.js';
 import { measure } from './measure.js';
-import { approve, propose } from './propose.js';
+import { approve, propose, repair } from './propose.js';
 import { choose, verify } from './verify.js';
 
 /** Does one step's work, and returns what happened. After a kill it simply runs again. */
@@ -29,7 +30,7 @@ export const STEPS: Record<Exclude<Step, 'ended'>, Phase> = {
   measurer: getMeasurer,
   baseline: takeFirstMeasurement,
 
-  // Each iteration. PROPOSE includes approval, and VERIFY the choice among several candidates.
+  // Each iteration. PROPOSE includes approval, and VERIFY the choice among several candidates and one repair.
   measure,
   analyze,
   hypothesize,
@@ -38,10 +39,14 @@ export const STEPS: Record<Exclude<Step, 'ended'>, Phase> = {
   apply,
   verify,
   choose,
+  repair,
   decide,
   log,
 
   conclude,
   review,
-  finish,
+  finish(state, effects) {
+    saveLessons(state, effects.trail);
+    return finish(state, effects);
+  },
 };

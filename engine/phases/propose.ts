@@ -1,7 +1,7 @@
 import type { Candidate } from '../loop/change.js';
 import { noCandidate } from '../loop/change.js';
 import type { Happening } from '../loop/events.js';
-import { viableIn } from '../loop/next.js';
+import { REPAIR_KEY, viableIn } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
 import { isAutonomous, iterationOf } from '../loop/state.js';
 import { changeBrief, withPlanAsked } from '../reported/briefs.js';
@@ -9,8 +9,9 @@ import { documentsIn, whoProposes } from '../reported/change.js';
 import type { Answer } from '../tasks/answers.js';
 import { approvalBrief } from '../tasks/approval.js';
 import { ask, replyTo } from '../tasks/ask.js';
-import { proposeBrief } from '../tasks/iteration.js';
+import { proposeBrief, repairBrief } from '../tasks/iteration.js';
 import type { Effects } from '../trial/effects.js';
+import { takeBack } from './decide.js';
 
 const FAILURES = { declined: 'no_proposal', outage: 'agent_failed', unusable: 'apply_failed' };
 
@@ -35,6 +36,17 @@ export async function propose(
     .flatMap((key) => replyTo<Candidate>(state, key) ?? [])
     .map(({ answer, failure }) => answer ?? noCandidate({ code: FAILURES[failure.kind], text: failure.reason }));
   return [{ type: 'proposed', candidates }];
+}
+
+/** Takes a change that broke something out of the workspace, and asks its proposer to mend it. */
+export async function repair(
+  state: RunState,
+  effects: Pick<Effects, 'trail' | 'workspace' | 'warn'>,
+): Promise<Happening[]> {
+  await takeBack(state, effects);
+  const repaired = replyTo<Candidate>(state, REPAIR_KEY)?.answer;
+  if (!repaired) return [ask(state, 'propose', REPAIR_KEY, repairBrief(state, effects.trail.blobs))];
+  return [{ type: 'proposed', candidates: [...iterationOf(state).candidates, repaired] }];
 }
 
 /** Where autonomy asks for it, a person sees each diff before any of its code runs. */

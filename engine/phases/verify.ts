@@ -40,6 +40,7 @@ const mayBeKept = (profile: Profile, { comparison, veto }: Evidence): boolean =>
 /** The best of several candidates. It is partly the luckiest, so it goes through APPLY and VERIFY again. */
 export function choose(state: RunState): Happening[] {
   const iteration = iterationOf(state);
+  if (iteration.isRepaired) return [{ type: 'chosen', candidate: iteration.candidates.length - 1 }];
   const viable = viableIn(iteration);
   const measured = viable.flatMap((index) => {
     const { comparison, veto } = iteration.firstTrials[index] ?? {};

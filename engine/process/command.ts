@@ -3,7 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { constants } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { redact } from '../system/environment.js';
-import { decodeText, lastLines } from '../system/text.js';
+import { decodeText } from '../system/text.js';
+import { failingPart } from './failure.js';
 import { GRACE_MS, kill, killTree, supervised, type Tree } from './tree.js';
 
 export interface CommandOptions {
@@ -110,13 +111,10 @@ export async function runCommand(command: string | readonly string[], options: C
   }
 }
 
-/** A stack trace would push its own message out of the last lines, so only its first frame stays. */
-const withShortStacks = (text: string): string => text.replace(/^([ \t]+at .*\n)(?:[ \t]+at .*\n)+/gm, '$1');
-
+/** How a command failed, in words that follow its name, and what it said; nothing if it passed. */
 export function failureOf(result: CommandResult, timeoutMs: number): { how: string; output: string } | undefined {
   if (result.exitCode === 0 && !result.timedOut) return undefined;
-  const streams = [result.stdout, result.stderr].map((text) => lastLines(withShortStacks(text.slice(-64_000)), 12));
-  const output = redact(streams.filter(Boolean).join('\n'));
+  const output = redact([result.stdout, result.stderr].map(failingPart).filter(Boolean).join('\n'));
   const seconds = Number((timeoutMs / 1000).toPrecision(3));
   return { how: result.timedOut ? `timed out after ${seconds} s` : `failed with exit code ${result.exitCode}`, output };
 }

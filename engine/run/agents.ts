@@ -1,18 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KaizenError } from '../errors.js';
 import type { RunState } from '../loop/state.js';
+import { triesLeft } from '../loop/state.js';
 import type { OpenTask, Usage } from '../loop/tasks.js';
 import type { MeasurerConfig } from '../measure/config.js';
 import { redact } from '../system/environment.js';
 import type { Proposal } from '../tasks/answers.js';
 import type { Task } from '../tasks/ask.js';
 import type { Places } from '../trail/places.js';
+import type { Draft, DraftResult } from '../trial/draft.js';
 import type { Reader } from '../workspace/reader.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { offer, openWorkspace, readerFor } from './access.js';
 import type { Allowance } from './allowance.js';
 import { allowance, less, outOfMoney } from './allowance.js';
 import { answerTask, failTask, OwnProposal, returnTask } from './answers.js';
+import { draftingMs, tryDraft } from './drafts.js';
 import type { Run } from './run.js';
 
 /** Answers agent tasks. Retries, waiting and accounts are the engine's business. */
@@ -33,6 +36,8 @@ export interface AgentContext {
   candidate: number;
   /** Why the last answer to this task went back. */
   refusal?: string;
+  /** For a proposer with tries left. A draft that cannot be tried throws an `answer` error. */
+  drafts?: { try(draft: Draft): Promise<DraftResult>; ms: number };
   reader(): Reader;
   measurerConfig(): MeasurerConfig;
   /** Waits until no other task uses the workspace. */
@@ -84,6 +89,10 @@ const contextFor = (run: Run, task: OpenTask, left: Allowance): AgentContext => 
   signal: run.signal,
   candidate: Number(task.key.split(' ')[1] ?? 0) + 1,
   refusal: task.refusals.at(-1),
+  drafts:
+    task.role === 'proposer' && triesLeft(run.state) > 0
+      ? { try: (draft) => tryDraft(run, task.id, draft), ms: draftingMs(run.state) }
+      : undefined,
   reader: () => readerFor(run),
   measurerConfig: () => run.resources.measurer.config,
   alone: (work) => run.alone(work),

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { usesModel } from '../loop/settings.js';
 import type { RunState } from '../loop/state.js';
 
 /** `stop` and `time` end the run. `suspend` only lets go of it, to be resumed. */
@@ -12,17 +13,18 @@ export class Interrupt extends Error {
 const POLL_MS = 100;
 const REVIEW_MS = 120_000;
 const FINAL_SAMPLES = 40;
+/** A gap this long between two looks at the time means that the machine was asleep. */
+const ASLEEP_MS = 12_000;
 
 /** Another process asks a run's owner to stop by making this file. */
 export const stopRequest = (folder: string): string => join(folder, 'stop-requested');
 
-/** The working time at which the steps at hand must end. The loop leaves room for the last comparison and review. */
-export function deadlineOf(state: RunState): number {
-  const limit = (state.profile.limits.minutes ?? Number.POSITIVE_INFINITY) * 60_000;
+/** How much of a time limit the steps at hand may use. The loop leaves room for the last comparison and review. */
+function usableOf(limit: number, state: RunState): number {
   if (state.isCutShort || state.review) return Number.POSITIVE_INFINITY;
   if (state.stop || state.kept.length === 0) return limit;
   const comparing = state.ratchet.noisy.length > 0 ? FINAL_SAMPLES * (state.latest?.execution_time_ms ?? 0) : 0;
-  const reviewing = ['builtin', 'command'].includes(state.agent.name) ? 0 : REVIEW_MS;
+  const reviewing = usesModel(state.agent) ? REVIEW_MS : 0;
   return limit - Math.min(limit / 5, comparing + reviewing);
 }
 
@@ -33,10 +35,13 @@ export class Clock {
   private since = 0;
   private base = 0;
   private isIdle = false;
+  private window: { from: number; until: number } | undefined;
+  private lastLook = 0;
+  private graceEnds = 0;
 
   constructor(
     private readonly folder: string,
-    private readonly deadline: () => number,
+    private readonly state: () => RunState,
   ) {}
 
   get signal(): AbortSignal {
@@ -51,8 +56,9 @@ export class Clock {
     return existsSync(stopRequest(this.folder));
   }
 
-  private get msLeft(): number {
-    return this.deadline() - this.activeMs;
+  /** Also ends the run by a time of day. Working time cannot do that, as it stops while the machine sleeps. */
+  endBy(from: string, until: string): void {
+    this.window = { from: Date.parse(from), until: Date.parse(until) };
   }
 
   start(activeMs: number): void {
@@ -75,7 +81,18 @@ export class Clock {
 
   check(): void {
     if (this.isAskedToStop) this.interrupt('stop');
-    else if (this.msLeft <= 0) this.interrupt('time');
+    else if (this.isOutOfTime(this.state())) this.interrupt('time');
+  }
+
+  private isOutOfTime(state: RunState): boolean {
+    const { minutes = Number.POSITIVE_INFINITY } = state.profile.limits;
+    if (this.activeMs >= usableOf(minutes * 60_000, state)) return true;
+    if (!this.window) return false;
+    const [{ from, until }, now] = [this.window, Date.now()];
+    // A run that slept through its end still gets its review.
+    if (now >= until && this.lastLook < until - ASLEEP_MS) this.graceEnds = now + REVIEW_MS;
+    this.lastLook = now;
+    return now >= Math.max(from + usableOf(until - from, state), state.stop ? this.graceEnds : 0);
   }
 
   interrupt(kind: Interrupt['kind']): void {

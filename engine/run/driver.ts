@@ -16,6 +16,7 @@ import { askAgent } from './agents.js';
 import { answerTask } from './answers.js';
 import { Interrupt, stopRequest } from './clock.js';
 import type { Run } from './run.js';
+import { takeWishes } from './wishes.js';
 
 /** Someone who can be asked right now. No answer pauses the run. */
 export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
@@ -41,6 +42,7 @@ async function advance(run: Run): Promise<void> {
   for (let step = run.step; step !== 'ended'; step = run.step) {
     run.clock.check();
     run.signal.throwIfAborted();
+    takeWishes(run);
     const { state } = run;
     if (state.tasks.length > 0) return;
     run.tell({ type: 'step', step });
@@ -72,7 +74,9 @@ function stopFor(state: RunState, cause: unknown): Stop | undefined {
     const message = 'the time limit ran out before the first iteration';
     return {
       reason: 'time_limit',
-      error: state.iteration ? undefined : { code: 'system', message, fix: 'Raise --max-minutes.' },
+      error: state.iteration
+        ? undefined
+        : { code: 'system', message, fix: 'Raise --max-minutes, or give a later --until.' },
     };
   }
   if (!(cause instanceof KaizenError && ENDS_THE_RUN.includes(cause.code))) return undefined;

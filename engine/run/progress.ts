@@ -1,5 +1,5 @@
 import type { RunEvent } from '../loop/events.js';
-import type { Step } from '../loop/next.js';
+import { REPAIR_KEY, type Step } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
 import { chosenOf } from '../loop/state.js';
 import { formatNumber, movesOf } from '../ratchet/index.js';
@@ -24,6 +24,10 @@ function decisionLine({ iteration, profile }: RunState): string | undefined {
 /** What is worth a line in a log, as it happens. */
 export function progressLine(state: RunState, event: RunEvent): string | undefined {
   if (event.type === 'logged') return decisionLine(state);
+  if (event.type === 'wished') return `Steered: ${oneLine(event.text, 200)}`;
+  if (event.type === 'moved_on') return `No more gains in ${oneLine(event.from, 200)}; moving on to the next hot spot.`;
+  if (event.type === 'asked' && event.task.key === REPAIR_KEY)
+    return `The change goes back for repair: ${oneLine(state.iteration?.evidence?.veto?.text ?? '', 300)}`;
   if (event.type === 'measurer_refused')
     return `The measurer goes back for repair: ${oneLine(event.problems.join(' '), 300)}`;
   if (event.type === 'guards_checked' && event.guards.times.length > 0)

@@ -5,7 +5,7 @@ import type { Settings } from '../loop/settings.js';
 import type { RunState } from '../loop/state.js';
 import type { BuiltinMeasurer } from '../measure/builtin.js';
 import { Trail } from '../trail/trail.js';
-import { Clock, deadlineOf, type Interrupt } from './clock.js';
+import { Clock, type Interrupt } from './clock.js';
 import type { Progress } from './progress.js';
 import { Resources } from './resources.js';
 
@@ -25,7 +25,12 @@ export class Run {
   /** With `settings`, this begins the run. */
   constructor(folder: string, builtins: readonly BuiltinMeasurer[], settings?: Settings) {
     this.trail = new Trail(folder, settings);
-    this.clock = new Clock(folder, () => deadlineOf(this.state));
+    this.clock = new Clock(folder, () => this.state);
+    const {
+      startedAt,
+      settings: { until },
+    } = this.state;
+    if (until) this.clock.endBy(startedAt, until);
     this.resources = new Resources(this.trail, builtins, this.clock, {
       note: (text) => this.note(text),
       warn: (text) => this.warn(text),

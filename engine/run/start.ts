@@ -6,11 +6,14 @@ import type { BuiltinMeasurer } from '../measure/builtin.js';
 import { git } from '../process/git.js';
 import type { LoadedProfile, Profile } from '../profile/index.js';
 import { formatDiagnostic } from '../profile/index.js';
+import { redact } from '../system/environment.js';
 import { isInside, namesIn, readJson } from '../system/files.js';
-import { plural } from '../system/text.js';
+import { clip, plural } from '../system/text.js';
+import { lessonsFile, readLessons } from '../trail/lessons.js';
 import { pinsFor } from '../trail/pins.js';
 import { profileReference } from '../trail/places.js';
 import { claimRunFolder, readSummary, runsFolder, runsOf } from '../trail/runs.js';
+import { instructionsOf } from '../workspace/instructions.js';
 import type { Origin } from '../workspace/project.js';
 import { committedFiles, liveFiles, originOf, uncommittedFiles } from '../workspace/project.js';
 import { Scope } from '../workspace/scope.js';
@@ -18,7 +21,7 @@ import type { RunRequest } from './preflight.js';
 import { checkBranchName, checkMeasurable, withScopeFound } from './preflight.js';
 import { Run } from './run.js';
 
-export interface Plan extends RunRequest {
+export interface Plan extends RunRequest, Pick<Settings, 'goal' | 'keep_going' | 'until'> {
   loaded?: LoadedProfile;
   agent: AgentChoice;
   candidates: number;
@@ -28,6 +31,8 @@ export interface Plan extends RunRequest {
   schedule?: string;
   warnings: string[];
 }
+
+const MAX_LESSON_CHARS = 20_000;
 
 async function leftOut(project: string, origin: Origin, profile: Profile): Promise<string[]> {
   const scope = Scope.of(profile);
@@ -65,8 +70,8 @@ function checkAlone(project: string): void {
   }
 }
 
-/** Checks all that can be checked for nothing, then takes the run id. The run has done no work yet. */
-export async function createRun(plan: Plan, builtins: readonly BuiltinMeasurer[]): Promise<Run> {
+/** Checks all that can be checked for nothing, and changes nothing. */
+export async function checkPlan(plan: Plan, builtins: readonly BuiltinMeasurer[]) {
   const { project, loaded } = plan;
   const head = plan.profile.workspace.mode === 'worktree' ? await originOf(project) : undefined;
   if (head) await checkBranchName(project);
@@ -84,6 +89,14 @@ export async function createRun(plan: Plan, builtins: readonly BuiltinMeasurer[]
     ...notes,
     ...(origin ? await leftOut(project, origin, profile) : []),
   ];
+  return { origin, files, profile, runs, warnings };
+}
+
+/** Takes the run id. The run has done no work yet. */
+export async function createRun(plan: Plan, builtins: readonly BuiltinMeasurer[]): Promise<Run> {
+  const { project, loaded } = plan;
+  const { origin, profile, runs, warnings } = await checkPlan(plan, builtins);
+  const lessons = readLessons(lessonsFile(project, profile.name, plan.user));
   const branches = origin
     ? await git(project, ['for-each-ref', '--format=%(refname:lstrip=3)', 'refs/heads/kaizen/', 'refs/remotes/'])
     : '';
@@ -102,6 +115,11 @@ export async function createRun(plan: Plan, builtins: readonly BuiltinMeasurer[]
       scope_overrides: plan.scopeOverrides,
       agent: plan.agent,
       candidates: plan.candidates,
+      goal: plan.goal,
+      keep_going: plan.keep_going,
+      until: plan.until,
+      instructions: instructionsOf(project, Scope.of(profile)),
+      lessons: lessons && clip(redact(lessons), MAX_LESSON_CHARS),
       origin,
       previous,
       builds_on: plan.base?.run_id,

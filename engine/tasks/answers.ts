@@ -98,7 +98,7 @@ export function answerSchema(kind: TaskKind): Record<string, unknown> {
 }
 
 /** Models often send JSON as a string, and `null` for what they mean to leave out. */
-function tidied(answer: unknown): unknown {
+export function tidied(answer: unknown): unknown {
   try {
     const json = typeof answer === 'string' ? answer : JSON.stringify(answer);
     return JSON.parse(json, (_key, value) => value ?? undefined);

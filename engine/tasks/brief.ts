@@ -8,7 +8,7 @@ import { clip, oneLine, plain } from '../system/text.js';
 import { folderMark } from './ask.js';
 
 /** About 3,400 tokens of prose, which leaves room for the answer's schema. */
-const MAX_BRIEF_CHARS = 11_000;
+export const MAX_BRIEF_CHARS = 11_000;
 
 export interface Section {
   heading: string;
@@ -23,7 +23,7 @@ export interface Section {
 const asData = (source: string, text: string): string =>
   `<data source="${source}">\n${plain(text).replace(/<(\/?data)/gi, '‹$1')}\n</data>`;
 
-/** Joins sections, and shortens the longest until all fit. The last section, on the answer, stays whole. */
+/** Joins sections, and shortens the longest until all fit. The one on the answer stays whole. */
 export function compose(intro: string, all: Section[], maxChars = MAX_BRIEF_CHARS): string {
   const sections = all.flatMap((section) => (section.body ? [{ ...section, body: section.body }] : []));
   const render = () =>
@@ -33,7 +33,7 @@ export function compose(intro: string, all: Section[], maxChars = MAX_BRIEF_CHAR
   const weight = ({ body, optional }: (typeof sections)[number]) => body.length * (optional ? 2 : 1);
   // Bytes stand in for tokens better than characters do, in any script.
   while (Buffer.byteLength(render()) > maxChars) {
-    const [longest] = sections.slice(0, -1).sort((a, b) => weight(b) - weight(a));
+    const [longest] = sections.filter(({ heading }) => heading !== 'Answer').sort((a, b) => weight(b) - weight(a));
     if (!longest || longest.body.length < 100) break;
     longest.body = clip(longest.body, Math.floor(longest.body.length * 0.85));
   }

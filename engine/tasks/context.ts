@@ -29,7 +29,10 @@ export function writeContext(state: RunState, places: Places): void {
   const script = state.tasks[0]?.script ?? (reviewed ?? state.refusedScripts.at(-1))?.source;
   if (script) writeAtomic(join(folder, 'measurer.txt'), script);
   if (isReview) writeAtomic(join(folder, 'kept.diff'), keptDiffs(state, places.folder));
-  // Their titles are a proposer's account of its work, which the reviewer does not get.
+  const { instructions, lessons } = state.settings;
+  if (instructions) writeAtomic(join(folder, 'instructions.md'), instructions);
+  // These hold a proposer's account of its work, which the reviewer does not get.
+  if (lessons) writeAtomic(join(folder, 'lessons.md'), isReview ? '' : lessons);
   writeAtomic(join(folder, 'dead-ends.md'), `${(isReview ? [] : state.deadEnds).map(deadEndLine).join('\n')}\n`);
 }
 

@@ -112,7 +112,8 @@ function checkUnedited(root: string, edits: readonly Edit[], since: string): voi
 /** Edits that do not apply are the agent's to mend, and throw. */
 function changesOf(state: RunState, { root, isLive }: Workspace, edits: readonly Edit[]): FileChange[] | Veto {
   try {
-    if (isLive) checkUnedited(root, edits, iterationOf(state).snapshot.timestamp);
+    const { repairAskedAt, snapshot } = iterationOf(state);
+    if (isLive) checkUnedited(root, edits, repairAskedAt ?? snapshot.timestamp);
     const changes = resolveEdits(root, edits);
     return changes.length > 0 ? changes : { code: 'no_proposal', text: 'the edits change nothing' };
   } catch (error) {
@@ -121,6 +122,24 @@ function changesOf(state: RunState, { root, isLive }: Workspace, edits: readonly
     if (veto && error instanceof KaizenError) return veto;
     throw error;
   }
+}
+
+/** What edits come to, and what the checks before a trial say. A change that holds a key is not even returned. */
+export async function checkEdits(
+  state: RunState,
+  effects: Needs,
+  given: readonly Edit[],
+  checklist: Checklist,
+): Promise<{ changes?: FileChange[]; fingerprint?: string; veto?: Veto }> {
+  const { workspace } = effects;
+  const { root } = await workspace.current();
+  const edits = given.map((edit) => ({ ...edit, path: canonicalPath(root, edit.path) }));
+  const changes =
+    (await checklist.run('named', namedFiles(state, workspace, edits))) ?? changesOf(state, workspace, edits);
+  if (!Array.isArray(changes)) return { veto: changes };
+  const proposed = await proposedChange(state, effects, changes);
+  const veto = await checklist.run('proposed', proposed);
+  return veto?.code === SECRET ? { veto } : { changes, fingerprint: proposed.fingerprint, veto };
 }
 
 export async function candidateOf(state: RunState, effects: Needs, proposal: Proposal): Promise<Candidate> {
@@ -135,24 +154,9 @@ export async function candidateOf(state: RunState, effects: Needs, proposal: Pro
     base: workspace.isLive ? undefined : headOf(state),
   };
   const checklist = new Checklist(checksWith(await sampling.measurer.checks()));
-  const refused = (veto: Veto): Candidate => ({ ...described, change: [], checks: checklist.results, veto });
-
-  const { root } = await workspace.current();
-  const edits = (proposal.edits ?? []).map((edit) => ({ ...edit, path: canonicalPath(root, edit.path) }));
-  const early = proposal.veto ?? (await checklist.run('named', namedFiles(state, workspace, edits)));
-  const changes = early ?? changesOf(state, workspace, edits);
-  if (!Array.isArray(changes)) return refused(changes);
-
-  const proposed = await proposedChange(state, effects, changes);
-  const veto = await checklist.run('proposed', proposed);
-  if (veto?.code === SECRET) return refused(veto);
-  const { fingerprint } = proposed;
-  return {
-    ...described,
-    change: trail.blobs.store(changes),
-    patch_id: patchId(changes),
-    fingerprint,
-    checks: checklist.results,
-    veto,
-  };
+  const { changes, fingerprint, veto } = proposal.veto
+    ? { veto: proposal.veto }
+    : await checkEdits(state, effects, proposal.edits ?? [], checklist);
+  const stored = changes && { change: trail.blobs.store(changes), patch_id: patchId(changes), fingerprint };
+  return { ...described, change: [], ...stored, checks: checklist.results, veto };
 }

@@ -76,6 +76,19 @@ export class Guards {
     return failure;
   }
 
+  /** Runs each of these once, until one fails. It learns nothing from them, as a draft decides nothing. */
+  async tryOnce(checkout: Checkout, guards: readonly Guard[]): Promise<{ guard: Guard; failure?: Failure }[]> {
+    const unbuilt = await this.setUp(checkout);
+    if (unbuilt) return [{ guard: unbuilt.guard, failure: unbuilt }];
+    const results = [];
+    for (const guard of guards) {
+      const { failure } = await this.attempt(checkout, guard);
+      results.push({ guard, failure });
+      if (failure) break;
+    }
+    return results;
+  }
+
   /** The same in a copy, with only the guards that are named as builds. Returns the result of the one that failed. */
   async buildCopy(copy: CommandFolder): Promise<CommandResult | undefined> {
     for (const guard of this.state.guards.first

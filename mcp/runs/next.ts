@@ -22,7 +22,10 @@ const submitCall = (call: Call, { run }: Session, task: Task): string =>
 
 export function howToAnswer(call: Call, session: Session, task: Task): string {
   const reading = suggest(call, 'kaizen_read', { run_id: session.run.id, path: 'FILE' });
-  return `You are the ${task.role}: do what the task's brief asks. Read the run's own copy of the files with ${reading}, or search it with "pattern", and edit no file yourself. Then call ${submitCall(call, session, task)} with an answer that fits the task's answer_schema.`;
+  const draft = { run_id: session.run.id, task_id: task.id, edits: [], run: ['guards', 'measure', 'profile'] };
+  const trying =
+    task.role === 'proposer' ? ` Try your edits with ${suggest(call, 'kaizen_try', draft).replace('[]', '[…]')}.` : '';
+  return `You are the ${task.role}: do what the task's brief asks. Read the run's own copy of the files with ${reading}, or search it with "pattern", and edit no file yourself.${trying} Then call ${submitCall(call, session, task)} with an answer that fits the task's answer_schema.`;
 }
 
 function delegation(call: Call, session: Session, tasks: Task[]): string {

@@ -90,6 +90,29 @@ function Actions({ progress: { run, task, stopping } }: { progress: Progress }) 
   );
 }
 
+function Steer({ progress: { run, stopping } }: { progress: Progress }) {
+  const [wish, setWish] = useState('');
+  async function submit(event: Event) {
+    event.preventDefault();
+    if ('done' in (await send({ run: run.ref, action: 'steer', note: wish }))) setWish('');
+  }
+  if (stopping) return null;
+  return (
+    <form class="actions" onSubmit={submit}>
+      <input
+        aria-label="Wish"
+        placeholder="A wish, such as: leave the lexer alone"
+        maxLength={1000}
+        value={wish}
+        onInput={(event) => setWish(event.currentTarget.value)}
+      />
+      <button type="submit" disabled={!wish.trim()}>
+        Steer
+      </button>
+    </form>
+  );
+}
+
 function Card({ waiting, progress }: { waiting?: Waiting; progress?: Progress }) {
   const run = waiting?.run ?? progress?.run;
   if (!run) return null;
@@ -116,7 +139,12 @@ function Card({ waiting, progress }: { waiting?: Waiting; progress?: Progress })
       ))}
       {brief && <Prose text={brief.startsWith(title) ? brief.slice(title.length).replace(/^\./, '') : brief} />}
       {(!canAct || needsTyping) && waiting?.commands.map((text) => <Command key={text} text={text} />)}
-      {canAct && <Actions key={progress.task?.id} progress={progress} />}
+      {canAct && (
+        <>
+          <Actions key={progress.task?.id} progress={progress} />
+          <Steer progress={progress} />
+        </>
+      )}
       {progress && !exported && !canAct && (
         <p class="muted">
           To answer or stop it here, open the link that <code>kaizen dashboard</code> printed.

@@ -28,6 +28,9 @@ inBrowser('the live dashboard', (open) => {
     await press(page, 'Approve');
     expect(page.url()).not.toContain('token');
     await sees(page, 'Iteration 2: Step 2');
+    await page.getByLabel('Wish').fill('Go gently');
+    await press(page, 'Steer');
+    await sees(page, 'The next brief will have your wish');
     await page.getByLabel('Note').fill('Too bold');
     await press(page, 'Reject');
     await sees(page, 'Iteration 3: Step 3');
@@ -35,6 +38,7 @@ inBrowser('the live dashboard', (open) => {
 
     const trail = project.trail();
     expect(trail.json('summary.json')).toMatchObject({ convergence_reason: 'user_stopped', current: { score: 80 } });
+    expect(trail.events().findLast(({ task }) => task?.kind === 'propose').task.brief).toContain('Go gently');
     expect(trail.decision(2)).toMatchObject({ reason: 'rejected', reasoning: expect.stringContaining('Too bold') });
   });
 

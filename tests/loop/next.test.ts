@@ -32,7 +32,11 @@ function happening(step, state, coin, width) {
         ? { type: 'applied', veto: coin() && coin() ? veto : undefined }
         : { type: 'applying', candidate: index };
     },
-    verify: () => ({ type: 'verified', evidence: { guards: [], comparison: { deltas: {} } } }),
+    verify: () => ({
+      type: 'verified',
+      evidence: coin() ? { guards: [], comparison: { deltas: {} } } : { guards: [], veto: { code: 'guard_failed' } },
+    }),
+    repair: () => ({ type: 'proposed', candidates: [...iteration.candidates, { change: [] }] }),
     choose: () => ({ type: 'chosen', candidate: viableIn(iteration).at(coin() ? 0 : -1) ?? 0 }),
     decide: () => {
       const isKept = iteration.evidence?.comparison && coin();
@@ -53,11 +57,11 @@ function deepFreeze(value) {
   return value;
 }
 
-test('every proposed change is decided once, only what was applied is verified, and the run ends', () => {
+test('every proposed change is repaired at most once and decided once, only what was applied is verified, and the run ends', () => {
   const runs = [fc.infiniteStream(fc.boolean()), fc.integer({ min: 1, max: 3 }), fc.nat(120)] as const;
   fc.assert(
     fc.property(...runs, (coins, width, stopAt) => {
-      let state = initialState({ profile, warnings: [] }, '');
+      let state = initialState({ profile, agent: { name: 'mcp' }, warnings: [] }, '');
       const types = [];
       for (let step = next(state); step !== 'ended'; step = next(state)) {
         expect(types.length).toBeLessThan(300);
@@ -74,7 +78,7 @@ test('every proposed change is decided once, only what was applied is verified, 
       const order = types
         .filter((type) => /^(proposed|decided|logged|concluded|reviewed|finished)$/.test(type))
         .join(' ');
-      expect(order).toMatch(/^(proposed decided logged )*concluded reviewed finished$/);
+      expect(order).toMatch(/^((proposed ){1,2}decided logged )*concluded reviewed finished$/);
       expect(state.completed).toBeLessThanOrEqual(profile.iteration_budget);
     }),
     { seed: 12, numRuns: 300 },

@@ -19,7 +19,7 @@ export function testLoops(connect, { read, keyName, timeout }) {
     expect(summary).toMatchObject({ baseline: { todos: 9 }, current: { todos: 7 }, adversarial_review: 'passed' });
     expect(project.git('show', `${summary.branch}:src/notes.txt`)).toContain('done 1\ndone 2\nTODO 3');
     expect(model.calls.map(({ kind }) => kind).join(' ')).toBe(
-      'write_measurer write_measurer review_measurer analyze propose analyze propose review_run',
+      'write_measurer write_measurer review_measurer analyze propose propose review_run',
     );
     expect(model.of('write_measurer')[1].prompt).toMatch(/NameError.*print\(totl\)/s);
     expect(trail.text('measure.py').trim()).toBe(PYTHON.trim());
@@ -43,9 +43,22 @@ export function testLoops(connect, { read, keyName, timeout }) {
       5,
     );
     expect(stdout).toContain(
-      `$${summary.cost_usd.toFixed(4)} (8 model calls, ${100 * steps} tokens in, ${20 * steps} out)`,
+      `$${summary.cost_usd.toFixed(4)} (7 model calls, ${100 * steps} tokens in, ${20 * steps} out)`,
     );
     expect(wholeTrail(trail) + stdout + stderr).not.toContain(project.env[keyName]);
+  });
+
+  test('the proposer tries a draft, and reads what it showed', async () => {
+    const project = notesProject({ guards: ['grep -q "TODO 1" src/notes.txt || { echo "no first note"; exit 1; }'] });
+    const drafts = [resolving(1), resolving(77), resolving(2, 3)].map(({ answer: { edits } }) => ({ edits }));
+    const propose = ({ step, tools }) =>
+      drafts[step] ? { tool: tools.find((name) => name.endsWith('try')), input: drafts[step] } : resolving(2, 3);
+    const { code, stderr, model, summary } = await runWith(connect, project, { propose });
+    expect(code, stderr).toBe(0);
+    const shown = [/exit code 1\nno first note/, /`old` is not in the file/, /passed\ntodos: 7, against 9/];
+    expect(model.requests.at(-2).toolResults).toEqual(shown.map((text) => expect.stringMatching(text)));
+    expect(model.of('analyze')[0].tools.join()).not.toContain('try');
+    expect(summary).toMatchObject({ current: { todos: 7 }, model_calls: 3 });
   });
 
   test('a malformed answer and a cut-off one go back with the reason', async () => {

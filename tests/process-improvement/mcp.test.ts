@@ -34,7 +34,8 @@ test("over MCP, a person's words are relayed as they are, and a terminal can rep
   expect(waiting.task.brief).toContain(`Plan: The manager starts on Monday\nReview date: ${dayIn(10)}`);
   const next = await inTurn(waiting, { kpis: { lead_time: 4 } }, ANALYSIS, change('Stamp', 'Seal'), { approved: true });
   expect(project.read('sop.md')).toContain('Seal');
-  const { json } = await project.kaizen('report', 'lead_time=4,5', '--json');
+  expect((await project.kaizen('report', 'lead_time=4,5', '--json')).json.agent).toBe('mcp');
+  const { json } = await project.kaizen('resume', '--agent', 'builtin', '--json');
   expect(json.task).toMatchObject({ kind: 'propose', role: 'person' });
   expect(project.read('sop.md')).toBe(DAILY);
   expect(project.trail().reasons()).toEqual(['improved', 'regressed']);

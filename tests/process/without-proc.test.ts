@@ -8,10 +8,10 @@ import { ps } from '../../engine/system/identity.js';
 import { holderOf, tryLock } from '../../engine/system/lock.js';
 import { tempFolder, until } from '../support/project.js';
 
-vi.mock('../../engine/system/tree.js', async (original) => ({
-  ...(await original<object>()),
-  statOf: () => undefined,
-}));
+vi.mock('node:fs', async (original) => {
+  const fs = await original<typeof import('node:fs')>();
+  return { ...fs, readFileSync: (path, options) => fs.readFileSync(`${path}`.replace(/^\/proc/, '/no-proc'), options) };
+});
 
 const withPs = test.skipIf(!ps('-A'));
 

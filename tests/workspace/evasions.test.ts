@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { evasions } from '../../engine/checks/evasions.js';
+import { evasions as check } from '../../engine/checks/evasions.js';
+
+const evasions = (changes) => check.run({ changes });
 
 test('a skip between comments that look like a long string is still seen', () => {
   const [before, after] = ['', '# """\n@pytest.mark.skip\n# """\n'].map((head) =>

@@ -11,7 +11,7 @@ import { committedFiles, liveFiles, originOf } from '../../engine/workspace/proj
 import { Scope } from '../../engine/workspace/scope.js';
 import { isPaid, openAgent } from '../agent.js';
 import { type Config, daemonVariables, environmentFile } from '../config.js';
-import { planRun, type RunPlan } from '../runs.js';
+import { checkHasEnd, planRun, type RunPlan } from '../runs.js';
 import { measurers } from '../toolkit.js';
 import type { Schedule } from './records.js';
 
@@ -22,6 +22,7 @@ const SHELL_TIMEOUT_MS = 30_000;
 /** What a schedule would run now. Its profile and the config may have changed since it was added. */
 export function planOf({ cwd, options, timing }: Subject): RunPlan {
   const plan = planRun(cwd, options);
+  if (!timing.until) checkHasEnd(plan);
   const { agent } = plan;
   const { usd, tokens, minutes } = plan.profile.limits;
   if (isPaid(agent) && (usd ?? tokens ?? minutes ?? timing.until) === undefined) {

@@ -10,8 +10,17 @@ import { earlierRuns } from './earlier.js';
 import { type StartingPoint, treeOf } from './starting-point.js';
 
 /** A hash of everything, other than the project's code, that affects what a run can find. */
-export const settingsHash = ({ profile, agent, candidates, loaded }: RunPlan): string =>
-  sha256(JSON.stringify([profile, agent, candidates, loaded && pinsFor(loaded), packageVersion()]));
+export const settingsHash = ({ profile, agent, candidates, loaded, goal, keep_going }: RunPlan): string =>
+  sha256(
+    JSON.stringify([
+      profile,
+      agent,
+      candidates,
+      loaded && pinsFor(loaded),
+      packageVersion(),
+      ...[goal, keep_going].filter(Boolean),
+    ]),
+  );
 
 /** A hash of the sizes and times of the files in scope. A run in place may have no commit to compare. */
 export async function filesHash(project: string, profile: Profile): Promise<string> {

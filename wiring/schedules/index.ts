@@ -110,7 +110,8 @@ function unpause(schedule: Schedule): void {
 
 /** Adding the same schedule again leaves one, and lets it go on if it was paused. */
 export async function addSchedule(cwd: string, request: ScheduleRequest): Promise<ScheduleChange> {
-  const options = parseRunOptions(request);
+  // A schedule's `until` is part of its timing, and is read in its own time zone.
+  const { until: _until, ...options } = parseRunOptions(request);
   const { timing, warnings: aboutTiming } = parseTiming(request, Date.now());
   const notify = request.notify?.trim();
   if (notify === '') throw new KaizenError('usage', '--notify is empty', 'Give a command, or leave the flag out.');

@@ -3,7 +3,7 @@ import { KaizenError } from '../../engine/errors.js';
 import { nearest } from '../../engine/system/text.js';
 import { CADENCES, type Timing } from './records.js';
 import { endOf, slotAfter } from './slots.js';
-import { iso, nextOnClock } from './wall-clock.js';
+import { iso, nextOnClock, toInstant } from './wall-clock.js';
 
 export interface When {
   every?: string;
@@ -75,6 +75,12 @@ function slotsOf({ every, at, cron }: When, timezone: string, now: number): Omit
   if (cron === undefined) throw new KaizenError('usage', 'the schedule does not say when to run', fix);
   if (every === undefined && at === undefined) return fromCron(cron);
   throw new KaizenError('usage', `--cron and ${every === undefined ? '--at' : '--every'} were both given`, fix);
+}
+
+/** The next moment at which this machine's clock shows the `--until` time. */
+export function nextTime(until: string): string {
+  const zone = zoneOf(undefined);
+  return iso(toInstant(nextOnClock(timeOfDay('--until', until), Date.now(), zone), zone));
 }
 
 export function parseTiming(when: When, now: number): { timing: Timing; warnings: string[] } {

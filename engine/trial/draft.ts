@@ -1,0 +1,134 @@
+// A proposer's try of its edits before it proposes them. What it shows is advice: VERIFY measures for itself.
+
+import { z } from 'zod';
+import { Checklist, checksWith } from '../checks/index.js';
+import { repeats } from '../checks/repeats.js';
+import { KaizenError, MeasurerFailure } from '../errors.js';
+import type { RunState } from '../loop/state.js';
+import { triesLeft } from '../loop/state.js';
+import type { HotSpot } from '../measure/contract.js';
+import type { Guard } from '../profile/index.js';
+import { automatedKpis } from '../profile/index.js';
+import type { Values } from '../ratchet/index.js';
+import { formatNumber, improvement } from '../ratchet/index.js';
+import { entryAt, readText } from '../system/files.js';
+import { hotSpotLines } from '../tasks/brief.js';
+import type { FileChange } from '../workspace/change.js';
+import type { Edit } from '../workspace/edits.js';
+import { editSchema } from '../workspace/edits.js';
+import type { Checkout } from '../workspace/workspace.js';
+import { checkEdits } from './candidate.js';
+import type { Effects } from './effects.js';
+
+export const draftSchema = z.object({
+  edits: z.array(editSchema).default([]).describe('As in a proposal. None: the code as it is'),
+  run: z
+    .array(z.enum(['guards', 'measure', 'profile']))
+    .min(1)
+    .default(['guards', 'measure']),
+  guard: z.string().optional().describe('Run only the guard of this name'),
+});
+
+export type Draft = Omit<z.infer<typeof draftSchema>, 'edits'> & { edits: Edit[] };
+
+export type DraftResult = {
+  guards: { name: string; passed: boolean; output: string }[];
+  kpis: Values;
+  hot_spots: HotSpot[];
+  /** Why a measurement or a profile is missing. */
+  problems: string[];
+  tries_left: number;
+  /** All of the above, for a model or a person to read. */
+  text: string;
+};
+
+type Needs = Pick<Effects, 'trail' | 'workspace' | 'guards' | 'sampling'>;
+
+const MAX_HOT_SPOTS = 10;
+
+/** The draft's change. One that could not be proposed throws, and so costs no try. */
+export async function checkDraft(state: RunState, effects: Needs, draft: Draft): Promise<FileChange[]> {
+  guardsFor(state, draft);
+  if (draft.edits.length === 0) return [];
+  const checks = checksWith(await effects.sampling.measurer.checks()).filter((check) => check !== repeats);
+  const { changes = [], veto } = await checkEdits(state, effects, draft.edits, new Checklist(checks));
+  if (!veto || veto.code === 'no_proposal') return changes;
+  throw new KaizenError('answer', `this change would be refused (${veto.code}): ${veto.text}`);
+}
+
+function guardsFor({ prepared, guards }: RunState, { run, guard: name }: Draft): Guard[] {
+  const all = prepared.guards;
+  if (name === undefined) return run.includes('guards') || guards.first ? all : [];
+  const at = all.findIndex((guard) => guard.name === name || guard.command === name);
+  // Where guards build, the named one may need what those before it make.
+  if (at >= 0)
+    return all.slice(guards.first ? 0 : at, guards.first && run.some((each) => each !== 'guards') ? undefined : at + 1);
+  const known = all.map((guard) => `"${guard.name}"`).join(', ');
+  throw new KaizenError(
+    'answer',
+    `there is no guard "${name}"; ${known ? `the guards are ${known}` : 'the run has none'}`,
+  );
+}
+
+/** Takes the values in the user's copied-in files, such as `.env`, out of what a command printed. */
+function withoutSecrets(text: string, withheld: readonly string[]): string {
+  const small = withheld.filter((path) => (entryAt(path)?.size ?? 0) < 64_000);
+  const values = small.flatMap((path) => [...(readText(path) ?? '').matchAll(/[=:]\s*["']?([^\s"']{8,})/g)]);
+  return values.reduce((rest, [, value = '']) => rest.replaceAll(value, '[withheld]'), text);
+}
+
+async function measure({ sampling }: Needs, checkout: Checkout, { run }: Draft) {
+  try {
+    const sample = run.includes('measure') ? await sampling.read(checkout) : undefined;
+    const profile = run.includes('profile') ? await sampling.profile(checkout) : undefined;
+    const spots = profile?.hot_spots.length ? profile.hot_spots : sample?.details.hot_spots;
+    const problems = [...(sample?.problems ?? []), ...(profile?.problem ? [profile.problem] : [])];
+    return { kpis: sample?.values ?? {}, hot_spots: spots?.slice(0, MAX_HOT_SPOTS) ?? [], problems };
+  } catch (error) {
+    if (!(error instanceof MeasurerFailure)) throw error;
+    return { kpis: {}, hot_spots: [], problems: [`${error.message}\n${error.output}`.trimEnd()] };
+  }
+}
+
+function describe(
+  state: RunState,
+  { guards, kpis, hot_spots, problems, tries_left }: Omit<DraftResult, 'text'>,
+): string {
+  const { current, noisy, spread } = state.ratchet;
+  const values = automatedKpis(state.profile).flatMap((kpi) => {
+    const [now, before] = [kpis[kpi.name], current[kpi.name]];
+    if (now === undefined || before === undefined) return [];
+    const noise = noisy.includes(kpi.name)
+      ? `; one sample, and samples vary by about ${formatNumber(spread[kpi.name] ?? 0)}`
+      : '';
+    return `${kpi.name}: ${formatNumber(now, before)}, against ${formatNumber(before, now)} without the edits (gain ${improvement(kpi, before, now)}${noise})`;
+  });
+  return [
+    ...guards.map(({ name, passed, output }) => `Guard ${name}: ${passed ? 'passed' : output}`),
+    ...values,
+    ...(hot_spots.length > 0 ? ['Hot spots, worst first:', ...hotSpotLines(hot_spots)] : []),
+    ...problems,
+    `Nothing was decided. Tries left: ${tries_left}.`,
+  ].join('\n');
+}
+
+export async function runDraft(
+  state: RunState,
+  effects: Needs,
+  changes: FileChange[],
+  draft: Draft,
+): Promise<DraftResult> {
+  const { workspace } = effects;
+  const safe = (text: string) => withoutSecrets(text, workspace.withheld);
+  const checkout = await workspace.draft(changes, state.prepared.hidden);
+  const guards = (await effects.guards.tryOnce(checkout, guardsFor(state, draft))).map(({ guard, failure }) => ({
+    name: guard.name,
+    passed: !failure,
+    output: failure ? safe(`${failure.how}\n${failure.output}`.trimEnd()) : '',
+  }));
+  // After a failed build, a sample would be of other code.
+  const isUnbuilt = state.guards.first && guards.some(({ passed }) => !passed);
+  const measured = await measure(effects, checkout, isUnbuilt ? { ...draft, run: [] } : draft);
+  const result = { guards, ...measured, problems: measured.problems.map(safe), tries_left: triesLeft(state) };
+  return { ...result, text: describe(state, result) };
+}
