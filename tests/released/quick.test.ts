@@ -1,4 +1,4 @@
-// The runs of a release that tell the most, in little time. ended.test.ts and unfinished.test.ts have the others.
+// The runs of a release that tell the most, in little time. The slow tests beside this have the others.
 import { expect } from 'vitest';
 import { answeredOverMcp, ends, lists, said, withFixture } from './fixture.js';
 
