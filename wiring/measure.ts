@@ -40,6 +40,10 @@ function measurerFor(profile: Profile, project: string) {
   }
   const earlier = [false, true].map((user) => findReusable(runsFolder(project, user), profile, project)).find(Boolean);
   if (earlier) return earlier;
+  if (profile.measurement.builtin) {
+    const fix = `Name one with --measure, or have a model write one: kaizen run ${profile.name} --scope PATH --agent claude`;
+    throw new KaizenError('usage', 'the project has no benchmark', fix);
+  }
   throw new KaizenError(
     'usage',
     `the measurer of ${profile.name} has not been written yet`,

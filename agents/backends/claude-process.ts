@@ -49,7 +49,7 @@ function toolArguments(mailbox: string): string[] {
   return ['--mcp-config', JSON.stringify(config), '--allowedTools', `mcp__kaizen__${name}`];
 }
 
-function argumentsOf({ system, schema, model, reader }: ModelRequest, bounds: Bounds): string[] {
+function argumentsOf({ system, schema, model, reader, tryDraft, timeoutMs }: ModelRequest, bounds: Bounds): string[] {
   const [workspace, ...others] = reader.folders;
   const folders =
     others.length > 0
@@ -58,6 +58,9 @@ function argumentsOf({ system, schema, model, reader }: ModelRequest, bounds: Bo
   const where = `The workspace is ${workspace}; paths in your answer are relative to it.${folders}`;
   const settings = {
     permissions: { deny: reader.hidden.flatMap(denyRules) },
+    // Safe mode would also turn off the try tool. Where there is one, these and the flags do its work.
+    disableAllHooks: true,
+    outputStyle: 'default',
     // Given as settings, these win over the user's own.
     env: {
       // The engine decides when to try again, within the run's time.
@@ -65,10 +68,16 @@ function argumentsOf({ system, schema, model, reader }: ModelRequest, bounds: Bo
       CLAUDE_CODE_MAX_OUTPUT_TOKENS: String(bounds.stepTokens),
       // Or an @path in the project's text would pull that file into the prompt.
       CLAUDE_CODE_DISABLE_ATTACHMENTS: '1',
+      CLAUDE_CODE_DISABLE_CLAUDE_MDS: '1',
+      CLAUDE_CODE_DISABLE_AUTO_MEMORY: '1',
+      // A draft may take long, and the model is to wait for it.
+      CLAUDE_CODE_DISABLE_BACKGROUND_TASKS: '1',
+      MCP_TOOL_TIMEOUT: String(timeoutMs),
+      ENABLE_TOOL_SEARCH: 'false',
     },
   };
   return [
-    ...FIXED_ARGUMENTS,
+    ...FIXED_ARGUMENTS.filter((word) => word !== '--safe-mode' || !tryDraft),
     ...['--model', model, '--system-prompt', `${system}\n\n${where}`, '--json-schema', JSON.stringify(schema)],
     ...['--settings', JSON.stringify(settings), '--max-turns', String(MAX_TURNS)],
     ...(bounds.usd === undefined ? [] : ['--max-budget-usd', bounds.usd.toFixed(6)]),

@@ -11,6 +11,7 @@ import type { Answer } from '../tasks/answers.js';
 import { isFlagged } from '../tasks/answers.js';
 import { ask, replyTo } from '../tasks/ask.js';
 import { reviewRunBrief } from '../tasks/review.js';
+import { saveLessons } from '../trail/lessons.js';
 import type { Effects } from '../trial/effects.js';
 import { unlessFailed } from '../trial/sampling.js';
 import { formerWorkFolder } from '../workspace/place.js';
@@ -78,11 +79,12 @@ export async function review(
   return reviewed('skipped', [], reason);
 }
 
-/** Leaves the trail, and the branch if anything was kept. */
+/** Leaves the trail and the lessons, and the branch if anything was kept. */
 export async function finish(
-  _: RunState,
+  state: RunState,
   { trail, workspace }: Pick<Effects, 'trail' | 'workspace'>,
 ): Promise<Happening[]> {
+  saveLessons(state, trail);
   await workspace.dispose();
   remove(formerWorkFolder(trail.folder, trail.project));
   return [{ type: 'finished' }];

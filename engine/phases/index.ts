@@ -2,7 +2,6 @@ import type { Happening } from '../loop/events.js';
 import type { Step } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
 import { setUp } from '../reported/set-up.js';
-import { saveLessons } from '../trail/lessons.js';
 import type { Effects } from '../trial/effects.js';
 import { analyze } from './analyze.js';
 import { apply } from './apply.js';
@@ -45,8 +44,5 @@ export const STEPS: Record<Exclude<Step, 'ended'>, Phase> = {
 
   conclude,
   review,
-  finish(state, effects) {
-    saveLessons(state, effects.trail);
-    return finish(state, effects);
-  },
+  finish,
 };

@@ -4,6 +4,7 @@ import { cpSync, existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { next } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
+import { benchmarkOf, fileNameOf } from '../measure/config.js';
 import { writeAtomic } from '../system/files.js';
 import type { Places } from '../trail/places.js';
 import { liveFiles } from '../workspace/project.js';
@@ -29,6 +30,8 @@ export function writeContext(state: RunState, places: Places): void {
   const script = state.tasks[0]?.script ?? (reviewed ?? state.refusedScripts.at(-1))?.source;
   if (script) writeAtomic(join(folder, 'measurer.txt'), script);
   if (isReview) writeAtomic(join(folder, 'kept.diff'), keptDiffs(state, places.folder));
+  const workload = benchmarkOf(state.measurer)?.workload;
+  if (workload) writeAtomic(join(folder, fileNameOf('workload', workload.path)), workload.source);
   const { instructions, lessons } = state.settings;
   if (instructions) writeAtomic(join(folder, 'instructions.md'), instructions);
   // These hold a proposer's account of its work, which the reviewer does not get.

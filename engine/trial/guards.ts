@@ -84,8 +84,9 @@ export class Guards {
     for (const guard of guards) {
       const { failure } = await this.attempt(checkout, guard);
       results.push({ guard, failure });
-      if (failure) break;
+      if (failure) return results;
     }
+    checkout.isBuilt = guards.length === this.list.length;
     return results;
   }
 

@@ -76,7 +76,7 @@ export class Sampling {
     if (!kpi)
       return { hot_spots: [], problem: 'There is no profile: no KPI is a time, or measurement.profiler is off.' };
     await this.use.guards.build(checkout);
-    const taken = await takeProfile(this.measurer, this.target(checkout), kpi);
+    const taken = await takeProfile(this.measurer, this.target(checkout, this.timeoutMs(), 'profiler'), kpi);
     await this.cleanUp(checkout);
     return { hot_spots: [], ...taken };
   }

@@ -7,7 +7,7 @@ import type { RunState } from '../../loop/state.js';
 import type { BenchmarkKit } from '../../measure/builtin.js';
 import type { Benchmark, BenchmarkPart } from '../../measure/config.js';
 import { BENCHMARK_FOLDER, fileNameOf, writeMeasurer } from '../../measure/config.js';
-import { remove, writeAtomic } from '../../system/files.js';
+import { remove } from '../../system/files.js';
 import { folderMark } from '../../tasks/ask.js';
 import { textOf } from '../../tasks/benchmark.js';
 import { contextFolder } from '../../tasks/context.js';
@@ -51,7 +51,6 @@ export async function adoptBenchmark(
 
   // A repair or an approval has left both scripts where agents read.
   remove(join(contextFolder(trail), 'measurer.txt'));
-  writeAtomic(join(contextFolder(trail), nameOf('workload')), benchmark.workload.source);
   const { workload, holdout } = benchmark;
   const source = { kind: 'builtin', name, version, benchmark: { workload, holdout, command } } as const;
   const files = Object.entries(benchmarkFiles(benchmark, kit)).map(([file, text]) => [

@@ -9,7 +9,7 @@ export const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 
 
 /** The place among PHASES of the phase that a step belongs to; -1 before the first iteration and after the last. */
 export const phaseIndex = (step: string): number =>
-  PHASES.indexOf({ approve: 'propose', choose: 'verify' }[step] ?? step);
+  PHASES.indexOf({ approve: 'propose', choose: 'verify', repair: 'verify' }[step] ?? step);
 
 const STOPS = new Map([
   ['patience_exceeded', 'out of patience'],
