@@ -68,7 +68,7 @@ test('worktree: no hook runs, so none refuses or rewrites', async () => {
 });
 
 test.each([
-  ['refuses', 'pre-commit', 'echo "lint: no" >&2; exit 1', 'lint: no', '80\n'],
+  ['refuses', 'pre-commit', 'echo "lint: no" >&2; exit 1', 'git refused the commit: lint: no', '80\n'],
   ['refuses the message', 'commit-msg', 'exit 1', 'git refused', '80\n'],
   ['rewrites the file', 'pre-commit', 'echo 81 > src/value; git add src/value', 'a hook changed', '81\n'],
   ["adds the user's work", 'pre-commit', 'git add notes.txt', 'a hook changed', '80\n'],

@@ -45,19 +45,6 @@ test('a keep is committed with the user’s hooks, and takes none of their work 
   expect(project.git('status', '--porcelain', '-uno')).toBe(' M src/draft\n M src/value\nM  staged');
 });
 
-test.each([
-  ['refuses', 'echo no >&2; exit 1', 'git refused the commit: no'],
-  ['rewrites', 'echo >> src/value; git add src/value', 'a hook changed the commit'],
-])('a hook that %s leaves the change uncommitted, and says so', async (_, hook, why) => {
-  const project = scoreProject().write({ '.git/hooks/pre-commit': `#!/bin/sh\n${hook}\n` });
-  chmodSync(project.path('.git/hooks/pre-commit'), 0o755);
-  await inPlace(project, `${setScore(50)}; echo new > src/new`);
-
-  expect(project.trail().decision(1)).toMatchObject({ commit: null, commit_skipped: expect.stringContaining(why) });
-  expect(project.git('log', '--format=%s')).toBe('Start');
-  expect(project.git('status', '--porcelain', 'src')).toBe(' M src/value\n?? src/new');
-});
-
 test('an edit that the user makes while a proposal waits is never overwritten', async () => {
   const project = scoreProject({ autonomy: 'supervised' });
   expect((await inPlace(project, setScore(50))).code).toBe(3);

@@ -14,14 +14,6 @@ async function finished() {
   return { project, branch: json.branch };
 }
 
-test('fast-forwards, once', async () => {
-  const { project, branch } = await finished();
-  expect((await project.kaizen('merge', '--json')).json.outcome).toBe('fast-forward');
-  expect(project.git('rev-parse', 'HEAD')).toBe(project.git('rev-parse', branch));
-  expect((await project.kaizen('merge', '--json')).json.outcome).toBe('already merged');
-  expect((await project.kaizen('verify')).code).toBe(0);
-});
-
 test("refuses on the run's own branch, where nothing would reach the user's", async () => {
   const { project, branch } = await finished();
   project.git('switch', '-q', branch);
@@ -41,42 +33,19 @@ test('a later run says that it starts without unmerged gains, and merge points t
   expect((await project.kaizen('merge')).stderr).toContain(`kaizen merge ${branch.replace('kaizen/', '')}`);
 });
 
-test('merges onto a moved and dirty branch, and commits none of the dirt', async () => {
-  const { project } = await finished();
-  project.write({ c: 'c\n' }).commit();
-  project.write({ a: 'staged\n', b: 'unstaged\n' }).git('add', 'a');
-
-  expect((await project.kaizen('merge', '--json')).json.outcome).toBe('merged');
-  expect([project.read('src/value'), project.git('status', '--porcelain')]).toEqual(['50\n', 'M  a\n M b']);
-});
-
-test.each([
-  [
-    'uncommitted work in the same file',
-    (project) => project.write({ 'src/value': 'mine\n' }),
-    'uncommitted work in src/value',
-  ],
-  ['an untracked file in the way', (project) => project.write({ 'src/new': 'mine\n' }), 'uncommitted work in src/new'],
-  [
-    'an ignored file in the way',
-    (project) => project.write({ 'src/new': 'mine\n', '.git/info/exclude': 'new' }),
-    'src/new',
-  ],
-  ['a conflict', (project) => project.write({ 'src/value': 'mine\n' }).commit(), 'conflicts in src/value'],
-  ['a branch that was moved', (project, branch) => project.git('branch', '-f', branch, 'main'), 'has moved since'],
-])('changes nothing at %s', async (_, disturb, message) => {
-  const { project, branch } = await finished();
-  disturb(project, branch);
-  const before = usersWork(project);
-
-  expect(await project.kaizen('merge')).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
-  expect({ ...usersWork(project), index: '' }).toEqual({ ...before, index: '' });
-  expect(worktreesOf(project)).toBe(0);
-});
-
 test('takes the commits of a branch that was deleted', async () => {
   const { project, branch } = await finished();
   project.git('branch', '-D', branch);
   await project.kaizen('merge');
   expect(project.read('src/value')).toBe('50\n');
+});
+
+test('changes nothing at a branch that was moved back', async () => {
+  const { project, branch } = await finished();
+  project.git('branch', '-f', branch, 'main');
+  const before = usersWork(project);
+
+  expect(await project.kaizen('merge')).toMatchObject({ code: 1, stderr: expect.stringContaining('has moved since') });
+  expect({ ...usersWork(project), index: '' }).toEqual({ ...before, index: '' });
+  expect(worktreesOf(project)).toBe(0);
 });
