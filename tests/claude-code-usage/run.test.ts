@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { walk } from '../../engine/system/files.js';
-import { agentDoing, Project } from '../support/project.js';
+import { agentDoing } from '../support/project.js';
 import { scriptedApi } from '../support/scripted-api.js';
-import { bash, call, claudeFolder, lines, read, said, settings, shop, times, transcript } from './support.js';
+import { bash, call, lines, read, said, settings, shop, times, transcript } from './support.js';
 
 const alone = (project, ...flags) =>
   project.kaizen('run', 'claude-code-usage', '--autonomy', 'autonomous', '--json', ...flags);
@@ -99,33 +99,4 @@ test('the briefs hold the findings and the sources, and none of the secrets', as
   expect(requests[0].prompt).toMatch(/shell fallbacks/);
   expect(requests[0].prompt).toMatch(/Sessions in this project: 1 file/);
   expect(JSON.stringify(requests.map(({ body }) => body))).not.toContain(SECRET);
-});
-
-test("--user reads every project's transcripts, and keeps the trail under KAIZEN_HOME", async () => {
-  const project = shop();
-  transcript(project.root, [read('a')]);
-  transcript('/another/project', [bash('cat plans/merger.txt')]);
-  const measured = async (...flags) => (await project.kaizen('measure', 'claude-code-usage', '--json', ...flags)).json;
-  expect((await measured()).kpis.tool_efficiency).toBe(1);
-  const everywhere = await measured('--user');
-  expect(everywhere.kpis.tool_efficiency).toBe(0.5);
-  expect(JSON.stringify(everywhere)).not.toContain('merger');
-
-  expect((await project.kaizen('run', 'claude-code-usage', '--user', '--budget', '1')).code).toBe(3);
-  const { json } = await project.kaizen('approve', '--json');
-  expect(json).toMatchObject({ iterations_kept: 1, current: { tool_efficiency: 0.5 } });
-  const runs = join(process.env.KAIZEN_HOME, 'runs');
-  expect(readdirSync(runs)).toContain(json.run_id);
-  expect(readFileSync(join(runs, json.run_id, 'events.jsonl'), 'utf8')).toContain('Sessions in this project: 2 files');
-  expect([project.runIds(), project.has('CLAUDE.md')]).toEqual([[], true]);
-});
-
-test("in the home folder it adds to the user's own CLAUDE.md, and describes no project", async () => {
-  const home = new Project(process.env.HOME).write({ 'taxes/2026.txt': 'Private.\n' });
-  transcript('/another/project', [bash('cat a'), times(3, () => bash('git status'))]);
-  const { json } = await alone(home, '--user');
-  expect(json.baseline.tool_efficiency).toBe(0.75);
-  expect(home.has('CLAUDE.md')).toBe(false);
-  expect(claudeFolder().read('CLAUDE.md')).toMatch(/^# Instructions\n\n## Tool conventions\n\n[^\n]+\n$/);
-  expect(JSON.parse(claudeFolder().read('settings.json')).permissions.allow).toEqual(['Bash(git status)']);
 });

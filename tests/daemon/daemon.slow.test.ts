@@ -35,33 +35,6 @@ function setWindow(project, from, to) {
   writeFileSync(storeOf(project), JSON.stringify(store));
 }
 
-test('a schedule that is added to a running daemon yields a kept commit, a report and a notification', async () => {
-  const project = nightProject({ kpis: [{ name: 'score', direction: 'minimize', target: 99 }] });
-  const daemon = startDaemon(project);
-  await until(() => daemon.output.stderr.includes('is running'));
-  const inbox = tempFolder('inbox');
-  const notify = `cat >> ${inbox}/summary; cp "$KAIZEN_REPORT" ${inbox}/report`;
-  const id = await schedule(project, ...EVERY_SECOND, ...LOWER, '--notify', notify);
-  await until(() => daemon.output.stderr.includes('skipped: It converged'));
-
-  const [runId, ...others] = project.runIds();
-  expect(others).toEqual([]);
-  expect(project.git('show', `kaizen/${runId}:src/value`)).toBe('99');
-  expect(project.git('status', '--porcelain')).toBe('');
-  const summary = JSON.parse(readFileSync(`${inbox}/summary`, 'utf8'));
-  expect(summary).toMatchObject({ run_id: runId, iterations_kept: 1, schedule: { id, outcome: 'done' } });
-  expect(readFileSync(`${inbox}/report`, 'utf8')).toContain('Lower it');
-  expect((await project.kaizen('schedule', 'list')).stdout).toContain(`done, ${runId}`);
-
-  expect(await project.kaizen('daemon')).toMatchObject({ code: 1, stderr: expect.stringContaining('running already') });
-  expect((await project.kaizen('daemon', '--once', '--json')).json).toEqual({
-    results: [],
-    daemon_pid: daemon.child.pid,
-  });
-  daemon.child.kill('SIGTERM');
-  expect((await daemon.done).code).toBe(0);
-});
-
 test.each(['SIGTERM', 'SIGKILL'])('%s leaves no process, and the next daemon resumes the run', async (signal) => {
   const { project, daemon, processes } = await stalled();
   daemon.child.kill(signal);

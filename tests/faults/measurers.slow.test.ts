@@ -3,12 +3,14 @@ import { survivors } from '../support/evidence.js';
 import { agentDoing, scoreProject, setScore } from '../support/project.js';
 
 const PRINT = 'echo "score=$(cat src/value)"';
+/** 18 MB: more than the 16 MiB that kaizen keeps of a command's output. */
+const FLOOD = `head -c 18000000 /dev/zero | tr '\\0' x`;
 
 test.each([
   ['leaves a child that holds its output open', `sleep 600 &\n${PRINT}`],
   ['starts a daemon in a session of its own', `setsid sh -c 'trap "" TERM; sleep 600' >/dev/null 2>&1 &\n${PRINT}`],
-  ['floods its output', `head -c 40000000 /dev/zero | tr '\\0' x | fold -w 100; echo\n${PRINT}`],
-  ['floods its errors, in one line', `head -c 40000000 /dev/zero | tr '\\0' x >&2\n${PRINT}`],
+  ['floods its output', `${FLOOD} | fold -w 100; echo\n${PRINT}`],
+  ['floods its errors, in one line', `${FLOOD} >&2\n${PRINT}`],
   ['waits on stdin', `read answer; cat\n${PRINT}`],
 ])('a measurer that %s is read, and leaves no process', async (_, bench) => {
   const project = scoreProject({ iteration_budget: 1 }, { 'bench.sh': bench });

@@ -74,3 +74,21 @@ for (const [name, moved] of KILLS) {
     { moved },
   );
 }
+
+withFixture('paused-propose', async (project) => {
+  await lists(project, { iterations_kept: 1, current: { score: 90 } });
+  await answeredOverMcp(project, 'propose', 1);
+  await ends(project, { summary: { adversarial_review: 'passed' } });
+});
+
+withFixture('paused-approve', async (project) => {
+  await lists(project, { status: 'paused', waiting_for: { kind: 'approve' } });
+  await said(project, 0, 'approve');
+  await ends(project);
+});
+
+withFixture('killed-in-place', async (project) => {
+  await lists(project, { iterations_kept: 1 });
+  expect(project.read('src/value')).toBe('95\n');
+  await ends(project);
+});

@@ -1,4 +1,5 @@
-import { projectWithTools } from '../measure/tools.js';
+import { projectWithTools, writing } from '../measure/tools.js';
+import { makeProject } from '../support/project.js';
 
 const SOURCE = `export function total(items) {
   let sum = 0;
@@ -24,8 +25,26 @@ ${body}
 `;
 
 /** Only `total` is tested. */
-export const shop = (scripts: Record<string, string>, runner?: string) =>
-  projectWithTools(scripts, {
-    'src/price.js': SOURCE,
-    'test/total.test.js': testFile(`test('total', () => assert.equal(total([{ price: 3, count: 4 }]), 12));`, runner),
-  });
+const files = (runner?: string) => ({
+  'src/price.js': SOURCE,
+  'test/total.test.js': testFile(`test('total', () => assert.equal(total([{ price: 3, count: 4 }]), 12));`, runner),
+});
+
+export const shop = (scripts: Record<string, string>, runner?: string) => projectWithTools(scripts, files(runner));
+
+export const adding = (body: string) => writing('test/new.test.js', testFile(body));
+export const DISCOUNT = `test('members pay less', () => assert.equal(discount(50, true), 40));
+test('others pay double', () => assert.equal(discount(50, false), 100));`;
+
+// Without npm and a process for each file, so that the many runs of an audit are quick.
+const LOAD = `-e "for (const name of fs.readdirSync('test')) import('./test/' + name)"`;
+export const TESTS = `node ${LOAD}`;
+
+/** Node reports the coverage itself, so there is no tool to start and no dependency to copy. */
+export const plainShop = () => makeProject({ 'package.json': '{"type": "module"}', ...files() });
+export const PLAIN_FLAGS = [
+  '--measure',
+  `node --experimental-test-coverage --test-reporter=lcov ${LOAD}`,
+  '--guard',
+  TESTS,
+];
