@@ -14,11 +14,11 @@ import type { Edit } from '../engine/workspace/edits.js';
 export const HOW_TO_TRY =
   'Before you finish, `kaizen try` runs the guards and the measurer on your files as they stand; `--guards`, `--measure` and `--profile` choose what it runs.';
 
-/** Calls `work` with the variables under which a program can call `kaizen try`. */
+/** Calls `work` with a folder that takes the requests of `kaizen try`, and has a `kaizen` for the PATH. */
 export function withTryCommand<T>(
   { drafts }: AgentContext,
   editsNow: () => Promise<Edit[] | Veto>,
-  work: (env: Record<string, string>) => Promise<T>,
+  work: (folder: string) => Promise<T>,
 ): Promise<T> {
   async function answer(request: unknown) {
     if (!drafts) throw new KaizenError('answer', 'no tries are left in this iteration (limits.tries)');
@@ -30,6 +30,6 @@ export function withTryCommand<T>(
     // This kaizen need not be on the user's PATH.
     const command = [process.execPath, join(packageRoot, 'dist/cli/main.js')].map(shellWord).join(' ');
     writeAtomic(join(mailbox, 'kaizen'), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o700 });
-    return work({ KAIZEN_DRAFT: mailbox, PATH: `${mailbox}:${process.env.PATH ?? ''}` });
+    return work(mailbox);
   });
 }

@@ -13,6 +13,7 @@ import { dependencyFolders } from '../engine/workspace/dependencies.js';
 import type { Edit } from '../engine/workspace/edits.js';
 import { Scratch } from '../engine/workspace/scratch.js';
 import { NO_MODEL } from './builtin.js';
+import { HOW_TO_TRY, withTryCommand } from './command-drafts.js';
 import { titleAndRationale } from './command-output.js';
 
 const HOW_TO_ANSWER = `## ${ANSWER_HEADING}
@@ -22,10 +23,10 @@ Make the change by editing the files in your working folder, which is a copy of 
 /** The shell's codes for a program that is missing or may not be run. */
 const CANNOT_RUN = [126, 127];
 
-function briefFor(task: Task, { places, refusal }: AgentContext): string {
+function briefFor(task: Task, { places, refusal, drafts }: AgentContext): string {
   const brief = task.brief.slice(0, task.brief.lastIndexOf(`\n## ${ANSWER_HEADING}\n`));
   const again = refusal ? `\nYour last change was not taken: ${refusal}\n` : '';
-  return `${brief.replaceAll('@run/', `${contextFolder(places)}/`)}\n${HOW_TO_ANSWER}\n${again}`;
+  return `${brief.replaceAll('@run/', `${contextFolder(places)}/`)}\n${HOW_TO_ANSWER}${drafts ? ` ${HOW_TO_TRY}` : ''}\n${again}`;
 }
 
 function proposalOf(output: string, edits: Edit[] | Veto): Proposal {
@@ -36,7 +37,7 @@ function proposalOf(output: string, edits: Edit[] | Veto): Proposal {
 }
 
 /** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
-export function commandAgent(command: string, timeoutMs: number): Agent {
+export function commandAgent(command: string, ownMs: number): Agent {
   /** By candidate number: its scratch copy, and how many kept changes that copy holds. */
   const scratches = new Map<number, { scratch: Scratch; keeps: number }>();
   let packages: Promise<string[]> | undefined;
@@ -66,16 +67,25 @@ export function commandAgent(command: string, timeoutMs: number): Agent {
   async function propose(task: Task, context: AgentContext): Promise<AgentReply> {
     const { state, places, workspace, candidate, signal } = context;
     const scratch = await freshCopy(context);
-    const env = {
+    const env: NodeJS.ProcessEnv = {
       ...agentEnvironment(),
       ...scratch.env,
       KAIZEN_ITERATION: String(iterationOf(state).number),
       KAIZEN_CANDIDATE: String(candidate),
     };
-    const options = { cwd: scratch.root, env, timeoutMs, input: briefFor(task, context), signal };
-    const result = await runWatched(command, options, { folder: places.folder, role: 'agent', number: candidate });
+    const timeoutMs = ownMs + (context.drafts?.ms ?? 0);
+    const options = { cwd: scratch.root, timeoutMs, input: briefFor(task, context), signal };
+    const purpose = { folder: places.folder, role: 'agent', number: candidate } as const;
+    const editsNow = () => scratch.edits((paths) => workspace.ignored(paths));
+    const result = await withTryCommand(context, editsNow, (folder) =>
+      runWatched(
+        command,
+        { ...options, env: { ...env, KAIZEN_DRAFT: folder, PATH: `${folder}:${env.PATH}` } },
+        purpose,
+      ),
+    );
     const failure = failureOf(result, timeoutMs);
-    const edits = await scratch.edits((paths) => workspace.ignored(paths));
+    const edits = await editsNow();
     if (!failure) return { outcome: 'proposed', proposal: proposalOf(result.stdout, edits) };
     const reason = `the agent command ${failure.how}${failure.output && `: ${failure.output}`}`;
     const fix =

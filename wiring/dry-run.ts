@@ -60,7 +60,7 @@ async function timeIteration(cwd: string, options: RunOptions, project: string, 
   const signal = AbortSignal.timeout(MAX_TIMING_MS);
   const folder = measuringFolder(project);
   const started = performance.now();
-  const measure = async () => JSON.stringify((await measureProject(cwd, options, signal)).kpis);
+  const measure = async () => JSON.stringify((await measureProject(cwd, options, signal, { profiles: false })).kpis);
   const [first, second] = [await measure(), await measure()];
   const samples = first === second ? 2 : GUESS.noisySamples;
   let ms = (samples * (performance.now() - started)) / 2;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ANALYSIS, connect, lowerTo } from '../mcp/client.js';
-import { scoreProject } from '../support/project.js';
+import { agentDoing, Project, scoreProject, setScore, tempFolder } from '../support/project.js';
 
 const GUARDS = [
   { name: 'even', command: 'test $(($(cat src/value) % 2)) = 0 || { echo "Error: odd, with $(cat .env)"; exit 1; }' },
@@ -50,6 +50,28 @@ test('a connected model tries drafts, which decide nothing, obey the scope and a
   ).toHaveLength(4);
   expect(project.git('worktree', 'list').split('\n')).toHaveLength(1);
   expect((await project.kaizen('verify')).code).toBe(0);
+});
+
+test('an agent command tries its copy as it stands with kaizen try', async () => {
+  const project = scoreProject({ guards: GUARDS.slice(0, 1) });
+  const out = new Project(tempFolder());
+  const steps = [
+    `${setScore(7)}; echo new > src/extra; kaizen try --guards > ${out.path('odd')}; echo "exit $?" >> ${out.path('odd')}`,
+    `${setScore(8)}; rm src/extra; kaizen try --json > ${out.path('even')}`,
+  ];
+  const { json } = await project.kaizen(
+    'run',
+    'score',
+    '--budget',
+    '1',
+    '--agent-command',
+    agentDoing(steps.join('\n')),
+    '--json',
+  );
+  expect(out.read('odd')).toMatch(/Guard even: failed.*Error: odd.*exit 1/s);
+  expect(JSON.parse(out.read('even'))).toMatchObject({ guards: [{ passed: true }], kpis: { score: 8 }, tries_left: 3 });
+  expect(project.git('diff', '--name-only', 'main', json.branch)).toBe('src/value');
+  expect(await project.kaizen('try')).toMatchObject({ code: 2, stderr: expect.stringContaining('--agent-command') });
 });
 
 test('in place, a draft that hangs gets an answer, the files stay as they are, and the run goes on', async () => {
