@@ -54,7 +54,7 @@ export function commandAgent(command: string, ownMs: number): Agent {
     packages ??= dependencyFolders(project);
     const checkout = await workspace.current();
     const files = (await checkout.files()).filter((path) => !prepared.hidden.includes(path));
-    const changed = workspace.isLive ? undefined : kept.slice(keeps).flatMap((change) => change.files);
+    const changed = workspace.isInPlace ? undefined : kept.slice(keeps).flatMap((change) => change.files);
     await scratch.reset({
       root: checkout.root,
       files,

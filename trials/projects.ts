@@ -23,6 +23,12 @@ const JAVASCRIPT: Trial[] = [
     needs: [],
     // Four tests in express.json.js expect the words of a JSON error from before Node 20.
     setUp: [COPY_MODULES, 'rm test/express.json.js', `echo '${DOT_FOLDER_TEST}' > test/dot-folder.js`],
+    edit: {
+      title: 'Join header values without a choice',
+      file: 'lib/response.js',
+      lines: [750, 752],
+      text: '    value = [].concat(prev, val)',
+    },
   },
   {
     name: 'shell-quote',

@@ -6,8 +6,8 @@ import { type Place, run } from './shell.js';
 /** A value for each thing of the user's, under `file PATH`, `index PATH`, `ref NAME` or `stash`. */
 export type Snapshot = Map<string, string>;
 
-/** kaizen's trail, and the parts of git's folder that any commit changes or that are read through git. */
-const LEFT_OUT = /^(\.kaizen|\.git\/(objects|logs|refs|packed-refs|index|ORIG_HEAD))$/;
+/** kaizen's trail with its spare copy, and the parts of git's folder that any commit changes or that are read through git. */
+const LEFT_OUT = /^(\.kaizen|\.git\/(kaizen|objects|logs|refs|packed-refs|index|ORIG_HEAD))$/;
 
 function addFiles(into: Snapshot, root: string, folder = ''): void {
   for (const name of readdirSync(join(root, folder))) {

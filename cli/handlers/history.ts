@@ -14,7 +14,9 @@ export async function showHistory(call: Call<{ run?: string; format?: HistoryFor
   if (call.json && format !== 'json')
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
   const view = await history(call.cwd, { profile: call.args[0], run, limit });
-  process.stdout.write(`${await render(view, format, limit)}\n`);
-  // CSV has no place for damaged runs, so they go to stderr.
-  if (format === 'csv') for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
+  const text = await render(view, format, limit);
+  process.stdout.write(`${text}\n`);
+  // A table such as CSV has no place for damaged runs, so they go to stderr.
+  if (!/^(text|md|json|html)$/.test(format))
+    for (const { run_id, problem } of view.damaged) warn(`${run_id}: ${problem}`);
 }

@@ -68,7 +68,7 @@ export interface Bounds {
 export interface ProposedChange extends Change {
   /** Which of these new files a commit would leave out. */
   ignored(paths: readonly string[]): Promise<string[]>;
-  /** The same for the same change to the same code, judged by the same rules. */
+  /** A hash of the change, the code that it changes, and the rules that judge it. */
   fingerprint: string;
   /** Those of the changes that were reverted, and of the iteration's other candidates by number. */
   reverted: readonly { fingerprint?: string; when: string; why: string }[];

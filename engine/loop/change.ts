@@ -34,9 +34,9 @@ export const candidateSchema = z.object({
   /** The commit that it changes. Absent in place. */
   base: text.optional(),
   change: z.array(storedChangeSchema),
-  /** The same for the same lines changed in the same way. */
+  /** A hash of the changed lines. */
   patch_id: text.optional(),
-  /** The same for the same change to the same code, judged by the same rules. */
+  /** A hash of the change, the code that it changes, and the rules that judge it. */
   fingerprint: text.optional(),
   checks: z.array(checkResultSchema).optional(),
   veto: vetoSchema.optional(),

@@ -52,6 +52,7 @@ export interface RunState {
   exhausted: string[];
 
   completed: number;
+  /** How much patience is spent: iterations in a row without a keep. */
   patience: number;
   /** Agent outages in a row. */
   outages: number;

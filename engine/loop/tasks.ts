@@ -35,7 +35,7 @@ export const openTaskSchema = z.object({
 });
 export type OpenTask = z.infer<typeof openTaskSchema>;
 
-/** `declined`: this agent does not do such tasks. `outage`: it could not be reached. `unusable`: its answers were. */
+/** `declined`: this agent does not do such tasks. `outage`: it could not be reached. `unusable`: its answers were invalid. */
 const failureSchema = z.object({ kind: z.enum(['declined', 'outage', 'unusable']), reason: z.string() });
 export type TaskFailure = z.infer<typeof failureSchema>;
 

@@ -21,7 +21,7 @@ export async function apply(
   if (iteration.onTrial !== index) {
     trail.checkPins();
     // In place, the user may have gone on working since the iteration was measured.
-    const ratchet = workspace.isLive ? (await measureKept(state, effects)).ratchet : undefined;
+    const ratchet = workspace.isInPlace ? (await measureKept(state, effects)).ratchet : undefined;
     return [{ type: 'applying', candidate: index, ratchet }];
   }
   if (isChoosing(iteration)) note(`candidate ${index + 1} of ${iteration.candidates.length}`);

@@ -34,7 +34,7 @@ export async function decide(state: RunState, effects: Needs): Promise<Happening
   const isKept = kept !== undefined;
   const ruling = ruled.decision === 'keep' && !isKept ? vetoed(EDITED_MEANWHILE) : ruled;
   if (!isKept) await takeBack(state, effects);
-  if (workspace.isLive) await warnOfCopies(iteration, isKept, effects);
+  if (workspace.isInPlace) await warnIfInGit(iteration, isKept, effects);
 
   const { comparison, holdout: held } = iteration.evidence ?? {};
   const decision = {
@@ -123,7 +123,7 @@ export async function takeBack(state: RunState, { trail, workspace, warn }: Need
   const { candidates, onTrial = -1, evidence, number } = iterationOf(state);
   const candidate = candidates[onTrial];
   // A worktree that is about to be removed needs no cleaning.
-  if (!candidate || (state.stop && !workspace.isLive)) return;
+  if (!candidate || (state.stop && !workspace.isInPlace)) return;
   const leftAlone = await workspace.revert(trail.blobs.load(candidate.change));
   if (leftAlone.length === 0 && state.profile.is_process)
     warn(`"${candidate.title}" was taken back. Tell those who do the work, or they will go on following it.`);
@@ -134,7 +134,7 @@ export async function takeBack(state: RunState, { trail, workspace, warn }: Need
 }
 
 /** In place, the user's own git commands may have taken along a candidate that was not kept. */
-async function warnOfCopies(iteration: Iteration, isKept: boolean, { trail, warn }: Needs): Promise<void> {
+async function warnIfInGit(iteration: Iteration, isKept: boolean, { trail, warn }: Needs): Promise<void> {
   const { candidates, firstTrials, onTrial, chosen = 0, number, snapshot } = iteration;
   for (const [index, { change }] of candidates.entries()) {
     if ((isKept && index === chosen) || !(firstTrials[index] || index === onTrial)) continue;

@@ -20,17 +20,17 @@ export async function measure(state: RunState, effects: Needs): Promise<Happenin
   const stop = completed === 0 && stopReason(state);
   if (stop) return [{ type: 'stopped', stop }];
   effects.trail.checkPins();
-  const isKnown = completed === 0 || (!effects.workspace.isLive && ratchet.noisy.length === 0);
+  const isKnown = completed === 0 || (!effects.workspace.isInPlace && ratchet.noisy.length === 0);
   const reused = isKnown && latest && { ...latest, timestamp: new Date().toISOString(), reused: true as const };
   const taken = reused ? { snapshot: reused } : await measureKept(state, effects);
   // A person's newest note goes on to the briefs, also where the change that it is about was taken back.
   const note = (last?.evidence?.snapshot ?? last?.snapshot ?? latest)?.note;
   const snapshot = { ...taken.snapshot, note };
-  // A reused snapshot may have its profile already.
-  const profile = snapshot.in_scope_percent === undefined && (await profileOfKept(state, effects));
-  if (profile) {
-    snapshot.hot_spots = withProfiled(snapshot.hot_spots, profile.hot_spots);
-    snapshot.in_scope_percent = profile.in_scope_percent;
+  // A reused snapshot may have been profiled already.
+  const timeProfile = snapshot.in_scope_percent === undefined && (await profileOfKept(state, effects));
+  if (timeProfile) {
+    snapshot.hot_spots = withProfiled(snapshot.hot_spots, timeProfile.hot_spots);
+    snapshot.in_scope_percent = timeProfile.in_scope_percent;
   }
   return [{ type: 'measured', iteration: completed + 1, ...taken, snapshot }];
 }
@@ -72,7 +72,7 @@ export async function measureKept(state: RunState, effects: Needs): Promise<{ sn
   const moved = Object.entries(kpis).filter(
     ([name, value]) => !ratchet.noisy.includes(name) && value !== ratchet.current[name],
   );
-  if (!effects.workspace.isLive || moved.length === 0) return { snapshot };
+  if (!effects.workspace.isInPlace || moved.length === 0) return { snapshot };
   const values = Object.fromEntries(moved);
   const deciding = profile.kpis
     .filter(({ name, observational }) => !observational && name in values)

@@ -29,7 +29,7 @@ export interface Agent {
 export interface AgentContext {
   state: RunState;
   places: Places;
-  workspace: Pick<Workspace, 'isLive' | 'current' | 'ignored'>;
+  workspace: Pick<Workspace, 'isInPlace' | 'current' | 'ignored'>;
   allowance: Allowance;
   signal: AbortSignal;
   /** Among the iteration's candidates, from 1. */

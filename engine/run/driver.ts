@@ -18,7 +18,7 @@ import { Interrupt, stopRequest } from './clock.js';
 import type { Run } from './run.js';
 import { takeWishes } from './wishes.js';
 
-/** Someone who can be asked right now. No answer pauses the run. */
+/** Someone who can be asked right now. Returning undefined pauses the run. */
 export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
 
 /** Advances a run and answers its tasks, until it ends or needs someone who is not here. */

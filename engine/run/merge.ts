@@ -23,7 +23,7 @@ export interface Merged {
 
 const KEPT = '--grep=^Kaizen-Run: ';
 
-/** Merges two commits away from the user's files, so that a conflict leaves nothing behind. */
+/** Merges two commits in a temporary worktree, so that a conflict leaves nothing behind. */
 export async function mergeAside(repository: string, folder: string, ours: string, theirs: string, message: string) {
   const top = join(folder, 'merge', basename(repository));
   await removeWorktree(repository, top);

@@ -44,7 +44,7 @@ async function leftOut(project: string, origin: Origin, profile: Profile): Promi
   ];
 }
 
-/** Also reads the summaries of the original plugin, which have fewer fields. */
+/** Also reads the summaries of the prompt-only plugin that came before this engine, which have fewer fields. */
 function previousRun(runs: string, { profile, project }: Plan): Settings['previous'] {
   for (const folder of runsOf(runs, profile.name)) {
     const summary = readJson(join(folder, 'summary.json')) as Record<string, unknown> | undefined;
@@ -70,7 +70,7 @@ function checkAlone(project: string): void {
   }
 }
 
-/** Checks all that can be checked for nothing, and changes nothing. */
+/** Checks all that can be checked at no cost, and changes nothing. */
 export async function checkPlan(plan: Plan, builtins: readonly BuiltinMeasurer[]) {
   const { project, loaded } = plan;
   const head = plan.profile.workspace.mode === 'worktree' ? await originOf(project) : undefined;

@@ -39,12 +39,12 @@ export function writeContext(state: RunState, places: Places): void {
   writeAtomic(join(folder, 'dead-ends.md'), `${(isReview ? [] : state.deadEnds).map(deadEndLine).join('\n')}\n`);
 }
 
-export function readerOf(state: RunState, places: Places, { root, withheld, isLive }: Workspace): Reader {
+export function readerOf(state: RunState, places: Places, { root, withheld, isInPlace }: Workspace): Reader {
   writeContext(state, places);
   return new FolderReader({
     root,
     context: contextFolder(places),
     hidden: [...['.kaizen', '.git', ...state.prepared.hidden].map((path) => join(root, path)), ...withheld],
-    files: () => liveFiles(root, isLive ? Scope.of(state.profile) : undefined),
+    files: () => liveFiles(root, isInPlace ? Scope.of(state.profile) : undefined),
   });
 }

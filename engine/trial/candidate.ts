@@ -110,10 +110,10 @@ function checkUnedited(root: string, edits: readonly Edit[], since: string): voi
 }
 
 /** Edits that do not apply are the agent's to mend, and throw. */
-function changesOf(state: RunState, { root, isLive }: Workspace, edits: readonly Edit[]): FileChange[] | Veto {
+function changesOf(state: RunState, { root, isInPlace }: Workspace, edits: readonly Edit[]): FileChange[] | Veto {
   try {
     const { repairAskedAt, snapshot } = iterationOf(state);
-    if (isLive) checkUnedited(root, edits, repairAskedAt ?? snapshot.timestamp);
+    if (isInPlace) checkUnedited(root, edits, repairAskedAt ?? snapshot.timestamp);
     const changes = resolveEdits(root, edits);
     return changes.length > 0 ? changes : { code: 'no_proposal', text: 'the edits change nothing' };
   } catch (error) {
@@ -151,7 +151,7 @@ export async function candidateOf(state: RunState, effects: Needs, proposal: Pro
     expected_impact: prose(proposal.expected_impact, 600),
     risk: prose(proposal.risk, 600),
     confidence: prose(proposal.confidence, 60),
-    base: workspace.isLive ? undefined : headOf(state),
+    base: workspace.isInPlace ? undefined : headOf(state),
   };
   const checklist = new Checklist(checksWith(await sampling.measurer.checks()));
   const { changes, fingerprint, veto } = proposal.veto

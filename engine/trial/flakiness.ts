@@ -25,7 +25,7 @@ const MAX_WAIT_MS = 5 * 60_000;
 const EXCUSED_AFTER = 8;
 /** Passes that show a guard to be steady. Whatever its rate, two failures and then these come by chance under 1%. */
 const STEADY_AFTER = 7;
-/** More are asked for, all fresh, where the change has passed too. */
+/** Fresh passes without the change, before a change that passes only sometimes is blamed for that. */
 const STEADY_AGAIN_AFTER = 12;
 /** Tries of a change under a flaky guard: enough to leave this chance of missing a pass, within these bounds. */
 const RETRIES = { chance: 0.001, least: 10, most: 24 };

@@ -61,7 +61,7 @@ export class Guards {
       times.push(last.ms);
       if (!passed) return { times, failure: last.failure };
       if (isFirstRun) this.use.tallies.set(guard, { passed: 1, failed: failures });
-      if (failures > 0 && (isFirstRun || !this.use.workspace.isLive)) this.warnOfFlaky(guard);
+      if (failures > 0 && (isFirstRun || !this.use.workspace.isInPlace)) this.warnOfFlaky(guard);
     }
     checkout.isBuilt = guards === this.list;
     return { times };
@@ -90,7 +90,7 @@ export class Guards {
     return results;
   }
 
-  /** The same in a copy, with only the guards that are named as builds. Returns the result of the one that failed. */
+  /** Builds a copy, with only the guards that are named as builds. Returns the result of the one that failed. */
   async buildCopy(copy: CommandFolder): Promise<CommandResult | undefined> {
     for (const guard of this.state.guards.first
       ? this.list.filter(({ name }) => /\b(build|compile)\b/.test(name))
@@ -102,8 +102,8 @@ export class Guards {
   }
 
   /**
-   * What the set-up built and no guard builds again would still be the first commit's. So a set-up that builds runs
-   * again for other code; one that only fetches data does not.
+   * Runs `workspace.setup` again if its build output would be stale, because no guard builds that again. A set-up that
+   * only fetches data is not repeated.
    */
   async setUpAgain(checkout: Checkout, builtByGuards: readonly string[]): Promise<Failure | undefined> {
     const { setup: command = '' } = this.state.profile.workspace;
@@ -122,7 +122,7 @@ export class Guards {
    * Runs the guards on a change, into `results`. It finds whose fault a failure is by trying the unchanged code too;
    * `edited` means that the user's own edits may be.
    */
-  async test(sides: Sides, results: GuardResult[]): Promise<GuardFailure | 'edited' | undefined> {
+  async test(sides: Checkouts, results: GuardResult[]): Promise<GuardFailure | 'edited' | undefined> {
     const checkout = await sides.changed();
     const unbuilt = await this.setUp(checkout);
     if (unbuilt) {
@@ -140,7 +140,11 @@ export class Guards {
     return undefined;
   }
 
-  private async blame(first: Failure, checkout: Checkout, sides: Sides): Promise<GuardFailure | 'edited' | undefined> {
+  private async blame(
+    first: Failure,
+    checkout: Checkout,
+    sides: Checkouts,
+  ): Promise<GuardFailure | 'edited' | undefined> {
     const { workspace, tallies } = this.use;
     const { guard } = first;
     const cleanUp = () => checkout.cleanUp(usualOutputs(this.state));
@@ -159,7 +163,7 @@ export class Guards {
     };
     const tally = this.tallyOf(guard);
     const blame = await weighFailure(tally, tryOn('changed'), tryOn('unchanged'));
-    if (workspace.isLive && (await cleanUp()).altered.length > 0) {
+    if (workspace.isInPlace && (await cleanUp()).altered.length > 0) {
       tallies.delete(guard);
       return 'edited';
     }
@@ -201,7 +205,7 @@ export class Guards {
 }
 
 /** Puts a change into the workspace, or takes it out. */
-interface Sides {
+interface Checkouts {
   changed(): Promise<Checkout>;
   reverted(): Promise<Checkout>;
 }

@@ -74,7 +74,7 @@ export class Sampling {
   async profile(checkout: Checkout): Promise<TimeProfile | (NoProfile & { hot_spots: HotSpot[] })> {
     const kpi = this.profiledKpi;
     if (!kpi)
-      return { hot_spots: [], problem: 'There is no profile: no KPI is a time, or measurement.profiler is off.' };
+      return { hot_spots: [], problem: 'Nothing was profiled: no KPI is a time, or measurement.profiler is off.' };
     await this.use.guards.build(checkout);
     const taken = await takeProfile(this.measurer, this.target(checkout, this.timeoutMs(), 'profiler'), kpi);
     await this.cleanUp(checkout);

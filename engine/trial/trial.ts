@@ -36,11 +36,11 @@ export class Trial {
   /** The evidence, or the question for a person who has yet to report the values. */
   async run(): Promise<Evidence | Asked> {
     const { workspace, sampling } = this.use;
-    const result = await this.orVeto(() => this.conduct());
+    const result = await this.orVeto(() => this.inOrder());
     if (result && 'type' in result) return result;
     const evidence = { ...this.found, checks: this.checklist.results, veto: result };
-    // Whatever the trial showed, it may have shown it of other code.
-    const isEdited = workspace.isLive && (await sampling.cleanUp(await workspace.current())).altered.length > 0;
+    // In place, the user may have edited the files during the trial, which then says nothing about the change.
+    const isEdited = workspace.isInPlace && (await sampling.cleanUp(await workspace.current())).altered.length > 0;
     if (!isEdited && result?.code !== EDITED_MEANWHILE.code) return evidence;
     return { guards: evidence.guards, ...((await evidenceOfReport(this.state)) ?? { veto: EDITED_MEANWHILE }) };
   }
@@ -52,7 +52,7 @@ export class Trial {
     );
   }
 
-  private async conduct(): Promise<Veto | Asked | undefined> {
+  private async inOrder(): Promise<Veto | Asked | undefined> {
     const { profile, guards } = this.state;
     // Nobody should spend weeks trying out a change that the guards refuse.
     const isGuardedFirst = guards.first || reportedKpis(profile).length > 0;
@@ -67,7 +67,7 @@ export class Trial {
 
     const late = (isGuardedFirst ? undefined : await this.checkBehaviour()) ?? (await this.checkGain(comparison));
     // In place, a keep takes the files as they are, and the last sample may have been of the old code.
-    if (!late && this.use.workspace.isLive) await this.apply();
+    if (!late && this.use.workspace.isInPlace) await this.apply();
     return late;
   }
 
@@ -75,7 +75,7 @@ export class Trial {
     const { state, use } = this;
     const { profile, ratchet, baseline } = state;
     const { isExact } = use.sampling.measurer;
-    const isSteady = !use.workspace.isLive && ratchet.noisy.length === 0 && !isExact;
+    const isSteady = !use.workspace.isInPlace && ratchet.noisy.length === 0 && !isExact;
     const quick = isSteady ? withOneCleanUp(use.sampling, await this.apply()) : undefined;
     let last: Sample = { ...NO_READING, ...NO_LEFTOVERS };
     const sampler = samplerFor(state, use, this.changes, {
@@ -139,7 +139,7 @@ export class Trial {
       note,
       compareHoldout: holdout && (() => this.compareHoldout(holdout)),
       // In place, a kill would leave the other changes in the user's files.
-      measure: workspace.isLive ? undefined : measure,
+      measure: workspace.isInPlace ? undefined : measure,
       inCopy: async (work) => {
         note('checking that the gain is real');
         return sampling.audit(await this.apply(), this.changes, work);

@@ -26,7 +26,7 @@ interface Tracking {
 
 /** The user's own folder. A file is written only while it holds exactly what kaizen last saw there. */
 export class InPlace implements Workspace, Checkout {
-  readonly isLive = true;
+  readonly isInPlace = true;
   readonly withheld = [];
   readonly made = [];
   isBuilt = false;

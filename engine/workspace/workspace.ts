@@ -8,7 +8,7 @@ export interface Workspace {
   /** The project's folder, as agents read it. */
   readonly root: string;
   /** These are the user's own files. They may be edited at any time, and nothing among them is kaizen's to remove. */
-  readonly isLive: boolean;
+  readonly isInPlace: boolean;
   /** The user's ignored files that were copied in, by absolute path. No model may see them, and no commit hold them. */
   readonly withheld: readonly string[];
   /** The last kept code, while no change is applied. */

@@ -23,7 +23,7 @@ export interface WorktreePlan extends CheckoutPlan {
 
 /** A workspace outside the user's folder, on the run's branch. */
 export class Worktree implements Workspace {
-  readonly isLive = false;
+  readonly isInPlace = false;
   private readonly main: GitCheckout;
   /** The other side of a comparison, with its own build output. Paths of equal length keep timings fair. */
   private readonly twin: GitCheckout;

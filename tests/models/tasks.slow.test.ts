@@ -16,9 +16,9 @@ test('a brief has the goal, hot spots, guidance, scope and dead ends, and marks 
     { ...GENERATED, guards, iteration_budget: 2 },
     '## ANALYZE\nLook closely.\n## PROPOSE\nOne at a time.\n',
   );
-  const { model, trail } = await run(project);
-  expect(trail.reasons()).toEqual(['guard_failed', 'improved']);
-  const [analyzer, proposer] = ['analyze', 'propose'].map((kind) => model.of(kind)[1].prompt);
+  expect((await run(project)).trail.reasons()).toEqual(['guard_failed', 'improved']);
+  const { model } = await run(project, { propose: () => resolving(3) }, '--budget', '1');
+  const [analyzer, proposer] = ['analyze', 'propose'].map((kind) => model.of(kind)[0].prompt);
   for (const brief of [analyzer, proposer]) {
     for (const part of ['Finish the open notes', 'src/notes.txt:2', 'May change: src']) expect(brief).toContain(part);
     const deadEnds = /<data source="earlier attempts">(.*?)<\/data>/s.exec(brief)?.[1];

@@ -76,6 +76,14 @@ export async function findProtected(
       (path) =>
         `${path} is in the scope and also does the measuring: it reports its own number, so read its changes with care.`,
     );
+  const inScope = files.filter((path) => scope.allows(path));
+  const fixed = inScope.filter((path) => open.scripts.includes(path) && !selfReporting.includes(path));
+  if (fixed[0] && fixed.length === inScope.length) {
+    const command = commands.find((each) => named([each]).scripts.some((path) => fixed.includes(path)));
+    warnings.push(
+      `No file in scope may change, since a guard or the measurer runs each: \`${command}\` runs ${fixed[0]}. To allow that, give its exact path to --scope.`,
+    );
+  }
   const roots = importRoots(checkout.forCommand(), all.scripts);
   const protectedFiles: ProtectedFiles = {
     scripts: [...all.scripts.filter((path) => !selfReporting.includes(path)), ...profileFiles],

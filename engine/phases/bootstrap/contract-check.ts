@@ -137,7 +137,7 @@ export async function checkContract(
   const all = await checkout.files();
 
   // In place, a script that has never run gets a copy: it might alter the user's own files.
-  const copy = workspace.isLive ? new Scratch(join(trail.workFolder, 'script-copy'), trail.project) : undefined;
+  const copy = workspace.isInPlace ? new Scratch(join(trail.workFolder, 'script-copy'), trail.project) : undefined;
   await copy?.reset({ root: checkout.root, files: all, dependencies: { from: checkout.root, paths: [] } });
   const targetAt = (root: string) =>
     sampling.target({ root, files: async () => [], forCommand: () => ({ root, env: {} }) });

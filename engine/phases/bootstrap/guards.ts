@@ -37,6 +37,6 @@ export async function checkGuards(
   const { altered, left } = times.length + made.size > 0 ? await checkout.cleanUp() : NO_LEFTOVERS;
   const outputs = [...altered, ...left, ...rebuilt];
   // In place nothing tells build output from the user's files, so the safe order is taken.
-  const first = workspace.isLive ? times.length > 0 : made.size > 0 || outputs.some(isOutput);
+  const first = workspace.isInPlace ? times.length > 0 : made.size > 0 || outputs.some(isOutput);
   return [{ type: 'guards_checked', guards: { times, outputs, first } }];
 }

@@ -25,7 +25,7 @@ export async function prepare(
   const { profile, settings } = state;
   const checkout = await workspace.current();
   // A worktree is set up as it is made.
-  const setup = workspace.isLive && profile.workspace.setup;
+  const setup = workspace.isInPlace && profile.workspace.setup;
   const failure = setup && (await runSetup(setup, checkout.forCommand(), shell, note));
   if (failure) throw setupError(setup, failure);
 
@@ -35,7 +35,7 @@ export async function prepare(
   const profileFiles = pinnedFiles(settings, trail).map(({ path }) => relative(trail.project, path));
   const { protectedFiles, hidden, warnings } = await findProtected(checkout, profile, guards, profileFiles);
   const commands = [profile.measurement.command ?? '', ...guards.map(({ command }) => command)];
-  const gaps = workspace.isLive ? [] : await worktreeGaps(checkout.root, commands, protectedFiles.scripts);
+  const gaps = workspace.isInPlace ? [] : await worktreeGaps(checkout.root, commands, protectedFiles.scripts);
   for (const warning of [...warnings, ...gaps]) warn(warning);
 
   const hasReferences = trail.profileFile !== undefined && existsSync(join(dirname(trail.profileFile), 'references'));

@@ -60,8 +60,11 @@ function ofRun({ iterations }: RunView): Cell[][] {
   );
 }
 
-/** One row for each profile, run or iteration. */
-export function asCsv(view: HistoryView): string {
-  const rows = view.view === 'overview' ? ofOverview(view) : view.view === 'profile' ? ofProfile(view) : ofRun(view);
-  return rows.map((row) => row.map(field).join(',')).join('\n');
-}
+/** A header, and one row for each profile, run or iteration. */
+export const rowsOf = (view: HistoryView): Cell[][] =>
+  view.view === 'overview' ? ofOverview(view) : view.view === 'profile' ? ofProfile(view) : ofRun(view);
+
+export const asCsv = (view: HistoryView): string =>
+  rowsOf(view)
+    .map((row) => row.map(field).join(','))
+    .join('\n');
