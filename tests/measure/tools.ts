@@ -7,12 +7,14 @@ import { agentDoing, makeProject, type Project, packageRoot } from '../support/p
 
 const require = createRequire(import.meta.url);
 
-/** A package that has c8, Vitest and Biome installed. */
+/** A package that has c8 and Biome installed, and Vitest if one of its scripts names that. */
 export function projectWithTools(scripts: Record<string, string>, files: Record<string, string>) {
   const manifest = JSON.stringify({ type: 'module', scripts });
   const project = makeProject({ 'package.json': manifest, '.gitignore': 'node_modules\ncoverage\n', ...files });
   mkdirSync(project.path('node_modules/.bin'), { recursive: true });
-  for (const name of ['vitest', '@vitest', '.bin/vitest', '.bin/biome']) {
+  // A run copies a linked package with all the node_modules above it, which takes far longer than the run itself.
+  const vitest = manifest.includes('vitest') ? ['vitest', '@vitest', '.bin/vitest'] : [];
+  for (const name of [...vitest, '.bin/biome']) {
     symlinkSync(join(packageRoot, 'node_modules', name), project.path(`node_modules/${name}`));
   }
   symlinkSync(require.resolve('c8/bin/c8.js'), project.path('node_modules/.bin/c8'));
