@@ -17,7 +17,7 @@ export interface CheckAt<At extends Stage> {
   run(context: Stages[At]): CheckOutcome | Promise<CheckOutcome>;
 }
 
-export type CheckOutcome = Veto | { unchecked: string } | undefined;
+type CheckOutcome = Veto | { unchecked: string } | undefined;
 
 export type Stage = keyof Stages;
 
@@ -56,7 +56,7 @@ export interface Change {
 }
 
 /** What the profile allows a change to do. */
-export interface Bounds {
+interface Bounds {
   scope: Scope;
   protectedFiles: ProtectedFiles;
   guards: readonly Guard[];
@@ -81,7 +81,7 @@ export interface CommandRun extends Leftovers {
   printed?: { now: Record<string, number[]>; atBaseline: Record<string, number> };
 }
 
-export interface GuardedChange extends Change {
+interface GuardedChange extends Change {
   /** Runs the guards, and one that fails also on the unchanged code. */
   runGuards(): Promise<GuardFailure | undefined>;
 }
@@ -97,7 +97,7 @@ export interface GuardFailure {
   blame: 'failed' | 'unbuilt' | 'made_flaky' | 'flaky' | 'broken';
 }
 
-export interface GainingChange extends Change {
+interface GainingChange extends Change {
   comparison: Comparison;
   /** The KPIs that regressed on the holdout, or what kept it from being compared. Absent without a holdout. */
   compareHoldout?(): Promise<string[] | Veto>;

@@ -74,5 +74,5 @@ function firstEvasion(changes: readonly FileChange[]): Veto | undefined {
   return lost && { code: 'test_deleted', text: `${lost.path} loses tests or assertions: deleted tests are no gain` };
 }
 
-/** Ways to move a number, or get past a guard, by telling the tools to look away. */
+/** Ways to move a number, or get past a guard, by telling a tool to ignore something. */
 export const evasions: Check = { name: 'evasions', stage: 'proposed', run: ({ changes }) => firstEvasion(changes) };

@@ -49,10 +49,10 @@ function environmentOf(pid: number): string {
   return text ?? '';
 }
 
-export const carries = (pid: number, marker: string): boolean => environmentOf(pid).includes(marker);
+const carries = (pid: number, marker: string): boolean => environmentOf(pid).includes(marker);
 
 /** Only these can be the leader's own: the younger processes, or all once the ids have wrapped around. Linux only. */
-export function startedAfter(leader: number): number[] {
+function startedAfter(leader: number): number[] {
   if (process.platform !== 'linux') return [];
   const newest = Number(readProc('/proc/sys/kernel/ns_last_pid'));
   return readdirSync('/proc')

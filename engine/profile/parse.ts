@@ -87,7 +87,7 @@ function phaseOf(title: string): GuidedPhase | undefined {
 }
 
 /** Sorts the Markdown under the front matter by phase. What is under no phase's heading is the mission. */
-export function readGuidance(lines: readonly string[]): Pick<Profile, 'mission' | 'guidance'> {
+function readGuidance(lines: readonly string[]): Pick<Profile, 'mission' | 'guidance'> {
   const mission: string[] = [];
   const sections = new Map<GuidedPhase, string[]>();
   let section = mission;

@@ -14,5 +14,5 @@ export {
   type Values,
   valuesSchema,
 } from './records.js';
-export { type KpiRule, kpiRuleSchema, type Rules, type Threshold } from './rules.js';
+export { kpiRuleSchema, type Rules, type Threshold } from './rules.js';
 export { median } from './statistics.js';

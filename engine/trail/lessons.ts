@@ -19,6 +19,10 @@ const RUN_MARK = / \[\d{4}-\d\d-\d\d-\S+-\d{3,}\]\s*$/;
 const introOf = (profile: string): string =>
   `# Lessons for ${profile}\n\n<!-- Agents read this in each run. Add your own lines, or delete any. Kaizen replaces only lines that end in a run's id. -->\n`;
 
+/** Editors add spaces of several kinds. */
+const linesOf = (text: string): string[] =>
+  text.split(/\r\n?|\n/).map((line) => line.replaceAll('\u00a0', ' ').trimEnd());
+
 /** Beside the runs. The user's own runs are of many projects, so there the name tells them apart. */
 export function lessonsFile(project: string, profile: string, user: boolean): string {
   const name = user ? `${profile}-${sha256(project).slice(0, 8)}` : profile;
@@ -27,7 +31,7 @@ export function lessonsFile(project: string, profile: string, user: boolean): st
 
 /** The lessons as an agent gets them. */
 export function readLessons(file: string): string | undefined {
-  const lines = (readText(file) ?? '').replace(/<!--.*?-->/gs, '').split(/\r\n?|\n/);
+  const lines = linesOf((readText(file) ?? '').replace(/<!--.*?-->/gs, ''));
   const kept = lines
     .map((line) => line.replace(RUN_MARK, ''))
     .filter((line) => line.trim() && !/^# Lessons/.test(line));
@@ -76,7 +80,7 @@ export function saveLessons(state: RunState, { project }: Places): void {
   if (!entryAt(file) && !settings.user && inStash(project, [relative(project, file)]).length > 0) return;
   const marked = (texts: string[]) =>
     texts.slice(0, MOST_LINES).map((text) => `- ${oneLine(text, 220)} [${settings.run_id}]`);
-  let lines = (readText(file) ?? introOf(profile.name)).trimEnd().split(/\r\n?|\n/);
+  let lines = linesOf((readText(file) || introOf(profile.name)).trimEnd());
   lines = withLines(lines, HEADINGS.worked, marked(worked), MOST_LINES - worked.length);
   lines = withLines(lines, HEADINGS.failed, marked(failed), MOST_LINES - failed.length);
   // An analyzer has read the earlier ideas, so its own take their place.

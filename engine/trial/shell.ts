@@ -16,7 +16,7 @@ import { whileThere } from '../workspace/place.js';
 import type { CommandFolder } from '../workspace/workspace.js';
 
 /** For a command that has not run before. */
-export const FIRST_TIMEOUT_MS = 30 * 60_000;
+const FIRST_TIMEOUT_MS = 30 * 60_000;
 export const SHORTEST_TIMEOUT_MS = 60_000;
 
 export const timeoutAfter = (firstMs: number | undefined): number =>

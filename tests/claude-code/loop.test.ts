@@ -1,4 +1,4 @@
-import { testLoops } from '../models/loops.js';
+import { testLoops, testTroubles } from '../models/loops.js';
 import { claudeCodeEnv } from '../support/claude-code.js';
 
 function connect(project, url: string) {
@@ -12,4 +12,5 @@ function read(path: string, { system }) {
   return { tool: 'Read', input: { file_path: path.replace('@run', folder) } };
 }
 
-testLoops(connect, { read, keyName: 'ANTHROPIC_API_KEY', timeout: 15 });
+testLoops(connect, { read, keyName: 'ANTHROPIC_API_KEY' });
+testTroubles(connect, { keyName: 'ANTHROPIC_API_KEY', timeout: 15 });

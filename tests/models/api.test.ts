@@ -4,5 +4,5 @@ import { APIS } from './model.js';
 
 describe.each(Object.entries(APIS))('--agent %s', (name, connect) => {
   const read = (path) => ({ tool: 'read', input: { path } });
-  testLoops(connect, { read, keyName: `${name.toUpperCase()}_API_KEY`, timeout: 3 });
+  testLoops(connect, { read, keyName: `${name.toUpperCase()}_API_KEY` });
 });

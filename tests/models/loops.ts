@@ -4,8 +4,8 @@ import { flagged, GENERATED, notesProject, PYTHON, resolving, runWith, wholeTrai
 
 const spentIn = (trail) => trail.events().flatMap((event) => (event.type === 'spent' ? event.usage : []));
 
-/** `read(path, request)` is the reply with which a model reads a file that a brief names. `timeout` is ample for one call. */
-export function testLoops(connect, { read, keyName, timeout }) {
+/** `read(path, request)` is the reply with which a model reads a file that a brief names. */
+export function testLoops(connect, { read, keyName }) {
   test('a run from words to a reviewed branch, with a measurer that needs one repair', async () => {
     const project = notesProject({ ...GENERATED, iteration_budget: 2 });
     const reading = (path) => (request) => (request.step === 0 ? read(path, request) : undefined);
@@ -60,7 +60,10 @@ export function testLoops(connect, { read, keyName, timeout }) {
     expect(model.of('analyze')[0].tools.join()).not.toContain('try');
     expect(summary).toMatchObject({ current: { todos: 7 }, model_calls: 3 });
   });
+}
 
+/** `timeout` is ample for one call. */
+export function testTroubles(connect, { keyName, timeout }) {
   test('a malformed answer and a cut-off one go back with the reason', async () => {
     const bad = [{ text: 'I would resolve the first.' }, { cutOff: '{"title": "Resolve", "ed' }];
     const { code, stderr, model, summary } = await runWith(connect, notesProject(), {

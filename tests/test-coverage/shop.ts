@@ -18,7 +18,7 @@ export function label(name, count) {
 }
 `;
 
-export const testFile = (body: string, runner = 'node:test') => `import assert from 'node:assert/strict';
+const testFile = (body: string, runner = 'node:test') => `import assert from 'node:assert/strict';
 import { test } from '${runner}';
 import { discount, label, total } from '../src/price.js';
 ${body}

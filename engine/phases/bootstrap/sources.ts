@@ -89,7 +89,7 @@ function summariseFiles(state: RunState, { trail, warn }: Needs, { type }: Sourc
   const pattern = state.settings.user && type === 'session_transcripts' ? path.replace('{project}', '*') : path;
   const files = filesAt(pattern, trail.project).filter((file) => type !== 'session_transcripts' || isTranscript(file));
   if (files.length === 0) {
-    if (type === 'user_provided') warn(`The profile's source ${path} matches no file. Mend its path.`);
+    if (type === 'user_provided') warn(`The profile's source ${path} matches no file. Correct its path.`);
     return `nothing at ${pattern}`;
   }
   const kilobytes = Math.ceil(files.reduce((total, { size }) => total + size, 0) / 1024);

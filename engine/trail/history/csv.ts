@@ -60,7 +60,7 @@ function ofRun({ iterations }: RunView): Cell[][] {
   );
 }
 
-/** A header, and one row for each profile, run or iteration. */
+/** A header, and one row for each profile, run or iteration. Other table formats start from these. @public */
 export const rowsOf = (view: HistoryView): Cell[][] =>
   view.view === 'overview' ? ofOverview(view) : view.view === 'profile' ? ofProfile(view) : ofRun(view);
 
