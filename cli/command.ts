@@ -36,7 +36,8 @@ export function withMeasureFlags(command: Command): Command {
     .option('--measure <cmd>', 'a command that prints the KPIs')
     .option('--minimize <kpi>', 'a KPI to lower (repeatable)', repeatable)
     .option('--maximize <kpi>', 'a KPI to raise (repeatable)', repeatable)
-    .option('--timeout <seconds>', "the measurer's time limit");
+    .option('--timeout <seconds>', "the measurer's time limit")
+    .option('--sandbox', "run the project's commands without your home folder or the network; needs bubblewrap");
 }
 
 export function withRunFlags(command: Command): Command {

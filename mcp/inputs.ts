@@ -32,6 +32,7 @@ const measureFields = {
   minimize: field.list('KPIs to lower'),
   maximize: field.list('KPIs to raise'),
   timeout: field.number('Seconds to measure'),
+  sandbox: field.flag('No home or network'),
 };
 
 const agentField = z.enum(['builtin', ...BACKEND_NAMES]).optional();

@@ -1,5 +1,5 @@
 // Runs the README's commands on real projects, and prints the table of docs/trials.md.
-// `npm run trials -- NAME...` runs only some.
+// `npm run trials -- NAME...` runs only some, and `--sandbox` runs their commands in the sandbox.
 import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -19,14 +19,14 @@ function checkPrograms({ needs, source }: Trial): void {
   throw new Error(`not installed: ${missing.join(', ')}. On Debian or Ubuntu: sudo apt-get install ${packages}`);
 }
 
-function rowOf(trial: Trial): string[] {
+function rowOf(trial: Trial, flags: readonly string[]): string[] {
   const started = performance.now();
   const folder = realpathSync(mkdtempSync(join(tmpdir(), `kaizen-trial-${trial.name}-`)));
   const result: Result = {};
   console.error(`${trial.name}: working in ${folder}`);
   try {
     checkPrograms(trial);
-    tryProject(trial, folder, result);
+    tryProject(trial, folder, result, flags);
     if (!process.env.KEEP) rmSync(folder, { recursive: true, force: true });
   } catch (error) {
     console.error(`${trial.name}: FAILED, and its folder is kept: ${error instanceof Error ? error.message : error}\n`);
@@ -39,7 +39,8 @@ function rowOf(trial: Trial): string[] {
   return [trial.name, trial.version, trial.kind, guard, trial.edit ? 'scripted' : 'builtin', ...rest, seconds];
 }
 
-const names = process.argv.slice(2);
+const flags = process.argv.includes('--sandbox') ? ['--sandbox'] : [];
+const names = process.argv.slice(2).filter((word) => !flags.includes(word));
 const known = TRIALS.map(({ name }) => name);
 const unknown = names.find((name) => !known.includes(name));
 if (unknown) {
@@ -48,5 +49,7 @@ if (unknown) {
 }
 
 mkdirSync(CACHE, { recursive: true });
-const rows = TRIALS.filter(({ name }) => names.length === 0 || names.includes(name)).map(rowOf);
+const rows = TRIALS.filter(({ name }) => names.length === 0 || names.includes(name)).map((trial) =>
+  rowOf(trial, flags),
+);
 for (const row of [COLUMNS, COLUMNS.map(() => '---'), ...rows]) console.log(`| ${row.join(' | ')} |`);

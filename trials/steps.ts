@@ -45,7 +45,7 @@ function expectSame(before: Snapshot, place: Place, when: string, except: readon
 }
 
 /** Fills in `result` as it goes, and throws at the first fault. What kaizen prints goes to `folder`/log. */
-export function tryProject(trial: Trial, folder: string, result: Result): void {
+export function tryProject(trial: Trial, folder: string, result: Result, flags: readonly string[]): void {
   const place = newUser(trial, folder);
   const log = (args: readonly string[], output: string) =>
     appendFileSync(join(folder, 'log'), `\n$ kaizen ${args.join(' ')}\n${output}`);
@@ -57,7 +57,7 @@ export function tryProject(trial: Trial, folder: string, result: Result): void {
   };
   const { profile = 'code-refactoring', edit, needsIgnored } = trial;
   const agent = edit ? scriptedAgent(edit, place.cwd, folder) : [];
-  const start = ['run', ...[profile].flat(), '--autonomy', 'autonomous', ...agent];
+  const start = ['run', ...[profile].flat(), '--autonomy', 'autonomous', ...agent, ...flags];
   let before = snapshot(place);
 
   if (needsIgnored) {
@@ -70,7 +70,7 @@ export function tryProject(trial: Trial, folder: string, result: Result): void {
     before = snapshot(place);
   }
 
-  if (typeof profile === 'string') kaizen('measure', profile);
+  if (typeof profile === 'string') kaizen('measure', profile, ...flags);
   kaizen(...start);
   const summary = JSON.parse(kaizen('resume', '--json')) as Summary;
   result.guard = `${guardsOf(place.cwd, summary.run_id)}${start.includes('--guard') ? ' (given)' : ''}`;

@@ -1,5 +1,5 @@
 // A new user of kaizen, with a checkout of the project and some work under way in it.
-import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CACHE, npmModules, unpack } from './fetch.js';
@@ -24,9 +24,9 @@ echo untracked > TODO.txt
 echo TOKEN=private > .env`;
 
 function commands(bin: string): string {
-  const programs = { kaizen: KAIZEN, pnpm: join(npmModules(), 'pnpm/bin/pnpm.cjs') };
-  for (const [name, script] of Object.entries(programs))
-    writeFileSync(join(bin, name), `#!/bin/sh\nexec "${process.execPath}" "${script}" "$@"\n`, { mode: 0o755 });
+  writeFileSync(join(bin, 'kaizen'), `#!/bin/sh\nexec "${process.execPath}" "${KAIZEN}" "$@"\n`, { mode: 0o755 });
+  // A link, as `npm install --global` makes.
+  symlinkSync(join(npmModules(), 'pnpm/bin/pnpm.cjs'), join(bin, 'pnpm'));
   // rustup's stand-ins need the real home.
   const cargo = attempt('rustup which cargo', { cwd: bin });
   return [bin, ...(cargo.ok ? [dirname(cargo.stdout.trim())] : []), process.env.PATH].join(delimiter);

@@ -29,6 +29,15 @@ const configSchema = z
     base_url: name,
     prices: z.record(z.string(), z.object({ input: amount, output: amount })),
     agent_timeout: amount.pipe(z.number().positive()),
+    sandbox: z.union(
+      [
+        z.boolean(),
+        z
+          .strictObject({ network: z.boolean(), read: z.array(name), write: z.array(name), env: z.array(name) })
+          .partial(),
+      ],
+      'must be true, false, or such as {"network": true, "read": ["~/data"], "write": [], "env": []}',
+    ),
   })
   .partial();
 
@@ -78,6 +87,15 @@ export function loadConfig(project: string): { config: Config; warnings: string[
   const inherited = picksAnother ? { agent_timeout } : user.config;
   const config = { ...inherited, ...own.config, prices: { ...prices, ...own.config.prices } };
   return { config, warnings: [...new Set([...user.warnings, ...own.warnings])] };
+}
+
+/** The project's `sandbox`, or else the user's. A fault in a file that does not mention it is not this one's to report. */
+export function configuredSandbox(project: string): Config['sandbox'] {
+  const files = [join(project, '.kaizen', 'config.json'), join(kaizenHome(), 'config.json')];
+  return files
+    .filter((file) => readText(file)?.includes('sandbox'))
+    .map((file) => readConfig(file).config.sandbox)
+    .find((sandbox) => sandbox !== undefined);
 }
 
 /** A service has no shell profile, so this is where its API keys come from. */

@@ -13,6 +13,7 @@ import { readSummary, runsOf } from '../engine/trail/runs.js';
 import { inCopy } from '../engine/workspace/copy.js';
 import { findGuards } from '../engine/workspace/guards.js';
 import { gitRootOf } from '../engine/workspace/project.js';
+import { launchOf } from '../engine/workspace/sandbox.js';
 import { Scope } from '../engine/workspace/scope.js';
 import { isPaid } from './agent.js';
 import type { Config } from './config.js';
@@ -56,7 +57,12 @@ function earlierPace(runs: string, { project, profile, agent }: Plan): Pace | un
 }
 
 /** Runs the guards once in a copy, and measures twice to see whether the KPIs are noisy. */
-async function timeIteration(cwd: string, options: RunOptions, project: string, guards: string[]): Promise<number> {
+async function timeIteration(
+  cwd: string,
+  options: RunOptions,
+  { project, profile }: Plan,
+  guards: string[],
+): Promise<number> {
   const signal = AbortSignal.timeout(MAX_TIMING_MS);
   const folder = measuringFolder(project);
   const started = performance.now();
@@ -65,10 +71,12 @@ async function timeIteration(cwd: string, options: RunOptions, project: string, 
   const samples = first === second ? 2 : GUESS.noisySamples;
   let ms = (samples * (performance.now() - started)) / 2;
   if (guards.length === 0) return ms / 1000;
-  await inCopy({ root: project, project, logs: folder }, async ({ root, env }) => {
+  await inCopy({ root: project, project, logs: folder }, async (copy) => {
+    const job = { sandbox: profile.sandbox, project, links: profile.workspace.link };
     for (const guard of guards) {
-      const where = { cwd: root, env: { ...projectEnvironment(), ...env }, timeoutMs: MAX_TIMING_MS, signal };
-      const result = await runWatched(guard, where, { folder, role: 'guard' });
+      const { command, env, shownAs } = await launchOf(job, guard, copy, { ...projectEnvironment(), ...copy.env });
+      const where = { cwd: copy.root, env, timeoutMs: MAX_TIMING_MS, signal };
+      const result = await runWatched(command, where, { folder, role: 'guard', shownAs });
       if (result.exitCode !== 0) throw new Error(`the guard \`${guard}\` fails, and would stop the run`);
       ms += result.ms;
     }
@@ -104,7 +112,7 @@ export async function dryRunOf(cwd: string, options: RunOptions) {
   const guards = found.map(({ command }) => command);
 
   const firstPace = async (): Promise<Pace> => {
-    const own = await timeIteration(cwd, options, project, guards).catch((error) => {
+    const own = await timeIteration(cwd, options, plan, guards).catch((error) => {
       const why = error?.name === 'TimeoutError' ? 'that takes over two minutes' : oneLine(messageOf(error), 300);
       warnings.push(`The measurer and guards were not timed: ${why}`);
     });

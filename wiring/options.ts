@@ -25,6 +25,7 @@ const shape = {
   baseUrl: text,
   guard: list,
   inPlace: z.boolean(),
+  sandbox: z.boolean(),
   user: z.boolean(),
   maxMinutes: positive,
   maxUsd: positive,

@@ -7,8 +7,10 @@ import {
   type ProfilePlaces,
   parseAutonomy,
   parseThreshold,
+  sandboxOf,
 } from '../engine/profile/index.js';
 import { projectPattern } from '../engine/workspace/scope.js';
+import { configuredSandbox } from './config.js';
 import type { RunOptions } from './options.js';
 import { adapted } from './toolkit.js';
 
@@ -86,5 +88,7 @@ export function resolveProfile(options: RunOptions, places: ProfilePlaces): Reso
   const scopeOverrides = (options.scope ?? []).map((typed) => projectPattern(typed, places.project, places.cwd));
   const loaded = options.profile ? loadProfile(options.profile, places) : undefined;
   const described = loaded ? withKpis(loaded.profile, options) : fromFlags(options, scopeOverrides);
-  return { ...adapted(withOverrides(described, options, scopeOverrides), places.project), loaded, scopeOverrides };
+  const sandbox = sandboxOf(options.sandbox, described.sandbox, configuredSandbox(places.project));
+  const profile = { ...withOverrides(described, options, scopeOverrides), ...(sandbox && { sandbox }) };
+  return { ...adapted(profile, places.project), loaded, scopeOverrides };
 }

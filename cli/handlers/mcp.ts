@@ -21,6 +21,7 @@ export async function init(call: Call<{ force?: boolean }>): Promise<void> {
       isAnyKept &&
         "What is marked `kept` differs from this kaizen's. `kaizen init --force` replaces it, and keeps each earlier skill or subagent as a .bak file.",
       `Start Claude Code in ${project}, allow the kaizen server, and type: /kaizen code-refactoring`,
+      'To keep the code that agents write away from your home folder and the network, put {"sandbox": true} in .kaizen/config.json. `kaizen doctor` says whether that works here.',
       ...clients.map(
         ({ client, file, snippet }) => `${paint('bold', client)}: add to ${file}\n${JSON.stringify(snippet)}`,
       ),

@@ -104,6 +104,7 @@ export interface MeasurerConfig {
   immutable: string[];
   kpis: Kpi[];
   measurement: Profile['measurement'];
+  sandbox?: Profile['sandbox'];
 }
 
 /** A written benchmark's `trail` is the folder of the run that holds its scripts. */
@@ -138,6 +139,7 @@ export function configOf(
     immutable,
     kpis,
     measurement,
+    ...(profile.sandbox && { sandbox: profile.sandbox }),
   };
 }
 

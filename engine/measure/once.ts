@@ -6,6 +6,7 @@ import { sha256 } from '../system/files.js';
 import { kaizenHome } from '../system/package.js';
 import { inCopy } from '../workspace/copy.js';
 import { liveFiles } from '../workspace/project.js';
+import { checkSandbox, launchOf, sandboxAdvice } from '../workspace/sandbox.js';
 import { Scope } from '../workspace/scope.js';
 import type { CommandFolder } from '../workspace/workspace.js';
 import type { BuiltinMeasurer } from './builtin.js';
@@ -54,12 +55,18 @@ export async function measureOnce(
   const scope = new Scope({ defaults: config.scope, immutable: config.immutable });
   const measurer = new Measurer(config, folder, builtins);
   const purpose = { folder: measuringFolder(root), role: 'measurer' } as const;
+  const job = { sandbox: config.sandbox, project: root, measurers: [folder] };
+  await checkSandbox(job.sandbox, root);
   const read = async (where: CommandFolder): Promise<Measurement> => {
     const target: Target = {
       root: where.root,
       files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
-      execute: (command, more) =>
-        runWatched(command, { cwd: where.root, env: { ...env, ...where.env, ...more }, timeoutMs, signal }, purpose),
+      async execute(command, more) {
+        const own = { ...where.env, ...more };
+        const launch = await launchOf(job, command, { root: where.root, env: own }, { ...env, ...own });
+        const options = { cwd: where.root, env: launch.env, timeoutMs, signal };
+        return runWatched(launch.command, options, { ...purpose, shownAs: launch.shownAs });
+      },
       timeoutMs,
       signal,
     };
@@ -77,7 +84,7 @@ export async function measureOnce(
     throw new KaizenError(
       'measurer',
       `${error.message}\n${error.output}`.trimEnd(),
-      'Make the measurer work by hand first.',
+      `Make the measurer work by hand first.${sandboxAdvice(config)}`,
     );
   });
 }

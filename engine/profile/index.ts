@@ -20,7 +20,9 @@ export {
   reportedKpis,
   resolvedProfileSchema,
   rulesOf,
+  type Sandbox,
   type Source,
+  sandboxOf,
 } from './profile.js';
 export { profileJsonSchema } from './schema.js';
 export {

@@ -24,6 +24,18 @@ const sourceSchema = z.object({
   description: text.optional(),
 });
 
+/** What commands may do beyond the sandbox's defaults. */
+const sandboxSchema = z.object({ network: z.boolean(), read: paths, write: paths, env: z.array(text) });
+export type Sandbox = z.infer<typeof sandboxSchema>;
+
+/** One sandbox with all that any of these allow, if any of them asks for one. */
+export function sandboxOf(...settings: (boolean | Partial<Sandbox> | undefined)[]): Sandbox | undefined {
+  if (!settings.some(Boolean)) return undefined;
+  const given = settings.filter((each) => typeof each === 'object');
+  const all = (key: 'read' | 'write' | 'env') => [...new Set(given.flatMap((each) => each[key] ?? []))];
+  return { network: given.some(({ network }) => network), read: all('read'), write: all('write'), env: all('env') };
+}
+
 /** A profile with every default filled in, as a run stores it. What people may write is in schema.ts. */
 export const resolvedProfileSchema = z.object({
   name: text,
@@ -59,6 +71,7 @@ export const resolvedProfileSchema = z.object({
     link: paths.optional(),
     copy: paths.optional(),
   }),
+  sandbox: sandboxSchema.optional(),
   limits: z
     .object({ minutes: z.number(), usd: z.number(), tokens: z.number(), tries: z.number(), changed_lines: z.number() })
     .partial(),

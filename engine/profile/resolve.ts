@@ -1,4 +1,4 @@
-import type { Guard, Profile } from './profile.js';
+import { type Guard, type Profile, sandboxOf } from './profile.js';
 import type { FrontMatter } from './schema.js';
 import { parseAutonomy, parseThreshold, readNumber } from './values.js';
 
@@ -31,6 +31,7 @@ export function resolveProfile(values: FrontMatter, text: Pick<Profile, 'mission
     kpis,
     guards: guardsOf(values.guards),
     holdout: typeof holdout === 'string' ? { command: holdout } : holdout,
+    sandbox: sandboxOf(values.sandbox),
     mutation_targets: {
       defaults: paths(values.mutation_targets.defaults),
       immutable: paths(values.mutation_targets.immutable),

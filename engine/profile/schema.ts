@@ -91,6 +91,20 @@ const mutationTargets = section({
     .describe('What may never change. A pattern without a slash matches at any depth.'),
 });
 
+const outsidePath = filled('write a path, such as ~/datasets');
+
+const sandbox = z.union([
+  flag,
+  section({
+    network: flag.optional().describe("Commands can reach the network, and this machine's own servers."),
+    read: list(outsidePath).optional().describe('More files and folders to read. From the project, or from ~ or /.'),
+    write: list(outsidePath).optional().describe('More to write. What is written there reaches later samples.'),
+    env: list(filled('write the name of a variable, such as GH_TOKEN'))
+      .optional()
+      .describe('Forge tokens that commands get, such as GH_TOKEN.'),
+  }),
+]);
+
 export const frontMatter = section({
   name: filled('write one, such as "name: parser-speed"', nameFault).describe('Part of each run id and branch name.'),
   description: text.default('').describe('What the profile is for, in a line.'),
@@ -152,6 +166,7 @@ export const frontMatter = section({
   })
     .prefault({})
     .describe('Where the run works.'),
+  sandbox: sandbox.optional().describe('Runs measurers and guards under bubblewrap: true, or what they may also do.'),
   limits: section({
     minutes: positive('minutes').optional().describe('The longest that a run may take.'),
     usd: positive('US dollars').optional().describe('The most that its agents may cost.'),

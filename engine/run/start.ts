@@ -16,6 +16,7 @@ import { claimRunFolder, readSummary, runsFolder, runsOf } from '../trail/runs.j
 import { instructionsOf } from '../workspace/instructions.js';
 import type { Origin } from '../workspace/project.js';
 import { committedFiles, liveFiles, originOf, uncommittedFiles } from '../workspace/project.js';
+import { checkSandbox } from '../workspace/sandbox.js';
 import { Scope } from '../workspace/scope.js';
 import type { RunRequest } from './preflight.js';
 import { checkBranchName, checkMeasurable, withScopeFound } from './preflight.js';
@@ -73,6 +74,7 @@ function checkAlone(project: string): void {
 /** Checks all that can be checked at no cost, and changes nothing. */
 export async function checkPlan(plan: Plan, builtins: readonly BuiltinMeasurer[]) {
   const { project, loaded } = plan;
+  await checkSandbox(plan.profile.sandbox, project);
   const head = plan.profile.workspace.mode === 'worktree' ? await originOf(project) : undefined;
   if (head) await checkBranchName(project);
   const origin = head && { ...head, commit: plan.base?.commit ?? head.commit };

@@ -2,6 +2,8 @@
 const GIT_LOCATION =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|QUARANTINE_PATH|NAMESPACE)$/;
 const API_KEY = /API_?KEY|^ANTHROPIC_AUTH_TOKEN$|^CLAUDE_CODE_OAUTH_TOKEN$|^AWS_BEARER_TOKEN_BEDROCK$/i;
+const FORGE_TOKEN =
+  /^(GH|GITHUB|GL|GLAB|GITLAB|GITEA|FORGEJO|BITBUCKET)_(\w+_)?(TOKEN|PAT|PASSWORD)$|^(CI_JOB|ACTIONS_\w+|SYSTEM_ACCESS)_?TOKEN$/;
 const SECRET_NAME = /KEY|TOKEN|SECRET|PASSWORD|CREDENTIAL/i;
 const SHORTEST_SECRET = 8;
 const SECRET_SHAPES = [
@@ -23,6 +25,10 @@ export const agentEnvironment = (): NodeJS.ProcessEnv => without(GIT_LOCATION, p
 
 /** For measurers, guards and set-up, which run code that an agent wrote. */
 export const projectEnvironment = (): NodeJS.ProcessEnv => without(API_KEY, agentEnvironment());
+
+/** For sandboxed commands, which get a token for GitHub, GitLab or the like only where it is `named`. */
+export const withoutForgeTokens = (env: NodeJS.ProcessEnv, named: readonly string[]): NodeJS.ProcessEnv =>
+  Object.fromEntries(Object.entries(env).filter(([name]) => named.includes(name) || !FORGE_TOKEN.test(name)));
 
 function secretValues(): string[] {
   return Object.entries(process.env).flatMap(([name, value = '']) => {

@@ -13,6 +13,7 @@ import { remove, sha256 } from '../system/files.js';
 import { scriptsFolder } from '../trail/pins.js';
 import type { Trail } from '../trail/trail.js';
 import { whileThere } from '../workspace/place.js';
+import { type Launch, launchOf } from '../workspace/sandbox.js';
 import type { CommandFolder } from '../workspace/workspace.js';
 
 /** For a command that has not run before. */
@@ -22,7 +23,13 @@ export const SHORTEST_TIMEOUT_MS = 60_000;
 export const timeoutAfter = (firstMs: number | undefined): number =>
   firstMs === undefined ? FIRST_TIMEOUT_MS : Math.max(SHORTEST_TIMEOUT_MS, 5 * firstMs);
 
-/** Runs one of the project's commands: logged, without API keys, and never during another run's noisy sample. */
+/** These install packages and read the user's own records, so they need the network and the home folder. */
+const OUTSIDE_SANDBOX: readonly Purpose['role'][] = ['set-up', 'source'];
+
+/**
+ * Runs one of the project's commands: logged, without API keys, in the run's sandbox if it has one, and never during
+ * another run's noisy sample.
+ */
 export type Shell = (
   command: string | readonly string[],
   folder: CommandFolder,
@@ -46,10 +53,23 @@ export function shellFor(trail: Trail, signal: AbortSignal, note: (text: string)
         KAIZEN_PROFILE_DIR: scriptsFolder(trail.state.settings, trail),
         TMPDIR,
       };
+      const { sandbox, workspace } = trail.state.settings.profile;
+      const jobIn = () => ({
+        sandbox,
+        project: trail.project,
+        measurers: [trail.folder, join(trail.workFolder, 'script')],
+        links: workspace.link,
+        temporary: TMPDIR,
+      });
       try {
-        return await whileThere(trail.workFolder, root, () =>
-          runWatched(command, { cwd: root, env, timeoutMs, signal }, { ...purpose, folder: trail.folder }),
-        );
+        return await whileThere(trail.workFolder, root, async () => {
+          const isConfined = sandbox && !OUTSIDE_SANDBOX.includes(purpose.role);
+          const launch: Launch = isConfined
+            ? await launchOf(jobIn(), command, { root, env: own }, env)
+            : { command, env };
+          const options = { cwd: root, env: launch.env, timeoutMs, signal };
+          return runWatched(launch.command, options, { shownAs: launch.shownAs, ...purpose, folder: trail.folder });
+        });
       } finally {
         remove(TMPDIR);
       }

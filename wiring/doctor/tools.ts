@@ -1,6 +1,7 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { explain } from '../../engine/errors.js';
+import { findBubblewrap } from '../../engine/process/bubblewrap.js';
 import { runCommand } from '../../engine/process/command.js';
 import { adHocProfile } from '../../engine/profile/index.js';
 import { projectEnvironment } from '../../engine/system/environment.js';
@@ -8,7 +9,7 @@ import { entryAt } from '../../engine/system/files.js';
 import { kaizenHome } from '../../engine/system/package.js';
 import { originOf } from '../../engine/workspace/project.js';
 import { chooseAgent, openAgent } from '../agent.js';
-import { loadConfig } from '../config.js';
+import { configuredSandbox, loadConfig } from '../config.js';
 import type { RunOptions } from '../options.js';
 
 export interface Finding {
@@ -64,6 +65,19 @@ function checkHome(): Finding {
   }
 }
 
+/** Starts a sandbox. Its lack is a problem only where the settings ask for one. */
+async function trySandbox(project: string): Promise<Finding> {
+  const { ok, note, problem } = findingsOf('runtime');
+  let isAskedFor = false;
+  try {
+    isAskedFor = Boolean(configuredSandbox(project));
+    return ok(`${isAskedFor ? 'the sandbox is on, and' : '--sandbox'} works, with ${(await findBubblewrap()).path}`);
+  } catch (error) {
+    const { message, fix } = explain(error);
+    return (isAskedFor ? problem : note)(message, fix);
+  }
+}
+
 export async function checkRuntimes(project: string): Promise<Finding[]> {
   const { ok, note, problem } = findingsOf('runtime');
   const { node } = process.versions;
@@ -75,6 +89,7 @@ export async function checkRuntimes(project: string): Promise<Finding[]> {
       : problem(`Node.js ${node} is too old`, 'Install Node.js 20.19 or later.'),
     python ? ok(`python3 ${python}`) : note('there is no python3, which generated Python measurers need', pythonFix),
     checkHome(),
+    await trySandbox(project),
   ];
 }
 

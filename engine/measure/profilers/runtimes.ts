@@ -38,8 +38,13 @@ export async function profileRuntimes(
   { folder, isInScope }: { folder: string; isInScope(path: string): boolean },
 ): Promise<Stack[][]> {
   const hooked = hooking(runtimes, folder);
+  // A sandbox lets the hooks write to the folder that this variable names.
+  const stacks: Record<string, string> = measurer.config.sandbox ? { KAIZEN_STACKS: folder } : {};
   const execute: Target['execute'] = (command, env) =>
-    target.execute(hooked(typeof command === 'string' ? command : command.map(shellWord).join(' ')), env);
+    target.execute(hooked(typeof command === 'string' ? command : command.map(shellWord).join(' ')), {
+      ...env,
+      ...stacks,
+    });
   await measurer.read({ ...target, execute });
   const processes: Stack[][] = [];
   for (const { variable, read } of runtimes) {

@@ -17,6 +17,7 @@ import type { Places } from '../../trail/places.js';
 import { readSummary } from '../../trail/runs.js';
 import type { Effects } from '../../trial/effects.js';
 import type { Sample } from '../../trial/sampling.js';
+import { sandboxAdvice } from '../../workspace/sandbox.js';
 
 type Needs = Pick<Effects, 'trail' | 'workspace' | 'guards' | 'sampling' | 'note' | 'warn'>;
 
@@ -28,7 +29,11 @@ export async function takeFirstMeasurement(state: RunState, effects: Needs): Pro
     const fix = error.timedOut
       ? 'Raise measurement.timeout, or --timeout.'
       : `Make it work by hand first. ${await workspace.adviceOn(error.output)}`;
-    throw new KaizenError('measurer', `at the baseline, ${error.message}\n${error.output}`.trimEnd(), fix.trimEnd());
+    throw new KaizenError(
+      'measurer',
+      `at the baseline, ${error.message}\n${error.output}`.trimEnd(),
+      fix.trimEnd() + sandboxAdvice(state.profile),
+    );
   });
   if ('type' in baseline) return [baseline];
   const drift = await describeDrift(state, trail, baseline.ratchet);
@@ -77,7 +82,7 @@ async function measureHoldout(
   const failure = (message: string, details: string, fix: string) => {
     const path = join(trail.folder, 'holdout-error.txt');
     writeAtomic(path, `${details.trimEnd()}\n`);
-    return new KaizenError('measurer', message, `The details are in ${path}. ${fix}`);
+    return new KaizenError('measurer', message, `The details are in ${path}. ${fix}${sandboxAdvice(profile)}`);
   };
   const checkout = await workspace.current();
   let hasLeftovers = false;

@@ -7,6 +7,7 @@ import { entryAt, walk } from '../../system/files.js';
 import type { Effects } from '../../trial/effects.js';
 import { builtBySetup } from '../../trial/guards.js';
 import { NO_LEFTOVERS } from '../../trial/sampling.js';
+import { sandboxAdvice } from '../../workspace/sandbox.js';
 import type { Checkout } from '../../workspace/workspace.js';
 import { isOutput } from '../../workspace/workspace.js';
 
@@ -17,7 +18,7 @@ function stampOf({ top }: Checkout, path: string): string {
 
 /** A guard that fails before any change would blame every change. This also learns what the guards build. */
 export async function checkGuards(
-  _: RunState,
+  { profile }: RunState,
   { workspace, guards }: Pick<Effects, 'workspace' | 'guards'>,
 ): Promise<Happening[]> {
   const checkout = await workspace.current();
@@ -26,7 +27,7 @@ export async function checkGuards(
   if (failure) {
     const message = `${describeGuard(failure.guard)} already fails before any change: it ${failure.how}\n${failure.output}`;
     const fix = `Make it pass, or choose another with --guard. ${await workspace.adviceOn(failure.output)}`;
-    throw new KaizenError('guard', message.trimEnd(), fix.trimEnd());
+    throw new KaizenError('guard', message.trimEnd(), fix.trimEnd() + sandboxAdvice(profile));
   }
   const rebuilt = [...made].flatMap(([path, stamp]) => (stampOf(checkout, path) === stamp ? [] : path));
   const again = await guards.setUpAgain(checkout, rebuilt);

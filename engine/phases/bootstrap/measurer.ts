@@ -18,6 +18,7 @@ import type { Places } from '../../trail/places.js';
 import { configIn } from '../../trail/places.js';
 import { findReusable, NOT_REVIEWED } from '../../trail/reuse.js';
 import type { Effects } from '../../trial/effects.js';
+import { sandboxAdvice } from '../../workspace/sandbox.js';
 import type { TimeReader } from './benchmark.js';
 import { adoptBenchmark } from './benchmark.js';
 import { sourceInScope } from './benchmark-check.js';
@@ -88,7 +89,7 @@ async function generate<What extends Written>(state: RunState, writing: Writing<
   const problems = refusedScripts.at(-1)?.problems ?? [];
   if (refusedScripts.length >= TRIES) {
     const message = `no usable ${what} after ${TRIES} tries. The last one:\n${problems.join('\n')}`;
-    throw new KaizenError('measurer', message, writing.lastResort);
+    throw new KaizenError('measurer', message, writing.lastResort + sandboxAdvice(state.profile));
   }
   const key = String(refusedScripts.length);
   const reply = replyTo<Answer<`write_${What}`>>(state, `write ${key}`);
