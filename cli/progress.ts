@@ -76,11 +76,13 @@ export function showActivity(folder: string, heading = () => '', doing = () => '
 
 /** Prints a line for each event and, in a terminal, a live line with the phase. Returns a function that stops it. */
 export function showProgress(run: Run, heading = () => phaseOf(run)): () => void {
-  let note = '';
+  let [note, lastWait] = ['', ''];
   const listener = (progress: Progress) => {
     if (progress.type === 'event') return logEvent(run, progress.event);
     note = progress.type === 'note' ? progress.text : '';
-    if (!isLive() && note.startsWith('waiting')) say(oneLine(note, 300));
+    if (isLive() || !note.startsWith('waiting') || note === lastWait) return;
+    lastWait = note;
+    say(oneLine(note, 300));
   };
   run.listeners.add(listener);
   const hide = showActivity(run.folder, heading, () => note);

@@ -38,5 +38,6 @@ export { projectPattern } from './workspace/scope.js';
 
 export { type Progress, progressLine } from './run/progress.js';
 export { hotSpotLines } from './tasks/brief.js';
+export { ITERATION_HEADING } from './tasks/iteration.js';
 export { formatNumber, PHASES, phaseIndex } from './trail/history/words.js';
 export { kpiTable, nextCommands, outcomeOf, reportFacts } from './trail/report.js';

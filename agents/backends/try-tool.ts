@@ -7,6 +7,6 @@ const { $schema: _, ...schema } = z.toJSONSchema(draftSchema, { target: 'draft-7
 export const TRY_TOOL = {
   name: 'try',
   description:
-    'Try edits on a copy of the current code, before you propose them: run the guards, take one sample of the KPIs, or profile. Each try starts afresh, so give all the edits every time. It decides nothing.',
+    'Try edits on a copy of the current code, before you propose them: run the guards, measure the KPIs, or profile. Each try starts afresh, so give all the edits every time. It decides nothing.',
   schema: schema as Record<string, unknown>,
 };

@@ -38,7 +38,7 @@ export function addRunCommands(program: Command): void {
       .description('for an agent command: try the edits in its copy; by default the guards and the measurer')
       .option('--guards', 'run the guards')
       .option('--guard <name>', 'run only this guard')
-      .option('--measure', 'take one sample of the KPIs')
+      .option('--measure', 'measure the KPIs')
       .option('--profile', 'find the hot spots'),
     async () => (await import('../handlers/try.js')).tryDraft,
   );

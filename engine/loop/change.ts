@@ -86,6 +86,8 @@ export const deadEndSchema = z.object({
   why: text,
   output: text.optional(),
   patch_id: text.optional(),
+  /** The noise hid whether it gained. */
+  unclear: z.literal(true).optional(),
   /** Absent where the same change deserves another try. */
   fingerprint: text.optional(),
 });

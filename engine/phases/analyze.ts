@@ -16,7 +16,23 @@ function trendOf(kpi: Kpi, series: number[]): string {
   return move === 0 ? 'flat' : move > 0 ? 'improving' : 'worsening';
 }
 
+/** One sample of a noisy KPI says little, so only what the comparisons of kept changes showed is given. */
+function describeNoisy({ ratchet, kept, completed, trend }: RunState, kpi: Kpi): string {
+  const now = ratchet.current[kpi.name] ?? 0;
+  const movesSince = (first: number) =>
+    kept.flatMap(({ iteration, deltas }) =>
+      iteration >= first && deltas[kpi.name]?.direction !== 'unchanged' ? (deltas[kpi.name] ?? []) : [],
+    );
+  const valueAt = (first: number) =>
+    movesSince(first).reduce((value, { before, after }) => (before && after ? (value * before) / after : value), now);
+  const gainSince = (first: number) =>
+    valueAt(first) === now ? 'none' : `about ${improvement(kpi, valueAt(first), now)}`;
+  const direction = trendOf(kpi, trend.length > 1 ? [valueAt(completed + 2 - trend.length), now] : []);
+  return `| ${kpi.name} | about ${formatNumber(now)} | ${gainSince(1)} | ${gainSince(completed)} | ${direction}, noisy |`;
+}
+
 function describe(state: RunState, kpi: Kpi): { row: string; anomaly?: string } {
+  if (state.ratchet.noisy.includes(kpi.name)) return { row: describeNoisy(state, kpi) };
   const series = state.trend.flatMap((values) => values[kpi.name] ?? []);
   const [now, last, first] = [
     iterationOf(state).snapshot.kpis[kpi.name],
@@ -26,12 +42,22 @@ function describe(state: RunState, kpi: Kpi): { row: string; anomaly?: string } 
   if (now === undefined) return { row: `| ${kpi.name} | absent | | | |` };
   const since = (earlier?: number) =>
     earlier === undefined ? '' : `${improvement(kpi, earlier, now)} (was ${formatNumber(earlier, now)})`;
-  const trend = state.ratchet.noisy.includes(kpi.name) ? `${trendOf(kpi, series)}, noisy` : trendOf(kpi, series);
   const jumped = last !== undefined && last !== 0 && Math.abs(now / last - 1) > ANOMALY;
   return {
-    row: `| ${kpi.name} | ${formatNumber(now, first)} | ${since(first)} | ${since(last)} | ${trend} |`,
+    row: `| ${kpi.name} | ${formatNumber(now, first)} | ${since(first)} | ${since(last)} | ${trendOf(kpi, series)} |`,
     anomaly: jumped ? `- ${kpi.name} moved by more than half since the last iteration.` : undefined,
   };
+}
+
+function noiseLines({ ratchet: { noisy, spread, current }, profile }: RunState): string[] {
+  return profile.kpis.flatMap(({ name, observational }) => {
+    const percent = Math.round(Math.abs((100 * (spread[name] ?? 0)) / (current[name] ?? 0)));
+    if (observational || !noisy.includes(name) || !Number.isFinite(percent) || percent < 2) return [];
+    return [
+      '',
+      `Samples of ${name} on the same code differ by about ${percent}%. A much smaller gain is hard to prove.`,
+    ];
+  });
 }
 
 /** Deltas from the baseline and the last iteration, trend, anomalies and hot spots. */
@@ -46,6 +72,7 @@ export function analyze(state: RunState): Happening[] {
     '| KPI | Now | Gain since the baseline | Gain since the last iteration | Trend |',
     '|---|---|---|---|---|',
     ...kpis.map(({ row }) => row),
+    ...noiseLines(state),
     ...(anomalies.length > 0 ? ['', 'Anomalies:', ...anomalies] : []),
     ...(snapshot.hot_spots.length > 0
       ? ['', 'Hot spots, worst first:', ...hotSpotLines(snapshot.hot_spots.slice(0, 12))]

@@ -97,6 +97,13 @@ function commitMessage(state: RunState): string {
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
 }
 
+/** The interval of some deciding KPI reaches into gains. */
+const mayHaveGained = ({ kpis }: Profile, evidence: Evidence | undefined): boolean =>
+  kpis.some(({ name, direction, observational }) => {
+    const [low = 0, high = 0] = evidence?.comparison?.deltas[name]?.interval ?? [];
+    return !observational && (direction === 'minimize' ? low < 0 : high > 0);
+  });
+
 function deadEndsOf(state: RunState, ofChosen: Ruling): DeadEnd[] {
   const { candidates, firstTrials, number, evidence, chosen = 0 } = iterationOf(state);
   return candidates.flatMap((candidate, index) => {
@@ -113,6 +120,7 @@ function deadEndsOf(state: RunState, ofChosen: Ruling): DeadEnd[] {
       reason,
       why: oneLine(reasoning, 300),
       output: found?.veto?.output?.split('\n').slice(-8).join('\n').slice(-700),
+      unclear: (reason === 'no_gain' && mayHaveGained(state.profile, found)) || undefined,
       patch_id: candidate.patch_id,
       fingerprint: wasTried ? candidate.fingerprint : undefined,
     };

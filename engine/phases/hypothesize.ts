@@ -3,14 +3,13 @@ import type { Happening } from '../loop/events.js';
 import type { RunState } from '../loop/state.js';
 import { iterationOf, openSpots } from '../loop/state.js';
 import type { HotSpot } from '../measure/contract.js';
-import { formatNumber } from '../ratchet/index.js';
 import type { Answer } from '../tasks/answers.js';
 import { ask, replyTo } from '../tasks/ask.js';
-import { placeOf } from '../tasks/brief.js';
+import { placeOf, weightOf } from '../tasks/brief.js';
 import { analyzeBrief, iterationsPerAnalysis } from '../tasks/iteration.js';
 
 const fromHotSpot = (spot: HotSpot): Hypothesis => ({
-  observation: `${placeOf(spot)} has ${spot.kpi} ${formatNumber(spot.value)}.`,
+  observation: `${placeOf(spot)} has ${weightOf({ ...spot, note: spot.note?.match(/^[\d.]+% of the time/)?.[0] })}.`,
   hypothesis: spot.note || `It is among the places that weigh most on ${spot.kpi}.`,
   prediction: `A change there improves ${spot.kpi}.`,
   confidence: 'medium',
@@ -22,9 +21,9 @@ export function hypothesize(state: RunState): Happening[] {
   const reply = replyTo<Answer<'analyze'>>(state, 'analyze');
   const age = analysis ? iterationOf(state).number - analysis.iteration : 0;
   if (!reply && analysis && age < iterationsPerAnalysis(state)) {
-    // Each iteration since has used one hypothesis.
-    const hypotheses = analysis.hypotheses.slice(age);
-    const note = `This is what is left of the analysis of iteration ${analysis.iteration}.`;
+    // Each iteration since was offered one first. Those come last now, as the proposer may have chosen others.
+    const hypotheses = [...analysis.hypotheses.slice(age), ...analysis.hypotheses.slice(0, age)];
+    const note = `These are the hypotheses of iteration ${analysis.iteration}.`;
     return [{ type: 'hypothesized', hypotheses, note, from: analysis.iteration }];
   }
   if (!reply) return [ask(state, 'analyze', 'analyze', analyzeBrief(state))];

@@ -40,7 +40,9 @@ function describe(kpi: KpiRule, change: KpiDelta, noisy: boolean): string {
   if (gain > 0 && !reaches(gain, amountAt(kpi.epsilon, before))) {
     return `${kpi.name} went ${move}, less than the epsilon of ${threshold(kpi.epsilon)}`;
   }
-  return `${kpi.name} went ${move}, ${noisy ? 'which may be noise' : `within the tolerance of ${threshold(kpi.tolerance)}`}`;
+  if (!noisy) return `${kpi.name} went ${move}, within the tolerance of ${threshold(kpi.tolerance)}`;
+  const excludesZero = change.interval && change.interval[0] * change.interval[1] > 0;
+  return `${kpi.name} went ${move}, which may be noise${excludesZero ? ': the test asks for more than this 95% interval' : ''}`;
 }
 
 function size(before: number, delta: number, interval: [number, number] | undefined): string {

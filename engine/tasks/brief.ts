@@ -43,11 +43,14 @@ export function compose(intro: string, all: Section[], maxChars = MAX_BRIEF_CHAR
 export const placeOf = ({ file, line, function: name }: HotSpot): string =>
   oneLine(`${file}:${line}${name ? ` ${name}` : ''}`, 160);
 
+/** A profiler's value is a share and not an amount of the KPI, which its note says. */
+export function weightOf({ kpi, value, note = '' }: HotSpot): string {
+  if (note.startsWith(`${value}% of`)) return oneLine(note, 140);
+  return `${kpi} ${formatNumber(value)}${note && ` (${oneLine(note, 140)})`}`;
+}
+
 export const hotSpotLines = (spots: readonly HotSpot[]): string[] =>
-  spots.map(
-    (spot) =>
-      `- ${placeOf(spot)}: ${spot.kpi} ${formatNumber(spot.value)}${spot.note ? ` (${oneLine(spot.note, 140)})` : ''}`,
-  );
+  spots.map((spot) => `- ${placeOf(spot)}: ${weightOf(spot)}`);
 
 const amountOf = ({ kind, amount }: Threshold): string =>
   kind === 'share' ? `${formatNumber(amount * 100)}%` : formatNumber(amount);
@@ -108,8 +111,23 @@ export function deadEndLine({ title, files, reason, why }: DeadEnd): string {
 const TOLD_IN_FULL = 4;
 const TOLD_BY_TITLE = 10;
 
+export function unclearChanges({ deadEnds: all }: RunState): Section {
+  const lines = all
+    .filter(({ unclear }) => unclear)
+    .slice(-TOLD_IN_FULL)
+    .reverse();
+  return {
+    heading: 'Reverted because the noise hid their effect: join those that you believe in into one larger change',
+    body: lines
+      .map(({ title, why }) => `- ${clip(title, 90)}: ${why.replace(/ The measurer is noisy.*/, '')}`)
+      .join('\n'),
+    data: 'earlier attempts',
+  };
+}
+
 /** Newest first, so that a cut takes the oldest. */
-export function deadEnds({ deadEnds: all }: RunState): Section {
+export function deadEnds(state: RunState): Section {
+  const all = state.deadEnds.filter(({ unclear }) => !unclear);
   const newest = all.slice(-TOLD_IN_FULL - TOLD_BY_TITLE).reverse();
   const withOutput = newest
     .slice(0, TOLD_IN_FULL)

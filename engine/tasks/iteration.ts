@@ -9,7 +9,7 @@ import { clip, decodeText, oneLine, plural } from '../system/text.js';
 import type { Blobs } from '../trail/blobs.js';
 import { patchOf } from '../workspace/patch.js';
 import type { Section } from './brief.js';
-import { bounds, compose, deadEnds, goal, guidance, keptSoFar, MAX_BRIEF_CHARS } from './brief.js';
+import { bounds, compose, deadEnds, goal, guidance, keptSoFar, MAX_BRIEF_CHARS, unclearChanges } from './brief.js';
 
 /** A proposer that edits files itself gets other words from this heading on. */
 export const ANSWER_HEADING = 'Answer';
@@ -77,6 +77,7 @@ function briefOf(state: RunState, fixed: string, task: string, sections: Section
     wishes(state),
     focus(state),
     ...sections,
+    unclearChanges(state),
     deadEnds(state),
     keptSoFar(state),
     { heading: ANSWER_HEADING, body: answer },
@@ -121,10 +122,10 @@ export function proposeBrief(state: RunState, candidate: number) {
   const { number, analysis, hypotheses } = iterationOf(state);
   const { candidates } = state.settings;
   const own = hypotheses[candidate];
-  const lines = (candidates > 1 && own ? [own] : hypotheses.slice(0, 3)).map(hypothesisLine);
+  const lines = (candidates > 1 && own ? [own] : hypotheses.slice(0, 5)).map(hypothesisLine);
   const which = candidates > 1 ? `, candidate ${candidate + 1} of ${candidates}` : '';
   const alone = own
-    ? 'that improves the KPIs. Take the first hypothesis, unless you see a better one'
+    ? 'that improves the KPIs. Take the first hypothesis that is still untried, unless you see a better one'
     : 'that improves the KPIs';
   const among = own ? 'that tests the hypothesis below' : 'unlike the obvious ones, which others are trying';
   const brief = proposerBrief(

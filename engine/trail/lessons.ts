@@ -2,7 +2,6 @@
 // which end in the id of their run.
 
 import { dirname, join, relative } from 'node:path';
-import { reasonIs } from '../loop/reasons.js';
 import type { RunState } from '../loop/state.js';
 import { movesOf } from '../ratchet/index.js';
 import { entryAt, readText, sha256, writeAtomic } from '../system/files.js';
@@ -44,7 +43,7 @@ function lessonsOf({ kept, deadEnds, settings, profile, review, analysis, iterat
   const where = (files: readonly string[]) => (files.length > 0 ? ` (${files.slice(0, 2).join(', ')})` : '');
   const gains = kept.map(({ title, files, deltas }) => `${title}${where(files)}: ${movesOf(deltas, profile.kpis)}`);
   const failures = deadEnds
-    .filter(({ run_id, reason }) => run_id === settings.run_id && !reasonIs('blameless', reason))
+    .filter(({ run_id, unclear }) => run_id === settings.run_id && !unclear)
     .map(({ title, files, why }) => `${title}${where(files)}: ${why}`);
   const isFlagged = review?.verdict === 'flagged';
   const flagged = isFlagged

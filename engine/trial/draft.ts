@@ -6,12 +6,13 @@ import { repeats } from '../checks/repeats.js';
 import { KaizenError, MeasurerFailure } from '../errors.js';
 import type { RunState } from '../loop/state.js';
 import { triesLeft } from '../loop/state.js';
-import type { HotSpot } from '../measure/contract.js';
+import type { HotSpot, Reading } from '../measure/contract.js';
 import type { Guard } from '../profile/index.js';
 import { automatedKpis } from '../profile/index.js';
 import type { Values } from '../ratchet/index.js';
-import { formatNumber, improvement } from '../ratchet/index.js';
+import { formatNumber, improvement, median } from '../ratchet/index.js';
 import { entryAt, readText } from '../system/files.js';
+import { plural } from '../system/text.js';
 import { hotSpotLines } from '../tasks/brief.js';
 import type { FileChange } from '../workspace/change.js';
 import type { Edit } from '../workspace/edits.js';
@@ -33,7 +34,10 @@ export type Draft = Omit<z.infer<typeof draftSchema>, 'edits'> & { edits: Edit[]
 
 export type DraftResult = {
   guards: { name: string; passed: boolean; output: string }[];
+  /** With the edits and without. Each is the median of so many samples. */
   kpis: Values;
+  current: Values;
+  samples: number;
   hot_spots: HotSpot[];
   /** Why a measurement or a profile is missing. */
   problems: string[];
@@ -45,6 +49,8 @@ export type DraftResult = {
 type Needs = Pick<Effects, 'trail' | 'workspace' | 'guards' | 'sampling'>;
 
 const MAX_HOT_SPOTS = 10;
+const MAX_PAIRS = 5;
+const PAIRS_MS = 10_000;
 
 /** The draft's change. One that could not be proposed throws, and so costs no try. */
 export async function checkDraft(state: RunState, effects: Needs, draft: Draft): Promise<FileChange[]> {
@@ -77,30 +83,46 @@ function withoutSecrets(text: string, withheld: readonly string[]): string {
   return values.reduce((rest, [, value = '']) => rest.replaceAll(value, '[withheld]'), text);
 }
 
-async function measure({ sampling }: Needs, checkout: Checkout, { run }: Draft) {
+/** A noisy value from an hour ago says little, so a quick measurer samples the draft and the current code in turns. */
+async function inTurns(state: RunState, { workspace, sampling }: Needs, checkout: Checkout, first: Reading) {
+  const [drafts, currents]: [Values[], Values[]] = [[first.values], []];
+  const pairs = state.ratchet.noisy.length > 0 ? Math.min(MAX_PAIRS, Math.floor(PAIRS_MS / (2 * first.ms + 1))) : 0;
+  while (currents.length < pairs) {
+    currents.push((await sampling.buildAndSample(await workspace.current())).values);
+    if (drafts.length < pairs) drafts.push((await sampling.read(checkout)).values);
+  }
+  const medians = (samples: Values[]): Values =>
+    Object.fromEntries(
+      Object.keys(samples[0] ?? {}).map((name) => [name, median(samples.flatMap((each) => each[name] ?? []))]),
+    );
+  return { kpis: medians(drafts), current: { ...state.ratchet.current, ...medians(currents) }, samples: drafts.length };
+}
+
+async function measure(state: RunState, effects: Needs, checkout: Checkout, { run }: Draft) {
+  const { sampling } = effects;
+  const unsampled = { kpis: {}, current: state.ratchet.current, samples: 0 };
   try {
     const sample = run.includes('measure') ? await sampling.read(checkout) : undefined;
+    const values = sample ? await inTurns(state, effects, checkout, sample) : unsampled;
     const profile = run.includes('profile') ? await sampling.profile(checkout) : undefined;
     const spots = profile?.hot_spots.length ? profile.hot_spots : sample?.details.hot_spots;
     const problems = [...(sample?.problems ?? []), ...(profile?.problem ? [profile.problem] : [])];
-    return { kpis: sample?.values ?? {}, hot_spots: spots?.slice(0, MAX_HOT_SPOTS) ?? [], problems };
+    return { ...values, hot_spots: spots?.slice(0, MAX_HOT_SPOTS) ?? [], problems };
   } catch (error) {
     if (!(error instanceof MeasurerFailure)) throw error;
-    return { kpis: {}, hot_spots: [], problems: [`${error.message}\n${error.output}`.trimEnd()] };
+    return { ...unsampled, hot_spots: [], problems: [`${error.message}\n${error.output}`.trimEnd()] };
   }
 }
 
 function describe(
   state: RunState,
-  { guards, kpis, hot_spots, problems, tries_left }: Omit<DraftResult, 'text'>,
+  { guards, kpis, current, samples, hot_spots, problems, tries_left }: Omit<DraftResult, 'text'>,
 ): string {
-  const { current, noisy, spread } = state.ratchet;
+  const { noisy } = state.ratchet;
   const values = automatedKpis(state.profile).flatMap((kpi) => {
     const [now, before] = [kpis[kpi.name], current[kpi.name]];
     if (now === undefined || before === undefined) return [];
-    const noise = noisy.includes(kpi.name)
-      ? `; one sample, and samples vary by about ${formatNumber(spread[kpi.name] ?? 0)}`
-      : '';
+    const noise = noisy.includes(kpi.name) ? `; noisy, from ${plural(samples, 'sample')}` : '';
     return `${kpi.name}: ${formatNumber(now, before)}, against ${formatNumber(before, now)} without the edits (gain ${improvement(kpi, before, now)}${noise})`;
   });
   return [
@@ -128,7 +150,7 @@ export async function runDraft(
   }));
   // After a failed build, a sample would be of other code.
   const isUnbuilt = state.guards.first && guards.some(({ passed }) => !passed);
-  const measured = await measure(effects, checkout, isUnbuilt ? { ...draft, run: [] } : draft);
+  const measured = await measure(state, effects, checkout, isUnbuilt ? { ...draft, run: [] } : draft);
   const result = { guards, ...measured, problems: measured.problems.map(safe), tries_left: triesLeft(state) };
   return { ...result, text: describe(state, result) };
 }

@@ -1,6 +1,6 @@
 import { loadRole } from '../../agents/roles.js';
 import type { Run, Summary, Task } from '../../engine/index.js';
-import { kpiTable, openTasks, reportFacts, summaryOf } from '../../engine/index.js';
+import { ITERATION_HEADING, kpiTable, openTasks, reportFacts, summaryOf } from '../../engine/index.js';
 import { describeSlow } from '../../engine/process/slow.js';
 import { clip, columns, plural } from '../../engine/system/text.js';
 import type { Call, Reply } from '../call.js';
@@ -46,6 +46,16 @@ export function nextStepOf(call: Call, session: Session): NextStep & { task?: Ta
 
 function once(session: Session, text: string): boolean {
   return !session.told.has(text) && Boolean(session.told.add(text));
+}
+
+/** A model that answers every task itself has already read how each brief of that kind begins. */
+function withoutRepeats(session: Session, task: Task): Task {
+  const at = task.brief.indexOf(ITERATION_HEADING);
+  if (at < 0 || once(session, task.brief.slice(0, at))) return task;
+  return {
+    ...task,
+    brief: `The goal, guidance and bounds are as in your last ${task.kind} task.\n\n${task.brief.slice(at)}`,
+  };
 }
 
 /** The role's prompt. A subagent has it as its system prompt; a model that plays every role itself gets each once. */
@@ -103,7 +113,7 @@ export function runReply(call: Call, session: Session, receipt?: string): Reply 
     [`Run ${run.id}: ${status}`, ...news, ...running.map(describeSlow)].join('\n'),
     status === 'done' && reportText(summary),
     guidance,
-    task && !isDelegated && taskText(task),
+    task && !isDelegated && taskText(call.signal.aborted ? task : withoutRepeats(session, task)),
     `Next: ${next}`,
   ];
   return { text: blocks.filter(Boolean).join('\n\n'), data };

@@ -8,6 +8,13 @@ test('with no setting, only the real gain is kept, and the total comes from a fr
   expect(trail.json('baseline.json').noisy).toEqual(['score']);
   expect([1, 2, 3, 4].map((number) => trail.decision(number).decision)).toEqual(['revert', 'revert', 'keep', 'revert']);
 
+  const analysis = (number) => trail.text(`iterations/00${number}/analysis.md`);
+  expect(analysis(3)).toContain('| none | none | flat, noisy |');
+  expect(analysis(4)).toMatch(/\| about \+\d\d\.\d% \| about \+\d\d\.\d% \| improving, noisy \|/);
+
+  const { brief } = trail.events().findLast(({ task }) => task?.kind === 'propose').task;
+  expect(brief).toMatch(/differ by about \d+%.*the noise hid their effect.*Step 1.*Dead ends.*Step 2/s);
+
   const { method, samples, kpi_deltas } = trail.decision(3);
   expect(method).toBe('sequential');
   expect(samples.before.length).toBeGreaterThan(6);

@@ -49,7 +49,7 @@ it('profiles at the start and after a keep, at no other time, and never the hold
 
 it('tells the proposer', () => {
   const brief = readFileSync(join(briefs, 'first'), 'utf8');
-  expect(brief).toMatch(/src\/work\.js:5 slow: time_ms [\d.]+ \([\d.]+% of the time; line/);
+  expect(brief).toMatch(/src\/work\.js:5 slow: [\d.]+% of the time; line/);
   expect(brief).toMatch(/% of the benchmark's time is in scope/);
 });
 

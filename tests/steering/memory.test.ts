@@ -49,6 +49,8 @@ test("briefs have the project's instructions and the person's wishes, which wide
     stderr: expect.stringContaining('1000'),
   });
   const second = await play(propose, 90);
+  expect([propose, second].map(({ said }) => said.includes('Use tabs'))).toEqual([true, false]);
+  expect(second.task.brief).toContain('Use tabs');
   expect(second.task.brief).toMatch(/- Be brief\n- Change bench.sh\n- Look at the lexer/);
   await play(await answer(second, { title: 'Obey', rationale: '', edits: [{ path: 'bench.sh', content: '' }] }), 80);
   expect(project.trail().reasons()).toEqual(['improved', 'out_of_scope', 'improved']);
@@ -66,7 +68,7 @@ test('20 iterations take at most 1.3 model calls each, and their briefs begin al
   expect(summary).toMatchObject({ iterations_completed: 20, iterations_kept: 2 });
   expect(summary.model_calls).toBeLessThanOrEqual(26);
   const causes = model.of('propose').map(({ prompt }) => prompt.match(/Cause \d/)?.[0]);
-  expect(causes.slice(0, 6)).toEqual(['Cause 1', 'Cause 2', 'Cause 3', undefined, undefined, 'Cause 1']);
+  expect(causes.slice(0, 6)).toEqual(['Cause 1', 'Cause 2', 'Cause 3', 'Cause 1', 'Cause 1', 'Cause 1']);
   const starts = model
     .of('propose')
     .map(({ body }) => JSON.stringify([body.tools, body.system, body.messages[0].content[0]]));
