@@ -13,7 +13,7 @@ test('with no setting, only the real gain is kept, and the total comes from a fr
   expect(analysis(4)).toMatch(/\| about \+\d\d\.\d% \| about \+\d\d\.\d% \| improving, noisy \|/);
 
   const { brief } = trail.events().findLast(({ task }) => task?.kind === 'propose').task;
-  expect(brief).toMatch(/differ by about \d+%.*the noise hid their effect.*Step 1.*Dead ends.*Step 2/s);
+  expect(brief).toMatch(/differ by about \d+%.*Dead ends.*Step 2/s);
 
   const { method, samples, kpi_deltas } = trail.decision(3);
   expect(method).toBe('sequential');
@@ -39,6 +39,8 @@ test('with too few pairs for a test, a gain must clear the spread, and is called
   const { project } = noisyProject(noise(7), { settings: { measurement: { command: 'sh bench.sh', max_pairs: 2 } } });
   const { trail } = await runSteps(project, [setScore(97), setScore(40)]);
   expect(trail.reasons()).toEqual(['no_gain', 'improved']);
+  const { brief } = trail.events().findLast(({ task }) => task?.kind === 'propose').task;
+  expect(brief.match(/noise hid their effect|Dead ends|Step 1/g)).toEqual(['noise hid their effect', 'Step 1']);
   expect(trail.decision(2)).toMatchObject({ weak: true, reasoning: expect.stringMatching(/weak/i) });
   expect(trail.text('adversarial-review.md')).toContain('Weak decisions');
 });

@@ -12,6 +12,8 @@ function run({ root }: Project, path: string, source: string, env = {}) {
   return spawnSync('sh', ['-c', command], { cwd: root, encoding: 'utf8', env: { ...process.env, ...env } });
 }
 
+const CLOSURE = 'export function work() { const inner = () => 1; return inner(); }';
+
 describe('the runner', () => {
   const project = makeProject(
     {
@@ -21,6 +23,8 @@ describe('the runner', () => {
       'src/quit.js': 'process.exit(0);',
       'esm/package.json': '{"type": "module"}',
       'esm/d.ts': 'export const one: number = 1;',
+      'src/closure.ts': CLOSURE,
+      'esm/closure.ts': CLOSURE,
       'e.py': 'one = 1',
       'quit.py': 'raise SystemExit(0)',
     },
@@ -41,6 +45,18 @@ describe('the runner', () => {
     const { stdout, stderr } = run(project, path, source);
     expect(stderr).toMatch(new RegExp(`^1 .*${project.path(path)}\n$`));
     expect(stdout).toMatch(/^time_ms=\d[\d.]*\n$/);
+  });
+
+  test.each([
+    ['src/w.ts', "require('./closure')"],
+    ['esm/w.ts', "await import('./closure.js')"],
+  ])('%s spends no time on naming closures, as a real build would not', (path, load) => {
+    const source = `let calls = 0;
+      Object.defineProperty = new Proxy(Object.defineProperty, { apply: (...args) => (calls++, Reflect.apply(...args)) });
+      const { work } = ${load};
+      calls = 0;
+      console.error(work(), calls);`;
+    expect(run(project, path, source).stderr).toBe('1 0\n');
   });
 
   test.each([

@@ -39,6 +39,10 @@ if (path.endsWith('ts')) {
   source = kaizen('esbuild').transformSync(source, options).code;
 }
 
+// tsx names each closure as it is made, which is slow. A real build does not, so avoiding that must be no gain.
+const unnamed = (code) =>
+  code.replace(/(?<=__name ?= ?\(target, ?value\) ?=> ?)__defProp\(target, ?"name", ?\{[^}]*\}\)/, (call) => 'target'.padEnd(call.length));
+
 let [total, since] = [0n, undefined];
 function setTiming(isOn) {
   const wasOn = since !== undefined;
@@ -49,6 +53,7 @@ function setTiming(isOn) {
 for (const [owner, name, isOn] of [[Module, '_load', false], [Module.prototype, '_compile', true]]) {
   const inner = owner[name];
   owner[name] = function (...args) {
+    if (name === '_compile' && /\.[cm]?tsx?$/.test(args[1])) args[0] = unnamed(args[0]);
     const wasOn = setTiming(isOn);
     try {
       return inner.apply(this, args);
@@ -79,7 +84,12 @@ if (isModule) {
     'let url, source;',
     'export const initialize = (data) => ({ url, source } = data);',
     'export const resolve = (name, context, next) => (name === url ? { url, shortCircuit: true } : next(name, context));',
-    'export const load = (at, context, next) => (at === url ? { format: "module", source, shortCircuit: true } : next(at, context));',
+    'export const load = (at, context, next) => (at === url ? { format: "module", source, shortCircuit: true } : plain(at, context, next));',
+    'const unnamed = ' + unnamed + ';',
+    'async function plain(at, context, next) {',
+    '  const loaded = await next(at, context);',
+    '  return /[.][cm]?tsx?($|[?])/.test(at) && loaded.source ? { ...loaded, source: unnamed(String(loaded.source)) } : loaded;',
+    '}',
   ];
   Module.register(inline(hooks.join('\n')), { data: { url, source } });
   // Modules run in order once all are compiled, so the first one starts the clock.
