@@ -16,6 +16,9 @@ import { entryAt, sha256, writeAtomic } from '../system/files.js';
 import { fromFormat1 } from './migrate.js';
 
 const JOURNAL_VERSION = 2;
+/** Nothing outside the trail follows from these before the next event that is synced, so a power cut may lose them. */
+const REPEATABLE: RunEvent['type'][] = ['measured', 'analyzed', 'hypothesized', 'proposed', 'approved', 'applied'];
+
 const SEAL = /,"hash":"([0-9a-f]{16})"\}$/;
 
 const chained = (previous: string, line: string): string => sha256(previous + line).slice(0, 16);
@@ -64,7 +67,7 @@ export class Journal {
     const seal = chained(this.seal, body);
     const line = `${body.slice(0, -1)},"hash":"${seal}"}\n`;
     writeFileSync(file, line);
-    fdatasyncSync(file);
+    if (!REPEATABLE.includes(event.type)) fdatasyncSync(file);
     this.offset += Buffer.byteLength(line);
     this.lines++;
     this.seal = seal;

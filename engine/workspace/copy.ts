@@ -76,7 +76,7 @@ export class FolderCopy implements Checkout {
     record?: string,
   ) {
     this.original = gitRootOf(plan.root) ?? plan.root;
-    this.mirror = new Mirror(plan.folder, this.original, record);
+    this.mirror = new Mirror(plan.folder, this.original, { record });
     this.top = this.mirror.root;
     this.root = join(this.top, relative(this.original, plan.root));
   }

@@ -160,6 +160,13 @@ export class GitCheckout implements Checkout {
     this.cleanStatus = undefined;
     this.showNothing();
     if (!isSameCommit) this.listed = undefined;
+    // No untracked file can be in the way of a change to existing files, so the search need not come first.
+    if (isKnown && changes.length > 0 && changes.every(({ before, after }) => before && after)) {
+      const [others] = await Promise.all([untrackedIn(this.top, commit), this.stage(changes)]);
+      this.wipe(others, (path) => this.isCargoCache(path));
+      this.shown = { commit, changes };
+      return;
+    }
     const status = isKnown ? await untrackedIn(this.top, commit) : await this.open(commit);
     if (!this.opened || status.commit !== commit || status.staged.length + status.modified.length > 0) {
       const args = ['checkout', '--force', ...(this.branch ? ['-B', this.branch] : ['--detach']), commit];

@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { entryAt, isInside, listable, readJson, remove, writeAtomic } from '../system/files.js';
 import { copyDependencies } from './dependencies.js';
 import { putFile } from './edits.js';
+import type { FolderWatch } from './folder-watch.js';
 
 /** Some file systems round times to two seconds, so a folder that changed so lately may change again unnoticed. */
 const COARSEST_TIME_MS = 2000;
@@ -40,13 +41,19 @@ export class Mirror {
   private added = new Set<string>();
   private readonly listings = new Map<string, { stamp?: Stamp; files: string[]; folders: string[] }>();
   private isWhole = false;
+  private readonly record?: string;
+  private readonly watch?: FolderWatch;
 
-  /** The copy has the name of the `project` folder. With a `record` file, a later process can take the copy over. */
+  /**
+   * The copy has the name of the `project` folder. With a `record` file, a later process can take the copy over. A copy
+   * that is looked at often is worth a `watch`.
+   */
   constructor(
     private readonly folder: string,
     project: string,
-    private readonly record?: string,
+    { record, watch }: { record?: string; watch?: FolderWatch } = {},
   ) {
+    [this.record, this.watch] = [record, watch];
     this.root = join(folder, basename(project) || 'project');
     const earlier = record && recordSchema.safeParse(readJson(record)).data;
     if (earlier) [this.copied, this.added, this.isWhole] = [new Map(earlier.copied), new Set(earlier.added), true];
@@ -70,7 +77,7 @@ export class Mirror {
       [this.copied, this.added] = [new Map(), new Set(dependencies.paths)];
       await before?.();
     }
-    const { strays = [], gone = [], touched = [] } = isFresh ? {} : (known ?? this.differences());
+    const { strays = [], gone = [], touched = [] } = isFresh ? {} : (known ?? (await this.differences()));
     const suspects = !isFresh && changed ? new Set([...changed, ...gone, ...touched]) : undefined;
     const wanted = new Set(suspects ? files.filter((path) => suspects.has(path)) : files);
     const unwanted = [...(suspects ?? this.copied.keys())].filter((path) => !wanted.has(path));
@@ -85,7 +92,7 @@ export class Mirror {
       await copyDependencies(dependencies.from, this.root, dependencies.paths);
       await after?.();
       // What came with them, such as an uncommitted package that they link to, is no difference.
-      const made = this.differences();
+      const made = await this.differences();
       for (const path of made.strays) this.added.add(path);
       for (const path of made.touched) this.note(path, this.copied.get(path)?.original);
     }
@@ -94,21 +101,24 @@ export class Mirror {
     return [...new Set([...dropped, ...written])];
   }
 
-  /** Read from the files alone, with one `lstat` for each. */
-  differences(): Differences {
+  /** Read from the files alone. */
+  async differences(): Promise<Differences> {
+    await this.watch?.catchUp(this.folder);
     const found: Differences = { touched: [], gone: [], strays: [] };
     const lists = [...this.filesBelow('')];
     let seen = 0;
-    for (const files of lists) {
+    for (const { folder, files } of lists) {
+      const [isQuiet, earlier] = [this.watch?.isQuiet(folder), found.touched.length];
       for (const path of files) {
         const { copy } = this.copied.get(path) ?? {};
         if (copy) seen++;
-        if (copy && !isSame(copy, entryAt(`${this.root}/${path}`))) found.touched.push(path);
+        if (copy && !isQuiet && !isSame(copy, entryAt(`${this.root}/${path}`))) found.touched.push(path);
         if (!copy && !this.added.has(path)) found.strays.push(path);
       }
+      if (found.touched.length === earlier) this.watch?.markQuiet(folder);
     }
     if (seen === this.copied.size) return found;
-    const present = new Set(lists.flat());
+    const present = new Set(lists.flatMap(({ files }) => files));
     return { ...found, gone: [...this.copied.keys()].filter((path) => !present.has(path)) };
   }
 
@@ -119,17 +129,18 @@ export class Mirror {
   }
 
   /** Reads a folder again only if it has changed. */
-  private *filesBelow(folder: string): Generator<string[]> {
+  private *filesBelow(folder: string): Generator<{ folder: string; files: string[] }> {
     const stamp = entryAt(`${this.root}/${folder}`);
     let listing = this.listings.get(folder);
     if (!listing?.stamp || !isSame(listing.stamp, stamp)) {
+      this.watch?.add(`${this.root}/${folder}`);
       const isSettled = stamp && stamp.ctimeMs < Date.now() - COARSEST_TIME_MS;
       listing = { stamp: isSettled ? stampOf(stamp) : undefined, files: [], folders: [] };
       for (const entry of listable(`${this.root}/${folder}`))
         if (entry.name !== '.git') listing[entry.isDirectory() ? 'folders' : 'files'].push(folder + entry.name);
       this.listings.set(folder, listing);
     }
-    yield listing.files;
+    yield { folder: `${this.root}/${folder}`, files: listing.files };
     for (const below of listing.folders) if (!this.added.has(below)) yield* this.filesBelow(`${below}/`);
   }
 

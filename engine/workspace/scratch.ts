@@ -4,6 +4,7 @@ import { gitScript, KAIZEN_IDENTITY } from '../process/git.js';
 import { entryAt } from '../system/files.js';
 import { EDITED_MEANWHILE, type Veto } from './change.js';
 import { type Edit, isExecutable } from './edits.js';
+import { FolderWatch } from './folder-watch.js';
 import { dependencyVariables } from './links.js';
 import { type Differences, Mirror, type Original } from './mirror.js';
 import { checkStillThere } from './place.js';
@@ -32,7 +33,7 @@ export class Scratch {
     private readonly folder: string,
     project = 'project',
   ) {
-    this.mirror = new Mirror(folder, project);
+    this.mirror = new Mirror(folder, project, { watch: new FolderWatch() });
     this.root = this.mirror.root;
   }
 
@@ -48,7 +49,7 @@ export class Scratch {
   /** What the program did. `ignored` says which of some new files the workspace's rules leave out. */
   async edits(ignored: (paths: string[]) => Promise<string[]>): Promise<Edit[] | Veto> {
     checkStillThere(this.folder);
-    this.known = this.mirror.differences();
+    this.known = await this.mirror.differences();
     const { touched, strays } = this.known;
     const gone = new Set(this.known.gone);
     const left = new Set(await ignored(strays));

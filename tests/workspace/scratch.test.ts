@@ -15,6 +15,24 @@ test('a new file that the program staged is gone from its git too, once the chan
   expect([sh('git status --porcelain'), sh('git ls-files'), sh('cat a.js')]).toEqual(['', 'a.js\n', '1\n']);
 });
 
+test('a change is found after more events than the system can hold, and in a folder that took the place of another', async () => {
+  const files = { 'a/1': '1\n', 'b/2': '2\n', 'c/d/3': '3\n', 'e/d/3': '4\n' };
+  const { root } = makeProject(files, { git: false });
+  const scratch = new Scratch(tempFolder('scratch'));
+  const changedBy = async (command) => {
+    await scratch.reset({ root, files: Object.keys(files), changed: [], dependencies: { from: root, paths: [] } });
+    await scratch.edits(async () => []);
+    execSync(command, { cwd: scratch.root });
+    return (await scratch.edits(async () => [])).map(({ path }) => path);
+  };
+  vi.setSystemTime(Date.now() + 60_000);
+  onTestFinished(() => void vi.useRealTimers());
+  const flood = 'for n in $(seq 9000); do echo >> a/x; echo >> a/y; done; rm a/x a/y';
+  expect(await changedBy(`${flood}; echo 9 >> b/2`)).toEqual(['b/2']);
+  expect(await changedBy('mv c x; mv e c; mv x e')).toEqual(['c/d/3', 'e/d/3']);
+  expect(await changedBy('echo 9 >> c/d/3')).toEqual(['c/d/3']);
+});
+
 test('changes are found in folders whose listing is remembered, and undone', async () => {
   const files = { 'a/1': '1\n', 'b/2': '2\n', 'c/3': '3\n', 'd/e/4': '4\n', 'f/5': '5\n' };
   const { root } = makeProject(files, { git: false });
