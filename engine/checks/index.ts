@@ -11,6 +11,7 @@ import { movedCode } from './moved-code.js';
 import { ignoredFiles, inScope, privateFiles, safePaths } from './paths.js';
 import { repeats } from './repeats.js';
 import { secrets } from './secrets.js';
+import { seeds } from './seeds.js';
 import { cachedAnswers, printedOnce, unaltered } from './side-effects.js';
 import { size } from './size.js';
 import { syntax } from './syntax.js';
@@ -28,6 +29,7 @@ export const checksWith = (ofMeasurer: readonly Check[]): Check[] => [
   evasions,
   editedTests,
   forgery,
+  seeds,
   emptyMeasurement,
   ...ofMeasurer,
   ignoredFiles,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, it } from 'vitest';
 import { dashboardOf, inBrowser } from '../dashboard/support.js';
+import { connect } from '../mcp/client.js';
 import { agentDoing, tempFolder } from '../support/project.js';
 import { speedProject, work } from './support.js';
 
@@ -109,4 +110,16 @@ inBrowser('the flame graphs', (open) => {
     expect(await widthOf(box(page, 'At the start', 'all'))).toBeLessThan(360);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });
+});
+
+test('a draft is profiled with its edits', async () => {
+  const project = speedProject(
+    { 'src/work.js': work(), 'bench.js': bench('./src/work.js') },
+    { command: 'node bench.js' },
+  );
+  const { start, play, call } = await connect(project);
+  const { run_id, task } = await play(await start({ profile: 'speed' }));
+  const edits = [{ path: 'src/work.js', old: 'quick(n) + slow(n)', new: 'quick(9 * n)' }];
+  const { hot_spots } = await call('try', { run_id, task_id: task.id, edits, run: ['profile'] });
+  expect(hot_spots[0]).toMatchObject({ file: 'src/work.js', function: 'quick' });
 });
