@@ -1,4 +1,4 @@
-import { type DateOrder, timeOf } from './dates.js';
+import { DAY_MS, type DateOrder, timeOf } from './dates.js';
 
 const PLAN =
   /^(targets?|goals?|plan(ned)?|forecast|projected|projection|budget|expected|estimated?|objective|aim|soll|ziel(wert)?|prognose|objectif|cible|prévision|prévu|objetivo|meta|previsto)$/;
@@ -26,17 +26,20 @@ function saysOnly(kind: RegExp, text: string): boolean {
 export const namesPlan = (text: string): boolean => saysOnly(PLAN, text);
 export const namesSum = (text: string): boolean => saysOnly(SUM, text);
 
-const DAY_MS = 86_400_000;
+/** When a label begins, and its last day, in milliseconds. A month or a week is named by its first day. */
+export interface Span {
+  start: number;
+  end: number;
+}
 
-/** The first and last day that a label covers, as YYYY-MM-DD. A month or a week is named by its first. */
-export function daysOf(label: string, heading: string, order: DateOrder): { first: string; last: string } | undefined {
+export function spanOf(label: string, heading: string, order: DateOrder): Span | undefined {
   if (/^20\d\d$/.test(label) && /^(year|jahr|année|año)/i.test(heading))
-    return { first: `${label}-01-01`, last: `${label}-12-31` };
+    return { start: Date.UTC(Number(label), 0, 1), end: Date.UTC(Number(label), 11, 31) };
   const time = timeOf(label, order);
   if (time === undefined) return undefined;
   const start = new Date(time);
   const isMonth = /^(\d{4}[-/.]\d\d?|\p{L}+\W+\d{4})$/u.test(label) || /^(month|monat|mois|mes)\b/i.test(heading);
   const isWeek = /\d-?w\d/i.test(label) || /^(week|woche|semaine|semana)\b(?! end)/i.test(heading);
   const end = isMonth ? Date.UTC(start.getUTCFullYear(), start.getUTCMonth() + 1, 0) : time + (isWeek ? 6 * DAY_MS : 0);
-  return { first: start.toISOString().slice(0, 10), last: new Date(end).toISOString().slice(0, 10) };
+  return { start: time, end };
 }

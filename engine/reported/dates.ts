@@ -2,7 +2,7 @@ import { plainSpelling } from './numbers.js';
 
 /** How long a change is given to work, unless its proposal says otherwise. */
 export const REVIEW_DAYS = 14;
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 /** The beginnings of the months' names in English, German, French and Spanish. */
 const MONTHS = 'jan|ene f[eé][bv] m[aä]r|mrz a[pvb]r ma[yi] jun|juin jul|juil a[uo][gûu]|ago sep o[ck]t nov d[eéi][cz]'
   .split(' ')

@@ -158,9 +158,8 @@ function fromRows(header: Row | undefined, rows: readonly Row[], at: number, kpi
 export function entriesOf(rows: readonly Row[], kpis: readonly Wanted[]): Entry[] {
   const namesIn = ({ cells }: Row) => cells.filter((cell) => kpiNamed(cell, kpis)).length;
   const isAlone = (row: Row) => row.cells.filter(Boolean).length === 1;
-  const mentions = rows.filter(namesIn);
   // A title may be the KPI's name too.
-  const first = mentions.find((row) => !isAlone(row)) ?? mentions.at(-1);
+  const first = rows.find((row) => !isAlone(row) && namesIn(row)) ?? rows.findLast(namesIn);
   if (!first) return [];
   const start = rows.indexOf(first);
   const at = first.cells.findIndex((cell) => kpiNamed(cell, kpis));

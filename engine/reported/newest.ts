@@ -1,6 +1,6 @@
 import { oneLine } from '../system/text.js';
-import { daysOf } from './aside.js';
-import { type DateOrder, periodOf, timeOf } from './dates.js';
+import { type Span, spanOf } from './aside.js';
+import { DAY_MS, type DateOrder, periodOf } from './dates.js';
 import type { Entry } from './layouts.js';
 import { loosely } from './units.js';
 import type { Settle } from './value.js';
@@ -33,22 +33,29 @@ function lastCounted(entries: readonly Entry[]): Entry | undefined {
   return goes(1) ? entries.at(-1) : goes(-1) ? entries[0] : undefined;
 }
 
-const isAhead = ({ label, heading = '' }: Entry, order: DateOrder, { days }: Choice): boolean =>
-  days !== undefined && (daysOf(label, heading, order)?.first ?? '') > days.to;
+const spans = new WeakMap<Entry, (Span | undefined)[]>();
+
+/** An entry's date, read in each of the ORDERS. A sheet may have 400,000 of them, so each is read only once. */
+function spansOf(entry: Entry): (Span | undefined)[] {
+  const known = spans.get(entry) ?? ORDERS.map((order) => spanOf(entry.label, entry.heading ?? '', order));
+  spans.set(entry, known);
+  return known;
+}
+
+const isAhead = (span: Span | undefined, { days }: Choice): boolean =>
+  span !== undefined && days !== undefined && span.start >= Date.parse(days.to) + DAY_MS;
 
 /** Why an entry holds no measured values, however its date is read. */
 function whyUnmeasured(entry: Entry, choice: Choice): string | undefined {
   if (entry.kind === 'plan') return 'is a target or a plan';
-  const orders = ORDERS.filter((order) => daysOf(entry.label, entry.heading ?? '', order));
-  return orders.length > 0 && orders.every((order) => isAhead(entry, order, choice))
-    ? 'is dated in the future'
-    : undefined;
+  const readings = spansOf(entry).filter(Boolean);
+  return readings.length > 0 && readings.every((span) => isAhead(span, choice)) ? 'is dated in the future' : undefined;
 }
 
 function whyUnfit(entry: Entry, choice: Choice): string | undefined {
   const { from = '' } = choice.days ?? {};
-  const ends = ORDERS.flatMap((order) => daysOf(entry.label, entry.heading ?? '', order)?.last ?? []);
-  const isOlder = ends.length > 0 && ends.every((last) => last < from);
+  const ends = spansOf(entry).flatMap((span) => span?.end ?? []);
+  const isOlder = ends.length > 0 && ends.every((end) => end < Date.parse(from));
   return (
     whyUnmeasured(entry, choice) ?? (isOlder ? `is dated before the change of ${from} that it is to judge` : undefined)
   );
@@ -56,9 +63,9 @@ function whyUnfit(entry: Entry, choice: Choice): string | undefined {
 
 /** The entries that may be the newest. All of them, where the labels are neither dates nor counted periods. */
 function newest(entries: readonly Entry[], choice: Choice): readonly Entry[] {
-  const latest = ORDERS.flatMap((order) => {
-    const past = entries.filter((entry) => !isAhead(entry, order, choice));
-    const times = past.map(({ label }) => timeOf(label, order) ?? Number.NaN);
+  const latest = [...ORDERS.keys()].flatMap((order) => {
+    const past = entries.filter((entry) => !isAhead(spansOf(entry)[order], choice));
+    const times = past.map((entry) => spansOf(entry)[order]?.start ?? Number.NaN);
     const last = times.reduce((a, b) => Math.max(a, b), -Infinity);
     return past.filter((_, index) => times[index] === last);
   });

@@ -7,6 +7,7 @@ import { type DecimalMark, marksShownBy } from './numbers.js';
 import type { Settle, Wanted, Written } from './value.js';
 
 export const MAX_SHEET_BYTES = 10 * 1024 * 1024;
+const SHORT_CHARS = 500_000;
 const DELIMITERS = ['\t', ';', ',', '|'];
 
 export interface Sheet extends Choice {
@@ -38,7 +39,9 @@ function split({ name, bytes }: Sheet, kpis: readonly Wanted[]) {
   const [declaration = '', declared] = /^"?sep=(.)"?[^\n]*/i.exec(whole) ?? [];
   const text = whole.slice(declaration.length);
   const failures: string[] = [];
-  const readings = (declared ? [declared] : DELIMITERS).flatMap((delimiter) => {
+  // A delimiter that the file lacks gives one column, as a short list of values such as `4,5` needs.
+  const likely = DELIMITERS.filter((each) => text.includes(each) || text.length < SHORT_CHARS);
+  const readings = (declared ? [declared] : likely).flatMap((delimiter) => {
     try {
       const rows = rowsOf(text, delimiter);
       const entries = entriesOf(rows, kpis);
