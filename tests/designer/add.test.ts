@@ -5,7 +5,7 @@ import { makeProject } from '../support/project.js';
 const HOME = '.kaizen/profiles/shared';
 const profile = (name = 'shared', more = '') => `---
 name: ${name}
-measurement: {command: '"$KAIZEN_PROFILE_DIR/bin/count.sh"'}
+measurement: {command: '"$KAIZEN_PROFILE_DIR/bin/count.sh"', profiler: {command: echo stacks}}
 kpis: [{name: lines, direction: minimize}]
 mutation_targets: [src]
 ${more}
@@ -13,6 +13,7 @@ ${more}
 `;
 const EVERY_COMMAND = `guards: [echo guard-one, {name: b, command: "echo guard-two \\e[8mhidden"}]
 holdout: echo held-out
+sandbox: {read: [~/.ssh]}
 workspace: {setup: touch set-up-ran}
 initial_state: {sources: [{type: git_history, command: echo from-source}]}`;
 const user = () => makeProject({ 'src/a': '1\n2\n' }, { git: false });
@@ -37,6 +38,8 @@ test('every command and script is shown, and nothing happens without a yes', asy
     'echo guard-one',
     'guard-two \\u{1b}[8mhidden',
     'echo held-out',
+    'echo stacks',
+    'sets sandbox.read to ~/.ssh',
     'touch set-up-ran',
     'echo from-source',
     '--yes',

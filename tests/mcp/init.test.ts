@@ -73,7 +73,9 @@ test('skills and subagents name tools that exist, and subagents only read and an
     const agent = frontMatter(`agents/kaizen-${role}.md`);
     expect(agent.model).toBe(model);
     const own = agent.tools.split(', ').map((tool) => tool.split('__').at(-1));
-    expect(new Set(own)).toEqual(new Set(['kaizen_read', 'kaizen_submit']));
+    expect(new Set(own)).toEqual(
+      new Set(['kaizen_read', 'kaizen_submit', ...(role === 'proposer' ? ['kaizen_try'] : [])]),
+    );
   }
 });
 

@@ -112,7 +112,7 @@ inBrowser('the flame graphs', (open) => {
   });
 });
 
-test('a draft is profiled with its edits', async () => {
+it('a draft is profiled with its edits', async () => {
   const project = speedProject(
     { 'src/work.js': work(), 'bench.js': bench('./src/work.js') },
     { command: 'node bench.js' },

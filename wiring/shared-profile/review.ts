@@ -29,6 +29,10 @@ export function commandsOf({
     { key: 'workspace.setup', command: workspace.setup },
     ...initial_state.sources.map(({ command }) => ({ key: 'initial_state.sources', command })),
     { key: 'measurement.command', command: measurement.command },
+    {
+      key: 'measurement.profiler',
+      command: typeof measurement.profiler === 'object' ? measurement.profiler.command : '',
+    },
     ...(guards === 'auto' ? [] : guards).map(({ command }) => ({ key: 'guards', command })),
     { key: 'holdout.command', command: holdout?.command },
   ];
@@ -54,7 +58,8 @@ export function scriptsOf({ profile, files }: Shared): SharedFile[] {
 
 const indented = (text: string): string => text.trimEnd().replace(/^/gm, '  | ');
 
-function effectsOf({ guards, measurement, initial_state, mutation_targets, autonomy, workspace }: Profile): string[] {
+function effectsOf(profile: Profile): string[] {
+  const { guards, measurement, initial_state, mutation_targets, autonomy, workspace, sandbox } = profile;
   const reads = initial_state.sources.flatMap(({ path }) => path || []);
   const isFound = measurement.builtin && !measurement.command;
   return [
@@ -67,6 +72,10 @@ function effectsOf({ guards, measurement, initial_state, mutation_targets, auton
     reads.length > 0 && `summarises ${reads.join(', ')} for the agents`,
     workspace.link?.length && `links ${workspace.link.join(', ')} into its worktree`,
     workspace.copy?.length && `copies ${workspace.copy.join(', ')} into its worktree`,
+    sandbox?.network && 'lets sandboxed commands use the network',
+    ...(['read', 'write', 'env'] as const).map(
+      (key) => sandbox?.[key].length && `sets sandbox.${key} to ${sandbox[key].join(', ')}`,
+    ),
   ].filter((line) => typeof line === 'string');
 }
 
