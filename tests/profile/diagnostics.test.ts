@@ -70,7 +70,7 @@ it.each([
   [{ patience: 3 }, /belongs under "convergence"/],
   [{ measurement: '{guards: auto}' }, /belongs at the top level/],
   [{ guards: '{command: make, nmae: x}' }, /:5:25: .*did you mean "name"/],
-  [{ limits: '{colour: red}' }, /use minutes, usd, tokens or changed_lines/],
+  [{ limits: '{colour: red}' }, /use minutes, usd, tokens, tries or changed_lines/],
   [{ measurement: '{command: make, builtin: x}' }, /builtin is ignored/],
 ])('warns of %j', (keys, message) => {
   const { profile, diagnostics } = parse(profileText(keys));
