@@ -2,9 +2,10 @@ import { constants } from 'node:os';
 import type { Run } from '../engine/index.js';
 import { summaryOf } from '../engine/index.js';
 import { type RunWithAgent, work } from '../wiring/runs.js';
+import { clearStatusLine } from './activity.js';
 import type { Call } from './command.js';
 import { EXIT, exitCodeFor, say, sayError } from './output.js';
-import { clearStatusLine, showProgress } from './progress.js';
+import { showProgress } from './progress.js';
 import { report, untestedChangeWarning } from './report.js';
 
 /** The first Ctrl-C ends the run with its report. A second one, or a signal to terminate, leaves it to be resumed. */

@@ -1,10 +1,10 @@
 import type { Person, Run, Task } from '../engine/index.js';
+import { withoutStatusLine } from './activity.js';
 import { changeForm } from './forms/change.js';
 import { Prompts, unlessCancelled } from './forms/prompts.js';
 import { setUpForm } from './forms/set-up.js';
 import { valuesForm } from './forms/values.js';
 import { say } from './output.js';
-import { withoutStatusLine } from './progress.js';
 import { paintBrief } from './report.js';
 
 type Form = (run: Run, prompts: Prompts, task: Task) => Promise<unknown>;

@@ -43,7 +43,7 @@ export function addInstallCommands(program: Command): void {
       .command('init')
       .description("add the MCP server, skills and subagents to this project's Claude Code")
       .option('--force', "also replace kaizen's own entry and files where they differ"),
-    async () => (await import('../handlers/mcp.js')).init,
+    async () => (await import('../handlers/init.js')).init,
   );
   const command = program.command('doctor').description('check git, runtimes, agents, profiles and leftovers');
   handledBy(withAgentFlags(command), async () => (await import('../handlers/doctor.js')).doctor);

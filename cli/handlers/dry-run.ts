@@ -3,9 +3,9 @@ import { columns, oneLine, plural } from '../../engine/system/text.js';
 import { type DryRun, dryRunOf } from '../../wiring/dry-run.js';
 import { measuringFolderOf } from '../../wiring/measure.js';
 import type { RunOptions } from '../../wiring/options.js';
+import { showActivity } from '../activity.js';
 import type { Call } from '../command.js';
 import { print, warn } from '../output.js';
-import { showActivity } from '../progress.js';
 
 function describe(run: DryRun): string {
   const { estimate, limits, until, iteration_budget: budget, models } = run;

@@ -1,31 +1,10 @@
+// Apart from `init`, since the server has to start before any of the engine is loaded.
 import { resolve } from 'node:path';
-import { findProject } from '../../engine/index.js';
-import { columns } from '../../engine/system/text.js';
-import { initProject, serve } from '../../mcp/index.js';
+import { serve } from '../../mcp/index.js';
 import type { Call } from '../command.js';
-import { paint, print } from '../output.js';
 
 export async function mcp({ cwd }: Call): Promise<void> {
   // `cwd` is the same for `-C .` and for no flag, but only the flag overrides CLAUDE_PROJECT_DIR.
   const isNamed = process.argv.some((word) => word.startsWith('-C'));
   await serve(isNamed ? cwd : resolve(process.env.CLAUDE_PROJECT_DIR || cwd));
-}
-
-export async function init(call: Call<{ force?: boolean }>): Promise<void> {
-  const project = findProject(call.cwd);
-  const { files, clients } = await initProject(project, call.flags.force ?? false);
-  print(call, { project, files, clients }, () => {
-    const isAnyKept = files.some(({ outcome }) => outcome === 'kept');
-    const blocks = [
-      columns(files.map(({ outcome, path }) => [outcome, path])).join('\n'),
-      isAnyKept &&
-        "What is marked `kept` differs from this kaizen's. `kaizen init --force` replaces it, and keeps each earlier skill or subagent as a .bak file.",
-      `Start Claude Code in ${project}, allow the kaizen server, and type: /kaizen code-refactoring`,
-      'To keep the code that agents write away from your home folder and the network, put {"sandbox": true} in .kaizen/config.json. `kaizen doctor` says whether that works here.',
-      ...clients.map(
-        ({ client, file, snippet }) => `${paint('bold', client)}: add to ${file}\n${JSON.stringify(snippet)}`,
-      ),
-    ];
-    return blocks.filter(Boolean).join('\n\n');
-  });
 }

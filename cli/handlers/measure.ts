@@ -1,11 +1,11 @@
 import { explain } from '../../engine/errors.js';
-import { formatNumber } from '../../engine/index.js';
 import { columns, oneLine } from '../../engine/system/text.js';
+import { formatNumber } from '../../engine/trail/history/words.js';
 import { type Measured, measureAsConfigured, measureProject, measuringFolderOf } from '../../wiring/measure.js';
 import { parseRunOptions } from '../../wiring/options.js';
+import { showActivity } from '../activity.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
-import { showActivity } from '../progress.js';
 
 function describe({ kpis, units, hot_spots, time_in_scope }: Measured): string {
   const values = columns(

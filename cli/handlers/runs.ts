@@ -16,10 +16,11 @@ import { columns, oneLine, plural } from '../../engine/system/text.js';
 import { parseRunOptions } from '../../wiring/options.js';
 import { findRunIn, startRun, stopRun, withAgent, withAgentAfterAnswer } from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';
+import { showActivity } from '../activity.js';
 import type { Call } from '../command.js';
 import { runInForeground } from '../foreground.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
-import { showActivity, showProgress } from '../progress.js';
+import { showProgress } from '../progress.js';
 import { report } from '../report.js';
 
 async function offerProfiles({ cwd, interactive }: Call): Promise<string | undefined> {

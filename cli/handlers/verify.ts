@@ -3,9 +3,10 @@ import type { Claim } from '../../engine/index.js';
 import { findRun, Run, verifyRun } from '../../engine/index.js';
 import { plural } from '../../engine/system/text.js';
 import { measurers, placesFor } from '../../wiring/toolkit.js';
+import { clearStatusLine } from '../activity.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';
-import { clearStatusLine, showProgress } from '../progress.js';
+import { showProgress } from '../progress.js';
 
 function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void {
   const [style, word] = holds

@@ -97,3 +97,12 @@ export function builtinOf(profile: Profile, builtins: readonly BuiltinMeasurer[]
   const source = sourceOf(profile, builtins);
   return builtins.find(({ name }) => source !== 'generate' && source.kind === 'builtin' && source.name === name);
 }
+
+const MODELS = 'Run it with --agent claude, --agent anthropic or --agent openai, or from Claude over MCP';
+export const OWN_BENCHMARK = "name it with --measure, such as --measure './bench.sh', or add a script named bench.";
+
+/** How to get a measurer or a benchmark that nobody has written yet. */
+export const writersOf = (what: 'measurer' | 'benchmark'): string =>
+  what === 'measurer'
+    ? `${MODELS}; or set measurement.command.`
+    : `${MODELS}; later runs with the same --scope reuse it, with any agent. Or write your own, and ${OWN_BENCHMARK}`;

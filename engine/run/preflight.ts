@@ -1,8 +1,7 @@
 import { KaizenError } from '../errors.js';
 import type { AgentChoice } from '../loop/settings.js';
 import type { BuiltinMeasurer } from '../measure/builtin.js';
-import { benchmarkReader, builtinOf, sourceOf } from '../measure/builtin.js';
-import { OWN_BENCHMARK, writersOf } from '../phases/bootstrap/measurer.js';
+import { benchmarkReader, builtinOf, OWN_BENCHMARK, sourceOf, writersOf } from '../measure/builtin.js';
 import { runCommand } from '../process/command.js';
 import type { Profile } from '../profile/index.js';
 import { projectEnvironment } from '../system/environment.js';

@@ -6,7 +6,10 @@ import { join } from 'node:path';
 export function usersWork(project) {
   const paths = readdirSync(project.root, { recursive: true, encoding: 'utf8' });
   const files = paths
-    .filter((path) => !/^(\.git|\.kaizen\/(runs|lessons))(\/|$)|^\.kaizen$/.test(path) && statSync(project.path(path)).isFile())
+    .filter(
+      (path) =>
+        !/^(\.git|\.kaizen\/(runs|lessons))(\/|$)|^\.kaizen$/.test(path) && statSync(project.path(path)).isFile(),
+    )
     .map((path) => [path, `${statSync(project.path(path)).mode} ${readFileSync(project.path(path)).toString('hex')}`]);
   return {
     files: Object.fromEntries(files),

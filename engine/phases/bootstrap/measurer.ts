@@ -3,7 +3,7 @@ import { KaizenError } from '../../errors.js';
 import type { Happening } from '../../loop/events.js';
 import type { RunState } from '../../loop/state.js';
 import { isAutonomous } from '../../loop/state.js';
-import { benchmarkReader, sourceOf } from '../../measure/builtin.js';
+import { benchmarkReader, OWN_BENCHMARK, sourceOf, writersOf } from '../../measure/builtin.js';
 import type { MeasurerSource, Script } from '../../measure/config.js';
 import { benchmarkOf, writeMeasurer } from '../../measure/config.js';
 import type { Values } from '../../ratchet/index.js';
@@ -31,13 +31,6 @@ type Generated = Extract<MeasurerSource, { kind: 'generated' }>;
 type Written = 'measurer' | 'benchmark';
 
 const TRIES = 3;
-const MODELS = 'Run it with --agent claude, --agent anthropic or --agent openai, or from Claude over MCP';
-export const OWN_BENCHMARK = "name it with --measure, such as --measure './bench.sh', or add a script named bench.";
-
-export const writersOf = (what: Written): string =>
-  what === 'measurer'
-    ? `${MODELS}; or set measurement.command.`
-    : `${MODELS}; later runs with the same --scope reuse it, with any agent. Or write your own, and ${OWN_BENCHMARK}`;
 
 /** The profile's command, a built-in measurer, what a model wrote for an earlier run, or something new. */
 export async function getMeasurer(state: RunState, effects: Needs): Promise<Happening[]> {
