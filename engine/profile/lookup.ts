@@ -55,15 +55,15 @@ const isFile = (path: string): boolean => attempt(() => statSync(path).isFile())
 
 /** Every profile that has a name, in the order of look-up. */
 function installed({ project, home, bundled }: ProfilePlaces): (Location & { name: string })[] {
-  const shelves = [
+  const folders = [
     { origin: 'project', folder: resolve(project, '.kaizen', 'profiles') },
     { origin: 'user', folder: resolve(home, 'profiles') },
     { origin: 'bundled', folder: resolve(bundled) },
   ] as const;
   return (
-    shelves
-      // Run from the home folder, the project's shelf is the user's.
-      .filter(({ folder }, index) => shelves.findLastIndex((shelf) => shelf.folder === folder) === index)
+    folders
+      // Run from the home folder, the project's folder of profiles is the user's.
+      .filter(({ folder }, index) => folders.findLastIndex((each) => each.folder === folder) === index)
       .flatMap(({ origin, folder }) =>
         (attempt(() => readdirSync(folder)) ?? [])
           .sort()

@@ -97,7 +97,7 @@ test('an approval in a terminal leaves the run with its model', async () => {
   const { start, play, call } = await connect(project);
   await play(await start(), 90);
   expect((await project.kaizen('approve')).stdout).toContain('Tell the model that began it to go on');
-  expect(await call('status')).toMatchObject({ task: { kind: 'analyze' } });
+  expect(await call('status')).toMatchObject({ task: { kind: 'propose' } });
   expect(project.trail().reasons()[0]).toBe('improved');
 });
 

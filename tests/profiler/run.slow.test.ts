@@ -5,7 +5,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { dashboardOf, inBrowser } from '../dashboard/support.js';
 import { connect } from '../mcp/client.js';
 import { agentDoing, tempFolder } from '../support/project.js';
-import { speedProject, work } from './support.js';
+import { bench, speedProject, work } from './support.js';
 
 /** The time is the source's length, so that each decision is certain. Each profiled process is noted in `$CALLS`. */
 const BENCH = `import { appendFileSync, readFileSync } from 'node:fs';

@@ -38,7 +38,7 @@ function frame({ project, runs: all }: History, runs: RunRow[], damaged: Damage[
   return { format_version: FORMAT_VERSION, project, waiting: waitingIn(runs, all, project), damaged, omitted: 0 };
 }
 
-function standing(profile: string, runs: RunRow[]) {
+function totalsOf(profile: string, runs: RunRow[]) {
   const last = runs.at(-1);
   const costs = runs.flatMap(({ cost_usd }) => cost_usd ?? []);
   const isConverged = last && hasEnded(last) && CONVERGED.includes(last.convergence_reason ?? '');
@@ -54,7 +54,7 @@ function standing(profile: string, runs: RunRow[]) {
 
 export function overview(history: History): Overview {
   const profiles = [...history.profiles].map(([profile, runs]) => {
-    const row = standing(profile, runs);
+    const row = totalsOf(profile, runs);
     const kpi = row.best_gain?.kpi ?? runs.at(-1)?.kpis[0]?.name;
     const results = runs.slice(-TREND).flatMap((run) => run.kpis.filter(({ name }) => name === kpi));
     const values = [results[0]?.baseline, ...results.map(({ current }) => current)].flatMap((value) => value ?? []);
@@ -105,7 +105,7 @@ export function profileView(history: History, profile: string): ProfileView {
   return {
     view: 'profile',
     ...frame(history, runs, damaged),
-    ...standing(profile, runs),
+    ...totalsOf(profile, runs),
     total_runs: runs.length,
     kpis,
     returns: kpis.find(({ observational, returns }) => !observational && returns)?.returns ?? null,
