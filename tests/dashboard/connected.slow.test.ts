@@ -28,6 +28,6 @@ it('leaves a run that a connected model began with that model', async () => {
   expect(run.refresh()).toMatchObject({
     agent: { name: 'mcp' },
     kept: [{ title: 'Lower it' }],
-    tasks: [{ role: 'analyzer' }],
+    tasks: [{ role: 'proposer' }],
   });
 });
