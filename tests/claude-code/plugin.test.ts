@@ -25,7 +25,11 @@ async function expectKeptCommit({ project, requests, claude }, ...flags: string[
     const own = requests.findLast(({ system }) => system.includes(opening));
     expect(own.model).toContain(model);
     const tools = own.tools.filter((tool) => tool !== 'DeferredToolPlaceholder');
-    expect(tools.map((tool) => tool.split('__').at(-1)).sort()).toEqual(['kaizen_read', 'kaizen_submit']);
+    expect(tools.map((tool) => tool.split('__').at(-1)).sort()).toEqual([
+      'kaizen_read',
+      'kaizen_submit',
+      ...(opening === 'You propose one' ? ['kaizen_try'] : []),
+    ]);
   }
   const knowing = requests.filter(({ body }) => JSON.stringify(body).includes('Private reasoning'));
   expect(knowing.map(({ system }) => system.includes('You propose one'))).toEqual([true]);

@@ -84,7 +84,8 @@ test.each([
   project.commit();
 
   const pages = guides.map((name) => readFileSync(`${packageRoot}/docs/guides/${name}.md`, 'utf8'));
-  for (const command of pages.flatMap(commandsIn)) {
+  // That one is for a project without a benchmark, which tests/performance has.
+  for (const command of pages.flatMap(commandsIn).filter((each) => !each.includes('src/parse.js'))) {
     if (SERVERS[command]) await shell.serve(command, project.root, SERVERS[command]);
     else await shell.run(`${command} || [ $? = 3 ]`, project.root);
   }

@@ -8,7 +8,7 @@ import { makeProject, tempFolder, until } from '../support/project.js';
 export function newShell(extra: Record<string, string> = {}) {
   const prefix = tempFolder('prefix');
   const npm = { npm_config_prefix: prefix, npm_config_audit: 'false' };
-  const env = { ...process.env, ...inject('npm'), ...npm, ...extra };
+  const env = { ...process.env, KAIZEN_HOME: tempFolder('kaizen-home'), ...inject('npm'), ...npm, ...extra };
   env.PATH = `${prefix}/bin${delimiter}${env.PATH}`;
 
   function start(command: string, cwd: string) {
