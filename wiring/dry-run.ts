@@ -93,7 +93,7 @@ async function guessedCost({ agent }: Plan, config: Config): Promise<number | un
 
 function measurerOf(profile: Profile): string {
   const source = sourceOf(profile, measurers);
-  if (source === 'generate') return 'a script that the measurer agent writes';
+  if (source === 'generate') return 'a script that a model writes, or wrote for an earlier run';
   if (source.kind === 'reported') return 'a person';
   return profile.measurement.command ?? `the built-in measurer ${source.kind === 'builtin' ? source.name : ''}`;
 }
