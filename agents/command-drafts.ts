@@ -6,8 +6,9 @@ import { withMailbox } from '../engine/process/mailbox.js';
 import type { AgentContext } from '../engine/run/agents.js';
 import { parseDraft } from '../engine/run/drafts.js';
 import { writeAtomic } from '../engine/system/files.js';
-import { packageRoot } from '../engine/system/package.js';
+import { mainScript } from '../engine/system/package.js';
 import { shellWord } from '../engine/system/text.js';
+import { refusedDraft } from '../engine/trial/draft.js';
 import type { Veto } from '../engine/workspace/change.js';
 import type { Edit } from '../engine/workspace/edits.js';
 
@@ -24,11 +25,11 @@ export function withTryCommand<T>(
     if (!drafts) throw new KaizenError('answer', 'no tries are left in this iteration (limits.tries)');
     const edits = await editsNow();
     if (Array.isArray(edits)) return drafts.try({ ...parseDraft(request), edits });
-    throw new KaizenError('answer', `this change would be refused (${edits.code}): ${edits.text}`);
+    throw refusedDraft(edits);
   }
   return withMailbox(answer, (mailbox) => {
     // This kaizen need not be on the user's PATH.
-    const command = [process.execPath, join(packageRoot, 'dist/cli/main.js')].map(shellWord).join(' ');
+    const command = [process.execPath, mainScript].map(shellWord).join(' ');
     writeAtomic(join(mailbox, 'kaizen'), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o700 });
     return work(mailbox);
   });

@@ -5,7 +5,7 @@ import { applyEdits, modify } from 'jsonc-parser';
 import { KaizenError, messageOf } from '../engine/errors.js';
 import { entryAt, namesIn, readText, walk, writeAtomic } from '../engine/system/files.js';
 import { lastingNode } from '../engine/system/node.js';
-import { packageRoot } from '../engine/system/package.js';
+import { mainScript, packageRoot } from '../engine/system/package.js';
 import { backUp } from '../wiring/saving.js';
 
 const SERVERS = '.mcp.json';
@@ -22,21 +22,19 @@ type Planned = Installed & { content: string };
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const MAIN = join(packageRoot, 'dist/cli/main.js');
-
 /** `.mcp.json` is often committed, so it holds no path of this machine where the plain command will do. */
 function projectServer(): { command: string; args: string[] } {
   // npx puts folders on the PATH that Claude Code will not have.
   const folders = (process.env.PATH ?? '').split(delimiter).filter((folder) => !folder.includes('node_modules'));
   const found = folders.map((folder) => join(folder, 'kaizen')).find((path) => existsSync(path));
-  return found && realpathSync(found) === MAIN
+  return found && realpathSync(found) === mainScript
     ? { command: 'kaizen', args: ['mcp'] }
-    : { command: 'node', args: [MAIN, 'mcp'] };
+    : { command: 'node', args: [mainScript, 'mcp'] };
 }
 
 /** Desktop programs do not have the shell's PATH, and may start a server in any folder. */
 export function otherClients(project: string) {
-  const kaizen = { command: lastingNode(), args: [MAIN, 'mcp', '-C', project] };
+  const kaizen = { command: lastingNode(), args: [mainScript, 'mcp', '-C', project] };
   return [
     { client: 'Claude Desktop', file: 'claude_desktop_config.json', snippet: { mcpServers: { kaizen } } },
     { client: 'Cursor', file: '.cursor/mcp.json', snippet: { mcpServers: { kaizen } } },

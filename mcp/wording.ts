@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import { runningIn } from '../engine/process/running.js';
 import type { SlowCommand } from '../engine/process/slow.js';
 import type { Profile } from '../engine/profile/index.js';
 import { redact } from '../engine/system/environment.js';
-import { packageRoot } from '../engine/system/package.js';
+import { mainScript } from '../engine/system/package.js';
 import { clip, plain, shellWord } from '../engine/system/text.js';
 import { runFields } from './inputs.js';
 
@@ -59,7 +58,7 @@ export function withoutHoldout(profile: Profile): Profile {
 export const isPlugin = (): boolean => Boolean(process.env.CLAUDE_PLUGIN_ROOT);
 
 /** The plugin puts no `kaizen` on the person's PATH. */
-const program = (): string => (isPlugin() ? `node ${shellWord(join(packageRoot, 'dist/cli/main.js'))}` : 'kaizen');
+const program = (): string => (isPlugin() ? `node ${shellWord(mainScript)}` : 'kaizen');
 
 export const terminalCommand = (args: string, project: string): string =>
   `${program()} ${args} -C ${shellWord(project)}`;

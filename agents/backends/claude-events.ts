@@ -1,6 +1,6 @@
 // Reads what headless Claude Code prints with `--output-format stream-json`.
 import { z } from 'zod';
-import type { Usage } from './contract.js';
+import type { Usage } from '../../engine/loop/tasks.js';
 import { answerInText, type Outcome, parseObject, refused } from './outcomes.js';
 import type { Tokens } from './prices.js';
 

@@ -1,3 +1,5 @@
+import type { Usage } from '../../engine/loop/tasks.js';
+import type { CallOutcome } from '../../engine/run/agents.js';
 import type { Reader } from '../../engine/workspace/reader.js';
 
 /** One question to a model, in a context of its own. */
@@ -23,28 +25,8 @@ export interface ModelRequest {
   signal: AbortSignal;
 }
 
-export interface Usage {
-  model: string;
-  input_tokens: number;
-  output_tokens: number;
-  /** `null` where the price is unknown. */
-  cost_usd: number | null;
-}
-
 /** `usage` covers every step that was paid for, also when the call failed. `reason` never holds a key. */
-export type ModelReply = { usage: Usage } & (
-  | { outcome: 'answered'; answer: unknown }
-  /** The model replied, but with no usable answer: prose, broken JSON, or text that was cut off. */
-  | { outcome: 'malformed'; reason: string }
-  /** A rate or usage limit, which is worth waiting for. */
-  | { outcome: 'limited'; reason: string; retryAfterMs?: number }
-  /** A server error, a lost connection or the timeout. */
-  | { outcome: 'failed'; reason: string }
-  /** The next step would not have fitted into `maxUsd` or `maxTokens`. */
-  | { outcome: 'over_budget'; reason: string }
-  /** Trying again cannot help: a bad key, an unknown model, a missing program. */
-  | { outcome: 'fatal'; reason: string; fix: string }
-);
+export type ModelReply = { usage: Usage } & CallOutcome;
 
 /** US dollars for a million tokens. */
 interface Price {

@@ -1,4 +1,5 @@
-import type { ModelRequest, Usage } from './contract.js';
+import type { Usage } from '../../engine/loop/tasks.js';
+import type { ModelRequest } from './contract.js';
 import type { Pricing, Tokens } from './prices.js';
 
 export const MAX_OUTPUT_TOKENS = 32_000;

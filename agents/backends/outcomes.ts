@@ -1,8 +1,9 @@
+import type { Usage } from '../../engine/loop/tasks.js';
+import type { CallOutcome } from '../../engine/run/agents.js';
 import { oneLine } from '../../engine/system/text.js';
-import type { ModelReply, Usage } from './contract.js';
+import type { ModelReply } from './contract.js';
 
-type WithoutUsage<Reply> = Reply extends unknown ? Omit<Reply, 'usage'> : never;
-export type Outcome = WithoutUsage<ModelReply>;
+export type Outcome = CallOutcome;
 
 export interface Problem {
   reason: string;

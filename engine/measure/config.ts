@@ -2,7 +2,7 @@ import { extname, join } from 'node:path';
 import { z } from 'zod';
 import type { Kpi, Profile } from '../profile/index.js';
 import { sha256, toJson, writeAtomic } from '../system/files.js';
-import { FORMAT_VERSION, packageRoot } from '../system/package.js';
+import { FORMAT_VERSION, mainScript } from '../system/package.js';
 import { shellWord } from '../system/text.js';
 
 type Language = Profile['measurement']['language'];
@@ -78,7 +78,7 @@ export const scriptName = (source: MeasurerSource): string =>
 function launcher(): string {
   return `#!/bin/sh
 # Measures the project in the working folder as the run did, by the config.json beside this file.
-main=${shellWord(join(packageRoot, 'dist/cli/main.js'))}
+main=${shellWord(mainScript)}
 config="$(dirname "$0")/config.json"
 if [ -f "$main" ]; then exec node "$main" measurer "$config"; fi
 exec kaizen measurer "$config"

@@ -45,16 +45,25 @@ export interface AgentContext {
   note(text: string): void;
 }
 
-export type AgentReply = { usage?: Usage } & (
+/** How a call to a model can end. */
+export type CallOutcome =
   | { outcome: 'answered'; answer: unknown }
+  /** The model replied, but with no usable answer: prose, broken JSON, or text that was cut off. */
+  | { outcome: 'malformed'; reason: string }
+  /** A rate or usage limit, which is worth waiting for. */
+  | { outcome: 'limited'; reason: string; retryAfterMs?: number }
+  /** A server error, a lost connection or the timeout. */
+  | { outcome: 'failed'; reason: string }
+  /** The next step would not have fitted into the allowance. */
+  | { outcome: 'over_budget'; reason: string }
+  /** Trying again cannot help: a bad key, an unknown model, a missing program. */
+  | { outcome: 'fatal'; reason: string; fix: string };
+
+export type AgentReply = { usage?: Usage } & (
+  | CallOutcome
   | { outcome: 'proposed'; proposal: Proposal }
   /** This agent does not do such tasks. */
   | { outcome: 'declined'; reason: string }
-  | { outcome: 'malformed'; reason: string }
-  | { outcome: 'limited'; reason: string; retryAfterMs?: number }
-  | { outcome: 'failed'; reason: string }
-  | { outcome: 'over_budget'; reason: string }
-  | { outcome: 'fatal'; reason: string; fix: string }
 );
 
 const FIRST_WAIT_MS = 2000;

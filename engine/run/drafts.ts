@@ -18,7 +18,7 @@ export function parseDraft(given: unknown): Draft {
 /** The time that an agent's tries may add to its own, even if the guards of one hang. */
 export function draftingMs(state: RunState): number {
   const usual = state.guards.times.reduce((sum, ms) => sum + ms, 3 * (state.latest?.execution_time_ms ?? 0));
-  return triesLeft(state) > 0 && usual > 1000 ? triesLeft(state) * usual + timeoutAfter(usual) : 0;
+  return usual > 1000 ? triesLeft(state) * usual + timeoutAfter(usual) : 0;
 }
 
 /** Tries edits for an open `propose` task. It takes its turn at the run, so it never overlaps a step. */

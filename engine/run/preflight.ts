@@ -1,5 +1,5 @@
 import { KaizenError } from '../errors.js';
-import type { AgentChoice } from '../loop/settings.js';
+import { type AgentChoice, usesModel } from '../loop/settings.js';
 import type { BuiltinMeasurer } from '../measure/builtin.js';
 import { benchmarkReader, builtinOf, OWN_BENCHMARK, sourceOf, writersOf } from '../measure/builtin.js';
 import { runCommand } from '../process/command.js';
@@ -90,7 +90,7 @@ export async function checkMeasurable(
 ): Promise<void> {
   if (sourceOf(profile, builtins) !== 'generate') return;
   const what = benchmarkReader(profile, builtins) ? 'benchmark' : 'measurer';
-  if (['builtin', 'command'].includes(agent.name) && !findReusable(runs, profile, project, 'run')) {
+  if (!usesModel(agent) && !findReusable(runs, profile, project, 'run')) {
     const message = {
       benchmark: 'the project has no benchmark, and it takes a model to write one for this scope',
       measurer: `the profile ${profile.name} needs a model to write its measurer`,

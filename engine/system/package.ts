@@ -10,6 +10,9 @@ function findRoot(folder: string): string {
 /** Where kaizen is installed: the same folder whether the source or `dist/` is running. */
 export const packageRoot = findRoot(dirname(fileURLToPath(import.meta.url)));
 
+/** The script of the `kaizen` command. */
+export const mainScript = join(packageRoot, 'dist/cli/main.js');
+
 export const packageVersion = (): string => JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version;
 
 /** Of every stored file but the journal. A release that changes a format raises this and migrates the older ones. */

@@ -89,11 +89,13 @@ export type Proposal = Omit<Answer<'propose'>, 'edits'> & { edits?: Edit[]; veto
 const schemas = new Map<TaskKind, Record<string, unknown>>();
 
 /** Draft-07, which every model API takes. */
+export function schemaForModels(shape: z.ZodType): Record<string, unknown> {
+  const { $schema: _, ...schema } = z.toJSONSchema(shape, { target: 'draft-7', io: 'input' });
+  return schema;
+}
+
 export function answerSchema(kind: TaskKind): Record<string, unknown> {
-  if (!schemas.has(kind)) {
-    const { $schema: _, ...schema } = z.toJSONSchema(ANSWERS[kind], { target: 'draft-7', io: 'input' });
-    schemas.set(kind, schema);
-  }
+  if (!schemas.has(kind)) schemas.set(kind, schemaForModels(ANSWERS[kind]));
   return schemas.get(kind) ?? {};
 }
 

@@ -14,7 +14,7 @@ import { formatNumber, improvement, median } from '../ratchet/index.js';
 import { entryAt, readText } from '../system/files.js';
 import { plural } from '../system/text.js';
 import { hotSpotLines } from '../tasks/brief.js';
-import type { FileChange } from '../workspace/change.js';
+import type { FileChange, Veto } from '../workspace/change.js';
 import type { Edit } from '../workspace/edits.js';
 import { editSchema } from '../workspace/edits.js';
 import type { Checkout } from '../workspace/workspace.js';
@@ -52,6 +52,9 @@ const MAX_HOT_SPOTS = 10;
 const MAX_PAIRS = 5;
 const PAIRS_MS = 10_000;
 
+export const refusedDraft = ({ code, text }: Veto): KaizenError =>
+  new KaizenError('answer', `this change would be refused (${code}): ${text}`);
+
 /** The draft's change. One that could not be proposed throws, and so costs no try. */
 export async function checkDraft(state: RunState, effects: Needs, draft: Draft): Promise<FileChange[]> {
   guardsFor(state, draft);
@@ -59,7 +62,7 @@ export async function checkDraft(state: RunState, effects: Needs, draft: Draft):
   const checks = checksWith(await effects.sampling.measurer.checks()).filter((check) => check !== repeats);
   const { changes = [], veto } = await checkEdits(state, effects, draft.edits, new Checklist(checks));
   if (!veto || veto.code === 'no_proposal') return changes;
-  throw new KaizenError('answer', `this change would be refused (${veto.code}): ${veto.text}`);
+  throw refusedDraft(veto);
 }
 
 function guardsFor({ prepared, guards }: RunState, { run, guard: name }: Draft): Guard[] {
