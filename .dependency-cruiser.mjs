@@ -21,6 +21,7 @@ const LAYERS = [
   ['engine/loop/'],
   ['engine/measure/'],
   ['engine/checks/'],
+  ['engine/behaviour/'],
   ['engine/workspace/'],
   ['engine/profile/'],
   ['engine/ratchet/'],

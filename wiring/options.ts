@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { KaizenError } from '../engine/errors.js';
+import { MOST_LOOKAHEAD } from '../engine/profile/schema.js';
 import { AGENTS } from './config.js';
 
 const text = z.string().trim().min(1, 'needs a value');
@@ -15,6 +16,8 @@ const shape = {
   scope: list,
   budget: whole(0, 1e9, 'needs a whole number of iterations, or 0 for no limit'),
   patience: whole(1, 1e9, 'needs a whole number of iterations above 0'),
+  lookahead: whole(0, MOST_LOOKAHEAD, `needs a whole number of iterations from 0 to ${MOST_LOOKAHEAD}`),
+  behaviour: z.enum(['same', 'any'], 'needs "same" or "any"'),
   keepGoing: z.boolean(),
   until: text,
   goal: text,

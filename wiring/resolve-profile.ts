@@ -60,12 +60,17 @@ function withKpis(profile: Profile, options: RunOptions): Profile {
 }
 
 function withOverrides(profile: Profile, options: RunOptions, scope: string[]): Profile {
-  const { measurement, mutation_targets: targets, workspace, limits } = profile;
+  const { convergence, measurement, behaviour, mutation_targets: targets, workspace, limits } = profile;
   return {
     ...profile,
     autonomy: options.autonomy ? parseAutonomy(options.autonomy) : profile.autonomy,
     iteration_budget: options.budget ?? (options.keepGoing ? 0 : profile.iteration_budget),
-    convergence: { ...profile.convergence, patience: options.patience ?? profile.convergence.patience },
+    convergence: {
+      ...convergence,
+      patience: options.patience ?? convergence.patience,
+      lookahead: options.lookahead ?? convergence.lookahead,
+    },
+    behaviour: options.behaviour ? { same: behaviour ?? {}, any: undefined }[options.behaviour] : behaviour,
     measurement: {
       ...measurement,
       command: options.measure ?? measurement.command,

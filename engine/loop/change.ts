@@ -1,5 +1,6 @@
 // What is recorded of a change on its way: hypothesis, candidate, evidence, decision, and perhaps a dead end.
 import { z } from 'zod';
+import { behaviourSchema } from '../behaviour/verdict.js';
 import { checkResultSchema } from '../checks/check.js';
 import { snapshotSchema } from '../measure/snapshot.js';
 import { comparisonSchema, ratchetSchema } from '../ratchet/index.js';
@@ -59,10 +60,15 @@ export const evidenceSchema = z.object({
   comparison: comparisonSchema.optional(),
   guards: z.array(guardResultSchema),
   holdout: comparisonSchema.optional(),
+  behaviour: behaviourSchema.optional(),
   checks: z.array(checkResultSchema).optional(),
   veto: vetoSchema.optional(),
 });
 export type Evidence = z.infer<typeof evidenceSchema>;
+
+/** Something about a would-be keep that no check could settle, so that a person should look at it. */
+const doubtSchema = z.object({ code: text, text });
+export type Doubt = z.infer<typeof doubtSchema>;
 
 export const decisionSchema = z.object({
   decision: z.enum(['keep', 'revert']),
@@ -71,6 +77,7 @@ export const decisionSchema = z.object({
   commit: text.optional(),
   tree: text.optional(),
   commit_skipped: text.optional(),
+  doubts: z.array(doubtSchema).optional(),
   /** The ratchets of the KPIs and of the holdout, after this decision. */
   ratchet: ratchetSchema,
   holdout: ratchetSchema.optional(),

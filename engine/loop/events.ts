@@ -68,7 +68,11 @@ const stopSchema = z.object({
 });
 export type Stop = z.infer<typeof stopSchema>;
 
-export const findingSchema = z.object({ severity: z.enum(['critical', 'medium', 'low']), text: text.min(1) });
+export const findingSchema = z.object({
+  severity: z.enum(['critical', 'medium', 'low']),
+  text: text.min(1),
+  iterations: z.array(z.number()).optional().describe('The kept iterations that it is about, if not the whole run'),
+});
 export type Finding = z.infer<typeof findingSchema>;
 
 const reviewSchema = z.object({

@@ -168,8 +168,8 @@ function measured(state: RunState, { iteration: number, snapshot, ratchet }: Eve
 
 function decided(state: RunState, { decision, dead_ends }: EventOf<'decided'>): Partial<RunState> {
   const iteration = iterationOf(state);
-  const { reason, commit, tree, commit_skipped } = decision;
-  const { comparison, guards = [], snapshot } = iteration.evidence ?? {};
+  const { reason, commit, tree, commit_skipped, doubts } = decision;
+  const { comparison, guards = [], snapshot, behaviour } = iteration.evidence ?? {};
   const hasRunCommands = comparison || guards.length > 0;
   const counts = {
     ratchet: decision.ratchet,
@@ -194,6 +194,8 @@ function decided(state: RunState, { decision, dead_ends }: EventOf<'decided'>): 
     commit_skipped,
     deltas,
     method,
+    behaviour,
+    doubts,
   };
   return { ...counts, patience: 0, latest: snapshot, kept: [...state.kept, kept] };
 }

@@ -101,7 +101,8 @@ export interface Iteration {
 }
 
 export interface KeptChange
-  extends Pick<Decision, 'commit' | 'tree' | 'commit_skipped'>,
+  extends Pick<Decision, 'commit' | 'tree' | 'commit_skipped' | 'doubts'>,
+    Pick<Evidence, 'behaviour'>,
     Pick<Comparison, 'deltas' | 'method'> {
   iteration: number;
   title: string;

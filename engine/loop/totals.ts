@@ -4,10 +4,9 @@ import { rulesOf } from '../profile/index.js';
 import type { Values } from '../ratchet/index.js';
 import { improvement, withParts } from '../ratchet/index.js';
 import { plural } from '../system/text.js';
+import { LARGE_GAIN } from './doubts.js';
 import { reasonIs } from './reasons.js';
 import type { RunState } from './state.js';
-
-const LARGE_GAIN = 50;
 
 /** The profile's KPIs, and each benchmark that one of them sums up. */
 export const kpisOf = ({ profile, ratchet }: RunState) =>

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import type { Candidate, DeadEnd, Decision, Evidence } from '../loop/change.js';
+import { doubtsAbout, isAlarming } from '../loop/doubts.js';
 import type { Happening } from '../loop/events.js';
 import { reasonIs } from '../loop/reasons.js';
 import type { Iteration, RunState } from '../loop/state.js';
 import { chosenOf, isAutonomous, iterationOf, patchPathOf } from '../loop/state.js';
 import type { Profile } from '../profile/index.js';
 import { rulesOf } from '../profile/index.js';
-import type { Comparison, KpiDelta } from '../ratchet/index.js';
 import { describeDelta, judge, settle } from '../ratchet/index.js';
 import { oneLine } from '../system/text.js';
 import type { Answer } from '../tasks/answers.js';
@@ -38,30 +38,16 @@ export async function decide(state: RunState, effects: Needs): Promise<Happening
   if (workspace.isInPlace) await warnIfInGit(iteration, isKept, effects);
 
   const { comparison, holdout: held } = iteration.evidence ?? {};
-  if (isKept && comparison && held)
-    for (const name of leapsOnlyInSight(profile, comparison, held))
-      effects.warn(
-        `Iteration ${iteration.number} moved ${name} by a fifth or more, and hardly on the holdout. It may fit only the benchmark's input.`,
-      );
+  const doubts = isKept ? doubtsAbout(state) : undefined;
+  for (const { text } of doubts?.filter(isAlarming) ?? []) effects.warn(`Iteration ${iteration.number}: ${text}`);
   const decision = {
     ...ruling,
     ...kept,
+    doubts,
     ratchet: comparison ? settle(rulesOf(profile), ratchet, comparison, isKept) : ratchet,
     holdout: holdout && held && settle(rulesOf(profile), holdout, held, isKept),
   };
   return [{ type: 'decided', decision, dead_ends: deadEndsOf(state, ruling) }];
-}
-
-/** The KPIs that gained much, while the holdout gained at best a quarter as much. */
-function leapsOnlyInSight({ kpis }: Profile, seen: Comparison, held: Comparison): string[] {
-  const shares = (sign: number, { before, delta, interval }: Partial<KpiDelta> = {}) =>
-    (interval ?? [delta ?? Number.NaN]).map((move) => (sign * move) / Math.abs(before ?? Number.NaN));
-  const leaps = kpis.filter(({ name, direction }) => {
-    const sign = direction === 'minimize' ? -1 : 1;
-    const [gain = 0] = shares(sign, { ...seen.deltas[name], interval: undefined });
-    return gain >= 0.2 && Math.max(...shares(sign, held.deltas[name])) < gain / 4;
-  });
-  return leaps.map(({ name }) => name);
 }
 
 function vetoed({ code, text }: Veto): Ruling {

@@ -46,7 +46,11 @@ export const resolvedProfileSchema = z.object({
   /** 0 is no limit. */
   iteration_budget: z.number(),
   /** `epsilon` as written; each KPI already carries the one that applies to it. */
-  convergence: z.object({ epsilon: z.union([z.number(), text]), patience: z.number() }),
+  convergence: z.object({
+    epsilon: z.union([z.number(), text]),
+    patience: z.number(),
+    lookahead: z.number().optional(),
+  }),
   initial_state: z.object({
     capture_strategy: z.enum(['automatic', 'manual', 'hybrid']),
     sources: z.array(sourceSchema),
@@ -64,6 +68,8 @@ export const resolvedProfileSchema = z.object({
   kpis: z.array(kpiSchema),
   guards: z.union([z.array(guardSchema), z.literal('auto')]),
   holdout: z.object({ command: text }).optional(),
+  /** Present where a change must keep the behaviour the same. */
+  behaviour: z.object({ command: text.optional(), tolerance: z.number().optional() }).optional(),
   mutation_targets: z.object({ defaults: paths, immutable: paths }),
   workspace: z.object({
     mode: z.enum(['worktree', 'in-place']),

@@ -16,7 +16,7 @@ function guardsOf(guards: FrontMatter['guards']): Guard[] | 'auto' {
 
 /** Fills in the defaults that depend on other keys, and writes out the short forms. */
 export function resolveProfile(values: FrontMatter, text: Pick<Profile, 'mission' | 'guidance'>): Profile {
-  const { connectors: _unused, convergence, holdout, ...settings } = values;
+  const { connectors: _unused, convergence, holdout, behaviour, ...settings } = values;
   const kpis = values.kpis.map(({ epsilon = convergence.epsilon, tolerance = epsilon, ...kpi }) => ({
     ...kpi,
     epsilon: parseThreshold(epsilon),
@@ -31,6 +31,7 @@ export function resolveProfile(values: FrontMatter, text: Pick<Profile, 'mission
     kpis,
     guards: guardsOf(values.guards),
     holdout: typeof holdout === 'string' ? { command: holdout } : holdout,
+    behaviour: typeof behaviour === 'string' ? { same: {}, any: undefined }[behaviour] : behaviour,
     sandbox: sandboxOf(values.sandbox),
     mutation_targets: {
       defaults: paths(values.mutation_targets.defaults),

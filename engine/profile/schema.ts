@@ -18,6 +18,9 @@ import { kpiNameFault, nameFault, patternFault } from './values.js';
 /** Node's timers overflow at 24 days. */
 const MOST_SECONDS = 2_000_000;
 
+/** Each step of a chain that gains is tried once more, left out. */
+export const MOST_LOOKAHEAD = 20;
+
 const positive = (what: string) => number(`write a number of ${what} above 0`, (schema) => schema.positive());
 const note = text.optional().describe('A note for people and agents.');
 
@@ -105,6 +108,16 @@ const sandbox = z.union([
   }),
 ]);
 
+const behaviour = z.union([
+  choice('same', 'any'),
+  section({
+    command: command.optional().describe('Its output and exit code must not change either.'),
+    tolerance: number('write a share from 0 to 1, such as 1e-6', (schema) => schema.min(0).max(1))
+      .optional()
+      .describe('How far two floats may differ, relative to their size. Default: 1e-9.'),
+  }),
+]);
+
 export const frontMatter = section({
   name: filled('write one, such as "name: parser-speed"', nameFault).describe('Part of each run id and branch name.'),
   description: text.default('').describe('What the profile is for, in a line.'),
@@ -123,6 +136,9 @@ export const frontMatter = section({
       .default('0')
       .describe('The smallest gain that counts, for KPIs without their own: a number, or a share such as 2%.'),
     patience: whole(1).default(3).describe('The run stops after this many iterations in a row without a keep.'),
+    lookahead: whole(0, MOST_LOOKAHEAD)
+      .optional()
+      .describe('For how many iterations a change that gains too little stands, as a base for the next. Default: 0.'),
   })
     .prefault({})
     .describe('When a run has nothing more to gain.'),
@@ -146,6 +162,9 @@ export const frontMatter = section({
     .union([command, section({ command: command.describe('Prints the same KPIs, from other inputs.') })])
     .optional()
     .describe('A measurement that agents never see, and that a keep must not make worse.'),
+  behaviour: behaviour
+    .optional()
+    .describe('With "same", old and new code must agree on recorded calls and their variations. Default: any.'),
   mutation_targets: z
     .preprocess(
       (value) => (typeof value === 'string' || Array.isArray(value) ? { defaults: value } : (value ?? {})),

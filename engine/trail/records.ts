@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { behaviourSchema } from '../behaviour/verdict.js';
 import { findingSchema, stopReasonSchema } from '../loop/events.js';
 
 const values = z.record(z.string(), z.number());
@@ -56,6 +57,13 @@ export const summarySchema = z.object({
       title: z.string(),
       commit: z.string().nullable(),
       commit_skipped: z.string().optional(),
+      behaviour: behaviourSchema.omit({ example: true }).optional(),
+      /** Why a person should look at it, the gravest reason first. */
+      doubts: z.array(z.string()).optional(),
+      /** The higher, the more it needs a person's eye. 0: nothing is in doubt. */
+      review_priority: z.number().optional(),
+      /** The review flagged this change, or the run as a whole. */
+      flagged: z.literal(true).optional(),
     }),
   ),
   /** What a paused run needs from a person. */

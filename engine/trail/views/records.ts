@@ -72,7 +72,7 @@ type Ruling = Partial<Omit<Decision, 'decision'>> & { decision: string; reason: 
 
 function decision(state: RunState, ruling: Ruling, at: string) {
   const iteration = iterationOf(state);
-  const { comparison, veto, checks = [] } = iteration.evidence ?? {};
+  const { comparison, veto, behaviour, checks = [] } = iteration.evidence ?? {};
   const candidate = chosenOf(iteration);
   const isSampled = comparison && comparison.method !== 'exact';
   return {
@@ -93,6 +93,8 @@ function decision(state: RunState, ruling: Ruling, at: string) {
     weak: comparison?.method === 'weak' || undefined,
     samples: isSampled ? comparison.samples : undefined,
     checks: [...(candidate?.checks ?? []), ...checks],
+    behaviour,
+    doubts: ruling.doubts,
     output: veto?.output || undefined,
     candidate: iteration.candidates.length > 1 ? (iteration.chosen ?? 0) + 1 : undefined,
   };

@@ -1,5 +1,7 @@
+import type { Behaviour } from '../../behaviour/verdict.js';
+import { doubtsAfterReview, priorityOf } from '../../loop/doubts.js';
 import { branchOf } from '../../loop/settings.js';
-import type { RunState } from '../../loop/state.js';
+import type { KeptChange, RunState } from '../../loop/state.js';
 import { hasEnded, headOf } from '../../loop/state.js';
 import { kpisOf, totals } from '../../loop/totals.js';
 import { BENCHMARK_FOLDER, benchmarkOf, fileNameOf } from '../../measure/config.js';
@@ -19,6 +21,23 @@ function statusOf(state: RunState, isWaiting: boolean): Summary['status'] {
   if (!hasEnded(state)) return isWaiting ? 'paused' : 'running';
   return stop?.error && stop.reason !== 'adversarial_flag' ? 'failed' : 'done';
 }
+
+function keptSummary(state: RunState, change: KeptChange): Summary['kept'][number] {
+  const { iteration, title, commit = null, commit_skipped, behaviour } = change;
+  const doubts = doubtsAfterReview(state, change);
+  return {
+    iteration,
+    title,
+    commit,
+    commit_skipped,
+    behaviour: behaviour && withoutExample(behaviour),
+    doubts: doubts.map(({ text }) => text),
+    review_priority: priorityOf(doubts),
+    flagged: doubts.some(({ code }) => code === 'flagged') || undefined,
+  };
+}
+
+const withoutExample = ({ example: _, ...rest }: Behaviour) => rest;
 
 export function summarize(state: RunState, { folder: trail, project }: Places): Summary {
   const { settings, profile, kept, spent, ratchet } = state;
@@ -57,12 +76,7 @@ export function summarize(state: RunState, { folder: trail, project }: Places): 
       const drift = observational ? undefined : driftOf(state, name);
       return { name, direction, unit, observational, noisy: ratchet.noisy.includes(name), interval, drift };
     }),
-    kept: kept.map(({ iteration, title, commit, commit_skipped }) => ({
-      iteration,
-      title,
-      commit: commit ?? null,
-      commit_skipped,
-    })),
+    kept: kept.map((change) => keptSummary(state, change)),
     waiting_for: waiting ? { task_id: waiting.id, kind: waiting.kind, title: waiting.title } : null,
     warnings: state.warnings,
     error: state.stop?.error ?? null,
