@@ -9,6 +9,7 @@ import { recoverRuns } from '../engine/trail/runs.js';
 import { chooseAgent, openAgent } from './agent.js';
 import { AGENTS, loadConfig } from './config.js';
 import type { RunOptions } from './options.js';
+import { noteProject } from './projects.js';
 import { resolveProfile } from './resolve-profile.js';
 import { measurers, placesFor } from './toolkit.js';
 
@@ -63,7 +64,9 @@ export async function planNow(cwd: string, options: RunOptions, { connected, ...
 export async function startRun(cwd: string, options: RunOptions, extras: Extras = {}): Promise<RunWithAgent> {
   recoverRuns(placesFor(cwd).project);
   const { plan, agent } = await planNow(cwd, options, extras);
-  return { run: await createRun(plan, measurers), agent };
+  const run = await createRun(plan, measurers);
+  noteProject(run.project);
+  return { run, agent };
 }
 
 export const findRunIn = (cwd: string, id?: string): Run => openRun(placesFor(cwd).project, id, measurers);
