@@ -48,3 +48,10 @@ export function noisyDelta(kpi: KpiRule, samples: Samples, known: number | undef
       : { before, after: storable(before + value) };
   return { ...ends, delta: value, direction, interval: [low, high] };
 }
+
+/** Whether the estimate is a gain, and the interval leaves room for one that counts. */
+export function mayHaveGained(kpi: KpiRule, { before, delta, interval }: Partial<KpiDelta> = {}): boolean {
+  if (!delta || oriented(kpi, delta) < 0) return false;
+  const most = Math.max(...(interval ?? [delta]).map((bound) => oriented(kpi, bound)));
+  return reaches(most, amountAt(kpi.epsilon, before ?? 0));
+}

@@ -27,15 +27,28 @@ export function improvement(kpi: { direction: string }, before: number, after: n
   return `${percent > 0 ? '+' : ''}${percent.toFixed(decimals)}%`;
 }
 
+/** The interval of a delta, as gains in percent like those of `improvement`. From zero, it stays in the KPI's unit. */
+export function gainInterval(
+  kpi: { direction: string },
+  before: number,
+  after: number,
+  interval: readonly number[],
+): string {
+  if (before === 0) return `95% interval ${interval.map(signed).join(' to ')}`;
+  // What is never negative, such as a time, cannot fall by more than all of it.
+  const ends = interval.map((delta) => (before > 0 && after >= 0 ? Math.max(0, before + delta) : before + delta));
+  const gains = ends.map((end) => improvement(kpi, before, end).replace('+', ''));
+  return `95% interval ${(kpi.direction === 'minimize' ? gains.reverse() : gains).join(' to ')}`;
+}
+
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${formatNumber(value)}`;
 
 export function describeDelta(name: string, { before, after, delta, direction, interval }: KpiDelta): string {
   if (before === null || after === null || delta === null) return `${name}: absent`;
   const range = interval ? `, 95% interval ${signed(interval[0])} to ${signed(interval[1])}` : '';
+  const unproven = interval ? 'may be noise' : 'too small to count';
   const move =
-    delta === 0
-      ? 'unchanged'
-      : `${signed(delta)}${range}, ${direction === 'unchanged' ? 'too small to count' : direction}`;
+    delta === 0 ? 'unchanged' : `${signed(delta)}${range}, ${direction === 'unchanged' ? unproven : direction}`;
   return `${name}: ${formatNumber(before, after)} → ${formatNumber(after, before)} (${move})`;
 }
 

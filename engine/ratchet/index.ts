@@ -1,6 +1,7 @@
 export { compare, holds } from './compare.js';
 export { compareEnds } from './ends.js';
-export { describeDelta, formatNumber, improvement, movesOf } from './format.js';
+export { firstSampleDoubt } from './first-sample.js';
+export { describeDelta, formatNumber, gainInterval, improvement, movesOf } from './format.js';
 export { judge, rank } from './judge.js';
 export { isPartOf, withParts } from './parts.js';
 export { settle, takeBaseline, targetReached } from './ratchet.js';

@@ -1,4 +1,5 @@
 import { oriented } from './arithmetic.js';
+import { mayHaveGained } from './deltas.js';
 import { withParts } from './parts.js';
 import { explain } from './reasoning.js';
 import type { Comparison, Direction, Verdict } from './records.js';
@@ -8,11 +9,12 @@ import { guarded, judged } from './rules.js';
 const OUTCOMES = {
   improved: 'keep',
   tradeoff: 'tradeoff',
+  unclear: 'revert',
   no_gain: 'revert',
   regressed: 'revert',
   kpi_missing: 'revert',
 } as const;
-const BEST_FIRST: readonly Verdict['reason'][] = ['improved', 'tradeoff', 'no_gain', 'regressed', 'kpi_missing'];
+const BEST_FIRST = Object.keys(OUTCOMES);
 
 /** The rules that a comparison was made by. */
 function rulesBehind(declared: Rules, { deltas, noisy }: Comparison): Rules {
@@ -26,12 +28,14 @@ export function judge(declared: Rules, comparison: Comparison): Verdict {
   return { outcome: OUTCOMES[reason], reason, reasoning: explain(rules, comparison) };
 }
 
-function reasonFor(rules: Rules, { deltas, missing }: Comparison): Verdict['reason'] {
+function reasonFor(rules: Rules, { deltas, missing, noisy }: Comparison): Verdict['reason'] {
   if (missing.length > 0) return 'kpi_missing';
   const any = (kpis: KpiRule[], direction: Direction) => kpis.some((kpi) => deltas[kpi.name]?.direction === direction);
   const regressed = any(guarded(rules), 'regressed');
   if (any(judged(rules), 'improved')) return regressed ? 'tradeoff' : 'improved';
-  return regressed ? 'regressed' : 'no_gain';
+  if (regressed) return 'regressed';
+  const isUnclear = judged(rules).some((kpi) => noisy.includes(kpi.name) && mayHaveGained(kpi, deltas[kpi.name]));
+  return isUnclear ? 'unclear' : 'no_gain';
 }
 
 /**

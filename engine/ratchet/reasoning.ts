@@ -1,5 +1,6 @@
-import { amountAt, oriented, reaches } from './arithmetic.js';
-import { formatNumber } from './format.js';
+import { oriented } from './arithmetic.js';
+import { mayHaveGained } from './deltas.js';
+import { formatNumber, gainInterval, improvement } from './format.js';
 import type { Comparison, KpiDelta } from './records.js';
 import type { KpiRule, Rules, Threshold } from './rules.js';
 import { judged } from './rules.js';
@@ -31,27 +32,21 @@ function describe(kpi: KpiRule, change: KpiDelta, noisy: boolean): string {
   const { before, after, delta, direction, earlierLoss } = change;
   if (before === null || after === null || delta === null) return `${kpi.name} has no value to compare`;
   if (delta === 0 && direction === 'unchanged') return `${kpi.name} stayed at ${formatNumber(after)}`;
-  const move = `from ${formatNumber(before, after)} to ${formatNumber(after, before)} (${size(before, delta, change.interval)})`;
+  const move = `from ${formatNumber(before, after)} to ${formatNumber(after, before)}${size(kpi, before, after, change.interval)}`;
   if (earlierLoss !== undefined) {
     return `${kpi.name} regressed ${move}, which with ${formatNumber(earlierLoss)} lost since its best reaches the tolerance of ${threshold(kpi.tolerance)}`;
   }
   if (direction !== 'unchanged') return `${kpi.name} ${direction} ${move}`;
-  const gain = oriented(kpi, delta);
-  if (gain > 0 && !reaches(gain, amountAt(kpi.epsilon, before))) {
-    return `${kpi.name} went ${move}, less than the epsilon of ${threshold(kpi.epsilon)}`;
-  }
-  if (!noisy) return `${kpi.name} went ${move}, within the tolerance of ${threshold(kpi.tolerance)}`;
-  const excludesZero = change.interval && change.interval[0] * change.interval[1] > 0;
-  return `${kpi.name} went ${move}, which may be noise${excludesZero ? ': the test asks for more than this 95% interval' : ''}`;
+  if (noisy && mayHaveGained(kpi, change)) return `${kpi.name} went ${move}, which may be a gain but was not proven`;
+  if (oriented(kpi, delta) > 0) return `${kpi.name} went ${move}, less than the epsilon of ${threshold(kpi.epsilon)}`;
+  return `${kpi.name} went ${move}, ${noisy ? 'which may be noise' : `within the tolerance of ${threshold(kpi.tolerance)}`}`;
 }
 
-function size(before: number, delta: number, interval: [number, number] | undefined): string {
-  const relative = Number.isFinite((100 * delta) / before);
-  const show = (amount: number) => {
-    const shown = relative ? Number(((100 * amount) / Math.abs(before)).toPrecision(3)) : amount;
-    return `${shown > 0 ? '+' : ''}${formatNumber(shown)}${relative ? '%' : ''}`;
-  };
-  return interval ? `${show(delta)}, interval ${show(interval[0])} to ${show(interval[1])}` : show(delta);
+/** As everywhere, a percentage is a gain: positive is better. */
+function size(kpi: KpiRule, before: number, after: number, interval: KpiDelta['interval']): string {
+  const gain = before === 0 ? [] : [`gain ${improvement(kpi, before, after)}`];
+  const parts = [...gain, ...(interval ? [gainInterval(kpi, before, after, interval)] : [])];
+  return parts.length > 0 ? ` (${parts.join(', ')})` : '';
 }
 
 function threshold({ kind, amount }: Threshold): string {

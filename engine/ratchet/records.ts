@@ -73,6 +73,7 @@ export interface Sampler {
 
 export interface Verdict {
   outcome: 'keep' | 'revert' | 'tradeoff';
-  reason: 'improved' | 'no_gain' | 'regressed' | 'tradeoff' | 'kpi_missing';
+  /** `unclear`: a noisy KPI seemed to gain, but that was not proven. */
+  reason: 'improved' | 'unclear' | 'no_gain' | 'regressed' | 'tradeoff' | 'kpi_missing';
   reasoning: string;
 }

@@ -23,7 +23,9 @@ export type KpiRule = z.infer<typeof kpiRuleSchema>;
 export interface Rules {
   kpis: readonly KpiRule[];
   strategy: 'greedy' | 'multi-objective';
-  maxPairs: number;
+  /** The most pairs of samples, and the most time, for one comparison. */
+  maxPairs?: number;
+  seconds?: number;
 }
 
 export function deciding(rules: Rules): KpiRule[] {
@@ -42,7 +44,7 @@ export function guarded(rules: Rules): KpiRule[] {
 }
 
 export function pairLimit(rules: Rules): number {
-  return Math.max(1, Math.floor(rules.maxPairs));
+  return Math.max(1, Math.floor(rules.maxPairs ?? 30));
 }
 
 export function read(values: Values, kpi: KpiRule): number | undefined {

@@ -32,7 +32,7 @@ describe('one deterministic KPI', () => {
     expect((await run.offer({ ms: 1300 })).order).toBe('n');
     expect(await run.offer({ ms: 1111 })).toMatchObject({
       order: 'nn',
-      reasoning: 'ms improved from 1234 to 1111 (-9.97%).',
+      reasoning: 'ms improved from 1234 to 1111 (gain +10.0%).',
     });
   });
 

@@ -22,7 +22,7 @@ describe('a noisy KPI', () => {
     const { before, after, delta, interval } = deltas.ms;
     expect(after - before).toBeCloseTo(delta);
     expect([interval[0] < delta, delta < interval[1], interval[1] < 0]).toEqual([true, true, true]);
-    expect(reasoning).toMatch(/interval -.* to -.*rests on \d+ pairs/);
+    expect(reasoning).toMatch(/gain \+\d.*interval \d.* to \d.*rests on \d+ pairs/);
   });
 
   it('is not judged against a lucky baseline, or a machine that has slowed since', async () => {

@@ -4,6 +4,9 @@ import { basename } from 'node:path';
 /** They change when a run is moved or read, or from one release to the next. */
 const INCIDENTAL = ['format_version', 'trail', 'project', 'profile_file', 'updated_at', 'active_seconds'];
 
+/** What a release makes of the facts, at any depth. A later one may word and weigh them otherwise. */
+const OPINIONS = ['doubts', 'review_priority'];
+
 /** Objects whose keys are the names of KPIs. */
 const BY_KPI = ['kpis', 'baseline', 'current', 'improvement', 'kpi_deltas', 'drift', 'inherited_baseline'];
 
@@ -53,7 +56,8 @@ function isSameShare(expected: unknown, found: unknown): boolean {
 
 function wrongField(holder: string, expected: Fields, found: Fields): string | undefined {
   const required = ALWAYS_WRITTEN[holder]?.split(/\s+/) ?? [];
-  return Object.keys(expected).find((key) =>
+  const facts = Object.keys(expected).filter((key) => !OPINIONS.includes(key));
+  return facts.find((key) =>
     Object.hasOwn(found, key) ? !agrees(key, expected[key], found[key]) : required.includes(key),
   );
 }
