@@ -28,7 +28,7 @@ export interface Plan extends RunRequest, Pick<Settings, 'goal' | 'keep_going' |
   candidates: number;
   user: boolean;
   /** Start from this commit, which holds the unmerged changes of an earlier run, and not from HEAD. */
-  base?: { commit: string; run_id: string };
+  base?: { commit: string; run_id?: string };
   schedule?: string;
   warnings: string[];
 }
@@ -77,6 +77,10 @@ export async function checkPlan(plan: Plan, builtins: readonly BuiltinMeasurer[]
   await checkSandbox(plan.profile.sandbox, project);
   const head = plan.profile.workspace.mode === 'worktree' ? await originOf(project) : undefined;
   if (head) await checkBranchName(project);
+  else if (plan.profile.convergence.lookahead) {
+    const fix = 'Run it in a git worktree, or with --lookahead 0.';
+    throw new KaizenError('usage', 'lookahead would leave unproven changes in your own files', fix);
+  }
   const origin = head && { ...head, commit: plan.base?.commit ?? head.commit };
   const files = origin
     ? await committedFiles(project, origin.commit)
