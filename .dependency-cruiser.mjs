@@ -21,7 +21,7 @@ const LAYERS = [
   ['engine/loop/'],
   ['engine/measure/'],
   ['engine/checks/'],
-  ['engine/behaviour/'],
+  ['engine/behaviour/', 'engine/knobs/'],
   ['engine/workspace/'],
   ['engine/profile/'],
   ['engine/ratchet/'],
