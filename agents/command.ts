@@ -38,23 +38,29 @@ function proposalOf(output: string, edits: Edit[] | Veto): Proposal {
 
 /** Any program as the proposer. It works in a scratch copy, and the files that it changes are the edits. */
 export function commandAgent(command: string, ownMs: number): Agent {
-  /** By candidate number: its scratch copy, and how many kept changes that copy holds. */
-  const scratches = new Map<number, { scratch: Scratch; keeps: number }>();
+  /** By candidate number: its scratch copy, how many kept changes that copy holds, and the files of the steps that stood. */
+  const scratches = new Map<number, { scratch: Scratch; keeps: number; held: string[] }>();
   let packages: Promise<string[]> | undefined;
 
   async function freshCopy({
-    state: { kept, prepared },
+    state: { kept, held: standing, prepared },
     places: { workFolder, project },
     workspace,
     candidate,
   }: AgentContext): Promise<Scratch> {
-    const { scratch = new Scratch(join(workFolder, `scratch-${candidate}`), project), keeps = 0 } =
-      scratches.get(candidate) ?? {};
-    scratches.set(candidate, { scratch, keeps: kept.length });
+    const {
+      scratch = new Scratch(join(workFolder, `scratch-${candidate}`), project),
+      keeps = 0,
+      held = [],
+    } = scratches.get(candidate) ?? {};
+    const heldNow = standing?.change.map(({ path }) => path) ?? [];
+    scratches.set(candidate, { scratch, keeps: kept.length, held: heldNow });
     packages ??= dependencyFolders(project);
     const checkout = await workspace.current();
     const files = (await checkout.files()).filter((path) => !prepared.hidden.includes(path));
-    const changed = workspace.isInPlace ? undefined : kept.slice(keeps).flatMap((change) => change.files);
+    const changed = workspace.isInPlace
+      ? undefined
+      : [...kept.slice(keeps).flatMap((change) => change.files), ...held, ...heldNow];
     await scratch.reset({
       root: checkout.root,
       files,

@@ -43,6 +43,7 @@ export function withMeasureFlags(command: Command): Command {
 export function withRunFlags(command: Command): Command {
   return withAgentFlags(withMeasureFlags(command))
     .option('--epsilon <amount>', 'the smallest gain that counts: a number, or a share such as 2%')
+    .option('--decision-seconds <n>', 'how long to sample a noisy KPI for one decision')
     .option('--guard <cmd>', "must pass after each change, in place of the profile's guards (repeatable)", repeatable)
     .option('--behaviour <same|any>', 'same: old and new code must agree on recorded calls and their variations')
     .option('--autonomy <level>', 'supervised, autonomous, or hybrid(N): ask after N iterations')

@@ -10,6 +10,7 @@ export const ERROR_CODES = [
   'busy',
   'trail',
   'gone',
+  'forge',
   'flagged',
   'system',
 ] as const;

@@ -39,6 +39,7 @@ const shape = {
   maximize: list,
   epsilon: text,
   timeout: positive,
+  decisionSeconds: positive,
 };
 
 export const runOptionsSchema = z.object(shape).partial();

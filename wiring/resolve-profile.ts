@@ -75,6 +75,7 @@ function withOverrides(profile: Profile, options: RunOptions, scope: string[]): 
       ...measurement,
       command: options.measure ?? measurement.command,
       timeout: options.timeout ?? measurement.timeout,
+      decision_seconds: options.decisionSeconds ?? measurement.decision_seconds,
     },
     guards: options.guard?.length ? options.guard.map((command) => ({ name: command, command })) : profile.guards,
     mutation_targets: scope.length > 0 ? { ...targets, defaults: scope } : targets,

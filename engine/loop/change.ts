@@ -22,6 +22,14 @@ export type Hypothesis = z.infer<typeof hypothesisSchema>;
 export const hypothesisLine = ({ observation, hypothesis, prediction, confidence }: Hypothesis): string =>
   `- ${oneLine(observation, 300)} Cause: ${oneLine(hypothesis, 400)} Prediction: ${oneLine(prediction, 200)} (${confidence} confidence)`;
 
+/** One iteration's own change, which a later iteration takes up. */
+export const partSchema = z.object({ iteration: z.number(), title: text, change: z.array(storedChangeSchema) });
+export type Part = z.infer<typeof partSchema>;
+
+/** A change that was not kept, and deserves another try. */
+export const waitingSchema = partSchema.extend({ why: z.enum(['runner_up', 'unclear']) });
+export type Waiting = z.infer<typeof waitingSchema>;
+
 /** A proposal whose edits have been worked out and checked. One with a veto is never applied. */
 export const candidateSchema = z.object({
   title: text,
@@ -35,6 +43,10 @@ export const candidateSchema = z.object({
   /** The commit that it changes. Absent in place. */
   base: text.optional(),
   change: z.array(storedChangeSchema),
+  /** Where it builds on steps that stand: those, and last its own. `change` is all of them together. */
+  steps: z.array(partSchema).optional(),
+  /** The iterations whose changes it tries again. No agent was asked for it. */
+  retry_of: z.array(z.number()).optional(),
   /** A hash of the changed lines. */
   patch_id: text.optional(),
   /** A hash of the change, the code that it changes, and the rules that judge it. */
@@ -51,8 +63,25 @@ const guardResultSchema = z.object({
   passed: z.boolean(),
   ms: z.number(),
   flaky: z.literal(true).optional(),
+  /** How many tests passed, where its output says so. */
+  tests: z.number().optional(),
 });
 export type GuardResult = z.infer<typeof guardResultSchema>;
+
+export const findingSchema = z.object({
+  severity: z.enum(['critical', 'medium', 'low']),
+  text: text.min(1),
+  iterations: z.array(z.number()).optional().describe('The kept iterations that it is about, if not the whole run'),
+});
+export type Finding = z.infer<typeof findingSchema>;
+
+export const reviewSchema = z.object({
+  verdict: z.enum(['passed', 'flagged', 'skipped']),
+  findings: z.array(findingSchema),
+  /** Why no model reviewed. */
+  note: text.optional(),
+});
+export type Review = z.infer<typeof reviewSchema>;
 
 /** What the trial of a candidate showed. */
 export const evidenceSchema = z.object({
@@ -61,6 +90,8 @@ export const evidenceSchema = z.object({
   guards: z.array(guardResultSchema),
   holdout: comparisonSchema.optional(),
   behaviour: behaviourSchema.optional(),
+  /** Of this change alone, before it is kept. */
+  review: reviewSchema.optional(),
   checks: z.array(checkResultSchema).optional(),
   veto: vetoSchema.optional(),
 });
@@ -77,6 +108,8 @@ export const decisionSchema = z.object({
   commit: text.optional(),
   tree: text.optional(),
   commit_skipped: text.optional(),
+  /** A revert that stands, for later iterations to build on. */
+  held: z.literal(true).optional(),
   doubts: z.array(doubtSchema).optional(),
   /** The ratchets of the KPIs and of the holdout, after this decision. */
   ratchet: ratchetSchema,

@@ -1,11 +1,12 @@
 // What no check could settle about a kept change. It decides which changes a model reviews at once, and in which order
 // a person should read them.
 
-import type { Kpi } from '../profile/index.js';
+import type { Kpi, Profile } from '../profile/index.js';
+import { rulesOf } from '../profile/index.js';
 import type { Comparison } from '../ratchet/index.js';
-import { plural } from '../system/text.js';
-import type { Doubt, Evidence } from './change.js';
-import type { Finding } from './events.js';
+import { firstSampleDoubt } from '../ratchet/index.js';
+import { oneLine, plural } from '../system/text.js';
+import type { Doubt, Evidence, Finding, Review } from './change.js';
 import type { KeptChange, RunState } from './state.js';
 import { iterationOf } from './state.js';
 
@@ -33,6 +34,9 @@ const weightOf = ({ code }: Doubt): number => WEIGHTS[code] ?? 1;
 /** It suggests that the gain is not real. */
 export const isAlarming = ({ code }: Doubt): boolean => code === 'slow_first_sample' || code === 'flat_holdout';
 
+export const needsEarlyReview = (doubt: Doubt): boolean =>
+  isAlarming(doubt) || doubt.code === 'unchecked' || doubt.code === 'large_gain';
+
 export const priorityOf = (doubts: readonly Doubt[]): number => doubts.reduce((sum, doubt) => sum + weightOf(doubt), 0);
 
 /** A KPI's gain as a share of its value: the estimate, or else the ends of its interval. */
@@ -52,6 +56,13 @@ function aboutGain(kpi: Kpi, { comparison, holdout }: Evidence): Doubt[] {
   return 100 * gain > LARGE_GAIN ? [{ code: 'large_gain', text: `${gained}, which is a lot for one change.` }] : [];
 }
 
+/** Code that leaves a marker outside the workspace does its work only once. The sandbox lets none outlast a sample. */
+function aboutFirstSample(profile: Profile, { comparison }: Evidence): Doubt[] {
+  const isContained = profile.sandbox?.write.length === 0;
+  const text = comparison && !isContained && firstSampleDoubt(rulesOf(profile), comparison);
+  return text ? [{ code: 'slow_first_sample', text }] : [];
+}
+
 function aboutBehaviour({ behaviour, guards }: Evidence, isCode: boolean): Doubt[] {
   const { verdict, reason = '', unrun_lines: lines = [] } = behaviour ?? {};
   const named = lines.slice(0, MOST_LINES_NAMED).join(', ') + (lines.length > MOST_LINES_NAMED ? ', …' : '');
@@ -65,14 +76,21 @@ function aboutBehaviour({ behaviour, guards }: Evidence, isCode: boolean): Doubt
   ];
 }
 
+const fromReview = (findings: readonly Finding[] = []): Doubt[] =>
+  findings.flatMap(({ severity, text }) =>
+    severity === 'low' ? [] : { code: 'finding', text: `The reviewer: ${oneLine(text, 400)}` },
+  );
+
 /** The doubts that the evidence leaves about the change in hand. */
 export function doubtsAbout(state: RunState): Doubt[] {
-  const { evidence } = iterationOf(state);
+  const { evidence, firstTrials, chosen = 0 } = iterationOf(state);
   if (!evidence) return [];
   const isWeak = evidence.comparison?.method === 'weak';
   return [
+    ...aboutFirstSample(state.profile, firstTrials[chosen] ?? evidence),
     ...state.profile.kpis.flatMap((kpi) => aboutGain(kpi, evidence)),
     ...aboutBehaviour(evidence, !state.profile.is_process),
+    ...fromReview(evidence.review?.findings),
     ...(isWeak ? [{ code: 'weak', text: 'The gain rests on too few samples for a test.' }] : []),
   ];
 }
@@ -90,16 +108,18 @@ export function flaggedIterations({ review, kept }: RunState): number[] {
     : all;
 }
 
-const doubtFrom = ({ text }: Finding): Doubt => ({ code: 'finding', text: `The reviewer: ${text}` });
+/** The gravest finding that may be about this iteration. */
+export function reasonForFlag(review: Review | undefined, iteration: number): string {
+  const findings = review?.findings.filter(({ iterations }) => iterations?.includes(iteration) ?? true) ?? [];
+  return (findings.find(({ severity }) => severity === 'critical') ?? findings[0])?.text ?? '';
+}
 
 /** A kept change's doubts with those of the final review, the gravest first. */
 export function doubtsAfterReview(state: RunState, { iteration, doubts = [] }: KeptChange): Doubt[] {
-  const findings = state.review?.findings.filter(
-    ({ iterations, severity }) => iterations?.includes(iteration) && severity !== 'low',
-  );
+  const findings = state.review?.findings.filter(({ iterations }) => iterations?.includes(iteration));
   return [
     ...(flaggedIterations(state).includes(iteration) ? [{ code: 'flagged', text: 'The review flagged it.' }] : []),
-    ...(findings ?? []).map(doubtFrom),
+    ...fromReview(findings),
     ...doubts,
   ].sort((a, b) => weightOf(b) - weightOf(a));
 }

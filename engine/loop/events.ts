@@ -7,7 +7,15 @@ import { snapshotSchema } from '../measure/snapshot.js';
 import { guardSchema, resolvedProfileSchema } from '../profile/index.js';
 import { comparisonSchema, ratchetSchema, valuesSchema } from '../ratchet/index.js';
 import { vetoSchema } from '../workspace/change.js';
-import { candidateSchema, deadEndSchema, decisionSchema, evidenceSchema, hypothesisSchema } from './change.js';
+import {
+  candidateSchema,
+  deadEndSchema,
+  decisionSchema,
+  evidenceSchema,
+  hypothesisSchema,
+  reviewSchema,
+  waitingSchema,
+} from './change.js';
 import { agentChoiceSchema, settingsSchema } from './settings.js';
 import { openTaskSchema, outcomeSchema, usageSchema } from './tasks.js';
 
@@ -68,21 +76,6 @@ const stopSchema = z.object({
 });
 export type Stop = z.infer<typeof stopSchema>;
 
-export const findingSchema = z.object({
-  severity: z.enum(['critical', 'medium', 'low']),
-  text: text.min(1),
-  iterations: z.array(z.number()).optional().describe('The kept iterations that it is about, if not the whole run'),
-});
-export type Finding = z.infer<typeof findingSchema>;
-
-const reviewSchema = z.object({
-  verdict: z.enum(['passed', 'flagged', 'skipped']),
-  findings: z.array(findingSchema),
-  /** Why no model reviewed. */
-  note: text.optional(),
-});
-export type Review = z.infer<typeof reviewSchema>;
-
 const event = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
   z.object({ type: z.literal(type), ...shape });
 
@@ -99,6 +92,8 @@ const happeningSchema = z.discriminatedUnion('type', [
   // In place, `ratchet` takes in what the user's own edits did to the KPIs.
   event('measured', { iteration: z.number(), snapshot: snapshotSchema, ratchet: ratchetSchema.optional() }),
   event('analyzed', { text }),
+  // These waiting changes, by their place, have had their turn, whether or not they still applied.
+  event('retried', { taken: z.array(z.number()) }),
   event('hypothesized', {
     analysis: text.optional(),
     hypotheses: z.array(hypothesisSchema),
@@ -113,18 +108,27 @@ const happeningSchema = z.discriminatedUnion('type', [
   event('approved', {}),
   event('applying', { candidate: z.number(), ratchet: ratchetSchema.optional() }),
   event('applied', { veto: vetoSchema.optional() }),
+  // It comes a second time with the review of the change.
   event('verified', { evidence: evidenceSchema }),
   event('chosen', { candidate: z.number() }),
-  event('decided', { decision: decisionSchema, dead_ends: z.array(deadEndSchema) }),
+  event('pruned', { candidate: candidateSchema, evidence: evidenceSchema }),
+  event('decided', {
+    decision: decisionSchema,
+    dead_ends: z.array(deadEndSchema),
+    waiting: z.array(waitingSchema).optional(),
+  }),
   event('moved_on', { from: text }),
   event('logged', { stop: stopSchema.optional() }),
 
+  event('paused', {}),
+  event('resumed', {}),
   event('stopped', { stop: stopSchema }),
   event('cut_short', {}),
   event('concluded', { total: comparisonSchema.optional() }),
   event('reviewed', { review: reviewSchema }),
   event('finished', {}),
   event('merged', { commit: text, into: text }),
+  event('discarded', {}),
 
   event('asked', { task: openTaskSchema }),
   event('refused', { task_id: text, reason: text }),
@@ -149,3 +153,5 @@ export function faultOf(value: unknown): string | undefined {
   const [issue] = (happeningSchema.safeParse(value).error ?? timesSchema.safeParse(value).error)?.issues ?? [];
   return issue && `${issue.path.join('.')}: ${issue.message}`;
 }
+
+export type { Review } from './change.js';

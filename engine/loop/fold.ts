@@ -1,5 +1,6 @@
 import type { Evidence } from './change.js';
 import type { EventOf, RunEvent } from './events.js';
+import { heldAfter } from './lookahead.js';
 import { REPAIR_KEY } from './next.js';
 import { reasonIs } from './reasons.js';
 import type { Iteration, RunState } from './state.js';
@@ -7,7 +8,7 @@ import { chosenOf, isChoosing, iterationOf } from './state.js';
 import type { Usage } from './tasks.js';
 
 /** Bounds that keep a long run's state from growing. */
-const MAX = { trend: 6, receipts: 24, warnings: 40, wishes: 20, deadEnds: 1000 };
+const MAX = { trend: 6, receipts: 24, warnings: 40, wishes: 20, waiting: 16, deadEnds: 1000 };
 
 const including = <T>(list: readonly T[], item: T): readonly T[] => (list.includes(item) ? list : [...list, item]);
 
@@ -56,6 +57,8 @@ function changesToIteration(iteration: Iteration, event: RunEvent): Partial<Iter
       return tried(event.evidence);
     case 'chosen':
       return { chosen: event.candidate };
+    case 'pruned':
+      return { candidates: candidates.with(iteration.chosen ?? 0, event.candidate), evidence: event.evidence };
     case 'decided':
       return { decision: event.decision };
     default:
@@ -66,7 +69,7 @@ function changesToIteration(iteration: Iteration, event: RunEvent): Partial<Iter
 /** The broken change becomes one candidate among several, and its repair starts again from approval. */
 const forRepair = ({ firstTrials, chosen = 0, happened }: Iteration, evidence: Evidence): Partial<Iteration> => ({
   firstTrials: { ...firstTrials, [chosen]: evidence },
-  happened: happened.filter((type) => type !== 'approved'),
+  happened: happened.filter((type) => type !== 'approved' && type !== 'pruned'),
   isRepaired: true,
   isApplied: false,
   chosen: undefined,
@@ -95,6 +98,8 @@ function changesToRun(state: RunState, event: RunEvent): Partial<RunState> {
       const { analysis: text, hypotheses, from } = event;
       return text && !from ? { analysis: { iteration: iterationOf(state).number, text, hypotheses } } : {};
     }
+    case 'retried':
+      return { waiting: state.waiting.filter((_, place) => !event.taken.includes(place)) };
     case 'moved_on':
       // The hypotheses that are left were about the hot spot that is given up.
       return {
@@ -109,9 +114,12 @@ function changesToRun(state: RunState, event: RunEvent): Partial<RunState> {
     case 'decided':
       return decided(state, event);
     case 'logged':
-      return { stop: event.stop ?? state.stop };
+      return event.stop ? { stop: event.stop, held: undefined } : {};
+    case 'paused':
+    case 'resumed':
+      return { isPaused: event.type === 'paused' };
     case 'stopped':
-      return { stop: event.stop, tasks: [] };
+      return { stop: event.stop, held: undefined, tasks: [], isPaused: false };
     case 'cut_short':
       return { isCutShort: true, tasks: [] };
     case 'concluded':
@@ -120,6 +128,8 @@ function changesToRun(state: RunState, event: RunEvent): Partial<RunState> {
       return { review: event.review };
     case 'merged':
       return { mergedAt: event.at };
+    case 'discarded':
+      return { discardedAt: event.at };
     case 'asked':
       return { tasks: [...state.tasks, event.task], tasksAsked: state.tasksAsked + 1 };
     case 'refused':
@@ -166,7 +176,7 @@ function measured(state: RunState, { iteration: number, snapshot, ratchet }: Eve
   };
 }
 
-function decided(state: RunState, { decision, dead_ends }: EventOf<'decided'>): Partial<RunState> {
+function decided(state: RunState, { decision, dead_ends, waiting = [] }: EventOf<'decided'>): Partial<RunState> {
   const iteration = iterationOf(state);
   const { reason, commit, tree, commit_skipped, doubts } = decision;
   const { comparison, guards = [], snapshot, behaviour } = iteration.evidence ?? {};
@@ -179,16 +189,20 @@ function decided(state: RunState, { decision, dead_ends }: EventOf<'decided'>): 
     outages: reason === 'agent_failed' ? state.outages + 1 : 0,
     broken: reasonIs('broken', reason) ? state.broken + 1 : hasRunCommands ? 0 : state.broken,
     deadEnds: [...state.deadEnds, ...dead_ends].slice(-MAX.deadEnds),
+    waiting: [...state.waiting, ...waiting].slice(-MAX.waiting),
+    held: heldAfter(state, decision),
   };
   const candidate = chosenOf(iteration);
+  const isBlameless = reasonIs('blameless', reason) || candidate?.retry_of;
   if (decision.decision !== 'keep' || !candidate || !comparison)
-    return { ...counts, patience: state.patience + (reasonIs('blameless', reason) ? 0 : 1) };
+    return { ...counts, patience: state.patience + (isBlameless ? 0 : 1) };
   const { deltas, method } = comparison;
   const files = candidate.change.map(({ path }) => path);
   const kept = {
     iteration: iteration.number,
     title: candidate.title,
     files,
+    iterations: candidate.steps?.map((step) => step.iteration),
     commit,
     tree,
     commit_skipped,
@@ -208,7 +222,7 @@ function answered(state: RunState, { task_id, outcome, answer_hash = '' }: Event
     lastAnswered: task?.role,
     outcomes: task ? { ...state.outcomes, [task.key]: outcome } : state.outcomes,
     receipts: [...state.receipts, { task_id, hash: answer_hash }].slice(-MAX.receipts),
-    isReleased: state.isReleased || Boolean(approved && release),
+    ...(approved && release && { isReleased: true, judgesTradeoffs: task?.kind === 'judge_tradeoff' }),
   };
 }
 

@@ -1,12 +1,15 @@
 // Which step a run takes next, and when it stops. Each step is listed with the event that completes it.
 
+import type { Profile } from '../profile/index.js';
 import { reportedKpis, rulesOf } from '../profile/index.js';
-import { targetReached } from '../ratchet/index.js';
-import type { Candidate } from './change.js';
+import { judge, targetReached } from '../ratchet/index.js';
+import type { Candidate, Evidence } from './change.js';
+import { doubtsAbout, needsEarlyReview } from './doubts.js';
 import type { Happening, Stop } from './events.js';
+import { dueForRetry } from './retries.js';
 import { usesModel } from './settings.js';
 import type { Iteration, RunState } from './state.js';
-import { isChoosing } from './state.js';
+import { chosenOf, isChoosing } from './state.js';
 
 const BOOTSTRAP = {
   prepare: 'prepared',
@@ -27,10 +30,13 @@ export type Step =
   | keyof typeof BOOTSTRAP
   | 'measure'
   | keyof typeof PROPOSING
+  | 'retry'
   | 'apply'
   | 'verify'
   | 'choose'
   | 'repair'
+  | 'prune'
+  | 'review_change'
   | 'decide'
   | 'log'
   | keyof typeof ENDING
@@ -51,19 +57,30 @@ export function next(state: RunState): Step {
 
 function nextIn(state: RunState, iteration: Iteration): Step {
   if (iteration.decision) return 'log';
-  if (iteration.evidence) return needsRepair(state, iteration) ? 'repair' : 'decide';
+  if (iteration.evidence) return afterTrial(state, iteration, iteration.evidence);
   const step = firstOpen(PROPOSING, iteration.happened);
+  if (step === 'hypothesize' && dueForRetry(state).length > 0) return 'retry';
   if (step) return step;
   if (nextToTry(iteration) === undefined) return 'choose';
   return iteration.isApplied ? 'verify' : 'apply';
 }
 
+function afterTrial(state: RunState, iteration: Iteration, evidence: Evidence): Step {
+  if (!wouldKeep(state.profile, evidence)) return needsRepair(state, iteration) ? 'repair' : 'decide';
+  if (chosenOf(iteration)?.steps && !iteration.happened.includes('pruned')) return 'prune';
+  const hasReviewer = usesModel(state.agent) && reportedKpis(state.profile).length === 0;
+  return hasReviewer && !evidence.review && doubtsAbout(state).some(needsEarlyReview) ? 'review_change' : 'decide';
+}
+
+export const wouldKeep = (profile: Profile, { comparison, veto }: Evidence): boolean =>
+  comparison !== undefined && !veto && judge(rulesOf(profile), comparison).outcome === 'keep';
+
 export const REPAIR_KEY = 'propose 0 repair';
 
-/** A model's change that broke a guard or the measurer goes back once. Without a usable repair, the failure stands. */
+/** A model's change that broke a guard, the measurer or the behaviour goes back once. Without a usable repair, the failure stands. */
 function needsRepair({ agent, profile, outcomes }: RunState, { evidence, isRepaired }: Iteration): boolean {
   if (isRepaired || !usesModel(agent) || reportedKpis(profile).length > 0) return false;
-  if (!/^(guard|measurer)_failed$/.test(evidence?.veto?.code ?? '')) return false;
+  if (!/^(guard_failed|measurer_failed|behaviour_differs)$/.test(evidence?.veto?.code ?? '')) return false;
   const outcome = outcomes[REPAIR_KEY];
   return !outcome || ('answer' in outcome && !(outcome.answer as Candidate).veto);
 }
@@ -100,7 +117,9 @@ export function stopReason(state: RunState): Stop | undefined {
   if (targetReached(rulesOf(profile), ratchet)) return { reason: 'target_reached' };
   const failure = breakdown(state);
   if (failure) return failure;
-  if (patience >= profile.convergence.patience) return { reason: 'patience_exceeded' };
+  // Steps that stand, and changes that wait, still get their chance.
+  const hasMoreToTry = state.held || dueForRetry(state).length > 0;
+  if (patience >= profile.convergence.patience && !hasMoreToTry) return { reason: 'patience_exceeded' };
   return profile.iteration_budget > 0 && completed >= profile.iteration_budget
     ? { reason: 'budget_exhausted' }
     : undefined;

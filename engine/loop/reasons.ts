@@ -13,6 +13,8 @@ type Trait =
 const TRAITS: Record<string, Trait[]> = {
   improved: ['ordinary'],
   no_gain: ['ordinary'],
+  unclear: ['ordinary'],
+  held: ['ordinary', 'inconclusive'],
   regressed: ['ordinary'],
   tradeoff: ['ordinary'],
   rejected: ['ordinary'],

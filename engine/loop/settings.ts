@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { resolvedProfileSchema } from '../profile/index.js';
 import { valuesSchema } from '../ratchet/index.js';
 import { originSchema } from '../workspace/project.js';
+import { deadEndSchema } from './change.js';
 
 export const ROLES = ['measurer', 'analyzer', 'proposer', 'reviewer'] as const;
 export type Role = (typeof ROLES)[number];
@@ -49,6 +50,10 @@ export const settingsSchema = z.object({
   /** A run whose unmerged branch this one starts from. */
   builds_on: z.string().optional(),
   schedule: z.string().optional(),
+  /** Its gains go to a pull request, on a branch of this name. Its commands get no forge's token. */
+  pr: z.string().optional(),
+  /** The changes of a pull request that was closed unmerged. */
+  dead_ends: z.array(deadEndSchema).optional(),
   warnings: z.array(z.string()),
 });
 export type Settings = z.infer<typeof settingsSchema>;

@@ -3,8 +3,8 @@ import type { HotSpot } from '../measure/contract.js';
 import type { Snapshot } from '../measure/snapshot.js';
 import type { Profile } from '../profile/index.js';
 import type { Comparison, Ratchet, Values } from '../ratchet/index.js';
-import type { Candidate, DeadEnd, Decision, Evidence, Hypothesis } from './change.js';
-import type { Baseline, GuardsChecked, Happening, Prepared, Review, Stop } from './events.js';
+import type { Candidate, DeadEnd, Decision, Evidence, Hypothesis, Part, Review, Waiting } from './change.js';
+import type { Baseline, GuardsChecked, Happening, Prepared, Stop } from './events.js';
 import type { AgentChoice, Settings } from './settings.js';
 import type { OpenTask, TaskOutcome } from './tasks.js';
 
@@ -30,6 +30,8 @@ export interface RunState {
   receipts: { task_id: string; hash: string }[];
   /** A person has let the rest run without asking. */
   isReleased: boolean;
+  /** They did so while they judged a trade-off, so they still want to judge those. */
+  judgesTradeoffs?: boolean;
 
   prepared: Prepared;
   guards: GuardsChecked;
@@ -59,17 +61,22 @@ export interface RunState {
   /** Iterations in a row in which a guard or the measurer failed on the unchanged code. */
   broken: number;
   kept: KeptChange[];
+  /** The steps that stand on top of the last keep, and all of them as one change. */
+  held?: { steps: Part[]; change: Part['change'] };
+  waiting: Waiting[];
   deadEnds: DeadEnd[];
   /** How many iterations ended for each reason. */
   reasons: Record<string, number>;
   spent: { usd: number; input: number; output: number; calls: number; known: boolean };
 
+  isPaused?: boolean;
   stop?: Stop;
   /** Asked to stop again, or out of time: the last steps that take long are left out. */
   isCutShort: boolean;
   total?: Comparison;
   review?: Review;
   mergedAt?: string;
+  discardedAt?: string;
 }
 
 export interface Iteration {
@@ -107,6 +114,8 @@ export interface KeptChange
   iteration: number;
   title: string;
   files: string[];
+  /** Where it holds the steps of several iterations: all of those. */
+  iterations?: number[];
 }
 
 export function initialState(settings: Settings, at: string): RunState {
@@ -142,6 +151,7 @@ export function initialState(settings: Settings, at: string): RunState {
     outages: 0,
     broken: 0,
     kept: [],
+    waiting: [],
     deadEnds: [],
     reasons: {},
     spent: { usd: 0, input: 0, output: 0, calls: 0, known: true },

@@ -1,13 +1,12 @@
 import { join } from 'node:path';
-import type { Candidate, DeadEnd, Decision, Evidence } from '../loop/change.js';
 import { doubtsAbout, isAlarming } from '../loop/doubts.js';
 import type { Happening } from '../loop/events.js';
-import { reasonIs } from '../loop/reasons.js';
+import { stands } from '../loop/lookahead.js';
+import { leftBehind, type Ruling, rulingOn, vetoed } from '../loop/ruling.js';
 import type { Iteration, RunState } from '../loop/state.js';
 import { chosenOf, isAutonomous, iterationOf, patchPathOf } from '../loop/state.js';
-import type { Profile } from '../profile/index.js';
 import { rulesOf } from '../profile/index.js';
-import { describeDelta, judge, settle } from '../ratchet/index.js';
+import { describeDelta, settle } from '../ratchet/index.js';
 import { oneLine } from '../system/text.js';
 import type { Answer } from '../tasks/answers.js';
 import { tradeoffBrief } from '../tasks/approval.js';
@@ -15,12 +14,10 @@ import type { Asked } from '../tasks/ask.js';
 import { ask, replyTo } from '../tasks/ask.js';
 import type { Blobs } from '../trail/blobs.js';
 import type { Effects } from '../trial/effects.js';
-import type { Veto } from '../workspace/change.js';
 import { EDITED_MEANWHILE } from '../workspace/change.js';
 import { copiesInGit } from '../workspace/git-copies.js';
 
 type Needs = Pick<Effects, 'trail' | 'workspace' | 'warn'>;
-type Ruling = Pick<Decision, 'decision' | 'reason' | 'reasoning'>;
 
 /** Keeps, as one commit, or reverts exactly. */
 export async function decide(state: RunState, effects: Needs): Promise<Happening[]> {
@@ -47,22 +44,7 @@ export async function decide(state: RunState, effects: Needs): Promise<Happening
     ratchet: comparison ? settle(rulesOf(profile), ratchet, comparison, isKept) : ratchet,
     holdout: holdout && held && settle(rulesOf(profile), holdout, held, isKept),
   };
-  return [{ type: 'decided', decision, dead_ends: deadEndsOf(state, ruling) }];
-}
-
-function vetoed({ code, text }: Veto): Ruling {
-  const sentence = text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase()).replace(/\.?$/, '.');
-  return { decision: 'revert', reason: code, reasoning: sentence };
-}
-
-/** What the evidence says by itself. A trade-off comes back as a revert with the reason `tradeoff`. */
-function rulingOn(profile: Profile, candidate: Candidate | undefined, evidence: Evidence | undefined): Ruling {
-  const veto = candidate?.veto ?? evidence?.veto;
-  if (veto) return vetoed(veto);
-  if (!evidence?.comparison)
-    return vetoed({ code: 'interrupted', text: 'the run stopped before the change was verified' });
-  const { outcome, reason, reasoning } = judge(rulesOf(profile), evidence.comparison);
-  return { decision: outcome === 'keep' ? 'keep' : 'revert', reason, reasoning };
+  return [{ type: 'decided', decision, ...leftBehind(state, ruling) }];
 }
 
 function rule(state: RunState, blobs: Blobs): Ruling | Asked {
@@ -70,6 +52,8 @@ function rule(state: RunState, blobs: Blobs): Ruling | Asked {
   const iteration = iterationOf(state);
   if (stop?.reason === 'adversarial_flag') return vetoed({ code: 'tampered', text: stop.error?.message ?? '' });
   const ruling = rulingOn(profile, chosenOf(iteration), iteration.evidence);
+  if (stands(state, ruling.reason))
+    return { ...ruling, reason: 'held', held: true, reasoning: `${ruling.reasoning} It stands, to be built on.` };
   if (ruling.reason !== 'tradeoff') return ruling;
 
   const judged = (how: string, isKept = false): Ruling => ({
@@ -81,7 +65,7 @@ function rule(state: RunState, blobs: Blobs): Ruling | Asked {
   if (approved !== undefined)
     return judged(`A person ${approved ? 'accepted' : 'rejected'} the trade-off${note ? `: ${note}` : '.'}`, approved);
   if (stop) return judged('The run stopped before anyone judged it.');
-  if (isAutonomous(state)) return judged('Nobody was there to judge it.');
+  if (isAutonomous(state) && !state.judgesTradeoffs) return judged('Nobody was there to judge it.');
   return ask(state, 'judge_tradeoff', 'tradeoff', tradeoffBrief(iteration, ruling.reasoning, blobs));
 }
 
@@ -99,36 +83,6 @@ function commitMessage(state: RunState): string {
     `Kaizen-Run: ${state.settings.run_id}\nKaizen-Iteration: ${iteration.number}\nKaizen-Measurer: ${state.measurer?.hash}`,
   ];
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
-}
-
-/** The interval of some deciding KPI reaches into gains. */
-const mayHaveGained = ({ kpis }: Profile, evidence: Evidence | undefined): boolean =>
-  kpis.some(({ name, direction, observational }) => {
-    const [low = 0, high = 0] = evidence?.comparison?.deltas[name]?.interval ?? [];
-    return !observational && (direction === 'minimize' ? low < 0 : high > 0);
-  });
-
-function deadEndsOf(state: RunState, ofChosen: Ruling): DeadEnd[] {
-  const { candidates, firstTrials, number, evidence, chosen = 0 } = iterationOf(state);
-  return candidates.flatMap((candidate, index) => {
-    const found = index === chosen ? evidence : firstTrials[index];
-    const { decision, reason, reasoning } = index === chosen ? ofChosen : rulingOn(state.profile, candidate, found);
-    if (decision === 'keep' || reasonIs('inconclusive', reason)) return [];
-    // A veto before the trial costs nothing to repeat, and the scope may be another one next time.
-    const wasTried = !candidate.veto || reason === 'rejected';
-    return {
-      run_id: state.settings.run_id,
-      iteration: number,
-      title: candidate.title,
-      files: candidate.change.slice(0, 3).map(({ path }) => path),
-      reason,
-      why: oneLine(reasoning, 300),
-      output: found?.veto?.output?.split('\n').slice(-8).join('\n').slice(-700),
-      unclear: (reason === 'no_gain' && mayHaveGained(state.profile, found)) || undefined,
-      patch_id: candidate.patch_id,
-      fingerprint: wasTried ? candidate.fingerprint : undefined,
-    };
-  });
 }
 
 export async function takeBack(state: RunState, { trail, workspace, warn }: Needs): Promise<void> {

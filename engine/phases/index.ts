@@ -10,11 +10,14 @@ import { checkGuards } from './bootstrap/guards.js';
 import { getMeasurer } from './bootstrap/measurer.js';
 import { prepare } from './bootstrap/prepare.js';
 import { decide } from './decide.js';
-import { conclude, finish, review } from './ending.js';
+import { conclude, finish } from './ending.js';
 import { hypothesize } from './hypothesize.js';
 import { log } from './log.js';
 import { measure } from './measure.js';
 import { approve, propose, repair } from './propose.js';
+import { prune } from './prune.js';
+import { retry } from './retry.js';
+import { review, reviewChange } from './review.js';
 import { choose, verify } from './verify.js';
 
 /** Does one step's work, and returns what happened. After a kill it simply runs again. */
@@ -29,9 +32,10 @@ export const STEPS: Record<Exclude<Step, 'ended'>, Phase> = {
   measurer: getMeasurer,
   baseline: takeFirstMeasurement,
 
-  // Each iteration. PROPOSE includes approval, and VERIFY the choice among several candidates and one repair.
+  // Each iteration. A retry takes the place of HYPOTHESIZE and PROPOSE, and VERIFY lasts until `decide`.
   measure,
   analyze,
+  retry,
   hypothesize,
   propose,
   approve,
@@ -39,6 +43,8 @@ export const STEPS: Record<Exclude<Step, 'ended'>, Phase> = {
   verify,
   choose,
   repair,
+  prune,
+  review_change: reviewChange,
   decide,
   log,
 

@@ -63,7 +63,8 @@ export const resolvedProfileSchema = z.object({
     /** Seconds. */
     timeout: z.number().optional(),
     profiler: z.union([z.enum(['auto', 'off']), z.object({ command: text })]).optional(),
-    max_pairs: z.number(),
+    decision_seconds: z.number().optional(),
+    max_pairs: z.number().optional(),
   }),
   kpis: z.array(kpiSchema),
   guards: z.union([z.array(guardSchema), z.literal('auto')]),
@@ -99,6 +100,7 @@ export const rulesOf = ({ kpis, strategy, measurement }: Profile): Rules => ({
   kpis,
   strategy,
   maxPairs: measurement.max_pairs,
+  seconds: measurement.decision_seconds,
 });
 
 /** The KPIs on which a person has the last word. */

@@ -22,6 +22,9 @@ const MOST_SECONDS = 2_000_000;
 export const MOST_LOOKAHEAD = 20;
 
 const positive = (what: string) => number(`write a number of ${what} above 0`, (schema) => schema.positive());
+const seconds = number(`write a number of seconds above 0, ${MOST_SECONDS} at most`, (schema) =>
+  schema.positive().max(MOST_SECONDS),
+);
 const note = text.optional().describe('A note for people and agents.');
 
 const kpi = section({
@@ -56,11 +59,7 @@ const measurement = section({
   builtin: filled('write the name of a built-in measurer').optional().describe('A measurer that ships with kaizen.'),
   tool_generation: flag.default(false).describe('Have an agent write the measurer.'),
   language: choice('python', 'typescript').default('python').describe('The language of a generated measurer.'),
-  timeout: number(`write a number of seconds above 0, ${MOST_SECONDS} at most`, (schema) =>
-    schema.positive().max(MOST_SECONDS),
-  )
-    .optional()
-    .describe('Seconds that one measurement may take.'),
+  timeout: seconds.optional().describe('Seconds that one measurement may take.'),
   profiler: z
     .union([
       choice('auto', 'off'),
@@ -68,7 +67,16 @@ const measurement = section({
     ])
     .optional()
     .describe('Finds the hot spots of a time. Default: auto, which profiles Node and Python, where a KPI is a time.'),
-  max_pairs: whole(1, 1000).default(30).describe('The most pairs of samples for one decision on a noisy KPI.'),
+  decision_seconds: seconds
+    .optional()
+    .describe(
+      'Seconds of sampling for one decision on a noisy KPI. Default: 180, or the time of 30 pairs if that is longer.',
+    ),
+  max_pairs: whole(1, 1000)
+    .optional()
+    .describe(
+      'The most pairs of samples for one decision on a noisy KPI. By itself, it takes the place of the time limit.',
+    ),
 });
 
 const guard = z.union([

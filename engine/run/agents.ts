@@ -110,7 +110,7 @@ const contextFor = (run: Run, task: OpenTask, left: Allowance): AgentContext => 
 
 /** One reply that is worth acting on: a failed call is retried once, and a rate limit is waited out. */
 async function consult(run: Run, agent: Agent, task: OpenTask, sharers: number): Promise<AgentReply> {
-  let [hasFailed, waited, left] = [false, 0, allowance(run.state, task.kind, sharers)];
+  let [hasFailed, waited, left] = [false, 0, allowance(run.state, sharers)];
   for (;;) {
     const reply = await agent.reply(offer(run, task), contextFor(run, task, left));
     const { usage } = reply;

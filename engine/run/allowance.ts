@@ -1,6 +1,5 @@
 import type { Stop } from '../loop/events.js';
 import type { RunState } from '../loop/state.js';
-import type { TaskKind } from '../loop/tasks.js';
 
 /** What one task may spend; absent where there is no limit. */
 export interface Allowance {
@@ -12,10 +11,10 @@ export interface Allowance {
 const REVIEW = { usd: [0.3, 3], tokens: [20_000, 200_000] } as const;
 
 /** `sharers` tasks run at once, and each gets an equal part. */
-export function allowance({ profile, spent }: RunState, kind: TaskKind, sharers: number): Allowance {
+export function allowance({ profile, spent, stop }: RunState, sharers: number): Allowance {
   const part = (limit: number | undefined, used: number, [least, most]: readonly [number, number]) => {
     if (limit === undefined) return undefined;
-    const reserve = kind === 'review_run' ? 0 : Math.min(limit / 2, Math.max(least, Math.min(most, limit / 5)));
+    const reserve = stop ? 0 : Math.min(limit / 2, Math.max(least, Math.min(most, limit / 5)));
     return (limit - reserve - used) / sharers;
   };
   return {

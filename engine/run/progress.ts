@@ -16,6 +16,7 @@ function decisionLine({ iteration, profile }: RunState): string | undefined {
   const title = chosenOf(iteration)?.title;
   if (decision === 'keep')
     return `${count} kept: ${title} (${movesOf(iteration.evidence?.comparison?.deltas ?? {}, profile.kpis)})`;
+  if (reason === 'held') return `${count} stands: ${title} (${oneLine(reasoning, 300)})`;
   if (reason === 'no_proposal') return `${count} no proposal: ${oneLine(reasoning, 300)}`;
   if (reason === 'agent_failed') return `${count} the agent failed: ${oneLine(reasoning, 300)}`;
   return `${count} reverted: ${title} (${reason}: ${oneLine(reasoning, 300)})`;

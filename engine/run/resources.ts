@@ -24,6 +24,8 @@ export type Output = Pick<Effects, 'note' | 'warn'>;
 
 /** What one process keeps of a run between steps, and makes each step's effects from. None of it is needed to resume. */
 export class Resources {
+  /** Its commands get no forge's token, as in a run with --pr. */
+  hidesTokens = false;
   private opened: Workspace | undefined;
   private loaded: Measurer | undefined;
   private readonly tallies = new Map<Guard, Tally>();
@@ -40,7 +42,12 @@ export class Resources {
     const { trail } = this;
     const { settings } = trail.state;
     this.opened ??= settings.origin
-      ? this.worktree({ workFolder: trail.workFolder, branch: branchOf(settings), head: () => headOf(trail.state) })
+      ? this.worktree({
+          workFolder: trail.workFolder,
+          branch: branchOf(settings),
+          head: () => headOf(trail.state),
+          held: () => trail.blobs.load(trail.state.held?.change ?? []),
+        })
       : new InPlace(trail.project, trail.workFolder, () => Scope.of(trail.state.profile), trail.folder);
     return this.opened;
   }
@@ -57,7 +64,7 @@ export class Resources {
     this.opened = undefined;
   }
 
-  worktree(own: Pick<WorktreePlan, 'workFolder' | 'branch' | 'head'>): Worktree {
+  worktree(own: Pick<WorktreePlan, 'workFolder' | 'branch' | 'head' | 'held'>): Worktree {
     const { state, repository, folder, project } = this.trail;
     const { setup: command, link, copy } = state.profile.workspace;
     const { prefix = '', commit: base = '' } = state.settings.origin ?? {};

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { offeredInputSchema } from '../behaviour/verdict.js';
 import { KaizenError } from '../errors.js';
-import { hypothesisSchema } from '../loop/change.js';
-import { findingSchema } from '../loop/events.js';
+import { findingSchema, hypothesisSchema } from '../loop/change.js';
 import type { TaskKind } from '../loop/tasks.js';
 import { KPI_NAME, kpiNameFrom } from '../profile/index.js';
 import type { Veto } from '../workspace/change.js';
@@ -68,7 +68,9 @@ const ANSWERS = {
   write_measurer: z.object({ source: text }),
   write_benchmark: z.object({ workload: script, holdout: script }),
   review_measurer: review,
-  review_run: review,
+  review_run: review.extend({
+    inputs: z.array(offeredInputSchema).max(20).optional().describe('Only where the brief asks for them'),
+  }),
   analyze: z.object({ analysis: text, hypotheses: z.array(hypothesisSchema).max(20) }),
   propose: proposal,
   approve: approval,

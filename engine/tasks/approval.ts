@@ -1,29 +1,41 @@
 import type { Iteration } from '../loop/state.js';
 import { chosenOf, patchPathOf } from '../loop/state.js';
 import { describeDelta } from '../ratchet/index.js';
-import { clip, decodeText, fenced } from '../system/text.js';
+import { clip, fenced } from '../system/text.js';
 import type { Blobs } from '../trail/blobs.js';
 import { patchOf } from '../workspace/patch.js';
+import { readablePatch } from '../workspace/readable-patch.js';
 import { folderMark } from './ask.js';
 
 const MAX_SHOWN_CHARS = 7000;
 
-function shown(language: string, text: string, wholeAt: string): string {
-  return (
-    fenced(language, clip(text, MAX_SHOWN_CHARS)) +
-    (text.length > MAX_SHOWN_CHARS ? `\n\nThe rest is in ${wholeAt}` : '')
-  );
+function shown(language: string, whole: string | Buffer, wholeAt: string): string {
+  const text = typeof whole === 'string' ? clip(whole, MAX_SHOWN_CHARS) : readablePatch(whole, MAX_SHOWN_CHARS);
+  return fenced(language, text) + (whole.length > MAX_SHOWN_CHARS ? `\n\nThe rest is in ${wholeAt}` : '');
 }
 
 function describeCandidate(iteration: Iteration, index: number, blobs: Blobs): string {
-  const { rationale = '', expected_impact, plan, review_date, risk, change = [] } = iteration.candidates[index] ?? {};
+  const {
+    rationale = '',
+    expected_impact,
+    plan,
+    review_date,
+    risk,
+    steps,
+    change = [],
+  } = iteration.candidates[index] ?? {};
   const notes = [
     clip(rationale, 1500),
     expected_impact && `Expected: ${expected_impact}`,
     plan && `Plan: ${plan}`,
     review_date && `Review date: ${review_date}`,
     risk && `Risk: ${risk}`,
-    shown('diff', decodeText(patchOf(blobs.load(change))), `${folderMark('trail')}/${patchPathOf(iteration, index)}`),
+    steps &&
+      `The diff also holds the steps that stand: ${steps
+        .slice(0, -1)
+        .map(({ title }) => title)
+        .join('; ')}`,
+    shown('diff', patchOf(blobs.load(change)), `${folderMark('trail')}/${patchPathOf(iteration, index)}`),
   ];
   return notes.filter(Boolean).join('\n\n');
 }

@@ -4,7 +4,7 @@ import type { HotSpot } from '../measure/contract.js';
 import type { GuidedPhase, Kpi } from '../profile/index.js';
 import type { Threshold } from '../ratchet/index.js';
 import { formatNumber } from '../ratchet/index.js';
-import { clip, oneLine, plain } from '../system/text.js';
+import { clip, oneLine, plain, plural } from '../system/text.js';
 import { folderMark } from './ask.js';
 
 /** About 3,400 tokens of prose, which leaves room for the answer's schema. */
@@ -74,6 +74,10 @@ export function goal({ profile }: RunState): Section {
     clip(profile.mission.replace(/^#.*\n+/, ''), 1200),
     profile.kpis.map(kpiLine).join('\n'),
     `A change is kept when ${rule}.`,
+    profile.behaviour &&
+      'Callers must see the same results, errors and effects on their arguments, also for input that no test has.',
+    profile.convergence.lookahead &&
+      `One that gains too little but harms nothing stands for ${plural(profile.convergence.lookahead, 'more iteration')}, so you may first propose a step that only prepares a gain.`,
   ];
   return { heading: 'Goal', body: body.filter(Boolean).join('\n\n') };
 }
@@ -117,7 +121,8 @@ export function unclearChanges({ deadEnds: all }: RunState): Section {
     .slice(-TOLD_IN_FULL)
     .reverse();
   return {
-    heading: 'Reverted because the noise hid their effect: join those that you believe in into one larger change',
+    heading:
+      'Reverted because the noise hid their effect. kaizen tries them once more by itself; you may also join them into a larger change',
     body: lines
       .map(({ title, why }) => `- ${clip(title, 90)}: ${why.replace(/ The measurer is noisy.*/, '')}`)
       .join('\n'),
@@ -147,7 +152,10 @@ export function deadEnds(state: RunState): Section {
 }
 
 export function keptSoFar({ kept }: RunState): Section {
-  const lines = kept.slice(-5).map(({ title }) => `- ${clip(title, 90)}`);
+  const lines = kept.slice(-5).map(({ title, doubts }) => {
+    const finding = doubts?.find(({ code }) => code === 'finding');
+    return `- ${clip(title, 90)}${finding ? `. ${clip(finding.text, 250)}` : ''}`;
+  });
   return {
     heading: `Kept so far (${kept.length}), and already in the files`,
     body: lines.join('\n'),

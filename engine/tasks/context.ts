@@ -4,8 +4,9 @@ import { cpSync, existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { next } from '../loop/next.js';
 import type { RunState } from '../loop/state.js';
+import { iterationFolder, iterationOf } from '../loop/state.js';
 import { benchmarkOf, fileNameOf } from '../measure/config.js';
-import { writeAtomic } from '../system/files.js';
+import { readBytes, writeAtomic } from '../system/files.js';
 import type { Places } from '../trail/places.js';
 import { liveFiles } from '../workspace/project.js';
 import type { Reader } from '../workspace/reader.js';
@@ -25,11 +26,15 @@ export function writeContext(state: RunState, places: Places): void {
   if (places.profileFile && existsSync(references) && !existsSync(join(folder, 'references')))
     cpSync(references, join(folder, 'references'), { recursive: true });
 
-  const isReview = next(state) === 'review';
+  const isReview = next(state).startsWith('review');
   const reviewed = isReview && state.measurer?.kind === 'generated' ? state.measurer : undefined;
   const script = state.tasks[0]?.script ?? (reviewed ?? state.refusedScripts.at(-1))?.source;
   if (script) writeAtomic(join(folder, 'measurer.txt'), script);
-  if (isReview) writeAtomic(join(folder, 'kept.diff'), keptDiffs(state, places.folder));
+  if (next(state) === 'review') writeAtomic(join(folder, 'kept.diff'), keptDiffs(state, places.folder));
+  else if (isReview) {
+    const patch = join(places.folder, iterationFolder(iterationOf(state).number), 'diff.patch');
+    writeAtomic(join(folder, 'change.diff'), readBytes(patch) ?? '');
+  }
   const workload = benchmarkOf(state.measurer)?.workload;
   if (workload) writeAtomic(join(folder, fileNameOf('workload', workload.path)), workload.source);
   const { instructions, lessons } = state.settings;

@@ -1,13 +1,15 @@
 // The briefs of an iteration. Each begins with what stays the same all run, since providers cache a prompt's start.
 
 import { hypothesisLine } from '../loop/change.js';
+import { iterationsLeft, ownPart } from '../loop/lookahead.js';
 import type { RunState } from '../loop/state.js';
-import { chosenOf, iterationOf, nameOfSpot, openSpots, triesLeft } from '../loop/state.js';
+import { iterationOf, nameOfSpot, openSpots, triesLeft } from '../loop/state.js';
 import type { GuidedPhase } from '../profile/index.js';
 import { reportedKpis } from '../profile/index.js';
-import { clip, decodeText, oneLine, plural } from '../system/text.js';
+import { clip, oneLine, plural } from '../system/text.js';
 import type { Blobs } from '../trail/blobs.js';
 import { patchOf } from '../workspace/patch.js';
+import { readablePatch } from '../workspace/readable-patch.js';
 import type { Section } from './brief.js';
 import { bounds, compose, deadEnds, goal, guidance, keptSoFar, MAX_BRIEF_CHARS, unclearChanges } from './brief.js';
 
@@ -72,11 +74,22 @@ function focus(state: RunState): Section {
   };
 }
 
+function standingSteps(state: RunState): Section {
+  const lines = state.held?.steps.map(({ iteration, title }) => `- Iteration ${iteration}: ${clip(title, 90)}`);
+  const left = iterationsLeft(state);
+  return {
+    heading: `Steps that stand, and are already in the files: they are dropped unless ${left > 0 ? `this change or the next ${left}` : 'this change'} can make them a gain`,
+    body: lines?.join('\n'),
+    data: 'earlier attempts',
+  };
+}
+
 function briefOf(state: RunState, fixed: string, task: string, sections: Section[], answer: string): string {
   const all = [
     wishes(state),
     focus(state),
     ...sections,
+    standingSteps(state),
     unclearChanges(state),
     deadEnds(state),
     keptSoFar(state),
@@ -145,7 +158,7 @@ export function proposeBrief(state: RunState, candidate: number) {
 
 export function repairBrief(state: RunState, blobs: Blobs) {
   const iteration = iterationOf(state);
-  const { title, change = [] } = chosenOf(iteration) ?? {};
+  const { title, change } = ownPart(iteration);
   const { text = '', output = '' } = iteration.evidence?.veto ?? {};
   const brief = proposerBrief(
     { ...state, deadEnds: [], kept: [] },
@@ -154,7 +167,7 @@ export function repairBrief(state: RunState, blobs: Blobs) {
       { heading: 'What failed', body: `${text}\n${output}`, data: 'the failed command' },
       {
         heading: 'Your last change',
-        body: `${title}\n${clip(decodeText(patchOf(blobs.load(change))), 6000)}`,
+        body: `${title}\n${readablePatch(patchOf(blobs.load(change)), 6000)}`,
         data: 'the proposer',
       },
     ],

@@ -2,7 +2,8 @@
 // which end in the id of their run.
 
 import { dirname, join, relative } from 'node:path';
-import type { RunState } from '../loop/state.js';
+import { flaggedIterations, reasonForFlag } from '../loop/doubts.js';
+import type { KeptChange, RunState } from '../loop/state.js';
 import { movesOf } from '../ratchet/index.js';
 import { entryAt, readText, sha256, writeAtomic } from '../system/files.js';
 import { oneLine } from '../system/text.js';
@@ -39,20 +40,23 @@ export function readLessons(file: string): string | undefined {
   return filled.map((line) => line.replace(/^## (.*)/, '$1:')).join('\n') || undefined;
 }
 
-function lessonsOf({ kept, deadEnds, settings, profile, review, analysis, iteration }: RunState) {
+function lessonsOf(state: RunState) {
+  const { kept, deadEnds, settings, profile, review, analysis, iteration } = state;
+  const isFlagged = (change: KeptChange) => flaggedIterations(state).includes(change.iteration);
   const where = (files: readonly string[]) => (files.length > 0 ? ` (${files.slice(0, 2).join(', ')})` : '');
-  const gains = kept.map(({ title, files, deltas }) => `${title}${where(files)}: ${movesOf(deltas, profile.kpis)}`);
+  const gains = kept
+    .filter((change) => !isFlagged(change))
+    .map(({ title, files, deltas }) => `${title}${where(files)}: ${movesOf(deltas, profile.kpis)}`);
   const failures = deadEnds
     .filter(({ run_id, unclear }) => run_id === settings.run_id && !unclear)
     .map(({ title, files, why }) => `${title}${where(files)}: ${why}`);
-  const isFlagged = review?.verdict === 'flagged';
-  const flagged = isFlagged
-    ? kept.map(({ title }) => `${title}: its run was flagged. ${review.findings[0]?.text ?? ''}`)
-    : [];
+  const flagged = kept
+    .filter(isFlagged)
+    .map((change) => `${change.title}: its run was flagged. ${reasonForFlag(review, change.iteration)}`);
   const used =
     analysis && iteration ? iteration.number - analysis.iteration + (iteration.decision ? settings.candidates : 0) : 0;
   const ideas = analysis?.hypotheses.slice(used).map(({ observation, hypothesis }) => `${observation} ${hypothesis}`);
-  return { worked: isFlagged ? [] : gains.reverse(), failed: [...failures, ...flagged].reverse(), ideas };
+  return { worked: gains.reverse(), failed: [...failures, ...flagged].reverse(), ideas };
 }
 
 /** Puts lines at the top of a section, and keeps at most so many of those that earlier runs wrote there. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { behaviourSchema } from '../behaviour/verdict.js';
-import { findingSchema, stopReasonSchema } from '../loop/events.js';
+import { findingSchema } from '../loop/change.js';
+import { stopReasonSchema } from '../loop/events.js';
 
 const values = z.record(z.string(), z.number());
 const interval = z.tuple([z.number(), z.number()]);
@@ -40,6 +41,7 @@ export const summarySchema = z.object({
   base_commit: z.string().nullable(),
   head_commit: z.string().nullable(),
   merged_at: z.string().nullable(),
+  discarded_at: z.string().optional(),
   cost_usd: z.number(),
   /** False when a model's price is unknown, and `cost_usd` leaves its calls out. */
   cost_known: z.boolean(),
@@ -57,6 +59,8 @@ export const summarySchema = z.object({
       title: z.string(),
       commit: z.string().nullable(),
       commit_skipped: z.string().optional(),
+      /** Where it holds the steps of several iterations: all of those. */
+      iterations: z.array(z.number()).optional(),
       behaviour: behaviourSchema.omit({ example: true }).optional(),
       /** Why a person should look at it, the gravest reason first. */
       doubts: z.array(z.string()).optional(),

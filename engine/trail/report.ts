@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { StopReason } from '../loop/events.js';
-import { formatNumber } from '../ratchet/index.js';
+import { formatNumber, gainInterval } from '../ratchet/index.js';
 import { plural, shellWord } from '../system/text.js';
 import type { Summary } from './records.js';
 
@@ -20,13 +20,7 @@ export function kpiTable({ kpis, baseline, current, improvement }: Summary): str
   const rows = kpis.flatMap(({ name, direction, unit, observational, noisy, interval }) => {
     const [before, after] = [baseline[name], current[name]];
     if (before === undefined || after === undefined) return [];
-    const share = (delta: number) => ((direction === 'minimize' ? -100 : 100) * delta) / Math.abs(before || 1);
-    // What is never negative, such as a time, cannot fall by more than all of it.
-    const possible = (delta: number) => (before > 0 && after >= 0 ? Math.max(delta, -before) : delta);
-    const bounds = interval?.map((delta) => share(possible(delta))).sort((a, b) => a - b);
-    const spread = bounds
-      ? `95% interval ${bounds.map((bound) => `${bound.toFixed(1)}%`).join(' to ')}`
-      : noisy && 'noisy';
+    const spread = interval ? gainInterval({ direction }, before, after, interval) : noisy && 'noisy';
     const notes = [unit, spread, observational && 'only observed'].filter(Boolean).join(', ');
     return [[name, formatNumber(before, after), formatNumber(after, before), improvement[name] ?? '', notes]];
   });
@@ -49,6 +43,7 @@ export function outcomeOf(summary: Summary): string {
   const { convergence_reason: reason, iterations_kept: kept, iterations_completed: completed } = summary;
   const tally = `${kept} kept of ${plural(completed, 'iteration')}`;
   if (summary.waiting_for) return `Paused, with ${tally}. It waits for a person: ${summary.waiting_for.title}`;
+  if (summary.status === 'paused') return `Paused, with ${tally}.`;
   return reason ? `Stopped because ${WHY[reason]} (${reason}), with ${tally}.` : `So far, ${tally}.`;
 }
 
@@ -77,7 +72,7 @@ export function nextCommands(summary: Summary, from?: string): string[] {
   const command = (verb: string, rest = '') => `kaizen ${verb} ${run_id}${rest}${elsewhere}`;
   if (waiting_for) return answersTo(waiting_for).map(([verb, rest]) => command(verb, rest));
   if (status === 'running' || status === 'paused') return [command('resume')];
-  if (!branch || merged_at) return [];
+  if (!branch || merged_at || summary.discarded_at) return [];
   const look = `git${elsewhere} log -p ${base_commit?.slice(0, 7)}..${branch}`;
   return [look, command('merge', summary.adversarial_review === 'flagged' ? ' --force' : '')];
 }
@@ -107,7 +102,9 @@ export function reportFacts(summary: Summary, from?: string): [string, string][]
     ...labelled('Kept', [older, ...kept.slice(-20).map(keptLine)]),
     ...labelled('Review', [unreviewed, ...findings.slice(0, 10).map(({ severity, text }) => `${severity}: ${text}`)]),
     ...labelled('Cost', [costOf(summary)]),
-    ...labelled('Branch', [branch && (merged_at ? `${branch} (merged)` : branch)]),
+    ...labelled('Branch', [
+      branch && `${branch}${merged_at ? ' (merged)' : summary.discarded_at ? ' (discarded)' : ''}`,
+    ]),
     ...labelled('Trail', [summary.trail]),
     ...labelled('Bench', summary.workload ? [WORKLOAD_OFFER, copyWorkload(summary)] : []),
     ...labelled('Next', nextCommands(summary, from)),

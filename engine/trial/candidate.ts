@@ -7,7 +7,7 @@ import { outOfBounds } from '../checks/paths.js';
 import { pythonImports } from '../checks/protected/references.js';
 import { SECRET } from '../checks/secrets.js';
 import { KaizenError } from '../errors.js';
-import type { Candidate } from '../loop/change.js';
+import type { Candidate, DeadEnd } from '../loop/change.js';
 import { noCandidate } from '../loop/change.js';
 import type { RunState } from '../loop/state.js';
 import { headOf, iterationOf } from '../loop/state.js';
@@ -17,6 +17,7 @@ import { clip, oneLine, plain } from '../system/text.js';
 import type { Proposal } from '../tasks/answers.js';
 import { replyTo } from '../tasks/ask.js';
 import type { FileChange, Veto } from '../workspace/change.js';
+import { combined } from '../workspace/combine.js';
 import type { Edit } from '../workspace/edits.js';
 import { resolveEdits } from '../workspace/edits.js';
 import { patchId } from '../workspace/patch.js';
@@ -38,8 +39,10 @@ function fingerprintOf(state: RunState, changes: readonly FileChange[]): string 
   const { profile, measurer, prepared, settings, kept } = state;
   const code = settings.origin ? headOf(state) : `${settings.run_id} ${kept.length}`;
   const rules = [measurer?.hash, profile.kpis, profile.strategy, prepared.guards, profile.holdout];
+  // What was refused for its behaviour, or gained too little, may fare otherwise under these.
+  const laterRules = [profile.behaviour, profile.convergence.lookahead].filter(Boolean);
   const files = changes.map(({ path, after, executable }) => [path, after && sha256(after), executable]).sort();
-  return sha256(JSON.stringify([code, rules, files])).slice(0, 16);
+  return sha256(JSON.stringify([code, rules, files, ...laterRules])).slice(0, 16);
 }
 
 /** What every check of a change is given. */
@@ -80,21 +83,22 @@ export async function proposedChange(
   { workspace, sampling }: Needs,
   changes: readonly FileChange[],
 ): Promise<ProposedChange> {
-  const reverted = state.deadEnds.map(({ fingerprint, iteration, run_id, why }) => {
-    return {
-      fingerprint,
-      why,
-      when: `iteration ${iteration}${run_id === state.settings.run_id ? '' : ` of ${run_id}`}`,
-    };
-  });
+  const fingerprint = fingerprintOf(state, changes);
+  // The code has moved on since a pull request was closed, so its changes are known by their lines alone.
+  const wasClosed = ({ reason, patch_id }: DeadEnd) => reason === 'request_closed' && patch_id === patchId(changes);
+  const reverted = state.deadEnds.map((each) => ({
+    fingerprint: wasClosed(each) ? fingerprint : each.fingerprint,
+    why: each.why,
+    when: `iteration ${each.iteration}${each.run_id === state.settings.run_id ? '' : ` of ${each.run_id}`}`,
+  }));
   const siblings = Array.from(
     { length: state.settings.candidates },
     (_, index) => replyTo<Candidate>(state, `propose ${index}`)?.answer,
   );
   return {
-    ...changeIn(state, sampling, await workspace.current(), changes),
+    ...changeIn(state, sampling, await (state.held ? workspace.without(changes) : workspace.current()), changes),
     ignored: (paths) => workspace.ignored(paths),
-    fingerprint: fingerprintOf(state, changes),
+    fingerprint,
     reverted,
     siblings: siblings.map((sibling) => sibling?.fingerprint),
   };
@@ -124,22 +128,33 @@ function changesOf(state: RunState, { root, isInPlace }: Workspace, edits: reado
   }
 }
 
+interface Checked {
+  /** What the edits do, together with the steps that stand. */
+  changes?: FileChange[];
+  /** What they do by themselves. */
+  own?: FileChange[];
+  fingerprint?: string;
+  veto?: Veto;
+}
+
 /** What edits come to, and what the checks before a trial say. A change that holds a key is not even returned. */
 export async function checkEdits(
   state: RunState,
   effects: Needs,
   given: readonly Edit[],
   checklist: Checklist,
-): Promise<{ changes?: FileChange[]; fingerprint?: string; veto?: Veto }> {
-  const { workspace } = effects;
+): Promise<Checked> {
+  const { workspace, trail } = effects;
   const { root } = await workspace.current();
   const edits = given.map((edit) => ({ ...edit, path: canonicalPath(root, edit.path) }));
-  const changes =
-    (await checklist.run('named', namedFiles(state, workspace, edits))) ?? changesOf(state, workspace, edits);
-  if (!Array.isArray(changes)) return { veto: changes };
+  const own = (await checklist.run('named', namedFiles(state, workspace, edits))) ?? changesOf(state, workspace, edits);
+  if (!Array.isArray(own)) return { veto: own };
+  const changes = state.held ? combined([trail.blobs.load(state.held.change), own]) : own;
+  if (!changes?.length)
+    return { changes: [], veto: { code: 'no_proposal', text: 'the edits only undo the steps that stand' } };
   const proposed = await proposedChange(state, effects, changes);
   const veto = await checklist.run('proposed', proposed);
-  return veto?.code === SECRET ? { veto } : { changes, fingerprint: proposed.fingerprint, veto };
+  return veto?.code === SECRET ? { veto } : { changes, own, fingerprint: proposed.fingerprint, veto };
 }
 
 export async function candidateOf(state: RunState, effects: Needs, proposal: Proposal): Promise<Candidate> {
@@ -154,9 +169,16 @@ export async function candidateOf(state: RunState, effects: Needs, proposal: Pro
     base: workspace.isInPlace ? undefined : headOf(state),
   };
   const checklist = new Checklist(checksWith(await sampling.measurer.checks()));
-  const { changes, fingerprint, veto } = proposal.veto
+  const { changes, own, fingerprint, veto }: Checked = proposal.veto
     ? { veto: proposal.veto }
     : await checkEdits(state, effects, proposal.edits ?? [], checklist);
-  const stored = changes && { change: trail.blobs.store(changes), patch_id: patchId(changes), fingerprint };
-  return { ...described, change: [], ...stored, checks: checklist.results, veto };
+  const stored = changes && own && { change: trail.blobs.store(changes), patch_id: patchId(own), fingerprint };
+  const steps =
+    own &&
+    state.held?.steps.concat({
+      iteration: iterationOf(state).number,
+      title: described.title,
+      change: trail.blobs.store(own),
+    });
+  return { ...described, change: [], ...stored, steps, checks: checklist.results, veto };
 }

@@ -58,9 +58,10 @@ export const refusedDraft = ({ code, text }: Veto): KaizenError =>
 /** The draft's change. One that could not be proposed throws, and so costs no try. */
 export async function checkDraft(state: RunState, effects: Needs, draft: Draft): Promise<FileChange[]> {
   guardsFor(state, draft);
-  if (draft.edits.length === 0) return [];
+  const unedited = effects.trail.blobs.load(state.held?.change ?? []);
+  if (draft.edits.length === 0) return unedited;
   const checks = checksWith(await effects.sampling.measurer.checks()).filter((check) => check !== repeats);
-  const { changes = [], veto } = await checkEdits(state, effects, draft.edits, new Checklist(checks));
+  const { changes = unedited, veto } = await checkEdits(state, effects, draft.edits, new Checklist(checks));
   if (!veto || veto.code === 'no_proposal') return changes;
   throw refusedDraft(veto);
 }

@@ -76,11 +76,14 @@ export function resolveEdits(root: string, edits: readonly Edit[]): FileChange[]
     if (before && (!change.after || change.executable !== undefined)) change.mode = modeOf(join(root, edit.path));
     changes.set(edit.path, change);
   }
-  const all = [...changes.values()].filter(
-    (each) => !sameBytes(each.before, each.after) || each.executable !== undefined,
-  );
+  const all = toWrite(changes.values());
   for (const { path: file, before } of all) if (!before) checkRoom(root, file, changes);
-  // Changes are written in order, so the deletion must come before the file or folder that takes its place.
+  return all;
+}
+
+/** The changes that do something. A deletion comes before the file or folder that takes its place. */
+export function toWrite(changes: Iterable<FileChange>): FileChange[] {
+  const all = [...changes].filter((each) => !sameBytes(each.before, each.after) || each.executable !== undefined);
   return tradesPlaces(all) ? deletionsFirst(all, 'after') : all;
 }
 

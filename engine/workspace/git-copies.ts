@@ -8,7 +8,7 @@ import { remove } from '../system/files.js';
 import { shellWord } from '../system/text.js';
 import type { FileChange } from './change.js';
 import { NOT_SILENT } from './git-worktrees.js';
-import { takenOut } from './line-diff.js';
+import { merged } from './line-diff.js';
 import { blobId } from './patch.js';
 import { gitRootOf } from './project.js';
 
@@ -110,7 +110,7 @@ async function contains(root: string, { before, after }: FileChange, id: string 
   if (!before || !after || !id) return false;
   const asRead = (text: string | Buffer) => Buffer.from(text.toString().replaceAll('\r\n', '\n'));
   const { stdout } = await tryGit(root, ['cat-file', 'blob', id]);
-  return takenOut(asRead(before), asRead(after), asRead(stdout)) !== undefined;
+  return merged(asRead(after), asRead(before), asRead(stdout)) !== undefined;
 }
 
 function howToRemove(place: string, paths: readonly string[], undo: string): string {

@@ -5,7 +5,7 @@ import { commitInPlace } from './commit-in-place.js';
 import { FolderCopy } from './copy.js';
 import { deletionsFirst, inTheWay, putFile, sameBytes } from './edits.js';
 import { lastCheckouts } from './git-copies.js';
-import { takenOut } from './line-diff.js';
+import { merged } from './line-diff.js';
 import { ignoredByGit, liveFiles } from './project.js';
 import type { Scope } from './scope.js';
 import type { Checkout, CommandFolder, Kept, Leftovers, Workspace } from './workspace.js';
@@ -186,7 +186,7 @@ export class InPlace implements Workspace, Checkout {
       return true;
     }
     if (sameBytes(now, before)) return true;
-    const undone = before && after && now && takenOut(before, after, now);
+    const undone = before && after && now && merged(after, before, now);
     if (undone) this.put(path, undone);
     return Boolean(undone);
   }

@@ -124,22 +124,22 @@ export function lineDiff(before: Buffer, after: Buffer): DiffStep[] {
 /** Where the old side goes on after a step. */
 export const endOf = ({ sign, old, bytes }: DiffStep): number => (sign === '-' ? old + bytes.length : old);
 
-/** Undoes a change in a file that has been edited since. Returns nothing if the two edits are close together. */
-export function takenOut(before: Buffer, after: Buffer, now: Buffer): Buffer | undefined {
-  const [undo, later] = [lineDiff(after, before), lineDiff(after, now)];
+/** Both versions' edits of `base` in one. Returns nothing if two of them are close together. */
+export function merged(base: Buffer, one: Buffer, other: Buffer): Buffer | undefined {
+  const [ours, theirs] = [lineDiff(base, one), lineDiff(base, other)];
   const isClose = (step: DiffStep) => {
-    const [from, to] = [linesAway(after, step.old, -2), linesAway(after, endOf(step), 2)];
-    return later.some(
-      (other) => (other.old < to && endOf(other) > from) || other.old === endOf(step) || endOf(other) === step.old,
+    const [from, to] = [linesAway(base, step.old, -2), linesAway(base, endOf(step), 2)];
+    return theirs.some(
+      (near) => (near.old < to && endOf(near) > from) || near.old === endOf(step) || endOf(near) === step.old,
     );
   };
-  if (undo.some(isClose)) return undefined;
+  if (ours.some(isClose)) return undefined;
   const parts: Buffer[] = [];
   let at = 0;
-  for (const step of [...undo, ...later].sort((a, b) => a.old - b.old)) {
-    parts.push(after.subarray(at, step.old));
+  for (const step of [...ours, ...theirs].sort((a, b) => a.old - b.old)) {
+    parts.push(base.subarray(at, step.old));
     if (step.sign === '+') parts.push(step.bytes);
     at = endOf(step);
   }
-  return Buffer.concat([...parts, after.subarray(at)]);
+  return Buffer.concat([...parts, base.subarray(at)]);
 }

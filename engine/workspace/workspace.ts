@@ -11,7 +11,7 @@ export interface Workspace {
   readonly isInPlace: boolean;
   /** The user's ignored files that were copied in, by absolute path. No model may see them, and no commit hold them. */
   readonly withheld: readonly string[];
-  /** The last kept code, while no change is applied. */
+  /** The last kept code with any steps that stand on it, while no change is on trial. */
   current(): Promise<Checkout>;
   /** Makes it hold the last kept code with these changes on top. Undefined where the user's own edits are in the way. */
   apply(changes: readonly FileChange[]): Promise<Checkout | undefined>;

@@ -18,6 +18,8 @@ export interface WorktreePlan extends CheckoutPlan {
   base: string;
   /** The last kept commit, by the journal. The branch follows it. */
   head(): string;
+  /** The steps that stand on top of it. */
+  held?(): readonly FileChange[];
   warn(text: string): void;
 }
 
@@ -66,7 +68,7 @@ export class Worktree implements Workspace {
   }
 
   current(): Promise<Checkout> {
-    return this.apply([]);
+    return this.apply(this.plan.held?.() ?? []);
   }
 
   without(): Promise<Checkout> {

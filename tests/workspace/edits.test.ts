@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { resolveEdits } from '../../engine/workspace/edits.js';
 import { encodingOf } from '../../engine/workspace/encoding.js';
 import { InPlace } from '../../engine/workspace/in-place.js';
-import { takenOut } from '../../engine/workspace/line-diff.js';
+import { merged } from '../../engine/workspace/line-diff.js';
 import { patchId, patchOf } from '../../engine/workspace/patch.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { makeProject, tempFolder } from '../support/project.js';
@@ -153,7 +153,7 @@ test('a change is taken out from among later edits, unless one is close to it', 
   fc.assert(
     fc.property(fc.nat(11), fresh, fc.nat(11), (ours, lines, theirs) => {
       const [change, edit] = [{ [ours]: lines }, { [theirs]: 'mine\n' }];
-      const result = takenOut(text({}), text(change), text({ ...change, ...edit }));
+      const result = merged(text(change), text({}), text({ ...change, ...edit }));
       expect(result).toEqual(Math.abs(ours - theirs) > 2 ? text(edit) : undefined);
     }),
     { ...SEEDED, numRuns: 300 },

@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { findProtected } from '../../checks/protected/find.js';
 import type { DeadEnd } from '../../loop/change.js';
+import { flaggedIterations, reasonForFlag } from '../../loop/doubts.js';
 import type { Happening } from '../../loop/events.js';
 import type { RunState } from '../../loop/state.js';
 import { builtinOf } from '../../measure/builtin.js';
@@ -40,7 +42,9 @@ export async function prepare(
 
   const hasReferences = trail.profileFile !== undefined && existsSync(join(dirname(trail.profileFile), 'references'));
   const prepared = { guards, protectedFiles, hidden, hasReferences, sources: await collectSources(state, effects) };
-  return [{ type: 'prepared', prepared, dead_ends: inheritedDeadEnds(trail.earlierRuns()) }];
+  const inherited = inheritedDeadEnds(trail.earlierRuns());
+  const news = settings.dead_ends?.filter((given) => !inherited.some((known) => isDeepStrictEqual(known, given)));
+  return [{ type: 'prepared', prepared, dead_ends: [...inherited, ...(news ?? [])] }];
 }
 
 /** Each run passes on those that it inherited, so the last one that got going has them all. */
@@ -52,16 +56,16 @@ function inheritedDeadEnds(earlierRuns: Iterable<Trail>): DeadEnd[] {
 }
 
 /** Proposers are told of them. They are not refused, since the flag may be about another change, or the measurer. */
-function flaggedChanges({ settings: { run_id }, review, kept, mergedAt }: RunState): DeadEnd[] {
-  if (review?.verdict !== 'flagged' || mergedAt) return [];
-  const worst = review.findings.find(({ severity }) => severity === 'critical') ?? review.findings[0];
-  const why = oneLine(`It was kept, but the reviewer flagged its run. ${worst?.text ?? ''}`, 300);
-  return kept.map(({ iteration, title, files }) => ({
-    run_id,
-    iteration,
-    title,
-    files: files.slice(0, 3),
-    reason: 'flagged',
-    why,
-  }));
+function flaggedChanges(state: RunState): DeadEnd[] {
+  const flagged = state.mergedAt ? [] : flaggedIterations(state);
+  return state.kept
+    .filter(({ iteration }) => flagged.includes(iteration))
+    .map(({ iteration, title, files }) => ({
+      run_id: state.settings.run_id,
+      iteration,
+      title,
+      files: files.slice(0, 3),
+      reason: 'flagged',
+      why: oneLine(`It was kept, but the reviewer flagged its run. ${reasonForFlag(state.review, iteration)}`, 300),
+    }));
 }

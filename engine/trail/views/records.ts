@@ -72,7 +72,7 @@ type Ruling = Partial<Omit<Decision, 'decision'>> & { decision: string; reason: 
 
 function decision(state: RunState, ruling: Ruling, at: string) {
   const iteration = iterationOf(state);
-  const { comparison, veto, behaviour, checks = [] } = iteration.evidence ?? {};
+  const { comparison, veto, behaviour, review, checks = [] } = iteration.evidence ?? {};
   const candidate = chosenOf(iteration);
   const isSampled = comparison && comparison.method !== 'exact';
   return {
@@ -93,7 +93,11 @@ function decision(state: RunState, ruling: Ruling, at: string) {
     weak: comparison?.method === 'weak' || undefined,
     samples: isSampled ? comparison.samples : undefined,
     checks: [...(candidate?.checks ?? []), ...checks],
+    held: ruling.held,
+    iterations: candidate?.steps?.map((step) => step.iteration),
+    retry_of: candidate?.retry_of,
     behaviour,
+    review,
     doubts: ruling.doubts,
     output: veto?.output || undefined,
     candidate: iteration.candidates.length > 1 ? (iteration.chosen ?? 0) + 1 : undefined,
@@ -105,7 +109,7 @@ function ofIteration(state: RunState, iteration: Iteration, event: RunEvent): Re
   const folder = iterationFolder(number);
   if (event.type === 'measured') return { [`${folder}/measurement.json`]: { iteration: number, ...snapshot } };
   if (event.type === 'decided') return { [`${folder}/decision.json`]: decision(state, event.decision, event.at) };
-  if (event.type === 'verified') {
+  if (event.type === 'verified' || event.type === 'pruned') {
     const record = verification(number, event.evidence, snapshot, event.at);
     if (!isChoosing(iteration)) return { [`${folder}/verification.json`]: record };
     const { deltas, samples } = event.evidence.comparison ?? {};

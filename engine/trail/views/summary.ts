@@ -18,18 +18,19 @@ function driftOf({ settings, ratchet, baseline, kept }: RunState, name: string):
 
 function statusOf(state: RunState, isWaiting: boolean): Summary['status'] {
   const { stop } = state;
-  if (!hasEnded(state)) return isWaiting ? 'paused' : 'running';
+  if (!hasEnded(state)) return isWaiting || state.isPaused ? 'paused' : 'running';
   return stop?.error && stop.reason !== 'adversarial_flag' ? 'failed' : 'done';
 }
 
 function keptSummary(state: RunState, change: KeptChange): Summary['kept'][number] {
-  const { iteration, title, commit = null, commit_skipped, behaviour } = change;
+  const { iteration, title, commit = null, commit_skipped, iterations, behaviour } = change;
   const doubts = doubtsAfterReview(state, change);
   return {
     iteration,
     title,
     commit,
     commit_skipped,
+    iterations,
     behaviour: behaviour && withoutExample(behaviour),
     doubts: doubts.map(({ text }) => text),
     review_priority: priorityOf(doubts),
@@ -63,6 +64,7 @@ export function summarize(state: RunState, { folder: trail, project }: Places): 
     base_commit: settings.origin?.commit ?? null,
     head_commit: headOf(state) || null,
     merged_at: state.mergedAt ?? null,
+    discarded_at: state.discardedAt,
     cost_usd: Number(spent.usd.toFixed(6)),
     cost_known: spent.known,
     tokens: { input: spent.input, output: spent.output },

@@ -15,7 +15,19 @@ import { summarize } from './summary.js';
 
 type Files = Record<string, string | Buffer>;
 
-const SUMMARISED = ['started', 'defined', 'baseline', 'logged', 'stopped', 'reviewed', 'finished', 'merged'];
+const SUMMARISED = [
+  'started',
+  'defined',
+  'baseline',
+  'logged',
+  'stopped',
+  'reviewed',
+  'finished',
+  'merged',
+  'paused',
+  'resumed',
+  'discarded',
+];
 
 function candidateFiles(candidate: Candidate | undefined, folder: string, blobs: Blobs): Files {
   if (!candidate) return {};
@@ -35,11 +47,13 @@ function iterationFiles(iteration: Iteration, event: RunEvent, blobs: Blobs): Fi
       ...candidates.map((each, index) => candidateFiles(each, iterationFolder(number, index), blobs)),
     );
   if (event.type === 'proposed' || event.type === 'chosen') return candidateFiles(chosenOf(iteration), folder, blobs);
-  if (event.type !== 'applying') return {};
-  const changes = blobs.load(candidates[event.candidate]?.change ?? []);
-  return Object.fromEntries(
-    changes.flatMap(({ path, before }) => (before ? [[`${folder}/backup/${path}`, before]] : [])),
-  );
+  if (event.type !== 'applying' && event.type !== 'pruned') return {};
+  const changes = blobs.load(candidates[iteration.onTrial ?? 0]?.change ?? []);
+  const backups = changes.flatMap(({ path, before }) => (before ? [[`${folder}/backup/${path}`, before]] : []));
+  return {
+    ...Object.fromEntries(backups),
+    ...(event.type === 'pruned' && { [`${folder}/diff.patch`]: patchOf(changes) }),
+  };
 }
 
 function changesSummary(state: RunState, event: RunEvent): boolean {
@@ -61,7 +75,7 @@ export function writeViews(state: RunState, event: RunEvent, places: Places, blo
     writeAtomic(join(folder, path), toJson(record));
   for (const [path, content] of Object.entries(state.iteration ? iterationFiles(state.iteration, event, blobs) : {})) {
     // A backup may be of a file that only the user can read.
-    writeAtomic(join(folder, path), content, { mode: event.type === 'applying' ? 0o600 : undefined });
+    writeAtomic(join(folder, path), content, { mode: path.includes('/backup/') ? 0o600 : undefined });
   }
   if (event.type === 'measurer_ready' && event.files) writeMeasurerFiles(event.files, folder);
   if (event.type === 'reviewed') writeAtomic(join(folder, 'adversarial-review.md'), reviewPage(state));
