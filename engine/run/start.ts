@@ -22,7 +22,7 @@ import type { RunRequest } from './preflight.js';
 import { checkBranchName, checkMeasurable, withScopeFound } from './preflight.js';
 import { Run } from './run.js';
 
-export interface Plan extends RunRequest, Pick<Settings, 'goal' | 'keep_going' | 'until'> {
+export interface Plan extends RunRequest, Pick<Settings, 'goal' | 'keep_going' | 'until' | 'pr' | 'dead_ends'> {
   loaded?: LoadedProfile;
   agent: AgentChoice;
   candidates: number;
@@ -124,6 +124,8 @@ export async function createRun(plan: Plan, builtins: readonly BuiltinMeasurer[]
       goal: plan.goal,
       keep_going: plan.keep_going,
       until: plan.until,
+      pr: plan.pr,
+      dead_ends: plan.dead_ends,
       instructions: instructionsOf(project, Scope.of(profile)),
       lessons: lessons && clip(redact(lessons), MAX_LESSON_CHARS),
       origin,

@@ -20,7 +20,7 @@ describe('a valid profile', () => {
         iteration_budget: 10,
         convergence: { epsilon: 0, patience: 3 },
         initial_state: { capture_strategy: 'automatic', sources: [] },
-        measurement: { tool_generation: false, language: 'python', max_pairs: 30 },
+        measurement: { tool_generation: false, language: 'python' },
         kpis: [
           {
             name: 'ms',
