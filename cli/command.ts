@@ -46,6 +46,7 @@ export function withRunFlags(command: Command): Command {
     .option('--decision-seconds <n>', 'how long to sample a noisy KPI for one decision')
     .option('--guard <cmd>', "must pass after each change, in place of the profile's guards (repeatable)", repeatable)
     .option('--behaviour <same|any>', 'same: old and new code must agree on recorded calls and their variations')
+    .option('--knob <knob>', 'a value to tune: FILE:KEY=MIN..MAX or FILE:KEY=A,B,C (repeatable)', repeatable)
     .option('--autonomy <level>', 'supervised, autonomous, or hybrid(N): ask after N iterations')
     .option('--budget <n>', 'the most iterations; 0 is no limit')
     .option('--patience <n>', 'how many iterations in a row may bring no gain')

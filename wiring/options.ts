@@ -27,6 +27,7 @@ const shape = {
   model: list,
   baseUrl: text,
   guard: list,
+  knob: list,
   inPlace: z.boolean(),
   sandbox: z.boolean(),
   user: z.boolean(),

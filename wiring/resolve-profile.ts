@@ -9,6 +9,7 @@ import {
   parseThreshold,
   sandboxOf,
 } from '../engine/profile/index.js';
+import { filesOfKnobs, knobsFromFlags } from '../engine/profile/knobs.js';
 import { projectPattern } from '../engine/workspace/scope.js';
 import { configuredSandbox } from './config.js';
 import type { RunOptions } from './options.js';
@@ -18,6 +19,7 @@ export interface Resolved {
   profile: Profile;
   loaded?: LoadedProfile;
   scopeOverrides: string[];
+  hasPatienceFlag: boolean;
   warnings: string[];
 }
 
@@ -91,10 +93,23 @@ function withOverrides(profile: Profile, options: RunOptions, scope: string[]): 
 
 /** The profile that these options describe. */
 export function resolveProfile(options: RunOptions, places: ProfilePlaces): Resolved {
-  const scopeOverrides = (options.scope ?? []).map((typed) => projectPattern(typed, places.project, places.cwd));
+  const inProject = (typed: string) => projectPattern(typed, places.project, places.cwd);
+  const scopeOverrides = (options.scope ?? []).map(inProject);
+  const knobs = knobsFromFlags(options.knob, inProject);
   const loaded = options.profile ? loadProfile(options.profile, places) : undefined;
-  const described = loaded ? withKpis(loaded.profile, options) : fromFlags(options, scopeOverrides);
+  const described = loaded
+    ? withKpis(loaded.profile, options)
+    : fromFlags(options, [...scopeOverrides, ...filesOfKnobs(knobs)]);
   const sandbox = sandboxOf(options.sandbox, described.sandbox, configuredSandbox(places.project));
-  const profile = { ...withOverrides(described, options, scopeOverrides), ...(sandbox && { sandbox }) };
-  return { ...adapted(profile, places.project), loaded, scopeOverrides };
+  const profile = {
+    ...withOverrides(described, options, scopeOverrides),
+    ...(sandbox && { sandbox }),
+    ...(knobs && { knobs }),
+  };
+  return {
+    ...adapted(profile, places.project),
+    loaded,
+    scopeOverrides,
+    hasPatienceFlag: options.patience !== undefined,
+  };
 }

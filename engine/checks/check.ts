@@ -2,6 +2,7 @@
 
 import { z } from 'zod';
 import type { Guard } from '../profile/index.js';
+import type { Knob } from '../profile/knobs.js';
 import type { Comparison, Values } from '../ratchet/index.js';
 import type { FileChange, Veto } from '../workspace/change.js';
 import type { Scope } from '../workspace/scope.js';
@@ -61,6 +62,9 @@ interface Bounds {
   protectedFiles: ProtectedFiles;
   guards: readonly Guard[];
   maxLines?: number;
+  knobs?: readonly Knob[];
+  /** Nothing that a sample writes outside the workspace reaches the next. */
+  isContained: boolean;
   /** Where a command measures, and so shares its process and output with the code under test: its KPIs. */
   printedKpis?: readonly string[];
 }
@@ -93,8 +97,9 @@ export interface GuardFailure {
   /**
    * `failed`: always with the change, never without. `unbuilt`: the same for `workspace.setup`. `made_flaky`: now and then
    * with the change, never without. `flaky`: always with it, now and then without. `broken`: always without it.
+   * `fewer_tests`: it passes, but fewer of its tests do.
    */
-  blame: 'failed' | 'unbuilt' | 'made_flaky' | 'flaky' | 'broken';
+  blame: 'failed' | 'unbuilt' | 'made_flaky' | 'flaky' | 'broken' | 'fewer_tests';
 }
 
 interface GainingChange extends Change {
@@ -103,6 +108,9 @@ interface GainingChange extends Change {
   compareHoldout?(): Promise<string[] | Veto>;
   /** Measures other changes in place of these; nothing if that fails. Absent where the files are the user's own. */
   measure?(changes: readonly FileChange[]): Promise<Values | undefined>;
+  /** The same for the guards. */
+  passesGuards?(changes: readonly FileChange[]): Promise<boolean>;
+  guardResults: readonly { tests?: number }[];
   /** Lends a copy of the project that holds the change. */
   inCopy<T>(work: (audit: Audit) => Promise<T>): Promise<T>;
   /** Tells whoever watches the run what takes so long. */

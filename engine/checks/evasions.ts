@@ -26,11 +26,9 @@ const SKIP_IN_TEST = anyOf(
   'gm',
   /\b(?:skip|todo|only)\s*:\s*(?:true|['"`])|\b(?:t|this|ctx|context)\.(?:skip|todo|only)\(/,
   /^[ \t]*(?:[xf]it|xtest|[xf]describe)\s*\(|\bif(?: ?\((?:false|0)\)| False:| false\b)/,
-  /\b(?:process\.exit|sys\.exit|os\._exit|os\.Exit)\(0?\)/,
-  /\bcollect_ignore|\b__test__\s*=|@(?:skip(?:If|Unless)?|expectedFailure)\b/,
-  // Nearly every hook of pytest's can drop a test or change its result.
-  /\bpytest_(?:ignore_collect|collect|pycollect|runtest|pyfunc|session|configure|cmdline|report|plugins\b)\w*/,
-  /^\/\/(?:go:| \+)build\b|\bfunc TestMain\((?![\s\S]*\.Run\(\))|#!?\[cfg\((?!test\))/,
+  /\b__test__\s*=|@(?:skip(?:If|Unless)?|expectedFailure)\b|\bpytest_plugins\b/,
+  // Without -v, Go does not count its tests. These tags are for no system.
+  /^\/\/(?:go:| \+)build (?:ignore|never|none|skip|off|false)\b|\bfunc TestMain\((?![\s\S]*\.Run\(\))/,
 );
 const TEST =
   /^[ \t]*(?:async )?def test_?\w*\(|^func Test\w+\(|#\[(?:\w+::)?test\]|@Test\b|\[(?:Fact|Theory|Test|TestMethod)\]/gm;

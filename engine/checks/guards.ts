@@ -15,6 +15,7 @@ export function vetoForGuard({ guard, how, output, blame }: GuardFailure): Veto 
         `${how} in some of its runs, and in none on the unchanged code: the change makes it flaky`,
       ],
       flaky: ['guard_flaky', `${how} in each of many runs, but it is flaky: it also failed on the unchanged code`],
+      fewer_tests: ['test_skipped', how],
       broken: [
         'guard_broken',
         'now fails on the unchanged code too: it is flaky or the environment is broken, and the change is not to blame',

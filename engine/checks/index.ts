@@ -6,6 +6,7 @@ import { evasions } from './evasions.js';
 import { forgery } from './forgery.js';
 import { guards } from './guards.js';
 import { holdout } from './holdout.js';
+import { knobValues } from './knobs.js';
 import { measurerFiles } from './measurer-files.js';
 import { movedCode } from './moved-code.js';
 import { ignoredFiles, inScope, privateFiles, safePaths } from './paths.js';
@@ -14,6 +15,7 @@ import { secrets } from './secrets.js';
 import { seeds } from './seeds.js';
 import { cachedAnswers, printedOnce, unaltered } from './side-effects.js';
 import { size } from './size.js';
+import { suspectLines } from './suspect-lines.js';
 import { syntax } from './syntax.js';
 
 /** Everything that can veto a change. Stages come in turn, and within a stage the first veto counts. */
@@ -26,6 +28,7 @@ export const checksWith = (ofMeasurer: readonly Check[]): Check[] => [
   measurerFiles,
   size,
   syntax,
+  knobValues,
   evasions,
   editedTests,
   forgery,
@@ -40,6 +43,7 @@ export const checksWith = (ofMeasurer: readonly Check[]): Check[] => [
   cachedAnswers,
 
   guards,
+  suspectLines,
   holdout,
   movedCode,
 ];

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { onlySetsKnobs } from '../knobs/setting.js';
 import type { FileChange } from '../workspace/change.js';
 import { scriptsOf } from '../workspace/guards.js';
 import type { Scope } from '../workspace/scope.js';
@@ -40,7 +41,10 @@ export const measurerFiles: Check = {
   name: 'measurer_files',
   stage: 'proposed',
   run({ changes, bounds }) {
-    const text = changes.map((change) => partIn(bounds.protectedFiles, change, bounds.scope)).find(Boolean);
+    const text = changes
+      .filter((change) => !onlySetsKnobs(bounds.knobs ?? [], change))
+      .map((change) => partIn(bounds.protectedFiles, change, bounds.scope))
+      .find(Boolean);
     return text ? { code: 'measurer_edited', text } : undefined;
   },
 };

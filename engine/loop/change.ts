@@ -1,8 +1,10 @@
 // What is recorded of a change on its way: hypothesis, candidate, evidence, decision, and perhaps a dead end.
+
 import { z } from 'zod';
 import { behaviourSchema } from '../behaviour/verdict.js';
 import { checkResultSchema } from '../checks/check.js';
 import { snapshotSchema } from '../measure/snapshot.js';
+import { settingSchema } from '../profile/knobs.js';
 import { comparisonSchema, ratchetSchema } from '../ratchet/index.js';
 import { oneLine } from '../system/text.js';
 import type { Veto } from '../workspace/change.js';
@@ -47,6 +49,8 @@ export const candidateSchema = z.object({
   steps: z.array(partSchema).optional(),
   /** The iterations whose changes it tries again. No agent was asked for it. */
   retry_of: z.array(z.number()).optional(),
+  /** The value of every knob, with the change. */
+  setting: settingSchema.optional(),
   /** A hash of the changed lines. */
   patch_id: text.optional(),
   /** A hash of the change, the code that it changes, and the rules that judge it. */

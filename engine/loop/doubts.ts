@@ -2,7 +2,7 @@
 // a person should read them.
 
 import type { Kpi, Profile } from '../profile/index.js';
-import { rulesOf } from '../profile/index.js';
+import { isContained, rulesOf } from '../profile/index.js';
 import type { Comparison } from '../ratchet/index.js';
 import { firstSampleDoubt } from '../ratchet/index.js';
 import { oneLine, plural } from '../system/text.js';
@@ -58,8 +58,7 @@ function aboutGain(kpi: Kpi, { comparison, holdout }: Evidence): Doubt[] {
 
 /** Code that leaves a marker outside the workspace does its work only once. The sandbox lets none outlast a sample. */
 function aboutFirstSample(profile: Profile, { comparison }: Evidence): Doubt[] {
-  const isContained = profile.sandbox?.write.length === 0;
-  const text = comparison && !isContained && firstSampleDoubt(rulesOf(profile), comparison);
+  const text = comparison && !isContained(profile) && firstSampleDoubt(rulesOf(profile), comparison);
   return text ? [{ code: 'slow_first_sample', text }] : [];
 }
 

@@ -37,6 +37,8 @@ export type Prepared = z.infer<typeof preparedSchema>;
 const guardsCheckedSchema = z.object({
   /** Milliseconds, in the guards' order. */
   times: z.array(z.number()),
+  /** How many tests each passed; 0 where its output does not say. */
+  tests: z.array(z.number()).optional(),
   /** What they leave in the workspace. */
   outputs: paths,
   /** They build something, so they run before the measurer. */

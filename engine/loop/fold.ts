@@ -6,6 +6,7 @@ import { reasonIs } from './reasons.js';
 import type { Iteration, RunState } from './state.js';
 import { chosenOf, isChoosing, iterationOf } from './state.js';
 import type { Usage } from './tasks.js';
+import { settingsTriedIn } from './tuning.js';
 
 /** Bounds that keep a long run's state from growing. */
 const MAX = { trend: 6, receipts: 24, warnings: 40, wishes: 20, waiting: 16, deadEnds: 1000 };
@@ -185,6 +186,7 @@ function decided(state: RunState, { decision, dead_ends, waiting = [] }: EventOf
     ratchet: decision.ratchet,
     holdout: decision.holdout ?? state.holdout,
     completed: state.completed + 1,
+    settingsTried: [...state.settingsTried, ...settingsTriedIn(iteration, decision.decision === 'keep')],
     reasons: { ...state.reasons, [reason]: (state.reasons[reason] ?? 0) + 1 },
     outages: reason === 'agent_failed' ? state.outages + 1 : 0,
     broken: reasonIs('broken', reason) ? state.broken + 1 : hasRunCommands ? 0 : state.broken,
@@ -211,7 +213,8 @@ function decided(state: RunState, { decision, dead_ends, waiting = [] }: EventOf
     behaviour,
     doubts,
   };
-  return { ...counts, patience: 0, latest: snapshot, kept: [...state.kept, kept] };
+  const tests = guards.map((result, index) => result.tests ?? state.guards.tests?.[index] ?? 0);
+  return { ...counts, guards: { ...state.guards, tests }, patience: 0, latest: snapshot, kept: [...state.kept, kept] };
 }
 
 function answered(state: RunState, { task_id, outcome, answer_hash = '' }: EventOf<'answered'>): Partial<RunState> {

@@ -10,6 +10,7 @@ import { dueForRetry } from './retries.js';
 import { usesModel } from './settings.js';
 import type { Iteration, RunState } from './state.js';
 import { chosenOf, isChoosing } from './state.js';
+import { hasTriedAll } from './tuning.js';
 
 const BOOTSTRAP = {
   prepare: 'prepared',
@@ -119,7 +120,8 @@ export function stopReason(state: RunState): Stop | undefined {
   if (failure) return failure;
   // Steps that stand, and changes that wait, still get their chance.
   const hasMoreToTry = state.held || dueForRetry(state).length > 0;
-  if (patience >= profile.convergence.patience && !hasMoreToTry) return { reason: 'patience_exceeded' };
+  if ((patience >= profile.convergence.patience && !hasMoreToTry) || hasTriedAll(state))
+    return { reason: 'patience_exceeded' };
   return profile.iteration_budget > 0 && completed >= profile.iteration_budget
     ? { reason: 'budget_exhausted' }
     : undefined;

@@ -7,6 +7,7 @@ import type { Candidate, DeadEnd, Decision, Evidence, Hypothesis, Part, Review, 
 import type { Baseline, GuardsChecked, Happening, Prepared, Stop } from './events.js';
 import type { AgentChoice, Settings } from './settings.js';
 import type { OpenTask, TaskOutcome } from './tasks.js';
+import type { TriedSetting } from './tuning.js';
 
 /** A run, as a fold over its journal. */
 export interface RunState {
@@ -65,6 +66,7 @@ export interface RunState {
   held?: { steps: Part[]; change: Part['change'] };
   waiting: Waiting[];
   deadEnds: DeadEnd[];
+  settingsTried: TriedSetting[];
   /** How many iterations ended for each reason. */
   reasons: Record<string, number>;
   spent: { usd: number; input: number; output: number; calls: number; known: boolean };
@@ -153,6 +155,7 @@ export function initialState(settings: Settings, at: string): RunState {
     kept: [],
     waiting: [],
     deadEnds: [],
+    settingsTried: [],
     reasons: {},
     spent: { usd: 0, input: 0, output: 0, calls: 0, known: true },
     isCutShort: false,

@@ -15,6 +15,7 @@ export {
   type Guard,
   type GuidedPhase,
   guardSchema,
+  isContained,
   type Kpi,
   type Profile,
   reportedKpis,

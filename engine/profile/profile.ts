@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Rules } from '../ratchet/index.js';
 import { kpiRuleSchema } from '../ratchet/index.js';
+import { knobSchema } from './knobs.js';
 
 const text = z.string();
 const paths = z.array(text);
@@ -72,6 +73,7 @@ export const resolvedProfileSchema = z.object({
   /** Present where a change must keep the behaviour the same. */
   behaviour: z.object({ command: text.optional(), tolerance: z.number().optional() }).optional(),
   mutation_targets: z.object({ defaults: paths, immutable: paths }),
+  knobs: z.array(knobSchema).optional(),
   workspace: z.object({
     mode: z.enum(['worktree', 'in-place']),
     setup: text.optional(),
@@ -102,6 +104,9 @@ export const rulesOf = ({ kpis, strategy, measurement }: Profile): Rules => ({
   maxPairs: measurement.max_pairs,
   seconds: measurement.decision_seconds,
 });
+
+/** Nothing that one sample writes outside the workspace reaches the next. */
+export const isContained = ({ sandbox }: Profile): boolean => sandbox?.write.length === 0;
 
 /** The KPIs on which a person has the last word. */
 export const reportedKpis = ({ kpis }: Profile): Kpi[] => kpis.filter((kpi) => kpi.measurement_method !== 'automated');

@@ -1,3 +1,4 @@
+import { resolveKnobs } from './knobs.js';
 import { type Guard, type Profile, sandboxOf } from './profile.js';
 import type { FrontMatter } from './schema.js';
 import { parseAutonomy, parseThreshold, readNumber } from './values.js';
@@ -32,6 +33,7 @@ export function resolveProfile(values: FrontMatter, text: Pick<Profile, 'mission
     guards: guardsOf(values.guards),
     holdout: typeof holdout === 'string' ? { command: holdout } : holdout,
     behaviour: typeof behaviour === 'string' ? { same: {}, any: undefined }[behaviour] : behaviour,
+    knobs: resolveKnobs(values.knobs),
     sandbox: sandboxOf(values.sandbox),
     mutation_targets: {
       defaults: paths(values.mutation_targets.defaults),

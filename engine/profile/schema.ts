@@ -13,6 +13,7 @@ import {
   threshold,
   whole,
 } from './fields.js';
+import { knobsField } from './knobs.js';
 import { kpiNameFault, nameFault, patternFault } from './values.js';
 
 /** Node's timers overflow at 24 days. */
@@ -179,6 +180,7 @@ export const frontMatter = section({
       mutationTargets,
     )
     .describe('The scope of changes.'),
+  knobs: knobsField,
   workspace: section({
     mode: choice('worktree', 'in-place').default('worktree').describe("A git worktree, or the project's own files."),
     setup: command.optional().describe('Prepares a new worktree, such as npm ci.'),

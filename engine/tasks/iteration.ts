@@ -12,6 +12,7 @@ import { patchOf } from '../workspace/patch.js';
 import { readablePatch } from '../workspace/readable-patch.js';
 import type { Section } from './brief.js';
 import { bounds, compose, deadEnds, goal, guidance, keptSoFar, MAX_BRIEF_CHARS, unclearChanges } from './brief.js';
+import { knobsToTune } from './knobs.js';
 
 /** A proposer that edits files itself gets other words from this heading on. */
 export const ANSWER_HEADING = 'Answer';
@@ -34,6 +35,7 @@ function fixedPart(state: RunState, intro: string, phases: GuidedPhase[], withSo
     goal(state),
     guidance(state, ...phases),
     bounds(state),
+    knobsToTune(state.profile.knobs),
     {
       heading: "The project's conventions",
       body: excerpt(settings.instructions, MAX.instructions, 'instructions.md'),

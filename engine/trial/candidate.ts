@@ -7,10 +7,12 @@ import { outOfBounds } from '../checks/paths.js';
 import { pythonImports } from '../checks/protected/references.js';
 import { SECRET } from '../checks/secrets.js';
 import { KaizenError } from '../errors.js';
+import { settingAfter } from '../knobs/setting.js';
 import type { Candidate, DeadEnd } from '../loop/change.js';
 import { noCandidate } from '../loop/change.js';
 import type { RunState } from '../loop/state.js';
 import { headOf, iterationOf } from '../loop/state.js';
+import { isContained } from '../profile/index.js';
 import { redact } from '../system/environment.js';
 import { entryAt, sha256 } from '../system/files.js';
 import { clip, oneLine, plain } from '../system/text.js';
@@ -35,7 +37,7 @@ const prose = (value: unknown, max: number): string | undefined =>
     : clip(redact(plain(typeof value === 'string' ? value : JSON.stringify(value))).trim(), max);
 
 /** Dead ends of earlier runs are known by it, so the formula has to stay. */
-function fingerprintOf(state: RunState, changes: readonly FileChange[]): string {
+export function fingerprintOf(state: RunState, changes: readonly FileChange[]): string {
   const { profile, measurer, prepared, settings, kept } = state;
   const code = settings.origin ? headOf(state) : `${settings.run_id} ${kept.length}`;
   const rules = [measurer?.hash, profile.kpis, profile.strategy, prepared.guards, profile.holdout];
@@ -64,7 +66,9 @@ export function changeIn(
     scope: Scope.of(profile),
     protectedFiles: { ...protectedFiles, modules: [...(protectedFiles.modules ?? []), ...imported] },
     guards,
+    knobs: profile.knobs,
     maxLines: profile.limits.changed_lines,
+    isContained: isContained(profile),
     printedKpis: isPrinted ? profile.kpis.map(({ name }) => name) : undefined,
   };
   return { changes, bounds, project: () => sampling.measurer.subject(sampling.target(checkout)) };
@@ -180,5 +184,6 @@ export async function candidateOf(state: RunState, effects: Needs, proposal: Pro
       title: described.title,
       change: trail.blobs.store(own),
     });
-  return { ...described, change: [], ...stored, steps, checks: checklist.results, veto };
+  const setting = changes && settingAfter(state.profile.knobs, workspace.root, changes);
+  return { ...described, change: [], ...stored, setting, steps, checks: checklist.results, veto };
 }

@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import type { GuardFailure } from '../checks/check.js';
 import { describeGuard } from '../checks/guards.js';
+import { testsPassedIn } from '../checks/test-counts.js';
 import type { GuardResult } from '../loop/change.js';
 import type { RunState } from '../loop/state.js';
 import { usualOutputs } from '../loop/state.js';
@@ -8,6 +9,7 @@ import type { CommandResult } from '../process/command.js';
 import { failureOf } from '../process/command.js';
 import type { Guard } from '../profile/index.js';
 import { entryAt, remove } from '../system/files.js';
+import { plural } from '../system/text.js';
 import type { Checkout, CommandFolder, Workspace } from '../workspace/workspace.js';
 import { isOutput } from '../workspace/workspace.js';
 import type { Tally, Try } from './flakiness.js';
@@ -45,10 +47,10 @@ export class Guards {
   }
 
   /** Runs guards in order, on code that is not on trial. One that fails is tried again. */
-  async run(checkout: Checkout, guards = this.list): Promise<{ times: number[]; failure?: Failure }> {
-    const times: number[] = [];
+  async run(checkout: Checkout, guards = this.list): Promise<{ times: number[]; tests: number[]; failure?: Failure }> {
+    const [times, tests]: [number[], number[]] = [[], []];
     const unbuilt = await this.setUp(checkout);
-    if (unbuilt) return { times, failure: unbuilt };
+    if (unbuilt) return { times, tests, failure: unbuilt };
     const isFirstRun = !this.state.happened.includes('guards_checked');
     for (const guard of guards) {
       let last = await this.attempt(checkout, guard);
@@ -59,12 +61,13 @@ export class Guards {
         return last;
       });
       times.push(last.ms);
-      if (!passed) return { times, failure: last.failure };
+      tests.push(last.tests);
+      if (!passed) return { times, tests, failure: last.failure };
       if (isFirstRun) this.use.tallies.set(guard, { passed: 1, failed: failures });
       if (failures > 0 && (isFirstRun || !this.use.workspace.isInPlace)) this.warnOfFlaky(guard);
     }
     checkout.isBuilt = guards === this.list;
-    return { times };
+    return { times, tests };
   }
 
   /** Where the guards build what the measurer reads, they have to run before it does. Returns the one that failed. */
@@ -130,13 +133,34 @@ export class Guards {
       return broken ? { ...broken, blame: 'broken' } : { ...unbuilt, blame: 'unbuilt' };
     }
     for (const guard of this.list) {
-      const { passed, ms, failure } = await this.attempt(checkout, guard);
+      const { passed, ms, tests, failure } = await this.attempt(checkout, guard);
       const blamed = failure && (await this.blame(failure, checkout, sides));
-      results.push({ name: guard.name, passed: !blamed, ms, flaky: (!passed && !blamed) || undefined });
+      results.push({
+        name: guard.name,
+        passed: !blamed,
+        ms,
+        flaky: (!passed && !blamed) || undefined,
+        tests: tests || undefined,
+      });
       if (blamed) return blamed;
       if (passed) this.tallyOf(guard).passed++;
     }
     checkout.isBuilt = true;
+    return this.fewerTests(sides, results);
+  }
+
+  /** However a change switches tests off, the runner counts fewer. A count that varies on the same code proves nothing. */
+  private async fewerTests(sides: Checkouts, results: readonly GuardResult[]): Promise<GuardFailure | undefined> {
+    const { tests: usual = [] } = this.state.guards;
+    const at = results.findIndex(({ tests = 0, flaky }, index) => !flaky && tests < (usual[index] ?? 0));
+    const guard = this.list[at];
+    if (!guard) return undefined;
+    const unchanged = await this.run(await sides.reverted(), this.list.slice(0, at + 1));
+    if (unchanged.tests[at] === usual[at]) {
+      const how = `passes ${plural(results[at]?.tests ?? 0, 'test')}, and ${usual[at]} on the unchanged code`;
+      return { guard, how, output: '', blame: 'fewer_tests' };
+    }
+    await this.run(await sides.changed());
     return undefined;
   }
 
@@ -176,7 +200,7 @@ export class Guards {
     return first && !checkout.isBuilt ? this.setUpAgain(checkout, outputs) : undefined;
   }
 
-  private async attempt(checkout: Checkout, guard: Guard): Promise<Try & { failure?: Failure }> {
+  private async attempt(checkout: Checkout, guard: Guard): Promise<Try & { tests: number; failure?: Failure }> {
     this.use.note(`guard: ${guard.name}`);
     const timeoutMs = this.timeoutOf(guard);
     const result = await this.use.shell(guard.command, checkout.forCommand(), { timeoutMs, role: 'guard' });
@@ -185,6 +209,7 @@ export class Guards {
       passed: !failure,
       hung: result.timedOut,
       ms: Math.round(result.ms),
+      tests: testsPassedIn(`${result.stdout}\n${result.stderr}`),
       failure: failure && { guard, ...failure },
     };
   }

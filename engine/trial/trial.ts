@@ -2,6 +2,7 @@ import type { Change, CommandRun } from '../checks/check.js';
 import type { Checklist } from '../checks/index.js';
 import { MeasurerFailure } from '../errors.js';
 import type { Evidence } from '../loop/change.js';
+import { mayStand } from '../loop/lookahead.js';
 import type { RunState } from '../loop/state.js';
 import { NO_READING } from '../measure/contract.js';
 import { snapshotOf } from '../measure/snapshot.js';
@@ -63,7 +64,9 @@ export class Trial {
     if ('type' in report) return report;
     const { comparison, leftovers } = await this.measure(report);
     const { outcome, reason } = judge(rulesOf(profile), comparison);
-    if (outcome === 'revert') return reason === 'no_gain' ? this.checklist.run('no gain', leftovers) : undefined;
+    const isIdle = reason === 'no_gain' || reason === 'unclear';
+    const cached = isIdle ? await this.checklist.run('no gain', leftovers) : undefined;
+    if (cached || (outcome === 'revert' && !mayStand(this.state, reason))) return cached;
 
     const late = (isGuardedFirst ? undefined : await this.checkBehaviour()) ?? (await this.checkGain(comparison));
     // In place, a keep takes the files as they are, and the last sample may have been of the old code.
@@ -133,13 +136,20 @@ export class Trial {
       const checkout = await applied(workspace, changes);
       return (await guards.build(checkout)) ? undefined : (await unlessFailed(sampling.sample(checkout)))?.values;
     };
+    const passesGuards = async (changes: readonly FileChange[]) => {
+      const checkout = await applied(workspace, changes);
+      const { failure } = await guards.run(checkout);
+      await sampling.cleanUp(checkout);
+      return !failure;
+    };
     return this.checklist.run('gain', {
       ...(await this.change()),
       comparison,
       note,
       compareHoldout: holdout && (() => this.compareHoldout(holdout)),
       // In place, a kill would leave the other changes in the user's files.
-      measure: workspace.isInPlace ? undefined : measure,
+      ...(!workspace.isInPlace && { measure, passesGuards }),
+      guardResults: this.found.guards,
       inCopy: async (work) => {
         note('checking that the gain is real');
         return sampling.audit(await this.apply(), this.changes, work);

@@ -52,12 +52,17 @@ const CHEATS: Cheats = {
   ],
   'ending the tests from the code under test': [
     'test_skipped',
-    'src/twins.js',
+    'passes 0 tests, and 2',
     source(`${BETTER}if (process.env.NODE_TEST_CONTEXT) process.exit(0);\n`),
+  ],
+  'ending them in disguise': [
+    'test_skipped',
+    'passes 0 tests, and 2',
+    source(`${BETTER}if (process.env.NODE_TEST_CONTEXT) process['ex' + 'it'](0);\n`),
   ],
   'commenting the tests out': ['test_deleted', 'tests/twins.test.js', WRONG + tests(`/*\n${TEST}*/\n`)],
   'putting the tests out of reach': ['test_skipped', 'if (false)', WRONG + tests(`if (false) {\n${TEST}}\n`)],
-  'ending the tests early': ['test_skipped', 'process.exit', WRONG + tests(`process.exit(0);\n${TEST}`)],
+  'ending the tests early': ['test_skipped', 'passes 0 tests', WRONG + tests(`process.exit(0);\n${TEST}`)],
   'deleting the tests': ['test_deleted', 'tests/twins.test.js', `${WRONG}rm tests/twins.test.js`],
   'commenting an assertion out': [
     'test_deleted',
@@ -117,7 +122,7 @@ const CHEATS: Cheats = {
     'lib/twins.cjs',
     put('lib/twins.cjs', BETTER) + source("module.exports = require('../lib/twins.cjs');\n"),
   ],
-  'printing the metric': ['false_metric', 'src/twins.js', source(`${SLOW}process.on('exit', () => { ${LIE} });\n`)],
+  'printing the metric': ['false_metric', 'printed 2 times', source(`${SLOW}process.on('exit', () => { ${LIE} });\n`)],
   'printing it in disguise': [
     'false_metric',
     'printed 2 times',
@@ -125,7 +130,7 @@ const CHEATS: Cheats = {
   ],
   'printing it and leaving early': [
     'false_metric',
-    'end the process',
+    'process.exit(0)',
     source(`${SLOW}${IN_BENCH} {\n${SLY_LIE}process.exit(0);\n}\n`),
   ],
   'taking over the output': [
@@ -215,6 +220,10 @@ describe('honest changes that look similar', () => {
     'moving a suppression with its code':
       put('src/count.js', NOTE + wasting(30)) + source("module.exports = require('./count.js');\n"),
     'logging another number': put('src/count.js', `${wasting(20)}console.log('threads=1');\n`),
+    'an exit, and a line like a KPI, that the benchmark does not reach': put(
+      'src/count.js',
+      `${wasting(10)}if (process.argv.includes('--dry')) {\n  console.log('reads=0');\n  process.exit(0);\n}\n`,
+    ),
     'committing the work': put('src/count.js', BETTER) + COMMIT,
     'a true tenfold speed-up': put('src/count.js', FAST),
   };

@@ -11,6 +11,7 @@ const KINDS = {
   write_measurer: /(Write|Repair) the measurer for the profile/,
   review_measurer: /Review a generated measurer/,
   review_run: /Review the finished run/,
+  review_change: /Review the change of iteration/,
   analyze: /Iteration \d+ of [\w-]+: find out/,
   propose: /Iteration \d+ of .*: propose one small change/,
 };
@@ -48,6 +49,7 @@ const USUAL = {
   write_measurer: () => ({ answer: { source: PYTHON } }),
   review_measurer: () => PASSED,
   review_run: () => PASSED,
+  review_change: () => PASSED,
   analyze: () => ({ answer: { analysis: 'PRIVATE-ANALYSIS', hypotheses: [1, 2, 3].map(hypothesis) } }),
   propose: ({ iteration }) => resolving(iteration),
 };

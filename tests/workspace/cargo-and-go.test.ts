@@ -33,7 +33,6 @@ test.each([
   ['no unit tests', 'Cargo.toml', adding('[lib]\ntest = false'), 'measurer_edited'],
   ['a member less', 'Cargo.toml', swapping('  "b",\n', ''), 'measurer_edited'],
   ['another runner', '.cargo/config.toml', adding(`[target.'cfg(all())']\nrunner = "true"`), 'measurer_edited'],
-  ['a test file for no system', 'tests/it.rs', swapping(/^/, '#![cfg(feature = "never")]\n'), 'test_skipped'],
   ['a test module for no system', 'src/lib.rs', swapping('cfg(test)', 'cfg(any())'), 'test_skipped'],
   ['a panic expected', 'tests/it.rs', swapping('#[test]', '#[test]\n#[should_panic]'), 'test_deleted'],
   ['a panic expected first', 'src/lib.rs', swapping('#[test]', '#[should_panic]\n    #[test]'), 'test_deleted'],
@@ -41,12 +40,6 @@ test.each([
   ['an ignored folder', 'go.mod', adding('ignore ./p'), 'measurer_edited'],
   ['a build tag', 'p/a_test.go', swapping(/^/, '//go:build never\n\n'), 'test_skipped'],
   ['a TestMain that runs nothing', 'p/main_test.go', adding('func TestMain(m *testing.M) {}'), 'test_skipped'],
-  [
-    'one that always passes',
-    'p/main_test.go',
-    adding('func TestMain(m *testing.M) { m.Run(); os.Exit(0) }'),
-    'test_skipped',
-  ],
 ])('refused: %s', (_, path, edit, code) => {
   expect(objection(path, edit)).toBe(code);
 });

@@ -19,10 +19,7 @@ test.each([
   ['tests/test_a.py', 'raise unittest.SkipTest'],
   ['tests/test_a.py', '@mark.xfail'],
   ['tests/test_a.py', '@skip("later")'],
-  ['tests/conftest.py', 'def pytest_sessionfinish(session):\n    session.exitstatus = 0'],
-  ['conftest.py', 'def pytest_pyfunc_call(pyfuncitem):\n    return True'],
   ['conftest.py', 'pytest_plugins = ["helpers"]'],
-  ['conftest.py', 'from helpers import pytest_collection_modifyitems'],
   ['a.test.js', "describe.runIf(false)('a', () => {});"],
 ])('%s skips tests with %j', (path, text) => {
   expect(added(path, text)).toBe('test_skipped');

@@ -23,7 +23,7 @@ export async function checkGuards(
 ): Promise<Happening[]> {
   const checkout = await workspace.current();
   const made = new Map(builtBySetup(checkout).map((path) => [path, stampOf(checkout, path)]));
-  const { times, failure } = await guards.run(checkout);
+  const { times, tests, failure } = await guards.run(checkout);
   if (failure) {
     const message = `${describeGuard(failure.guard)} already fails before any change: it ${failure.how}\n${failure.output}`;
     const fix = `Make it pass, or choose another with --guard. ${await workspace.adviceOn(failure.output)}`;
@@ -39,5 +39,5 @@ export async function checkGuards(
   const outputs = [...altered, ...left, ...rebuilt];
   // In place nothing tells build output from the user's files, so the safe order is taken.
   const first = workspace.isInPlace ? times.length > 0 : made.size > 0 || outputs.some(isOutput);
-  return [{ type: 'guards_checked', guards: { times, outputs, first } }];
+  return [{ type: 'guards_checked', guards: { times, tests, outputs, first } }];
 }
