@@ -6,7 +6,7 @@
  */
 const LAYERS = [
   ['cli/', 'index.ts'],
-  ['mcp/', 'daemon/', 'dashboard/'],
+  ['mcp/', 'daemon/', 'dashboard/', 'fleet/'],
   ['pages/'],
   ['wiring/'],
   ['profiles/'],
@@ -31,9 +31,9 @@ const LAYERS = [
 ];
 
 /** Other folders may import only the `index.ts` of these. */
-const INDEX_ONLY = ['mcp/', 'daemon/', 'dashboard/'];
+const INDEX_ONLY = ['mcp/', 'daemon/', 'dashboard/', 'fleet/'];
 
-const FRONT_ENDS = ['cli/', 'index.ts', 'mcp/', 'daemon/', 'dashboard/', 'pages/'];
+const FRONT_ENDS = ['cli/', 'index.ts', 'mcp/', 'daemon/', 'dashboard/', 'fleet/', 'pages/'];
 
 /** All that front ends may import of the engine. */
 const ENGINE_INTERFACE = [
