@@ -2,8 +2,9 @@
 const GIT_LOCATION =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|QUARANTINE_PATH|NAMESPACE)$/;
 const API_KEY = /API_?KEY|^ANTHROPIC_AUTH_TOKEN$|^CLAUDE_CODE_OAUTH_TOKEN$|^AWS_BEARER_TOKEN_BEDROCK$/i;
+/** The queue's address may hold its password. */
 const FORGE_TOKEN =
-  /^(GH|GITHUB|GL|GLAB|GITLAB|GITEA|FORGEJO|BITBUCKET)_(\w+_)?(TOKEN|PAT|PASSWORD)$|^(CI_JOB|ACTIONS_\w+|SYSTEM_ACCESS)_?TOKEN$/;
+  /^(GH|GITHUB|GL|GLAB|GITLAB|GITEA|FORGEJO|BITBUCKET)_(\w+_)?(TOKEN|PAT|PASSWORD)$|^(CI_JOB|ACTIONS_\w+|SYSTEM_ACCESS)_?TOKEN$|^KAIZEN_QUEUE$/;
 const SECRET_NAME = /KEY|TOKEN|SECRET|PASSWORD|CREDENTIAL/i;
 const SHORTEST_SECRET = 8;
 const SECRET_SHAPES = [
@@ -26,15 +27,27 @@ export const agentEnvironment = (): NodeJS.ProcessEnv => without(GIT_LOCATION, p
 /** For measurers, guards and set-up, which run code that an agent wrote. */
 export const projectEnvironment = (): NodeJS.ProcessEnv => without(API_KEY, agentEnvironment());
 
-/** For sandboxed commands, which get a token for GitHub, GitLab or the like only where it is `named`. */
+/** The variables that a command names, as `$NAME` or `${NAME}`. */
+export const variablesIn = (command: string | readonly string[]): string[] =>
+  [
+    ...[command]
+      .flat()
+      .join(' ')
+      .matchAll(/\$\{?(\w+)/g),
+  ].map(([, name = '']) => name);
+
+/** For commands that get a token for GitHub, GitLab or the like only where it is `named`. */
 export const withoutForgeTokens = (env: NodeJS.ProcessEnv, named: readonly string[]): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(env).filter(([name]) => named.includes(name) || !FORGE_TOKEN.test(name)));
 
 function secretValues(): string[] {
-  return Object.entries(process.env).flatMap(([name, value = '']) => {
-    const isSecret = API_KEY.test(name) || (SECRET_NAME.test(name) && /\d/.test(value) && !value.startsWith('/'));
-    return isSecret && value.length >= SHORTEST_SECRET ? value : [];
-  });
+  return Object.entries(process.env)
+    .flatMap(([name, value = '']) => {
+      if (name === 'KAIZEN_QUEUE') return /\/\/[^/:]*:(.+)@/.exec(value)?.[1] ?? [];
+      const isKnown = API_KEY.test(name) || FORGE_TOKEN.test(name);
+      return isKnown || (SECRET_NAME.test(name) && /\d/.test(value) && !value.startsWith('/')) ? value : [];
+    })
+    .filter(({ length }) => length >= SHORTEST_SECRET);
 }
 
 const blank = (text: string, secrets: (string | RegExp)[]): string =>

@@ -8,7 +8,7 @@ import type { Turn } from '../process/turns.js';
 import { inTurn } from '../process/turns.js';
 import type { Purpose } from '../process/watched.js';
 import { runWatched } from '../process/watched.js';
-import { projectEnvironment } from '../system/environment.js';
+import { projectEnvironment, variablesIn, withoutForgeTokens } from '../system/environment.js';
 import { remove, sha256 } from '../system/files.js';
 import { scriptsFolder } from '../trail/pins.js';
 import type { Trail } from '../trail/trail.js';
@@ -36,7 +36,7 @@ export type Shell = (
   options: Omit<Purpose, 'folder'> & { timeoutMs: number; turn?: Turn },
 ) => Promise<CommandResult>;
 
-export function shellFor(trail: Trail, signal: AbortSignal, note: (text: string) => void): Shell {
+export function shellFor(trail: Trail, signal: AbortSignal, note: (text: string) => void, hidesTokens = false): Shell {
   const onWait = () => note("waiting for another kaizen run's measurement or guard");
   // Its path is short, since sockets made in it have a limit of about 100 characters on theirs.
   const temporary = () => join(tmpdir(), `kaizen-${sha256(trail.folder).slice(0, 10)}`);
@@ -47,13 +47,15 @@ export function shellFor(trail: Trail, signal: AbortSignal, note: (text: string)
       remove(TMPDIR);
       mkdirSync(TMPDIR, { recursive: true, mode: 0o700 });
       trail.restore();
+      const { pr, profile } = trail.state.settings;
+      const { sandbox, workspace } = profile;
+      const named = [...(sandbox ? sandbox.env : []), ...variablesIn(command)];
       const env = {
-        ...projectEnvironment(),
+        ...(pr || hidesTokens ? withoutForgeTokens(projectEnvironment(), named) : projectEnvironment()),
         ...own,
         KAIZEN_PROFILE_DIR: scriptsFolder(trail.state.settings, trail),
         TMPDIR,
       };
-      const { sandbox, workspace } = trail.state.settings.profile;
       const jobIn = () => ({
         sandbox,
         project: trail.project,
