@@ -1,141 +1,135 @@
-import { basename, dirname, join } from 'node:path';
 import { KaizenError } from '../errors.js';
 import { branchOf } from '../loop/settings.js';
-import { hasEnded, headOf } from '../loop/state.js';
-import { commitOf, git, identity, isAncestor, splitNul, tryGit } from '../process/git.js';
-import { remove } from '../system/files.js';
+import { headOf } from '../loop/state.js';
+import { commitOf, git, isAncestor, splitNul, tryGit } from '../process/git.js';
 import { lastLines, plural } from '../system/text.js';
-import { readSummary } from '../trail/runs.js';
+import { type Keep, ownCommitsMissing } from '../trail/keeps.js';
 import type { Trail } from '../trail/trail.js';
-import { removeWorktree } from '../workspace/git-worktrees.js';
 import type { Origin } from '../workspace/project.js';
-import { branchTip, originOf, uncommittedFiles, unfinishedCommand } from '../workspace/project.js';
+import { originOf, uncommittedFiles, unfinishedCommand } from '../workspace/project.js';
+import { type Choice, checkTakeable, hasCommits, keepsMissingFrom } from './landing/choice.js';
+import { mergeAside, pickAside, signed, treeOf } from './landing/commits.js';
+import { type Deltas, remeasure } from './landing/remeasure.js';
 import type { Run } from './run.js';
 
 export interface Merged {
   run_id: string;
-  outcome: 'fast-forward' | 'merged' | 'already merged' | 'nothing to merge';
+  outcome: 'fast-forward' | 'merged' | 'picked' | 'already merged' | 'nothing to merge';
   into: string | null;
   commit: string | null;
   /** The kept changes that this merge took, with those of the runs that it builds on. */
   commits: number;
+  /** The branch before and after, where the result had to be measured again. */
+  kpi_deltas?: Deltas;
 }
 
-const KEPT = '--grep=^Kaizen-Run: ';
-
-/** Merges two commits in a temporary worktree, so that a conflict leaves nothing behind. */
-export async function mergeAside(repository: string, folder: string, ours: string, theirs: string, message: string) {
-  const top = join(folder, 'merge', basename(repository));
-  await removeWorktree(repository, top);
-  try {
-    await git(repository, ['worktree', 'add', '--detach', '--', top, ours]);
-    const args = ['merge', '--no-ff', '--no-gpg-sign', '--no-verify-signatures', '-m', message, theirs];
-    const { ok, stderr, stdout } = await tryGit(top, args, { env: await identity(top) });
-    if (ok) return { commit: await git(top, ['rev-parse', 'HEAD']) };
-    const conflicts = splitNul(await git(top, ['diff', '--name-only', '-z', '--diff-filter=U']));
-    return { conflict: conflicts.length > 0 ? `conflicts in ${conflicts.join(', ')}` : lastLines(stderr || stdout, 3) };
-  } finally {
-    await removeWorktree(repository, top);
-    remove(folder);
-  }
-}
-
-async function checkMergeable({ id, state, folder, repository }: Trail, force: boolean): Promise<void> {
-  const { review, settings } = state;
-  const [branch, head] = [branchOf(settings), headOf(state)];
-  if (review?.verdict === 'flagged' && !force) {
-    const findings = review.findings.map(({ severity, text }) => `\n  ${severity}: ${text}`).join('');
-    const fix = `Read ${join(folder, 'adversarial-review.md')}. To take the changes anyway: kaizen merge ${id} --force`;
-    throw new KaizenError('flagged', `the run ${id} was flagged${findings}`, fix);
-  }
-  if (!(await commitOf(repository, head))) {
-    const fix = `Each kept change is still a diff.patch under ${join(folder, 'iterations')}; \`git apply\` takes those of text files.`;
-    throw new KaizenError('git', `the branch ${branch} and its commits are gone`, fix);
-  }
-  const tip = await branchTip(repository, branch);
-  if (tip && tip !== head && !force) {
-    const fix = `Take the branch as it is with \`git merge ${branch}\`, or only what the run measured with --force.`;
-    throw new KaizenError('git', `${branch} has moved since the run measured it`, fix);
-  }
-}
+const STASH = 'Commit or stash that work, then merge again. Nothing was changed.';
 
 /** A run that began on another branch, or before a rebase, would bring the user's own commits along. */
-async function checkDestination({ state, repository }: Trail, { commit, branch }: Origin, force: boolean) {
-  const command = await unfinishedCommand(repository);
-  if (command)
-    throw new KaizenError('git', `a git ${command} is under way`, 'Finish it, then merge again. Nothing was changed.');
+async function checkDestination({ id, state, repository }: Trail, { commit, branch }: Origin) {
   const { origin, builds_on } = state.settings;
   // What a person added to last night's branch is meant for where that branch goes.
-  if (force || !origin || (builds_on && origin.branch === branch)) return;
-  const ownWork = ['--no-merges', '--invert-grep', KEPT, '--right-only', '--cherry-pick'];
-  const count = Number(await git(repository, ['rev-list', '--count', ...ownWork, `${commit}...${origin.commit}`]));
+  if (!origin || (builds_on && origin.branch === branch)) return;
+  const count = await ownCommitsMissing(repository, commit, origin.commit);
   if (count === 0) return;
   const from = origin.branch && origin.branch !== branch ? ` of ${origin.branch}` : '';
+  const own = state.kept.map(({ iteration }) => iteration).join(',');
   throw new KaizenError(
     'git',
     `the run began on top of ${plural(count, 'commit')}${from} that ${branch ?? 'HEAD'} does not have`,
-    `Take only the run's changes with \`git cherry-pick ${origin.commit.slice(0, 7)}..${branchOf(state.settings)}\`, or all of it with --force.`,
+    `Take only the run's changes with \`kaizen merge ${id} --pick ${own}\` or \`git cherry-pick ${origin.commit.slice(0, 7)}..${branchOf(state.settings)}\`, or all of it with --force.`,
   );
 }
 
-/** After a night without gains, those of the night before still wait. */
-function checkNothingWaits({ id, folder, state }: Trail): void {
-  const earlier = state.settings.builds_on && readSummary(join(dirname(folder), state.settings.builds_on));
-  if (!earlier || earlier.merged_at) return;
-  const message = `${id} kept nothing itself, and builds on ${earlier.run_id}`;
-  throw new KaizenError('usage', message, `Take that with \`kaizen merge ${earlier.run_id}\`.`);
-}
-
-async function fastForward(repository: string, from: string, to: string, logs: string): Promise<void> {
+async function checkNotInTheWay(repository: string, from: string, to: string): Promise<void> {
   const touched = new Set(splitNul(await git(repository, ['diff-tree', '-r', '-z', '--name-only', from, to])));
   const inTheWay = (await uncommittedFiles(repository, '')).filter((path) => touched.has(path));
-  const fix = 'Commit or stash that work, then merge again. Nothing was changed.';
   if (inTheWay.length > 0)
-    throw new KaizenError('git', `you have uncommitted work in ${inTheWay.join(', ')}, which the run changed too`, fix);
-  const overruled = ['--no-squash', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];
-  const args = ['merge', '--ff-only', ...overruled, to];
-  const { ok, stderr } = await tryGit(repository, args, { hooks: true, logs });
-  if (!ok) throw new KaizenError('git', `git could not merge: ${lastLines(stderr, 6)}`, fix);
+    throw new KaizenError(
+      'git',
+      `you have uncommitted work in ${inTheWay.join(', ')}, which the run changed too`,
+      STASH,
+    );
 }
 
-/** Takes an ended run's commits into the user's current branch, or changes nothing at all. */
-export async function mergeRun(run: Run, force: boolean): Promise<Merged> {
-  const { kept, settings } = run.refresh();
-  if (!hasEnded(run.state)) {
-    throw new KaizenError(
-      'usage',
-      `the run ${run.id} has not ended`,
-      'End it with `kaizen stop`, which keeps its gains, or go on with `kaizen resume`.',
-    );
-  }
-  if (kept.length === 0) checkNothingWaits(run.trail);
-  if (!settings.origin || kept.length === 0)
+async function fastForward({ repository, folder }: Trail, from: Origin, to: string): Promise<void> {
+  const now = await originOf(repository);
+  if (now.commit !== from.commit || now.branch !== from.branch)
+    throw new KaizenError('git', 'HEAD moved while the result was checked', 'Merge again. Nothing was changed.');
+  const overruled = ['--no-squash', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];
+  const args = ['merge', '--ff-only', ...overruled, to];
+  const { ok, stderr } = await tryGit(repository, args, { hooks: true, logs: folder });
+  if (!ok) throw new KaizenError('git', `git could not merge: ${lastLines(stderr, 6)}`, STASH);
+}
+
+const byHand = ({ state }: Trail, picked: Keep[] | undefined): string =>
+  picked
+    ? `git cherry-pick ${picked.map(({ commit }) => commit.slice(0, 10)).join(' ')}`
+    : `git merge ${branchOf(state.settings)}`;
+
+/** The commit that holds the destination and the whole run, or only the `picked` keeps. */
+async function combine(trail: Trail, { commit: ours, branch }: Origin, picked: Keep[] | undefined) {
+  const { repository, workFolder, state } = trail;
+  const head = headOf(state);
+  if (!picked && (await isAncestor(repository, ours, head))) return { commit: head, outcome: 'fast-forward' as const };
+  const { commit, conflict } = picked
+    ? await pickAside(repository, workFolder, ours, picked)
+    : await mergeAside(repository, workFolder, ours, head, branchOf(state.settings));
+  if (commit) return { commit, outcome: picked ? ('picked' as const) : ('merged' as const) };
+  const into = branch ?? 'HEAD';
+  const problem = picked
+    ? `these commits do not apply to ${into}`
+    : `${into} has moved on, and the run no longer merges`;
+  const other = picked ? 'pick the commits that they build on too' : 'start a new run';
+  const fix = `Nothing was changed. Resolve it by hand with \`${byHand(trail, picked)}\`, or ${other}.`;
+  throw new KaizenError('git', `${problem}: ${conflict}`, fix);
+}
+
+async function mergeInto(run: Run, destination: Origin, choice: Choice): Promise<Merged> {
+  const { trail, id } = run;
+  const { repository, state } = trail;
+  const [ours, into, head] = [destination.commit, destination.branch ?? 'HEAD', headOf(state)];
+  // This says why, where the commits are gone.
+  if (!(await commitOf(repository, head))) await checkTakeable(trail, choice, 'merge');
+  const { missing, chosen, hasCopies } = await keepsMissingFrom(trail, ours, choice.pick);
+  const done = (outcome: Merged['outcome'], commit = ours): Merged => {
+    const isNew = commit !== ours;
+    const isWhole = missing.length === chosen.length;
+    if (isWhole && (isNew || !state.mergedAt)) run.record({ type: 'merged', commit, into });
+    return { run_id: id, outcome, into, commit, commits: isNew ? chosen.length : 0 };
+  };
+  const isPicking = Boolean(choice.pick) || (hasCopies && !choice.force);
+  if (isPicking ? chosen.length === 0 : await isAncestor(repository, head, ours)) return done('already merged');
+
+  await checkTakeable(trail, choice, 'merge');
+  const command = await unfinishedCommand(repository);
+  if (command)
+    throw new KaizenError('git', `a git ${command} is under way`, 'Finish it, then merge again. Nothing was changed.');
+  if (!isPicking && !choice.force) await checkDestination(trail, destination);
+  const picked = isPicking ? chosen : undefined;
+  const { commit, outcome } = await combine(trail, destination, picked);
+  if ((await treeOf(repository, commit)) === (await treeOf(repository, ours))) return done('already merged');
+  await checkNotInTheWay(repository, ours, commit);
+
+  const fix = `Nothing was changed. Pick other commits with --pick, or take these unchecked with \`${byHand(trail, picked)}\`.`;
+  const kpi_deltas =
+    outcome === 'fast-forward' ? undefined : await remeasure(run, { before: ours, after: commit }, chosen, fix);
+  const result = await signed(repository, commit, [ours]);
+  await fastForward(trail, destination, result);
+  return { ...done(outcome, result), kpi_deltas };
+}
+
+/** Takes an ended run's commits, or the picked ones, into the user's current branch. Or it changes nothing at all. */
+export async function mergeRun(run: Run, force: boolean, pick?: readonly number[]): Promise<Merged> {
+  if (!hasCommits(run.trail, { pick }, 'merge'))
     return { run_id: run.id, outcome: 'nothing to merge', into: null, commit: null, commits: 0 };
   return run.own(async () => {
-    const [repository, head] = [run.trail.repository, headOf(run.state)];
-    const destination = await originOf(repository);
-    const [ours, into] = [destination.commit, destination.branch ?? 'HEAD'];
-    const commits = Number((await tryGit(repository, ['rev-list', '--count', KEPT, `${ours}..${head}`])).stdout);
-    const done = (outcome: Merged['outcome'], commit: string): Merged => {
-      if (outcome !== 'already merged' || !run.state.mergedAt) run.record({ type: 'merged', commit, into });
-      return { run_id: run.id, outcome, into, commit, commits };
-    };
-    if (into.startsWith('kaizen/') && into !== settings.origin?.branch) {
-      const fix = `Go back to your own first, as with \`git switch ${settings.origin?.branch ?? 'BRANCH'}\`, then merge again.`;
-      throw new KaizenError('usage', `you are on ${into}, a branch of kaizen's`, fix);
+    const destination = await originOf(run.trail.repository);
+    const own = run.state.settings.origin?.branch;
+    if (destination.branch?.startsWith('kaizen/') && destination.branch !== own) {
+      const fix = `Go back to your own first, as with \`git switch ${own ?? 'BRANCH'}\`, then merge again.`;
+      throw new KaizenError('usage', `you are on ${destination.branch}, a branch of kaizen's`, fix);
     }
-    if (await isAncestor(repository, head, ours)) return done('already merged', ours);
-    await checkMergeable(run.trail, force);
-    await checkDestination(run.trail, destination, force);
-    const isAhead = await isAncestor(repository, ours, head);
-    const merge = isAhead
-      ? { commit: head }
-      : await mergeAside(repository, run.trail.workFolder, ours, head, `Merge ${branchOf(settings)}`);
-    if (!merge.commit) {
-      const fix = `Nothing was changed. Resolve it by hand with \`git merge ${branchOf(settings)}\`, or start a new run.`;
-      throw new KaizenError('git', `${into} has moved on, and the run no longer merges: ${merge.conflict}`, fix);
-    }
-    await fastForward(repository, ours, merge.commit, run.folder);
-    return done(isAhead ? 'fast-forward' : 'merged', merge.commit);
+    return mergeInto(run, destination, { force, pick });
   });
 }

@@ -1,6 +1,6 @@
-import { git, isAncestor, splitNul, tryGit } from '../../engine/process/git.js';
+import { git, isAncestor, splitNul } from '../../engine/process/git.js';
 import { untilFree } from '../../engine/run/access.js';
-import { mergeAside } from '../../engine/run/merge.js';
+import { mergeAside, treeOf } from '../../engine/run/landing/commits.js';
 import { Run } from '../../engine/run/run.js';
 import type { Plan } from '../../engine/run/start.js';
 import { oneLine } from '../../engine/system/text.js';
@@ -20,11 +20,6 @@ const MERGE_WAIT_MS = 10 * 60_000;
 const MAX_SQUASH_CANDIDATES = 100;
 const MAX_SQUASH_PATHS = 50;
 const PLAIN_DIFF = ['-p', '-U0', '--no-ext-diff', '--no-textconv', '--no-color', '--no-renames'];
-
-export const treeOf = async (repository: string, commit: string): Promise<string | undefined> => {
-  const { ok, stdout } = await tryGit(repository, ['rev-parse', '--verify', `${commit}^{tree}`]);
-  return ok ? stdout.trim() : undefined;
-};
 
 async function patchIds(repository: string, patches: string): Promise<string[]> {
   const lines = patches ? await git(repository, ['patch-id', '--stable'], { input: `${patches}\n` }) : '';
@@ -69,13 +64,9 @@ async function buildOn(
   const run = new Run(folder, measurers);
   await untilFree(run, MERGE_WAIT_MS);
   const unlock = run.trail.lock();
-  const { commit, conflict = '' } = await mergeAside(
-    repository,
-    run.trail.workFolder,
-    head,
-    tip,
-    `Merge ${branch}`,
-  ).finally(unlock);
+  const { commit, conflict = '' } = await mergeAside(repository, run.trail.workFolder, head, tip, branch).finally(
+    unlock,
+  );
   if (!commit) return afresh(`no longer merges with your branch (${oneLine(conflict, 300)}), and was left as it is`);
   const addsNothing = (await treeOf(repository, commit)) === (await treeOf(repository, head));
   return addsNothing ? afresh('was squash-merged, or rebased in') : on(commit, ', brought up to date');
