@@ -40,7 +40,7 @@ async function notify(schedule: Schedule, served: SlotReport, signal: AbortSigna
   const result = await runCommand(schedule.notify, {
     cwd: existsSync(project) ? project : kaizenHome(),
     env: { ...agentEnvironment(), ...daemonVariables(), KAIZEN_REPORT: report && existsSync(report) ? report : '' },
-    input: toJson({ ...about, schedule: { id, outcome, message, notes, failures, paused } }),
+    input: toJson({ ...about, schedule: { id, outcome, message, notes, failures, paused }, request: served.request }),
     timeoutMs: NOTIFY_TIMEOUT_MS,
     signal,
   });

@@ -42,6 +42,8 @@ export const runFields = {
   ...measureFields,
   budget: field.number('Iterations; 0: no limit'),
   patience: field.number('Misses in a row'),
+  lookahead: field.number('Iterations a small step may stand'),
+  behaviour: field.text('same or any'),
   keep_going: field.flag('Then the next hot spot'),
   until: field.text('Ends by HH:MM'),
   goal: field.text("The person's wish"),
@@ -93,7 +95,24 @@ export const read = {
   limit: field.number('Lines'),
 };
 
-export const merge = { run_id: latest, force: field.flag('Ask the person to take a flagged run') };
+export const merge = {
+  run_id: latest,
+  pick: z
+    .preprocess((value) => (Array.isArray(value) || typeof value === 'number' ? String(value) : value), z.string())
+    .optional()
+    .describe('Only these iterations, as 1,3'),
+  force: field.flag('Ask the person to take a flagged run'),
+};
+
+/** Where a pull request goes. */
+export const destinationFields = {
+  remote: field.text('Default: origin'),
+  base: field.text('Branch to merge into'),
+  draft: field.flag('As a draft'),
+  forge: field.text('github, gitlab or gitea'),
+};
+
+export const pr = { ...merge, ...destinationFields };
 
 export const stop = { run_id: latest };
 
@@ -104,6 +123,7 @@ export type SteerInput = Input<typeof steer>;
 export type StatusInput = Input<typeof status>;
 export type ReadInput = Input<typeof read>;
 export type MergeInput = Input<typeof merge>;
+export type PrInput = Input<typeof pr>;
 
 export const measure = {
   ...measureFields,
@@ -143,7 +163,8 @@ export const schedule = {
   tz: field.text('Time zone'),
   until: runFields.until,
   notify: field.text('Command that gets the summary'),
+  pr: field.flag('Keep one pull request up to date'),
 };
 
 export type HistoryInput = Input<typeof history>;
-export type ScheduleInput = Input<typeof schedule>;
+export type ScheduleInput = Input<typeof schedule & typeof destinationFields>;

@@ -82,6 +82,14 @@ export const TOOLS = [
     load: async () => (await import('./handlers/merge.js')).merge,
   }),
   defineTool({
+    name: 'kaizen_pr',
+    description: 'Push an ended run and open or update its pull request, only when the person asks.',
+    annotations: { readOnlyHint: false, idempotentHint: true },
+    input: inputs.pr,
+    output: { status: z.string(), outcome: z.string().optional() },
+    load: async () => (await import('./handlers/merge.js')).pr,
+  }),
+  defineTool({
     name: 'kaizen_measure',
     description: 'Run the measurer on the files as they are: KPIs and hot spots.',
     // Kaizen changes nothing, but the measurer may be any command.
@@ -117,10 +125,10 @@ export const TOOLS = [
   }),
   defineTool({
     name: 'kaizen_schedule',
-    description: "Manage the daemon's unattended runs. add also takes kaizen_start's arguments.",
+    description: "Manage the daemon's unattended runs. add also takes kaizen_start's and kaizen_pr's arguments.",
     annotations: { readOnlyHint: false, destructiveHint: true },
     input: inputs.schedule,
-    unlisted: inputs.runFields,
+    unlisted: { ...inputs.runFields, ...inputs.destinationFields },
     output: { schedule: anObject.optional(), schedules: z.array(anObject).optional() },
     load: async () => (await import('./handlers/schedule.js')).schedule,
   }),

@@ -8,9 +8,13 @@ const isLoopback = ({ hostname }: URL) => /^(localhost|127(\.\d+){3}|\[::1\])$/.
  * Node's own fetch ignores HTTPS_PROXY, and gives up on a reply after five minutes, which a local model can need.
  * Each call has its own timeout.
  */
-export function modelFetch(url: URL): typeof fetch {
+export function dispatcherFor(url: URL) {
   const options = { headersTimeout: 0, bodyTimeout: 0 };
-  const dispatcher = isLoopback(url) ? new Agent(options) : new EnvHttpProxyAgent(options);
+  return isLoopback(url) ? new Agent(options) : new EnvHttpProxyAgent(options);
+}
+
+export function modelFetch(url: URL): typeof fetch {
+  const dispatcher = dispatcherFor(url);
   const send: typeof undiciFetch = (input, init) => undiciFetch(input, { ...init, dispatcher });
   return send as unknown as typeof fetch;
 }

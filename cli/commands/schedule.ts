@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { handledBy, withRunFlags } from '../command.js';
+import { withDestinationFlags } from './teams.js';
 
 const schedules = () => import('../handlers/schedule.js');
 const daemons = () => import('../handlers/daemon.js');
@@ -26,8 +27,9 @@ export function addScheduleCommands(program: Command): void {
     .option('--cron <expression>', 'five fields, or six with seconds first')
     .option('--tz <zone>', "a time zone such as Europe/Berlin (default: this machine's)")
     .option('--notify <cmd>', "gets each run's summary as JSON on stdin")
+    .option('--pr', "start from the remote's branch, and keep one pull request up to date")
     .addHelpText('after', EXAMPLES);
-  handledBy(withRunFlags(add), async () => (await schedules()).add);
+  handledBy(withRunFlags(withDestinationFlags(add)), async () => (await schedules()).add);
   const list = schedule.command('list').description("show every project's schedules, their next time and last result");
   handledBy(list, async () => (await schedules()).list);
   for (const verb of Object.keys(BY_ID) as (keyof typeof BY_ID)[])

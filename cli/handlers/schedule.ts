@@ -27,12 +27,13 @@ function linesOf(result: SlotResult, zone: string): string[] {
 }
 
 function describe(schedule: ScheduleView): string {
-  const { project, when, last_result: last, last_run: tried, timezone, problem } = schedule;
+  const { project, when, last_result: last, last_run: tried, timezone, problem, pr } = schedule;
   const facts: Record<string, string[]> = problem
     ? { Project: [project || 'unknown'], Broken: [problem.message], Fix: [problem.fix] }
     : {
         Project: [project],
         When: [when],
+        Request: pr ? [`into ${pr.base ?? 'the default branch'} of ${pr.remote}`] : [],
         Next: [nextOf(schedule)],
         Last: last ? linesOf(last, timezone) : ['no run yet'],
         Before: tried && tried !== last ? linesOf(tried, timezone) : [],

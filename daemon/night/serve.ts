@@ -1,10 +1,14 @@
 // Runs one slot of a schedule. After a kill it is called again, and resumes the run that it had started.
 
 import { existsSync } from 'node:fs';
-import { KaizenError } from '../../engine/errors.js';
+import { explain, KaizenError } from '../../engine/errors.js';
 import type { Summary } from '../../engine/index.js';
 import { findProject, nextCommands, outcomeOf, Run, summaryOf, untilFree } from '../../engine/index.js';
+import { redact } from '../../engine/system/environment.js';
 import { oneLine } from '../../engine/system/text.js';
+import { describeRequest, type Requested, requestRun } from '../../wiring/requests/index.js';
+import type { Destination } from '../../wiring/requests/options.js';
+import { startOfSeries } from '../../wiring/requests/series.js';
 import { type RunWithAgent, startRun, withAgent, work } from '../../wiring/runs.js';
 import { planOf } from '../../wiring/schedules/checks.js';
 import { convergedIn, filesHash, settingsHash } from '../../wiring/schedules/converged.js';
@@ -17,6 +21,7 @@ export interface SlotReport extends Pick<SlotResult, 'outcome' | 'message' | 'ru
   notes?: string[];
   summary?: Summary;
   error?: Summary['error'];
+  request?: Requested;
 }
 
 /** Long enough for the process of a daemon that was just killed to be gone. */
@@ -74,8 +79,7 @@ async function resumeOrSkip(run: Run, claim: Claim, follow: (run: Run) => void):
   return { ...served, notes: ['It was interrupted, and resumed.'] };
 }
 
-/** Starts, resumes or skips the slot's run. `follow` is called with the run before any work on it. */
-export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<SlotReport> {
+async function runOfSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<SlotReport> {
   if (!existsSync(schedule.cwd)) {
     const fix = `If the project has moved or gone: kaizen schedule remove ${schedule.id}`;
     throw new KaizenError('usage', `there is no folder ${schedule.cwd}`, fix);
@@ -87,11 +91,39 @@ export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: 
     return notRun('missed', `No run had begun by ${schedule.timing.until}.`);
 
   const plan = planOf(schedule);
-  const start = await startingPointFor(plan);
-  const converged = await convergedIn(plan, start);
+  const { head, notes, ...start } = schedule.pr
+    ? await startOfSeries(plan.project, `kaizen/${schedule.id}`, schedule.pr)
+    : await startingPointFor(plan);
+  const converged = await convergedIn(plan, start.base?.commit ?? head);
   if (converged) return notRun('skipped', `It converged in ${converged}, and nothing has changed since.`, converged);
-  const opened = await startRun(schedule.cwd, schedule.options, { base: start.base, schedule: schedule.id });
-  writeScheduleRecord(opened.run.folder, { slot: claim.slot, head: start.head, recipe: settingsHash(plan) });
+  const opened = await startRun(schedule.cwd, schedule.options, { ...start, schedule: schedule.id });
+  writeScheduleRecord(opened.run.folder, { slot: claim.slot, head, recipe: settingsHash(plan) });
   follow(opened.run);
-  return finishRun(opened, claim, start.notes);
+  return finishRun(opened, claim, notes);
+}
+
+/** A flagged run's other commits go into the request too. */
+async function withRequest(served: SlotReport, destination: Destination): Promise<SlotReport> {
+  const { summary, notes = [] } = served;
+  const pick = summary?.kept.flatMap(({ iteration, flagged }) => (flagged ? [] : iteration)) ?? [];
+  if (!summary || summary.status === 'paused' || pick.length === 0) return served;
+  const run = new Run(summary.trail, measurers);
+  try {
+    const request = await requestRun(run, {
+      ...destination,
+      pick: pick.length < summary.kept.length ? pick : undefined,
+    });
+    return { ...served, request, notes: [...notes, describeRequest(request, run)] };
+  } catch (thrown) {
+    const { code, message, fix } = explain(thrown);
+    const error = { code, message: redact(message), fix };
+    const failure = `${served.message} But its pull request failed: ${oneLine(error.message, 400)}`;
+    return { ...served, outcome: 'failed', message: failure, error, notes: [...notes, ...(fix ? [fix] : [])] };
+  }
+}
+
+/** Starts, resumes or skips the slot's run. `follow` is called with the run before any work on it. */
+export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<SlotReport> {
+  const served = await runOfSlot(schedule, claim, follow);
+  return schedule.pr ? withRequest(served, schedule.pr) : served;
 }

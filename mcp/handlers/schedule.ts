@@ -1,6 +1,7 @@
 import { KaizenError } from '../../engine/errors.js';
 import { redact } from '../../engine/system/environment.js';
 import { oneLine } from '../../engine/system/text.js';
+import { parseDestination } from '../../wiring/requests/options.js';
 import * as schedules from '../../wiring/schedules/index.js';
 import { showTime } from '../../wiring/schedules/wall-clock.js';
 import type { Call, Reply } from '../call.js';
@@ -20,7 +21,7 @@ const BY_ID = {
 
 /** A schedule without its stored commands: the model should not see those of other projects. */
 function shortView(view: schedules.ScheduleView) {
-  const { id, project, profile, status, when, next_at, paused, problem, last_result: last } = view;
+  const { id, project, profile, status, when, next_at, timezone, paused, problem, last_result: last } = view;
   const last_result = last && {
     at: last.at,
     outcome: last.outcome,
@@ -34,6 +35,7 @@ function shortView(view: schedules.ScheduleView) {
     status,
     when,
     next_at,
+    timezone,
     paused: paused ? shortText(paused.reason) : undefined,
     problem,
     last_result,
@@ -48,7 +50,7 @@ function line(view: schedules.ScheduleView) {
   const facts = [
     when,
     paused ? `paused: ${shortText(paused.reason)}` : status,
-    next_at && `next ${showTime(next_at, timezone)}`,
+    status !== 'due' && next_at && `next ${showTime(next_at, timezone)}`,
     last ? `last ${last.outcome}: ${shortText(last.message)}` : 'no run yet',
   ];
   return `${id} in ${project}: ${facts.filter(Boolean).join('; ')}`;
@@ -72,8 +74,18 @@ async function list(): Promise<Reply> {
   return reply(lines, { schedules: shown.map(shortView), daemon_pid }, [...warnings, ...more]);
 }
 
-async function add({ every, at, cron, tz, until, notify, ...flags }: ScheduleInput, call: Call): Promise<Reply> {
-  const request = { ...runOptionsOf(call.cwd, flags), every, at, cron, tz, until, notify };
+async function add({ every, at, cron, tz, until, notify, pr, ...flags }: ScheduleInput, call: Call): Promise<Reply> {
+  const request = {
+    ...runOptionsOf(call.cwd, flags),
+    ...parseDestination(flags),
+    every,
+    at,
+    cron,
+    tz,
+    until,
+    notify,
+    pr,
+  };
   const added = await startOrJoin(call, ['schedule', request], () => schedules.addSchedule(call.cwd, request));
   if (!added) return stillWorking('kaizen_schedule', 'The schedule is still being checked.');
   return reply([`Scheduled ${line(added.schedule)}`], { schedule: shortView(added.schedule) }, added.warnings);

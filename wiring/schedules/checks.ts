@@ -7,15 +7,18 @@ import { formatDiagnostic, type Profile } from '../../engine/profile/index.js';
 import { checkMeasurable, withScopeFound } from '../../engine/run/preflight.js';
 import { lastLines, plural } from '../../engine/system/text.js';
 import { runsFolder } from '../../engine/trail/runs.js';
-import { committedFiles, liveFiles, originOf } from '../../engine/workspace/project.js';
+import { committedFiles, findProject, liveFiles, originOf } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { isPaid, openAgent } from '../agent.js';
 import { type Config, daemonVariables, environmentFile } from '../config.js';
+import { howToLogIn, tokenFor } from '../requests/connection.js';
+import { type Destination, parseDestination } from '../requests/options.js';
+import { Remote, upstreamOf } from '../requests/remote.js';
 import { checkHasEnd, planRun, type RunPlan } from '../runs.js';
 import { measurers } from '../toolkit.js';
 import type { Schedule } from './records.js';
 
-type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify'>;
+type Subject = Pick<Schedule, 'cwd' | 'options' | 'timing' | 'notify' | 'pr'>;
 
 const SHELL_TIMEOUT_MS = 30_000;
 
@@ -80,6 +83,38 @@ async function checkCommand(what: string, command: string, cwd: string): Promise
   return found.exitCode === 0 ? [] : [`${what} starts with "${program}", which is not found from ${cwd}.`];
 }
 
+/** Fixed now, so that the branch which the user happens to be on at night does not matter. */
+export async function destinationFor(cwd: string, request: Destination & { pr?: boolean }) {
+  const given = parseDestination(request);
+  const [stray] = Object.keys(given);
+  if (!request.pr && stray)
+    throw new KaizenError('usage', `--${stray.replace('Url', '-url')} goes with --pr`, 'Add --pr.');
+  if (!request.pr) return undefined;
+  const project = findProject(cwd);
+  const upstream = await upstreamOf(project, (await originOf(project)).branch);
+  const destination = (given.remote ?? upstream.remote) === upstream.remote ? { ...upstream, ...given } : given;
+  return { ...destination, remote: (await Remote.open(project, destination)).name };
+}
+
+/** It uses no network. */
+async function checkDestination(project: string, destination: Destination, isInPlace: boolean): Promise<string[]> {
+  if (isInPlace)
+    throw new KaizenError(
+      'usage',
+      'a run in place has no branch to push',
+      'Leave out --pr, or let it work in a worktree.',
+    );
+  const { location } = await Remote.open(project, destination);
+  const { HOME, PATH, XDG_CONFIG_HOME } = process.env;
+  if (await tokenFor(location, { HOME, PATH, XDG_CONFIG_HOME, ...daemonVariables() })) return [];
+  const here = await tokenFor(location);
+  return [
+    here
+      ? `${here.source} is set here, but a daemon that runs as a service will not see it. Put it in ${environmentFile()}.`
+      : `There is no token for ${location.forge.name}. ${howToLogIn(location)} The daemon reads ${environmentFile()}.`,
+  ];
+}
+
 /** Throws what would keep every run from starting, and returns what else the user should know. It spends nothing. */
 export async function checkSchedule(subject: Subject): Promise<{ plan: RunPlan; warnings: string[] }> {
   const plan = planOf(subject);
@@ -92,6 +127,7 @@ export async function checkSchedule(subject: Subject): Promise<{ plan: RunPlan; 
   await checkMeasurable({ ...plan, profile }, runsFolder(project, plan.user), measurers);
   const warnings = [...(loaded?.warnings.map(formatDiagnostic) ?? []), ...plan.warnings, ...notes];
   warnings.push(...(await checkAgent(agent, profile, config)));
+  if (subject.pr) warnings.push(...(await checkDestination(project, subject.pr, isInPlace)));
 
   const guards = profile.guards === 'auto' ? [] : profile.guards;
   const commands: [string, string | undefined][] = [

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Profile } from '../../engine/profile/index.js';
+import { treeOf } from '../../engine/run/landing/commits.js';
 import { entryAt, sha256 } from '../../engine/system/files.js';
 import { packageVersion } from '../../engine/system/package.js';
 import { pinsFor } from '../../engine/trail/pins.js';
@@ -7,7 +8,6 @@ import { liveFiles } from '../../engine/workspace/project.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import type { RunPlan } from '../runs.js';
 import { earlierRuns } from './earlier.js';
-import { type StartingPoint, treeOf } from './starting-point.js';
 
 /** A hash of everything, other than the project's code, that affects what a run can find. */
 export const settingsHash = ({ profile, agent, candidates, loaded, goal, keep_going }: RunPlan): string =>
@@ -38,13 +38,12 @@ const changesWithoutCode = ({ kpis, initial_state }: Profile): boolean =>
   initial_state.sources.some(({ type }) => type === 'session_transcripts' || type === 'memory');
 
 /** The id of the last scheduled run, if it converged and neither the code nor the settings have changed since. */
-export async function convergedIn(plan: RunPlan, { base, head }: StartingPoint): Promise<string | undefined> {
+export async function convergedIn(plan: RunPlan, start: string | undefined): Promise<string | undefined> {
   const last = earlierRuns(plan).next().value;
   if (!last || changesWithoutCode(plan.profile) || last.scheduled.recipe !== settingsHash(plan)) return undefined;
   const { run_id, convergence_reason: reason, head_commit, adversarial_review } = last.summary;
   if ((reason !== 'patience_exceeded' && reason !== 'target_reached') || adversarial_review === 'flagged')
     return undefined;
-  const start = base?.commit ?? head;
   const [then, now] =
     start && head_commit
       ? [await treeOf(plan.project, head_commit), await treeOf(plan.project, start)]

@@ -6,14 +6,15 @@ import { outcomeOf } from '../../engine/trail/report.js';
 import { readSummary, runsFolder } from '../../engine/trail/runs.js';
 import { realFolder } from '../../engine/workspace/project.js';
 import { parseRunOptions, type RunOptions } from '../options.js';
+import type { Destination } from '../requests/options.js';
 import type { Schedule, SlotResult } from './records.js';
 import { claim, markServed, nextSlot, wasTried } from './state.js';
 import { type BrokenSchedule, changeSchedules, daemonPid, readSchedules } from './store.js';
 import { describeTiming, parseTiming, type When } from './timing.js';
 import { iso } from './wall-clock.js';
 
-/** The flags of `kaizen schedule add`, in camel case: those of a run, when to run, and whom to tell. */
-export type ScheduleRequest = RunOptions & When & { notify?: string };
+/** The flags of `kaizen schedule add`, in camel case: those of a run, when to run, and who gets the result. */
+export type ScheduleRequest = RunOptions & When & Destination & { notify?: string; pr?: boolean };
 
 export interface ScheduleView extends Pick<Schedule, 'id' | 'project' | 'profile' | 'options' | 'paused' | 'failures'> {
   /** `due`: a slot, or an interrupted run, waits for the daemon. */
@@ -26,7 +27,9 @@ export interface ScheduleView extends Pick<Schedule, 'id' | 'project' | 'profile
   timezone: string;
   until: string | null;
   notify: string | null;
-  /** `null` while it is paused. */
+  /** Where its pull request goes, if it has one. */
+  pr: Destination | null;
+  /** In the past while a slot waits for the daemon, and `null` while it is paused. */
   next_at: string | null;
   last_result: SlotResult | null;
   /** The last result that is not of a skipped or missed slot. */
@@ -59,13 +62,14 @@ function viewOf(schedule: Schedule): ScheduleView {
   const { id, project, profile, options, paused, failures, timing, current } = schedule;
   const results = upToDate(schedule);
   const now = Date.now();
-  const next = nextSlot(schedule, now);
+  const isRunning = current?.daemon !== undefined && current.daemon === daemonPid();
+  const next = current && !isRunning && !paused ? Date.parse(current.slot) : nextSlot(schedule, now);
   const idle = paused ? 'paused' : current || (next ?? Number.POSITIVE_INFINITY) <= now ? 'due' : 'scheduled';
   return {
     id,
     project,
     profile,
-    status: current?.daemon !== undefined && current.daemon === daemonPid() ? 'running' : idle,
+    status: isRunning ? 'running' : idle,
     when: describeTiming(timing),
     cron: timing.cron,
     timezone: timing.timezone,
@@ -76,6 +80,7 @@ function viewOf(schedule: Schedule): ScheduleView {
     failures,
     paused,
     notify: schedule.notify ?? null,
+    pr: schedule.pr ?? null,
     options,
   };
 }
@@ -83,7 +88,7 @@ function viewOf(schedule: Schedule): ScheduleView {
 function brokenView({ id, project, profile, problem }: BrokenSchedule): ScheduleView {
   const timing = { when: 'never', cron: '', timezone: '', until: null, next_at: null };
   const past = { last_result: null, last_run: null, failures: 0, paused: null };
-  return { id, project, profile, status: 'broken', problem, ...timing, ...past, notify: null, options: {} };
+  return { id, project, profile, status: 'broken', problem, ...timing, ...past, notify: null, pr: null, options: {} };
 }
 
 const aboutDaemon = (): string[] => (daemonPid() ? [] : [NO_DAEMON]);
@@ -115,8 +120,9 @@ export async function addSchedule(cwd: string, request: ScheduleRequest): Promis
   const { timing, warnings: aboutTiming } = parseTiming(request, Date.now());
   const notify = request.notify?.trim();
   if (notify === '') throw new KaizenError('usage', '--notify is empty', 'Give a command, or leave the flag out.');
-  const subject = { cwd: realFolder(cwd), options, timing, notify };
-  const { plan, warnings } = await (await import('./checks.js')).checkSchedule(subject);
+  const { checkSchedule, destinationFor } = await import('./checks.js');
+  const subject = { cwd: realFolder(cwd), options, timing, notify, pr: await destinationFor(cwd, request) };
+  const { plan, warnings } = await checkSchedule(subject);
   const { project } = plan;
   const profile = plan.profile.name;
   const id = `${profile}-${sha256(JSON.stringify(subject)).slice(0, 6)}`;

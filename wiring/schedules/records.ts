@@ -1,6 +1,7 @@
 // A slot is one time at which a schedule is due. The daemon claims a slot, runs it, and stores its result.
 import { z } from 'zod';
 import { runOptionsSchema } from '../options.js';
+import { destinationSchema } from '../requests/options.js';
 
 const instant = z.iso.datetime();
 
@@ -42,6 +43,8 @@ export const scheduleSchema = z.looseObject({
   options: runOptionsSchema,
   timing: timingSchema,
   notify: z.string().optional(),
+  /** Where its one pull request goes. */
+  pr: destinationSchema.optional(),
   created_at: instant,
   /**
    * Recent times up to which every slot has been handled. Several are kept, in case the clock was wrong for the latest.

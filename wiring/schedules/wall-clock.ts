@@ -40,9 +40,9 @@ export function nextOnClock(time: string, instant: number, zone: string): number
 
 export const iso = (instant: number): string => new Date(instant).toISOString();
 
-/** Such as `Tue 2027-03-02 02:00`, with seconds where there are any. */
+/** Such as `Tue 2027-03-02 02:00 Europe/Berlin`, with seconds where there are any. */
 export function showTime(instant: string, zone: string): string {
   const wall = new Date(toWall(Date.parse(instant), zone));
   const [date, time = ''] = wall.toISOString().split('T');
-  return `${wall.toUTCString().slice(0, 3)} ${date} ${time.slice(0, 8).replace(/:00$/, '')}`;
+  return `${wall.toUTCString().slice(0, 3)} ${date} ${time.slice(0, 8).replace(/:00$/, '')} ${zone}`;
 }
