@@ -36,7 +36,7 @@ export const NO_MODEL: AgentReply = {
 export const NO_RULES =
   'this profile has no rule-based proposer. Name an agent with --agent claude, anthropic or openai, or a program with --agent-command';
 
-/** No model, key or network: a profile's rule-based proposer, and the engine's own analysis. */
+/** No model, key or network: a search of the profile's knobs or its rule-based proposer, and the engine's own analysis. */
 export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefined): Agent {
   let offered = { iteration: 0, ids: new Set<string>() };
 
@@ -66,6 +66,13 @@ export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefine
     name: 'builtin',
     async reply(task, context) {
       if (task.kind !== 'propose') return NO_MODEL;
+      const { state, workspace, candidate } = context;
+      const { knobs } = state.profile;
+      if (knobs) {
+        const { proposeSetting } = await import('./knobs/index.js');
+        const { root } = await context.alone(() => workspace.current());
+        return { outcome: 'proposed', proposal: proposeSetting(state, knobs, root, candidate) };
+      }
       if (!loadRules) return { outcome: 'declined', reason: NO_RULES };
       const rules = await loadRules();
       // Candidates take turns, so that each can avoid what the others proposed.

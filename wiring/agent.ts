@@ -103,6 +103,6 @@ export async function openAgent(choice: AgentChoice, profile: Profile, config: C
     return { agent: commandAgent(command, (config.agent_timeout ?? TIMEOUT_SECONDS.command) * 1000), warnings: unseen };
   const rules = rulesFor(profile);
   // Where a person reports the values, they may also supply the change.
-  const isIdle = !rules && reportedKpis(profile).length === 0;
+  const isIdle = !rules && !profile.knobs && reportedKpis(profile).length === 0;
   return { agent: builtinAgent(rules), warnings: isIdle ? [`Nothing will be proposed: ${NO_RULES}.`] : [] };
 }

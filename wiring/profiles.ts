@@ -1,4 +1,5 @@
 import { explain } from '../engine/errors.js';
+import { filesIn } from '../engine/knobs/setting.js';
 import { sourceOf } from '../engine/measure/builtin.js';
 import {
   formatDiagnostic,
@@ -9,8 +10,10 @@ import {
   parseProfile,
   placeWarnings,
 } from '../engine/profile/index.js';
+import { checkKnobs } from '../engine/run/knobs.js';
 import { readBytes } from '../engine/system/files.js';
 import { kpiLine } from '../engine/tasks/brief.js';
+import { knobLine } from '../engine/tasks/knobs.js';
 import { adapted, measurers } from './toolkit.js';
 
 export interface Validation {
@@ -23,10 +26,11 @@ export interface Validation {
 
 /** Checks a profile's syntax, whether this kaizen can measure it, and whether its settings can work in this project. */
 export function validateSource(source: Buffer | string, file: string, project: string): Validation {
-  const { profile, diagnostics } = parseProfile(source, file);
+  const { profile, written, diagnostics } = parseProfile(source, file);
   const of = (severity: string) => diagnostics.filter((each) => each.severity === severity).map(formatDiagnostic);
   const [errors, warnings] = [of('error'), of('warning')];
   if (!profile) return { file, valid: false, errors, warnings };
+  errors.push(...checkKnobs(profile, filesIn(project), { file, written }).errors);
   try {
     const run = adapted(profile, project);
     warnings.push(...run.warnings.map((warning) => `${file}: ${warning}`));
@@ -86,6 +90,7 @@ export function describeProfile(profile: Profile): string {
     '',
     'KPIs:',
     ...profile.kpis.map(kpiLine),
+    ...(profile.knobs ? ['', 'Knobs:', ...profile.knobs.map(knobLine)] : []),
     '',
     ...lines,
   ].join('\n');

@@ -18,8 +18,7 @@ function faultIn(knob: Knob, { before, after }: FileChange): string | undefined 
 export const knobValues: Check = {
   name: 'knob_values',
   stage: 'proposed',
-  run({ changes, bounds }) {
-    const { knobs = [] } = bounds as { knobs?: Knob[] };
+  run({ changes, bounds: { knobs = [] } }) {
     const faults = knobs.flatMap((knob) =>
       changes.filter(({ path }) => path === knob.file).map((change) => faultIn(knob, change)),
     );

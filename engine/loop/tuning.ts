@@ -16,7 +16,7 @@ export interface TriedSetting {
 
 /** The parts of an iteration that say what became of its candidates. */
 interface Tried {
-  candidates: readonly (Candidate & { setting?: Setting })[];
+  candidates: readonly Candidate[];
   firstTrials: Record<number, Evidence>;
   chosen?: number;
   evidence?: Evidence;
@@ -36,9 +36,5 @@ export function settingsTriedIn({ candidates, firstTrials, chosen = 0, evidence 
 }
 
 /** Whether the builtin search has run out of settings. Asking it again would change nothing. */
-export const hasTriedAll = (run: {
-  profile: Profile & { knobs?: unknown };
-  agent: AgentChoice;
-  iteration?: Tried;
-}): boolean =>
+export const hasTriedAll = (run: { profile: Profile; agent: AgentChoice; iteration?: Tried }): boolean =>
   Boolean(run.profile.knobs) && run.agent.name === 'builtin' && run.iteration?.decision?.reason === 'no_proposal';

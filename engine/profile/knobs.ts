@@ -87,7 +87,7 @@ function valuesFault({ min, max, scale, choices }: Written): Fault | undefined {
 
 const writtenKnob = knobFields.superRefine((knob, context) => {
   for (const [key, message] of [placeFault(knob), valuesFault(knob)].filter((fault) => fault !== undefined))
-    context.addIssue({ code: 'custom', path: [key], input: knob[key] ?? null, message });
+    context.addIssue({ code: 'custom', path: [key], input: knob[key], message });
 });
 
 export const knobsField = list(writtenKnob)

@@ -5,7 +5,7 @@ import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:pat
 import { KaizenError, messageOf } from '../errors.js';
 import { decodeText, nearest } from '../system/text.js';
 import { type Diagnostic, formatDiagnostic, isError, quoted } from './diagnostics.js';
-import { MOST_BYTES, parseProfile } from './parse.js';
+import { MOST_BYTES, parseProfile, type Written } from './parse.js';
 import type { Profile } from './profile.js';
 
 const FILE_NAME = 'PROFILE.md';
@@ -28,6 +28,7 @@ export interface LoadedProfile {
   /** SHA-256 of the file's bytes, in hex. */
   hash: string;
   warnings: Diagnostic[];
+  written?: Written;
 }
 
 type Location = Pick<LoadedProfile, 'file' | 'origin'>;
@@ -117,10 +118,10 @@ export function loadProfile(nameOrPath: string, places: ProfilePlaces): LoadedPr
   const bytes = readBytes(file);
   const nearby = relative(places.cwd, file);
   const shown = nearby.startsWith('..') || isAbsolute(nearby) ? file : nearby;
-  const { profile, diagnostics } = parseProfile(bytes, shown);
+  const { profile, written, diagnostics } = parseProfile(bytes, shown);
   if (profile) {
     const warnings = [...diagnostics, ...placeWarnings(profile.name, { file, shown, origin }, bytes)];
-    return { profile, file, origin, hash: createHash('sha256').update(bytes).digest('hex'), warnings };
+    return { profile, file, origin, hash: createHash('sha256').update(bytes).digest('hex'), warnings, written };
   }
   // A misspelt key is often why a required one is missing.
   const warnings = diagnostics.filter((each) => !isError(each)).map(formatDiagnostic);

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeText } from '../system/text.js';
-import { type Diagnostic, isError, type Remark } from './diagnostics.js';
+import { type Diagnostic, isError, type Position, type Remark } from './diagnostics.js';
 import { isMapping } from './fields.js';
 import { readYaml } from './front-matter.js';
 import type { GuidedPhase, Profile } from './profile.js';
@@ -12,8 +12,16 @@ export const MOST_BYTES = 1024 * 1024;
 const MOST_FRONT_MATTER = 128 * 1024;
 const MOST_DIAGNOSTICS = 200;
 
+/** What a resolved profile no longer shows. */
+export interface Written {
+  /** It sets its own patience. */
+  patience: boolean;
+  knobs: Position[];
+}
+
 interface Reading {
   profile?: Profile;
+  written?: Written;
   remarks: Remark[];
 }
 
@@ -22,13 +30,16 @@ const refusal = (line: number, message: string): Reading => ({
 });
 
 /** Reads a PROFILE.md. There is a profile unless a diagnostic is an error. `file` only labels the diagnostics. */
-export function parseProfile(source: Buffer | string, file: string): { profile?: Profile; diagnostics: Diagnostic[] } {
-  const { profile, remarks } = read(source);
+export function parseProfile(
+  source: Buffer | string,
+  file: string,
+): Omit<Reading, 'remarks'> & { diagnostics: Diagnostic[] } {
+  const { remarks, ...reading } = read(source);
   const diagnostics = remarks
     .slice(0, MOST_DIAGNOSTICS)
     .map((remark) => ({ ...remark, file }))
     .sort((a, b) => a.line - b.line || a.column - b.column);
-  return profile ? { profile, diagnostics } : { diagnostics };
+  return { ...reading, diagnostics };
 }
 
 function read(source: Buffer | string): Reading {
@@ -52,8 +63,8 @@ function read(source: Buffer | string): Reading {
     .slice(first + 1, last)
     .join('\n')
     .replaceAll('\u00a0', ' ');
-  const { profile, remarks } = readSettings(`${settings}\n`, first + 1, lines.slice(last + 1));
-  return { profile, remarks: [...encodingDoubts(source, lines), ...remarks] };
+  const reading = readSettings(`${settings}\n`, first + 1, lines.slice(last + 1));
+  return { ...reading, remarks: [...encodingDoubts(source, lines), ...reading.remarks] };
 }
 
 /** What is not Unicode is read as Windows-1252. Another code page, or damaged UTF-8, then shows as runs of accents. */
@@ -77,7 +88,11 @@ function readSettings(source: string, linesAbove: number, body: string[]): Readi
   for (const finding of findings.slice(0, MOST_DIAGNOSTICS))
     remarks.push({ severity: finding.severity, ...yaml.locate(finding), message: finding.message });
   if (!values || remarks.some(isError)) return { remarks };
-  return { profile: resolveProfile(values, readGuidance(body)), remarks };
+  const written = {
+    patience: Boolean(Object(data.convergence).patience),
+    knobs: (values.knobs ?? []).map((_, index) => yaml.locate({ path: ['knobs', index], at: 'key' })),
+  };
+  return { profile: resolveProfile(values, readGuidance(body)), written, remarks };
 }
 
 /** The phase that a heading names, as in "MEASURE", "Measure Phase" or "Phase 2: Measure". */

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { type Finding, isError, type KeyPath, quoted } from './diagnostics.js';
-import { asList, isMapping, readFlag } from './fields.js';
+import { asList, isMapping, projectPath, readFlag } from './fields.js';
 import { type FrontMatter, frontMatter } from './schema.js';
 import { unknownKeys } from './unknown-keys.js';
 
@@ -9,13 +9,22 @@ const warning = (path: KeyPath, message: string): Finding => ({ severity: 'warni
 
 /** Everything that is wrong with the front matter, and its values if they can be used. */
 export function validate(data: Record<string, unknown>): { values?: FrontMatter; findings: Finding[] } {
-  const parsed = frontMatter.safeParse(data, { reportInput: true });
+  const parsed = frontMatter.safeParse(withScope(data), { reportInput: true });
   const findings = [
     ...(parsed.success ? idleSettings(parsed.data) : parsed.error.issues.flatMap((issue) => explain(issue, []))),
     ...kpiConflicts(data.kpis),
     ...unknownKeys(data),
   ];
   return findings.some(isError) ? { findings } : { values: parsed.data, findings };
+}
+
+/** The files of a profile's knobs are scope enough. */
+function withScope(data: Record<string, unknown>): Record<string, unknown> {
+  const targets = data.mutation_targets ?? {};
+  if (!data.knobs || !isMapping(targets) || targets.defaults) return data;
+  // A file that cannot be used is reported once, at its knob.
+  const defaults = asList(data.knobs).map((knob) => projectPath.safeParse(Object(knob).file).data ?? '.');
+  return { ...data, mutation_targets: { ...targets, defaults: [...new Set(defaults)] } };
 }
 
 function explain(issue: z.core.$ZodIssue, above: KeyPath): Finding[] {

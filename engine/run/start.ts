@@ -18,11 +18,15 @@ import type { Origin } from '../workspace/project.js';
 import { committedFiles, liveFiles, originOf, uncommittedFiles } from '../workspace/project.js';
 import { checkSandbox } from '../workspace/sandbox.js';
 import { Scope } from '../workspace/scope.js';
+import { type KnobPlan, withKnobsFound, withKnobsInScope } from './knobs.js';
 import type { RunRequest } from './preflight.js';
 import { checkBranchName, checkMeasurable, withScopeFound } from './preflight.js';
 import { Run } from './run.js';
 
-export interface Plan extends RunRequest, Pick<Settings, 'goal' | 'keep_going' | 'until' | 'pr' | 'dead_ends'> {
+export interface Plan
+  extends RunRequest,
+    Pick<KnobPlan, 'hasPatienceFlag'>,
+    Pick<Settings, 'goal' | 'keep_going' | 'until' | 'pr' | 'dead_ends'> {
   loaded?: LoadedProfile;
   agent: AgentChoice;
   candidates: number;
@@ -84,8 +88,11 @@ export async function checkPlan(plan: Plan, builtins: readonly BuiltinMeasurer[]
   const origin = head && { ...head, commit: plan.base?.commit ?? head.commit };
   const files = origin
     ? await committedFiles(project, origin.commit)
-    : await liveFiles(project, Scope.of(plan.profile));
-  const { profile, notes } = await withScopeFound(plan, files, builtins);
+    : await liveFiles(project, Scope.of(withKnobsInScope(plan.profile)));
+  const tuned = withKnobsInScope(await withKnobsFound(plan, files, origin?.commit));
+  const { profile: scoped, notes } = await withScopeFound({ ...plan, profile: tuned }, files, builtins);
+  // A scope that was found replaces the profile's.
+  const profile = withKnobsInScope(scoped);
   const runs = runsFolder(project, plan.user);
   await checkMeasurable({ ...plan, profile }, runs, builtins);
 

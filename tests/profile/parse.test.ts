@@ -10,6 +10,7 @@ const share = (amount) => ({ kind: 'share', amount });
 describe('a valid profile', () => {
   it('gets every default', () => {
     expect(parse(profileText())).toStrictEqual({
+      written: { patience: false, knobs: [] },
       diagnostics: [],
       profile: {
         name: 'speed',
