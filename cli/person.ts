@@ -1,4 +1,5 @@
-import type { Person, Run, Task } from '../engine/index.js';
+import { fateOf, type Person, type Run, type Task } from '../engine/index.js';
+import { plain } from '../engine/system/text.js';
 import { withoutStatusLine } from './activity.js';
 import { changeForm } from './forms/change.js';
 import { Prompts, unlessCancelled } from './forms/prompts.js';
@@ -39,11 +40,12 @@ const FORMS: Partial<Record<Task['kind'], Form>> = {
 };
 
 /** Shows a task and asks for its answer. Cancelling the question pauses the run. */
-export const askInTerminal: Person = (task, run) =>
+export const askInTerminal: Person = (task, run, signal) =>
   withoutStatusLine(async () => {
     const form = FORMS[task.kind];
     if (!form) return undefined;
     say(`\n${paintBrief(task.brief, process.stderr)}\n`);
-    const answer = await unlessCancelled(form(run, new Prompts(run.signal), task));
+    const answer = await unlessCancelled(form(run, new Prompts(signal), task));
+    if (!run.state.tasks.some(({ id }) => id === task.id)) say(`${plain(fateOf(run.folder, task.id))}.`);
     return answer === undefined ? undefined : { answer, via: 'terminal' };
   });

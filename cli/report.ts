@@ -45,6 +45,7 @@ function activity(run: Run): string | undefined {
     state: { tasks, completed },
   } = run;
   if (step === 'ended' || summaryOf(run).waiting_for) return undefined;
+  if (run.state.isPaused) return untestedChangeWarning(run).trim();
   if (run.owner)
     return `Process ${run.owner} is at the step ${step.toUpperCase()}${run.state.stop ? '' : ` of iteration ${completed + 1}`}.`;
   if (!tasks[0]) return `No process is working on it: it was interrupted.${untestedChangeWarning(run)}`;

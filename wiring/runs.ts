@@ -1,10 +1,12 @@
 import { KaizenError, messageOf } from '../engine/errors.js';
 import { changeAgent, openRun, requestStop, untilFree } from '../engine/run/access.js';
 import type { Agent } from '../engine/run/agents.js';
-import { drive, type Person } from '../engine/run/driver.js';
+import { pauseRequest } from '../engine/run/clock.js';
+import { drive, type Person, recordPause } from '../engine/run/driver.js';
 import type { Run } from '../engine/run/run.js';
 import { createRun, type Plan } from '../engine/run/start.js';
 import { wishFrom } from '../engine/run/wishes.js';
+import { writeAtomic } from '../engine/system/files.js';
 import { recoverRuns } from '../engine/trail/runs.js';
 import { chooseAgent, openAgent } from './agent.js';
 import { AGENTS, loadConfig } from './config.js';
@@ -13,8 +15,12 @@ import { noteProject } from './projects.js';
 import { resolveProfile } from './resolve-profile.js';
 import { measurers, placesFor } from './toolkit.js';
 
+export { describeDiscard, discardRun } from '../engine/run/discard.js';
+export { unpause } from '../engine/run/driver.js';
+export { handOver } from '../engine/run/inbox.js';
+
 /** What front ends other than the command line add to a run. */
-export interface Extras extends Pick<Plan, 'base' | 'schedule'> {
+export interface Extras extends Pick<Plan, 'base' | 'schedule' | 'pr' | 'dead_ends'> {
   /** The model that is connected over MCP answers the tasks. */
   connected?: boolean;
 }
@@ -103,6 +109,21 @@ export async function withAgentAfterAnswer(run: Run, options: RunOptions = {}): 
 }
 
 export const work = ({ run, agent }: RunWithAgent, person?: Person): Promise<void> => drive(run, agent, person);
+
+/** Interrupts a run until it is resumed, whichever process has it. False if that process is still at work. */
+export async function pauseRun(run: Run, timeoutMs: number): Promise<boolean> {
+  run.refresh();
+  if (run.step === 'ended')
+    throw new KaizenError(
+      'usage',
+      `the run ${run.id} has ended, so there is nothing to pause`,
+      'Start another with `kaizen run`.',
+    );
+  writeAtomic(pauseRequest(run.folder), '');
+  if (!(await untilFree(run, timeoutMs))) return false;
+  await run.own(async () => recordPause(run));
+  return true;
+}
 
 /** Ends a run, whichever process has it, and keeps its gains. False if that process is still winding it down. */
 export async function stopRun(run: Run, timeoutMs: number): Promise<boolean> {

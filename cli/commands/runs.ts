@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { handledBy, repeatable, withAgentFlags, withRunFlags } from '../command.js';
+import { addTeamCommands } from './teams.js';
 
 const EXAMPLES = `
 Examples:
@@ -22,7 +23,7 @@ export function addRunCommands(program: Command): void {
   const add = (name: string, description: string) => program.command(`${name} [run]`).description(description);
   handledBy(add('status', 'show where a run is'), async () => (await handlers()).status);
   handledBy(
-    withAgentFlags(add('resume', 'continue a run, or print the report of an ended one')),
+    withAgentFlags(add('resume', 'continue a paused or interrupted run, or print the report of an ended one')),
     async () => (await handlers()).resume,
   );
   handledBy(
@@ -42,6 +43,7 @@ export function addRunCommands(program: Command): void {
       .option('--profile', 'find the hot spots'),
     async () => (await import('../handlers/try.js')).tryDraft,
   );
+  handledBy(add('pause', 'interrupt a run, until `kaizen resume`'), async () => (await handlers()).pause);
   handledBy(add('stop', 'end a run, and keep its gains'), async () => (await handlers()).stop);
   handledBy(
     withAnswerFlags(add('approve', 'say yes to what a run waits for, and continue it'))
@@ -56,9 +58,13 @@ export function addRunCommands(program: Command): void {
     ),
     async () => (await handlers()).reject,
   );
+  addTeamCommands(program);
   handledBy(
-    add('merge', "take a run's commits into your branch").option('--force', 'even if the review flagged it'),
-    async () => (await handlers()).merge,
+    add('discard', 'give a run up: end it, and delete its branch; its trail stays').option(
+      '--force',
+      'even if its branch has moved since',
+    ),
+    async () => (await handlers()).discard,
   );
   handledBy(
     add('verify', "measure and guard a run's commits afresh, and check its records"),

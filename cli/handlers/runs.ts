@@ -1,10 +1,9 @@
 import { KaizenError } from '../../engine/errors.js';
-import type { Run, Summary, TaskKind } from '../../engine/index.js';
+import type { Receipt, Run, Summary, TaskKind } from '../../engine/index.js';
 import {
   answerTask,
   fateOf,
   journaledRuns,
-  mergeRun,
   nextCommands,
   openTasks,
   readSummary,
@@ -12,11 +11,20 @@ import {
   summaryOf,
 } from '../../engine/index.js';
 import { listProfiles } from '../../engine/profile/index.js';
-import { columns, oneLine, plural } from '../../engine/system/text.js';
+import { columns, oneLine } from '../../engine/system/text.js';
 import { parseRunOptions } from '../../wiring/options.js';
-import { findRunIn, startRun, stopRun, withAgent, withAgentAfterAnswer } from '../../wiring/runs.js';
+import {
+  describeDiscard,
+  discardRun,
+  findRunIn,
+  handOver,
+  pauseRun,
+  startRun,
+  stopRun,
+  withAgent,
+  withAgentAfterAnswer,
+} from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';
-import { showActivity } from '../activity.js';
 import type { Call } from '../command.js';
 import { runInForeground } from '../foreground.js';
 import { EXIT, paint, print, say, warn } from '../output.js';
@@ -63,18 +71,25 @@ function otherRun({ args }: Call<unknown>, run: Run, fits: (summary: Summary) =>
     .find((summary) => summary?.project === run.project && summary.run_id !== run.id && fits(summary))?.run_id;
 }
 
+const isOpen = ({ status }: Summary): boolean => status === 'running' || status === 'paused';
+
 export async function status(call: Call): Promise<void> {
   report(call, runOf(call), { withWarnings: true });
 }
 
 export async function resume(call: Call): Promise<void> {
   const run = runOf(call);
+  const hadEnded = run.step === 'ended';
   const wasConnected = run.state.agent.name === 'mcp';
   const opened = await withAgent(run, parseRunOptions(call.flags));
   if (wasConnected && opened.agent)
     say(`A connected model began ${run.id}. From here on, its agent is ${run.state.agent.name}.`);
   await runInForeground(call, opened);
   if (run.state.tasks.length > 0) process.exitCode ||= EXIT.paused;
+  if (!hadEnded) return;
+  const open = otherRun(call, run, isOpen);
+  const next = open ? `${open} has not: kaizen resume ${open}` : 'Start another with `kaizen run`.';
+  say(`Nothing was resumed: ${run.id} has ended. ${next}`);
 }
 
 export async function steer(call: Call<{ run?: string }>): Promise<void> {
@@ -85,6 +100,23 @@ export async function steer(call: Call<{ run?: string }>): Promise<void> {
   print(call, { run_id: run.id, wish }, () => `The next brief of ${run.id} will have your wish.${unread}`);
 }
 
+export async function pause(call: Call): Promise<void> {
+  const latest = runOf(call);
+  const open = latest.step === 'ended' && otherRun(call, latest, isOpen);
+  const run = open ? findRunIn(call.cwd, open) : latest;
+  const first = run.state.settings.origin
+    ? ''
+    : ' It works in place, so it first decides on any change that is on trial.';
+  if (run.owner) say(`Asking process ${run.owner} to pause ${run.id}.${first}`);
+  await pauseRun(run, Number.POSITIVE_INFINITY);
+  report(call, run, { withBrief: false });
+}
+
+export async function discard(call: Call<{ force?: boolean }>): Promise<void> {
+  const discarded = await discardRun(runOf(call), call.flags.force ?? false);
+  print(call, discarded, () => describeDiscard(discarded));
+}
+
 export async function stop(call: Call): Promise<void> {
   const run = runOf(call);
   if (run.owner)
@@ -93,7 +125,7 @@ export async function stop(call: Call): Promise<void> {
   const hide = showProgress(run);
   await stopRun(run, Number.POSITIVE_INFINITY).finally(hide);
   report(call, run, { withWarnings: hadEnded });
-  const open = hadEnded && otherRun(call, run, ({ status }) => status === 'running' || status === 'paused');
+  const open = hadEnded && otherRun(call, run, isOpen);
   if (open) say(`That run had ended before. ${open} has not: kaizen stop ${open}`);
 }
 
@@ -133,14 +165,22 @@ export async function answerAndResume(
     const [next = 'kaizen status'] = run.owner ? [] : nextCommands(summary).filter((each) => each.startsWith('kaizen'));
     throw new KaizenError('usage', `the run ${run.id} ${state}`, `Next: ${next}`);
   }
+  const take = (receipt: Receipt) => {
+    if ('reason' in receipt)
+      throw new KaizenError('usage', receipt.reason, 'Answer again; `kaizen status` shows the question.');
+    if (named === undefined && kinds.includes('approve')) say(`This answers ${task.id}: ${task.title}`);
+  };
+  const handed = await handOver(run, task.id, answer, 'cli');
+  if (handed) {
+    take(handed);
+    say('The run goes on where it was asking.');
+    return report(call, run);
+  }
   const opened = await withAgentAfterAnswer(run, parseRunOptions(call.flags));
   await runInForeground(call, opened, async () => {
     // Someone else may have answered before this process got the lock.
     checkNamedTask(run, task.id);
-    const receipt = await answerTask(run, task.id, answer, 'cli');
-    if ('reason' in receipt)
-      throw new KaizenError('usage', receipt.reason, 'Answer again; `kaizen status` shows the question.');
-    if (named === undefined && kinds.includes('approve')) say(`This answers ${task.id}: ${task.title}`);
+    take(await answerTask(run, task.id, answer, 'cli'));
   });
 }
 
@@ -153,31 +193,3 @@ const decide = (approved: boolean) => (call: Call<{ task?: string; note?: string
 
 export const approve = decide(true);
 export const reject = decide(false);
-
-async function unmergedRun(cwd: string): Promise<string | undefined> {
-  const { openHistory } = await import('../../wiring/history.js');
-  const { project, runs } = await openHistory(cwd);
-  return runs.findLast((run) => run.merge === 'waiting' && run.project === project)?.run_id;
-}
-
-/** If the latest run kept nothing but built on an earlier unmerged run, the earlier one is merged. */
-function runToMerge(call: Call<unknown>): Run {
-  const run = runOf(call);
-  const { kept, settings } = run.state;
-  const isIdle = !call.args[0] && run.step === 'ended' && kept.length === 0;
-  return isIdle && settings.builds_on ? findRunIn(call.cwd, settings.builds_on) : run;
-}
-
-export async function merge(call: Call<{ force?: boolean }>): Promise<void> {
-  const run = runToMerge(call);
-  const merged = await mergeRun(run, call.flags.force ?? false).finally(showActivity(run.folder));
-  const { kept } = run.state;
-  print(call, merged, () => {
-    if (merged.outcome === 'already merged') return `${run.id} is already in ${merged.into}.`;
-    if (merged.commit)
-      return `Merged ${plural(merged.commits, 'commit')} of ${run.id} into ${merged.into} (${merged.commit.slice(0, 7)}).`;
-    return `Nothing to merge: ${run.id} ${kept.length > 0 ? 'worked in place, so its changes are already in your files' : 'kept no change'}.`;
-  });
-  const other = merged.commits === 0 && !call.args[0] && (await unmergedRun(call.cwd));
-  if (other) say(`An earlier run is not merged: kaizen merge ${other}`);
-}

@@ -29,9 +29,11 @@ export class OwnProposal {
 /** How often an agent's answer goes back for repair. */
 const RETURNS = 2;
 
-/** Answers an open task. `via` says which way the answer came, for the trail. */
-export function answerTask(run: Run, id: string, given: unknown, via: string): Promise<Receipt> {
-  const hash = given instanceof OwnProposal ? '' : sha256(JSON.stringify(given) ?? '').slice(0, 16);
+const hashOf = (given: unknown): string =>
+  given instanceof OwnProposal ? '' : sha256(JSON.stringify(given) ?? '').slice(0, 16);
+
+/** Answers an open task. `via` says which way the answer came, for the trail, and `hash` tells a repeated answer. */
+export function answerTask(run: Run, id: string, given: unknown, via: string, hash = hashOf(given)): Promise<Receipt> {
   return withTask(run, id, hash, async (task) => {
     try {
       const answer = await read(run.state, run.resources.effects(run.state), task, given);

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { usesModel } from '../loop/settings.js';
 import type { RunState } from '../loop/state.js';
 
-/** `stop` and `time` end the run. `suspend` only lets go of it, to be resumed. */
+/** `stop` and `time` end the run. `suspend` only lets go of it, to be resumed; so does `pause`, which is recorded. */
 export class Interrupt extends Error {
-  constructor(readonly kind: 'stop' | 'time' | 'suspend') {
+  constructor(readonly kind: 'stop' | 'time' | 'suspend' | 'pause') {
     super(`the run was interrupted (${kind})`);
   }
 }
@@ -19,6 +19,12 @@ const ASLEEP_MS = 12_000;
 /** Another process asks a run's owner to stop by making this file. */
 export const stopRequest = (folder: string): string => join(folder, 'stop-requested');
 
+export const pauseRequest = (folder: string): string => join(folder, 'pause-requested');
+
+/** In place, a change on trial is in the user's own files, and a pause must not leave it there. */
+const canPause = ({ settings, iteration, tasks }: RunState): boolean =>
+  Boolean(settings.origin || iteration?.onTrial === undefined || iteration.decision || tasks.length > 0);
+
 /** How much of a time limit the steps at hand may use. The loop leaves room for the last comparison and review. */
 function usableOf(limit: number, state: RunState): number {
   if (state.isCutShort || state.review) return Number.POSITIVE_INFINITY;
@@ -28,7 +34,7 @@ function usableOf(limit: number, state: RunState): number {
   return limit - Math.min(limit / 5, comparing + reviewing);
 }
 
-/** Keeps an owned run's clock, and aborts its work when time is up or a stop is asked for. */
+/** Keeps an owned run's clock, and aborts its work when time is up, or a stop or pause is asked for. */
 export class Clock {
   private controller = new AbortController();
   private timer: NodeJS.Timeout | undefined;
@@ -54,6 +60,10 @@ export class Clock {
 
   get isAskedToStop(): boolean {
     return existsSync(stopRequest(this.folder));
+  }
+
+  get isAskedToPause(): boolean {
+    return existsSync(pauseRequest(this.folder));
   }
 
   /** Also ends the run by a time of day. Working time cannot do that, as it stops while the machine sleeps. */
@@ -82,6 +92,7 @@ export class Clock {
   check(): void {
     if (this.isAskedToStop) this.interrupt('stop');
     else if (this.isOutOfTime(this.state())) this.interrupt('time');
+    else if (this.isAskedToPause && canPause(this.state())) this.interrupt('pause');
   }
 
   private isOutOfTime(state: RunState): boolean {

@@ -14,16 +14,25 @@ import { openTasks } from './access.js';
 import type { Agent } from './agents.js';
 import { askAgent } from './agents.js';
 import { answerTask } from './answers.js';
-import { Interrupt, stopRequest } from './clock.js';
+import { Interrupt, pauseRequest, stopRequest } from './clock.js';
+import { answerFromInbox } from './inbox.js';
 import type { Run } from './run.js';
 import { takeWishes } from './wishes.js';
 
-/** Someone who can be asked right now. Returning undefined pauses the run. */
-export type Person = (task: Task, run: Run) => Promise<{ answer: unknown; via: string } | undefined>;
+/**
+ * Someone who can be asked right now. Returning undefined pauses the run. `signal` aborts when their answer is no
+ * longer wanted.
+ */
+export type Person = (
+  task: Task,
+  run: Run,
+  signal: AbortSignal,
+) => Promise<{ answer: unknown; via: string } | undefined>;
 
 /** Advances a run and answers its tasks, until it ends or needs someone who is not here. */
 export function drive(run: Run, agent: Agent | undefined, person?: Person): Promise<void> {
   return run.own(async () => {
+    unpause(run);
     while (run.step !== 'ended') {
       try {
         await run.alone(() => advance(run));
@@ -31,10 +40,24 @@ export function drive(run: Run, agent: Agent | undefined, person?: Person): Prom
         run.signal.throwIfAborted();
         return;
       } catch (error) {
+        if (isPause(run.signal.reason)) return recordPause(run);
         await stopOrThrow(run, error);
       }
     }
   });
+}
+
+const isPause = (cause: unknown): boolean => cause instanceof Interrupt && cause.kind === 'pause';
+
+/** A run that waits for a person is paused already, and their answer continues it. */
+export function recordPause(run: Run): void {
+  const { isPaused, tasks } = run.state;
+  if (run.step !== 'ended' && !isPaused && !tasks.some(({ role }) => role === 'person')) run.record({ type: 'paused' });
+  remove(pauseRequest(run.folder));
+}
+
+export function unpause(run: Run): void {
+  if (run.state.isPaused) run.record({ type: 'resumed' });
 }
 
 /** Takes steps until the run needs an answer, or has ended. */
@@ -58,11 +81,26 @@ async function answerOpenTasks(run: Run, agent: Agent | undefined, person: Perso
   const forAgent = tasks.filter(({ role }) => role !== 'person');
   if (forAgent.length > 0) return agent !== undefined && askAgent(run, agent, forAgent).then(() => true);
   const [task] = openTasks(run);
-  const reply = task && (await run.clock.whileIdle(async () => person?.(task, run)));
-  if (!task || !reply) return false;
+  if (!task || !person) return false;
+  const reply = await run.clock.whileIdle(() => askEverywhere(run, task, person));
+  if (!run.state.tasks.some(({ id }) => id === task.id)) return true;
+  if (!reply) return false;
   const receipt = await answerTask(run, task.id, reply.answer, reply.via);
   if (receipt.outcome === 'refused') run.note(receipt.reason);
   return true;
+}
+
+/** Asks the person who is here, until they reply or an answer from another place closes the task. */
+async function askEverywhere(run: Run, task: Task, person: Person): ReturnType<Person> {
+  const settled = new AbortController();
+  const signal = AbortSignal.any([run.signal, settled.signal]);
+  const elsewhere = answerFromInbox(run, task.id, signal).then(() => undefined);
+  try {
+    return await Promise.race([person(task, run, signal), elsewhere]);
+  } finally {
+    settled.abort();
+    await elsewhere;
+  }
 }
 
 /** Failures of the project or the agent end a run. Those of the machine, such as a full disk, leave it resumable. */

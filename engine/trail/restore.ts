@@ -14,7 +14,7 @@ const EXCLUDE = '**/.kaizen/runs/';
 
 /** These speak of a process at work or of a folder's place, not of the run. */
 export const isPassing = (name: string): boolean =>
-  name === OWNER_FILE || /^(\.|lock(\.clearing)*$|running-|stop-requested$)/.test(name);
+  name === OWNER_FILE || /^(\.|lock(\.clearing)*$|running-|(stop|pause)-requested$)/.test(name);
 
 /** A folder that ignores itself needs no line in the user's .gitignore. */
 export function ignoreItself(runs: string): void {

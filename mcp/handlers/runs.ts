@@ -51,7 +51,7 @@ async function restoreWorkspace(call: Call, run: Run): Promise<void> {
 export async function status({ run_id, delegate, resume }: StatusInput, call: Call): Promise<Reply> {
   const session = sessionFor(call, run_id);
   session.delegates = delegate ?? session.delegates;
-  if (resume) session.allowAgent();
+  if (resume) await session.resume();
   // A model that asks again for a task it was given has lost its context, so everything is told again.
   if (session.run.state.tasks.some(({ id }) => session.told.has(id))) session.told.clear();
   await session.waitForTask(call);

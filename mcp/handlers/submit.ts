@@ -3,6 +3,7 @@ import type { Run } from '../../engine/index.js';
 import { answerTask, openTasks, type Receipt } from '../../engine/index.js';
 import { sha256 } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
+import { handOver } from '../../wiring/runs.js';
 import { type Call, type Reply, suggest } from '../call.js';
 import type { SubmitInput } from '../inputs.js';
 import { nextStepOf, runReply } from '../runs/reply.js';
@@ -26,6 +27,9 @@ function closed({ state, id: runId }: Run, id: string, answer: unknown): Receipt
   return { outcome: 'stale', reason: `${oneLine(id, 80)} ${why}` };
 }
 
+const relay = async (run: Run, id: string, answer: unknown): Promise<Receipt> =>
+  (await handOver(run, id, answer, 'relayed')) ?? answerTask(run, id, answer, 'relayed');
+
 async function deliver(session: Session, { task_id, answer }: SubmitInput, call: Call): Promise<Outcome> {
   const { run } = session;
   do {
@@ -37,7 +41,7 @@ async function deliver(session: Session, { task_id, answer }: SubmitInput, call:
     if (!isPersons && !session.isConnected)
       return { outcome: 'forbidden', reason: `${task_id} is for the run's own agent, ${run.state.agent.name}` };
     try {
-      const answering = answerTask(run, task_id, answer, isPersons ? 'relayed' : 'mcp');
+      const answering = isPersons ? relay(run, task_id, answer) : answerTask(run, task_id, answer, 'mcp');
       return (await within({ ...call, deadline: call.deadline + 2000 }, answering)) ?? { outcome: 'busy' };
     } catch (error) {
       if (!isBusy(error)) throw error;

@@ -76,13 +76,18 @@ export function whileWorking(call: Call, session: Session): NextStep {
 
 export function whenInterrupted(call: Call, session: Session): NextStep {
   const resume = statusCall(call, session, { resume: true });
-  const next = `The run was interrupted, and its agent (${session.run.state.agent.name}) may cost money. If the person wants it to go on, call ${resume}; kaizen_stop ends it.`;
+  const { isPaused, agent } = session.run.state;
+  const why = isPaused
+    ? 'The person paused the run'
+    : `The run was interrupted, and its agent (${agent.name}) may cost money`;
+  const next = `${why}. If the person wants it to go on, call ${resume}; kaizen_stop ends it.`;
   return { status: 'paused', next };
 }
 
 function aboutChanges(call: Call, { run }: Session): string {
-  const { iterations_kept: kept, branch, merged_at, adversarial_review } = summaryOf(run);
+  const { iterations_kept: kept, branch, merged_at, discarded_at, adversarial_review } = summaryOf(run);
   if (kept === 0) return 'Nothing was kept, so the project is as it was.';
+  if (branch && discarded_at && !merged_at) return 'The run was discarded, so the project is as it was.';
   if (!branch || merged_at) return "The kept changes are already in the person's files.";
   if (adversarial_review === 'flagged')
     return `The review flagged the run: give them its findings. The changes stay on ${branch}, and only the person can decide to take them.`;

@@ -1,6 +1,7 @@
 import { messageOf } from '../../engine/errors.js';
 import type { Run } from '../../engine/index.js';
 import { answerTask, openTasks, type Receipt, untilFree } from '../../engine/index.js';
+import { handOver } from '../../wiring/runs.js';
 import type { Elicit } from '../call.js';
 import { formFor } from './forms.js';
 
@@ -54,6 +55,8 @@ export class Question {
       this.controller.signal.removeEventListener('abort', withdraw);
       const answer = action === 'accept' ? answerOf(content) : action === 'decline' && onDecline;
       if (!answer) return 'the form was closed without an answer';
+      receipt = await handOver(this.run, this.taskId, answer, 'elicitation');
+      if (receipt) continue;
       await untilFree(this.run, Number.POSITIVE_INFINITY, this.controller.signal);
       receipt = await answerTask(this.run, this.taskId, answer, 'elicitation');
     }

@@ -7,7 +7,7 @@ import { findRun, Interrupt, progressLine } from '../../engine/index.js';
 import { describeSlow } from '../../engine/process/slow.js';
 import { readJson, writeAtomic } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
-import { findRunIn, type RunWithAgent, withAgent, work } from '../../wiring/runs.js';
+import { findRunIn, type RunWithAgent, unpause, withAgent, work } from '../../wiring/runs.js';
 import { placesFor } from '../../wiring/toolkit.js';
 import type { Call } from '../call.js';
 import { within } from '../waiting.js';
@@ -56,8 +56,9 @@ export class Session {
     return Boolean(this.job || this.run.owner) || (this.hasWork && !this.needsPermission);
   }
 
-  /** An agent that may cost money, and that was interrupted elsewhere, does not start again unasked. */
+  /** Neither a paused run starts again unasked, nor an agent that may cost money and was interrupted elsewhere. */
   get needsPermission(): boolean {
+    if (this.run.state.isPaused && !this.run.isAskedToStop) return true;
     const isFree = this.isConnected || this.run.state.agent.name === 'builtin';
     return !isFree && this.hasWork && !existsSync(join(this.run.folder, AGENT_ALLOWED));
   }
@@ -77,6 +78,11 @@ export class Session {
 
   allowAgent(): void {
     if (!this.isConnected) writeAtomic(join(this.run.folder, AGENT_ALLOWED), '');
+  }
+
+  async resume(): Promise<void> {
+    this.allowAgent();
+    if (this.run.state.isPaused) await this.run.own(async () => unpause(this.run));
   }
 
   /** What has happened since this was last called. */
