@@ -5,7 +5,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
-import { Hono, type MiddlewareHandler } from 'hono';
+import { type Handler, Hono, type MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { etag } from 'hono/etag';
 import { secureHeaders } from 'hono/secure-headers';
@@ -24,10 +24,14 @@ const USUAL_PORT = 4747;
 
 const actionSchema = z.object({
   run: z.string().min(1),
+  /** `run` is named as in the view of all projects. */
+  all: z.boolean().optional(),
   action: z.enum(ACTIONS),
   task_id: z.string().optional(),
   note: z.string().max(4000).optional(),
   release: z.boolean().optional(),
+  pick: z.array(z.number().int().positive()).min(1).optional(),
+  force: z.boolean().optional(),
 });
 
 /** Any port, so that the dashboard also works through a forwarded one. */
@@ -45,11 +49,11 @@ const ownPagesOnly: MiddlewareHandler = async (c, next) => {
   await next();
 };
 
-function requireToken(token: string): MiddlewareHandler {
+function requireToken(token: string, what: string): MiddlewareHandler {
   const digest = (text: string) => Buffer.from(sha256(text));
   return async (c, next) => {
     if (!timingSafeEqual(digest(c.req.header('authorization') ?? ''), digest(`Bearer ${token}`)))
-      return c.json(refusal("actions need this dashboard's token", OPEN_THE_LINK), 401);
+      return c.json(refusal(`${what} this dashboard's token`, OPEN_THE_LINK), 401);
     await next();
   };
 }
@@ -77,23 +81,29 @@ function runAction(request: ActionRequest): Promise<string> {
 }
 
 function appFor(project: string, token: string): Hono {
-  const [app, pages, page] = [new Hono(), new Pages(), documentOf()];
+  const [app, page] = [new Hono(), documentOf()];
+  const servePages = (all: boolean): Handler => {
+    const pages = new Pages();
+    return async (c) => {
+      const { profile, run } = c.req.query();
+      return c.json(await pages.of(await openHistory(project, all), { profile, run }));
+    };
+  };
   app.use(secureHeaders({ xFrameOptions: 'DENY', strictTransportSecurity: false }), ownPagesOnly, (c, next) => {
     c.header('Cache-Control', 'no-store');
     return next();
   });
   app.get('/', (c) => c.html(page));
-  app.get('/api/page', etag(), async (c) => {
-    const { profile, run } = c.req.query();
-    return c.json(await pages.of(await openHistory(project), { profile, run }));
-  });
+  app.get('/api/page', etag(), servePages(false));
+  // It shows the source code of projects that the person did not choose to serve.
+  app.get('/api/all', requireToken(token, 'the view of all projects needs'), etag(), servePages(true));
   const onError = () => {
     throw new KaizenError('usage', 'the request is too large', 'Shorten the note.');
   };
-  app.post('/api/action', requireToken(token), bodyLimit({ maxSize: 64_000, onError }), async (c) => {
+  app.post('/api/action', requireToken(token, 'actions need'), bodyLimit({ maxSize: 64_000, onError }), async (c) => {
     const { data, error } = actionSchema.safeParse(await c.req.json().catch(() => undefined));
     if (!data) throw new KaizenError('usage', z.prettifyError(error), 'Send {run, action} as JSON.');
-    const { trail } = pickRun(await openHistory(project), data.run);
+    const { trail } = pickRun(await openHistory(project, data.all), data.run);
     return c.json({ done: await runAction({ ...data, trail }) });
   });
   app.onError((thrown, c) => {
@@ -114,11 +124,11 @@ async function listen(server: Server, port: number | undefined): Promise<void> {
 }
 
 /** Serves a project's dashboard on loopback. The token is in the link's fragment, which browsers send to no one. */
-export async function serveDashboard(project: string, port?: number) {
+export async function serveDashboard(project: string, port?: number, opensOnAll = false) {
   const token = randomBytes(24).toString('base64url');
   const server = createServer(getRequestListener(appFor(project, token).fetch, { overrideGlobalObjects: false }));
   await listen(server, port);
   const taken = (server.address() as AddressInfo).port;
   const close = () => server.close().closeAllConnections();
-  return { url: `http://${HOST}:${taken}/#token=${token}`, port: taken, token, close };
+  return { url: `http://${HOST}:${taken}/#token=${token}${opensOnAll ? '/all' : ''}`, port: taken, token, close };
 }

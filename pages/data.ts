@@ -1,15 +1,19 @@
 // What passes between the dashboard's server, or an exported file, and the page. Nothing here may need Node.
 import type { SlowCommand } from '../engine/process/slow.js';
-import type { HistoryView, RunRow } from '../engine/trail/history/views.js';
+import type { HistoryView, RunRow, Schedules } from '../engine/trail/history/views.js';
 
 /** Which page: a run's, a profile's, or with neither the overview. */
 export interface Address {
+  /** Among all the user's projects. */
+  all?: boolean;
   profile?: string;
   run?: string;
 }
 
-export const pathOf = ({ profile, run }: Address): string =>
-  run ? `/run/${encodeURIComponent(run)}` : profile ? `/profile/${encodeURIComponent(profile)}` : '/';
+export function pathOf({ all, profile, run }: Address): string {
+  const page = run ? `/run/${encodeURIComponent(run)}` : profile ? `/profile/${encodeURIComponent(profile)}` : '';
+  return `${all ? '/all' : ''}${page}` || '/';
+}
 
 /** A run that has not ended. */
 export interface Progress {
@@ -19,25 +23,17 @@ export interface Progress {
   /** 0: no limit. */
   budget: number;
   stopping: boolean;
+  pausing: boolean;
   running: SlowCommand[];
   /** What it asks of a person. */
   task: { id: string; kind: string; title: string; brief: string } | null;
 }
 
-interface ScheduleRow {
-  id: string;
-  profile: string;
-  status: 'scheduled' | 'due' | 'running' | 'paused' | 'broken';
-  when: string;
-  next_at: string | null;
-  paused_because: string | null;
-  last: { at: string; outcome: string; message: string; run_id: string | null } | null;
-}
-
 export interface PageData {
   view: HistoryView;
   progress: Progress[];
-  schedules: { rows: ScheduleRow[]; warnings: string[] };
+  /** `command` would add one, where there is none. */
+  schedules: Schedules & { command?: string | null };
 }
 
 /** The data in an exported file: every page, by its path. */
@@ -47,8 +43,20 @@ export interface Export {
   pages: Record<string, PageData>;
 }
 
-export const ACTIONS = ['approve', 'reject', 'stop', 'resume', 'steer'] as const;
-export type Action = (typeof ACTIONS)[number];
+export const ACTIONS = ['approve', 'reject', 'stop', 'pause', 'resume', 'steer', 'merge', 'pr', 'discard'] as const;
+
+/** What a button asks for. */
+export interface Order {
+  action: (typeof ACTIONS)[number];
+  /** The task that the person saw, so that an outdated page cannot answer a later one. */
+  task_id?: string;
+  note?: string;
+  release?: boolean;
+  /** The iterations to take. Default: all. */
+  pick?: number[];
+  /** Also take what the review flagged. */
+  force?: boolean;
+}
 
 export interface Failure {
   code: string;

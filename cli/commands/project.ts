@@ -18,6 +18,7 @@ export function addResultCommands(program: Command): void {
     program
       .command('history [profile]')
       .description('show what the runs gained, what they cost, and what waits for you')
+      .option('--all', 'every project that you run or schedule; what needs you comes first')
       .option('--run <run>', 'one run: its id, the end of its id, or "latest"')
       .addOption(format.choices(HISTORY_FORMATS))
       .option('--limit <n>', 'list only the latest N runs or iterations', Number),
@@ -26,7 +27,8 @@ export function addResultCommands(program: Command): void {
   handledBy(
     program
       .command('dashboard')
-      .description('follow, approve and stop runs in the browser, with charts')
+      .description('follow, review and merge the runs of all your projects in the browser')
+      .option('--all', 'open on all projects, and not on this one')
       .option('--port <n>', 'the port on 127.0.0.1 (default: 4747, or a free one)'),
     async () => (await import('../handlers/dashboard.js')).showDashboard,
   );

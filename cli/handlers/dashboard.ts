@@ -5,8 +5,8 @@ import { oneLine } from '../../engine/system/text.js';
 import type { Call } from '../command.js';
 import { print, say } from '../output.js';
 
-export async function showDashboard(call: Call<{ port?: string }>): Promise<void> {
-  const { port } = call.flags;
+export async function showDashboard(call: Call<{ port?: string; all?: boolean }>): Promise<void> {
+  const { port, all } = call.flags;
   if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65_535))
     throw new KaizenError(
       'usage',
@@ -14,8 +14,10 @@ export async function showDashboard(call: Call<{ port?: string }>): Promise<void
       'Give a number up to 65535; 0 takes a free one.',
     );
   const project = findProject(call.cwd);
-  const { close, ...address } = await serveDashboard(project, port === undefined ? undefined : Number(port));
+  const { close, ...address } = await serveDashboard(project, port === undefined ? undefined : Number(port), all);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, close);
-  say(`The dashboard of ${oneLine(project, 300)}. Whoever has this link can approve and stop runs. Ctrl-C ends it.`);
+  say(
+    `The dashboard of ${oneLine(project, 300)}. Whoever has this link can read and act on the runs of all your projects. Ctrl-C ends it.`,
+  );
   print(call, { ...address, project }, () => address.url);
 }

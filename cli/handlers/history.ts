@@ -9,11 +9,13 @@ async function render(view: HistoryView, format: HistoryFormat, limit?: number):
   return renderHistory(view, format, process.stdout.columns || undefined);
 }
 
-export async function showHistory(call: Call<{ run?: string; format?: HistoryFormat; limit?: number }>): Promise<void> {
-  const { run, limit, format = call.json ? 'json' : 'text' } = call.flags;
+export async function showHistory(
+  call: Call<{ all?: boolean; run?: string; format?: HistoryFormat; limit?: number }>,
+): Promise<void> {
+  const { all, run, limit, format = call.json ? 'json' : 'text' } = call.flags;
   if (call.json && format !== 'json')
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
-  const view = await history(call.cwd, { profile: call.args[0], run, limit });
+  const view = await history(call.cwd, { all, profile: call.args[0], run, limit });
   const text = await render(view, format, limit);
   process.stdout.write(`${text}\n`);
   // A table such as CSV has no place for damaged runs, so they go to stderr.

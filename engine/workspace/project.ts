@@ -7,7 +7,15 @@ import { entryAt, readText, walk } from '../system/files.js';
 import { kaizenHome } from '../system/package.js';
 import { isReserved, type Scope } from './scope.js';
 
-const MANIFESTS = ['package.json', 'pyproject.toml', 'setup.py', 'Cargo.toml', 'go.mod', 'pom.xml', 'composer.json'];
+export const MANIFESTS = [
+  'package.json',
+  'pyproject.toml',
+  'setup.py',
+  'Cargo.toml',
+  'go.mod',
+  'pom.xml',
+  'composer.json',
+];
 export const DEPENDENCY_FOLDER = /^(node_modules|bower_components|\.venv|venv|vendor)$/;
 
 export function* upwards(folder: string): Generator<string> {

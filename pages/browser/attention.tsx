@@ -1,175 +1,122 @@
-// The top of every page: the runs under way, and what needs a person.
+// The top of every page: what needs a person, the runs under way, and what can be merged.
 import { useState } from 'preact/hooks';
-import { duration, type SlowCommand, stallOf } from '../../engine/process/slow.js';
-import type { Waiting } from '../../engine/trail/history/views.js';
-import { dollars, NEEDS, PHASES, phaseIndex } from '../../engine/trail/history/words.js';
-import type { Action, PageData, Progress } from '../data.js';
-import { Gain } from './lists.js';
-import { Badge, Command, Link } from './parts.js';
-import { Prose } from './prose.js';
-import { exported, send, stored } from './source.js';
+import type { RunRow, Waiting } from '../../engine/trail/history/views.js';
+import { dollars, gravestDoubt, NEEDS } from '../../engine/trail/history/words.js';
+import type { PageData, Progress } from '../data.js';
+import { Buttons } from './buttons.js';
+import { asksYesOrNo, canBeTaken, whenEnded } from './choices.js';
+import { Gain, RunLink } from './lists.js';
+import { Badge, Command, PullRequest, type Tone } from './parts.js';
+import { Answers, Phases, Question, Slow, Steer } from './progress.js';
+import { hasPage, hrefOf } from './route.js';
+import { exported, hasToken } from './source.js';
 
-const SHOWN = 4;
+const SHOWN_READY = 4;
+const TONES: Partial<Record<Waiting['state'], Tone>> = { ready: 'good', failed: 'bad', flagged: 'bad' };
 
-function Phases({ progress: { step, iteration, budget, stopping } }: { progress: Progress }) {
-  const at = phaseIndex(step);
-  const where = at < 0 ? `Starting: ${step}` : `Iteration ${iteration}${budget > 0 ? ` of ${budget}` : ''}`;
-  return (
-    <>
-      <p class="lead">{stopping ? 'Finishing' : where}</p>
-      <ol class="phases">
-        {PHASES.map((phase, index) => (
-          <li key={phase} class={index < at ? 'past' : ''} aria-current={index === at ? 'step' : undefined}>
-            <span>{phase}</span>
-          </li>
-        ))}
-      </ol>
-    </>
-  );
+interface Subject {
+  run: RunRow;
+  waiting?: Waiting;
+  progress?: Progress;
+  /** The run's own page has its doubts and buttons beside its kept changes. */
+  isOwnPage: boolean;
 }
 
-function Slow({ slow }: { slow: SlowCommand }) {
-  const { role, command, seconds, stalled, last_line, log } = slow;
-  return (
-    <div class="stack slow">
-      <p>
-        The {role} <code>{command}</code> has run for {duration(seconds)}.
+function Actions({ run, waiting, progress, isOwnPage }: Subject) {
+  const commands = waiting?.commands.map((text) => <Command key={text} text={text} />);
+  if (!hasToken()) {
+    const hint = (
+      <p class="muted">
+        To {progress ? 'answer or stop it' : 'act on it'} here, open the link that <code>kaizen dashboard</code>{' '}
+        printed.
       </p>
-      {stalled && (
-        <p>
-          <Badge tone="warn">stalled</Badge> {stallOf(slow)}
-        </p>
-      )}
-      {last_line !== null && <pre>{last_line || 'It has printed nothing.'}</pre>}
-      {log && (
-        <p class="muted">
-          Log: <code>{log}</code>
-        </p>
-      )}
-    </div>
-  );
-}
-
-function Actions({ progress: { run, task, stopping } }: { progress: Progress }) {
-  const [note, setNote] = useState('');
-  const [isBusy, setBusy] = useState(false);
-  const [isSure, setSure] = useState(false);
-  async function act(action: Action, release?: boolean) {
-    setBusy(true);
-    await send({ run: run.ref, action, task_id: task?.id, note: note.trim() || undefined, release });
-    setBusy(false);
-    setSure(false);
+    );
+    return <>{[commands, !exported && hint]}</>;
   }
-  const button = (label: string, onClick: () => unknown, look = '') => (
-    <button type="button" class={look} disabled={isBusy} onClick={onClick}>
-      {label}
-    </button>
-  );
-  const isAsked = task?.kind === 'approve' || task?.kind === 'judge_tradeoff';
-  const canStop = !stopping || run.status !== 'running';
-  return (
-    <div class="actions">
-      {isAsked && (
-        <>
-          <input
-            aria-label="Note"
-            placeholder="A note (optional)"
-            maxLength={4000}
-            value={note}
-            onInput={(event) => setNote(event.currentTarget.value)}
-          />
-          {button('Approve', () => act('approve'), 'primary')}
-          {button('Reject', () => act('reject'))}
-          {button('Approve the rest too', () => act('approve', true))}
-        </>
-      )}
-      {run.status === 'interrupted' && button('Resume', () => act('resume'), 'primary')}
-      {canStop && button(isSure ? 'Yes, end this run' : 'Stop', () => (isSure ? act('stop') : setSure(true)), 'danger')}
-      {isSure && button('Cancel', () => setSure(false))}
-    </div>
-  );
-}
-
-function Steer({ progress: { run, stopping } }: { progress: Progress }) {
-  const [wish, setWish] = useState('');
-  async function submit(event: Event) {
-    event.preventDefault();
-    if ('done' in (await send({ run: run.ref, action: 'steer', note: wish }))) setWish('');
+  if (progress) {
+    const needsTyping = progress.task && !asksYesOrNo(progress);
+    return (
+      <>
+        {needsTyping && commands}
+        <Answers key={progress.task?.id} progress={progress} />
+        <Steer progress={progress} />
+      </>
+    );
   }
-  if (stopping) return null;
+  if (isOwnPage && canBeTaken(run)) return null;
   return (
-    <form class="actions" onSubmit={submit}>
-      <input
-        aria-label="Wish"
-        placeholder="A wish, such as: leave the lexer alone"
-        maxLength={1000}
-        value={wish}
-        onInput={(event) => setWish(event.currentTarget.value)}
-      />
-      <button type="submit" disabled={!wish.trim()}>
-        Steer
-      </button>
-    </form>
+    <Buttons run={run} choices={whenEnded(run)}>
+      {!isOwnPage && hasPage({ run: run.ref }) && (
+        <a class="button" href={hrefOf({ run: run.ref })}>
+          {canBeTaken(run) ? 'Review' : 'Details'}
+        </a>
+      )}
+    </Buttons>
   );
 }
 
-function Card({ waiting, progress }: { waiting?: Waiting; progress?: Progress }) {
-  const run = waiting?.run ?? progress?.run;
-  if (!run) return null;
-  const isGood = waiting?.needs === 'merge' && run.adversarial_review !== 'flagged';
-  const tone = waiting ? (isGood ? 'good' : 'warn') : 'info';
-  const canAct = progress && !exported && stored('token');
-  const { kind, title = '', brief = '' } = progress?.task ?? {};
-  const needsTyping = kind === 'report_values' || kind === 'set_up';
+function Card(subject: Subject) {
+  const { run, waiting, progress, isOwnPage } = subject;
+  const tone = waiting ? (TONES[waiting.state] ?? 'warn') : 'info';
+  const figures = waiting ?? run;
+  const doubt = !isOwnPage && !progress && gravestDoubt(run);
   return (
-    <article class={`card attention ${tone}`} aria-label={run.ref}>
+    <article class={`card attention ${tone}`} aria-label={run.ref} tabIndex={-1}>
       <div class="spread">
         <h3 class="facts">
-          <Link to={{ run: run.ref }}>{run.ref}</Link>{' '}
-          <Badge tone={tone}>{waiting ? NEEDS[waiting.needs] : 'running'}</Badge>
+          <RunLink run={run} /> <Badge tone={tone}>{waiting ? NEEDS[waiting.state] : 'running'}</Badge>
         </h3>
         <span class="facts">
-          {run.iterations_kept > 0 && <Gain run={run} />}
-          {run.cost_usd !== null && <span class="muted">{dollars(run.cost_usd)}</span>}
+          <PullRequest url={waiting?.pull_request} />
+          {run.iterations_kept > 0 && <Gain run={figures} />}
+          {Boolean(figures.cost_usd) && <span class="muted">{dollars(figures)}</span>}
         </span>
       </div>
       {waiting ? <p class="lead">{waiting.title}</p> : progress && <Phases progress={progress} />}
+      {doubt && <p class="muted">{doubt}</p>}
       {progress?.running.map((slow) => (
         <Slow key={`${slow.started_at} ${slow.log}`} slow={slow} />
       ))}
-      {brief && <Prose text={brief.startsWith(title) ? brief.slice(title.length).replace(/^\./, '') : brief} />}
-      {(!canAct || needsTyping) && waiting?.commands.map((text) => <Command key={text} text={text} />)}
-      {canAct && (
-        <>
-          <Actions key={progress.task?.id} progress={progress} />
-          <Steer progress={progress} />
-        </>
-      )}
-      {progress && !exported && !canAct && (
-        <p class="muted">
-          To answer or stop it here, open the link that <code>kaizen dashboard</code> printed.
-        </p>
-      )}
+      {progress && <Question progress={progress} />}
+      <Actions {...subject} />
     </article>
   );
 }
 
+/** The cards are one list with headings among them, so that one which changes its group keeps the focus. */
 export function Attention({ view, progress }: Pick<PageData, 'view' | 'progress'>) {
   const [isWhole, setWhole] = useState(false);
-  const runs = [...progress.filter(({ run }) => run.status === 'running'), ...view.waiting].map(({ run }) => run.ref);
-  if (runs.length === 0) return null;
+  const isOwnPage = view.view === 'run';
+  const ready = view.waiting.filter(({ state }) => state === 'ready');
+  const hidden = isWhole ? 0 : Math.max(0, ready.length - SHOWN_READY);
+  const groups = {
+    'Needs you': view.waiting.filter(({ state }) => state !== 'ready'),
+    'Under way': progress.filter(({ run }) => run.status === 'running'),
+    'Ready to merge': ready.slice(0, ready.length - hidden),
+  };
+  const cardOf = ({ run }: { run: RunRow }) => {
+    const isIts = (other: { run: RunRow }) => other.run.ref === run.ref;
+    return (
+      <Card
+        key={run.ref}
+        run={run}
+        waiting={view.waiting.find(isIts)}
+        progress={progress.find(isIts)}
+        isOwnPage={isOwnPage}
+      />
+    );
+  };
+  const parts = Object.entries(groups).flatMap(([title, members]) => [
+    ...(members.length > 0 && !isOwnPage ? [<h2 key={title}>{title}</h2>] : []),
+    ...members.map(cardOf),
+  ]);
+  if (parts.length === 0) return null;
   return (
-    <section class="stack" aria-label="Under way and waiting">
-      {(isWhole ? runs : runs.slice(0, SHOWN)).map((ref) => (
-        <Card
-          key={ref}
-          waiting={view.waiting.find(({ run }) => run.ref === ref)}
-          progress={progress.find(({ run }) => run.ref === ref)}
-        />
-      ))}
-      {!isWhole && runs.length > SHOWN && (
+    <section class="stack cards" aria-label="Under way and waiting">
+      {parts}
+      {hidden > 0 && (
         <button type="button" onClick={() => setWhole(true)}>
-          Show {runs.length - SHOWN} more that wait
+          Show {hidden} more to merge
         </button>
       )}
     </section>

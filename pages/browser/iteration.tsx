@@ -15,13 +15,13 @@ const TONES: Record<string, Tone> = {
 
 function Details({ row }: { row: IterationRow }) {
   const { reasoning, kpi_deltas, method, commit, proposal, diff, analysis, output } = row;
-  const deltas = Object.entries(kpi_deltas).map(([name, { before, after, delta, direction, interval }]) => [
+  const deltas = Object.entries(kpi_deltas).map(([name, move]) => [
     name,
-    words.move(before, after),
-    `${delta === null ? '' : words.signed(delta)}${interval ? ` (${words.spread(interval)})` : ''}`,
-    direction && (
-      <Badge key="direction" tone={TONES[direction]}>
-        {direction}
+    words.move(move.before, move.after),
+    `${move.delta === null ? '' : words.signed(move.delta)}${move.interval ? ` (${words.spread(move.interval)})` : ''}`,
+    move.direction && (
+      <Badge key="direction" tone={TONES[move.direction]}>
+        {words.verdictOn(move)}
       </Badge>
     ),
   ]);
@@ -32,12 +32,26 @@ function Details({ row }: { row: IterationRow }) {
       <p>
         {reasoning || 'None is recorded.'} <span class="muted">{facts.filter(Boolean).join(' ')}</span>
       </p>
+      {words.answersOf(row).map((text) => (
+        <p key={text}>{text}</p>
+      ))}
       {deltas.length > 0 && <Table head={['KPI', 'Before → after', 'Change', 'Verdict']} rows={deltas} />}
       {output && <pre>{output}</pre>}
       {proposal && <h3>Proposal</h3>}
       {proposal && <Prose text={proposal} />}
       {diff && <h3>Diff</h3>}
       {diff && <Diff text={diff} />}
+      {row.other_candidates.map((other) => (
+        <details key={other.candidate}>
+          <summary>
+            Candidate {other.candidate}: {other.title} <span class="muted">{other.outcome}</span>
+          </summary>
+          <div class="stack">
+            <Prose text={other.proposal ?? ''} />
+            {other.diff && <Diff text={other.diff} />}
+          </div>
+        </details>
+      ))}
       {analysis && (
         <details>
           <summary>Analysis</summary>
@@ -50,7 +64,7 @@ function Details({ row }: { row: IterationRow }) {
 
 /** An iteration as one line, which expands to its full record. The line shows the change in `kpi`. */
 export function Iteration({ run, row, kpi, isOpen }: { run: RunRow; row: IterationRow; kpi: string; isOpen: boolean }) {
-  const { iteration, decision, reason, title, kpi_deltas } = row;
+  const { iteration, decision, held, reason, title, kpi_deltas } = row;
   const line = useRef<HTMLAnchorElement>(null);
   useEffect(() => {
     if (!isOpen) return;
@@ -58,17 +72,17 @@ export function Iteration({ run, row, kpi, isOpen }: { run: RunRow; row: Iterati
     line.current?.parentElement?.scrollIntoView({ block: 'nearest' });
     line.current?.scrollIntoView({ block: 'nearest' });
   }, [isOpen]);
-  const { before = null, after = null } = kpi_deltas[kpi] ?? {};
-  const why = decision !== 'keep' && reason && words.spaced(reason);
+  const { before = null, after = null, interval } = kpi_deltas[kpi] ?? {};
+  const why = held ? 'for later changes to build on' : decision !== 'keep' && reason && words.spaced(reason);
   return (
     <li>
       <a ref={line} href={hrefOf({ run: run.ref }, isOpen ? undefined : iteration)} aria-expanded={isOpen}>
         <span class="number muted">{iteration}</span>
-        <Badge tone={TONES[decision]}>{words.DECISIONS[decision]}</Badge>
+        <Badge tone={held ? 'info' : TONES[decision]}>{words.decisionOf(row)}</Badge>
         <span class="title">
           {title} {why && <span class="muted">{why}</span>}
         </span>
-        <span class="move muted">{after !== null && words.move(before, after)}</span>
+        <span class="move muted">{after !== null && words.about(Boolean(interval), words.move(before, after))}</span>
       </a>
       {isOpen && <Details row={row} />}
     </li>

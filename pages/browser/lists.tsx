@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Damage, KeptEffects, RunRow } from '../../engine/trail/history/views.js';
 import * as words from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
-import { Badge, Command, Link, Section, Sentence, Table, type Tone, toneOf } from './parts.js';
+import { Badge, Command, Link, provenGain, Section, Sentence, Table, type Tone, toneOf } from './parts.js';
 
 const SHOWN = 20;
 const TONES: Record<string, Tone> = {
@@ -20,13 +20,20 @@ const TONES: Record<string, Tone> = {
 
 export const State = ({ is, text = is }: { is: string; text?: string }) => <Badge tone={TONES[is]}>{text}</Badge>;
 
-export function Gain({ run }: { run: RunRow }) {
+export const RunLink = ({ run: { ref, run_id, place } }: { run: RunRow }) => (
+  <span>
+    {place && <span class="place">{place} </span>}
+    <Link to={{ run: ref }}>{run_id}</Link>
+  </span>
+);
+
+export function Gain({ run }: { run: Pick<RunRow, 'kpis'> }) {
   return (
     <span>
       {words.gainAndLosses(run).map((kpi, index) => (
         <span key={kpi.name}>
           {index > 0 && ', '}
-          <b class={toneOf(kpi.gain_percent)}>{words.gain(kpi)}</b> <span class="muted">{kpi.name}</span>
+          <b class={toneOf(provenGain(kpi))}>{words.gain(kpi)}</b> <span class="muted">{kpi.name}</span>
         </span>
       ))}
     </span>
@@ -38,7 +45,7 @@ export function RunTable({ runs }: { runs: (RunRow & { measurer_changed?: boolea
   const [isWhole, setWhole] = useState(false);
   const rows = (isWhole ? runs : runs.slice(0, SHOWN)).map((run) => [
     <span key="run" class="facts">
-      <Link to={{ run: run.ref }}>{run.ref}</Link>
+      <RunLink run={run} />
       {run.level === 'user' && <Badge>user run</Badge>}
       {run.measurer_changed && <Badge tone="warn">measurer changed</Badge>}
     </span>,
@@ -46,7 +53,7 @@ export function RunTable({ runs }: { runs: (RunRow & { measurer_changed?: boolea
     `${run.iterations_kept} of ${run.iterations_completed}`,
     <State key="outcome" is={run.status} text={words.outcomeOf(run)} />,
     run.adversarial_review && <State key="review" is={run.adversarial_review} />,
-    words.dollars(run.cost_usd),
+    words.dollars(run),
     words.mergeOf(run) || null,
   ]);
   return (
@@ -61,15 +68,19 @@ export function RunTable({ runs }: { runs: (RunRow & { measurer_changed?: boolea
   );
 }
 
-export function Schedules({ rows, warnings, profile }: PageData['schedules'] & { profile: string }) {
-  const cells = rows.map(({ id, when, status, next_at, paused_because, last }) => [
-    id,
+export function Schedules({ rows, warnings, command }: PageData['schedules']) {
+  const cells = rows.map(({ id, place, when, status, next, last }) => [
+    <span key="id">
+      {place && <span class="place">{place} </span>}
+      {id}
+    </span>,
     when,
     <State key="status" is={status} />,
-    next_at ? words.localTime(next_at) : paused_because,
+    next,
     last ? (
       <span key="last">
-        <State is={last.outcome} /> {last.run_id ? <Link to={{ run: last.run_id }}>{last.message}</Link> : last.message}
+        <State is={last.outcome} />{' '}
+        {last.run_id ? <Link to={{ run: words.refOf(place, last.run_id) }}>{last.message}</Link> : last.message}
       </span>
     ) : (
       'none yet'
@@ -86,8 +97,11 @@ export function Schedules({ rows, warnings, profile }: PageData['schedules'] & {
         {rows.length > 0 && <Table head={['Schedule', 'When', 'Status', 'Next', 'Last result']} rows={cells} />}
         {rows.length + warnings.length === 0 && (
           <div class="card empty">
-            <p>Nothing is scheduled. To have a run waiting for you each morning:</p>
-            <Command text={`kaizen schedule add ${/^\w[\w.-]*$/.test(profile) ? profile : 'PROFILE'} --every daily`} />
+            <p>
+              Nothing is scheduled. To have a run waiting for you each morning
+              {command ? ':' : ', give a schedule the flags of that run:'}
+            </p>
+            <Command text={command ?? 'kaizen schedule add --help'} />
           </div>
         )}
       </div>

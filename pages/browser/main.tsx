@@ -5,14 +5,14 @@ import './styles/pages.css';
 import './styles/flames.css';
 import { render } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { localTime } from '../../engine/trail/history/words.js';
+import { localTime, refOf } from '../../engine/trail/history/words.js';
 import { type PageData, pathOf } from '../data.js';
 import { OverviewPage } from './overview.js';
-import { Link, Problem } from './parts.js';
+import { Link, Problem, Sentence } from './parts.js';
 import { ProfilePage } from './profile.js';
 import { type Route, useRoute } from './route.js';
 import { RunPage } from './run.js';
-import { exported, type Outcome, stored, usePage } from './source.js';
+import { exported, hasToken, type Outcome, stored, usePage } from './source.js';
 
 const TOAST_MS = 6000;
 
@@ -36,7 +36,7 @@ function ThemeButton() {
   );
 }
 
-/** Says how an action went. A failure stays until it is dismissed. */
+/** Says how an action went. A failure, or a command to copy, stays until it is closed. */
 function Toast() {
   const [outcome, setOutcome] = useState<Outcome>();
   useEffect(() => {
@@ -45,16 +45,25 @@ function Toast() {
     return () => document.removeEventListener('kaizen-acted', show);
   }, []);
   useEffect(() => {
-    const timer = outcome && 'done' in outcome ? setTimeout(() => setOutcome(undefined), TOAST_MS) : undefined;
+    const timer =
+      outcome && 'done' in outcome && !outcome.done.includes('`')
+        ? setTimeout(() => setOutcome(undefined), TOAST_MS)
+        : undefined;
     return () => clearTimeout(timer);
   }, [outcome]);
   return (
     <div role="status">
       {outcome && (
         <div class="toast">
-          {'done' in outcome ? <p>{outcome.done}</p> : <Problem failure={outcome.error} />}
+          {'done' in outcome ? (
+            <p>
+              <Sentence text={outcome.done} />
+            </p>
+          ) : (
+            <Problem failure={outcome.error} />
+          )}
           <button type="button" onClick={() => setOutcome(undefined)}>
-            Dismiss
+            Close
           </button>
         </div>
       )}
@@ -74,17 +83,24 @@ function App() {
   const { data, failure } = usePage(route.address);
   const [main, path] = [useRef<HTMLElement>(null), pathOf(route.address)];
   const view = data?.view;
-  const profile = view?.view === 'run' ? view.run.profile : route.address.profile;
+  const profile = view?.view === 'run' ? refOf(view.run.place, view.run.profile) : route.address.profile;
+  const { all } = route.address;
   const project = useRef('');
   project.current = view?.project.split('/').at(-1) ?? project.current;
   useEffect(() => {
-    document.title = [route.address.run ?? profile, project.current, 'Kaizen'].filter(Boolean).join(' · ');
+    document.title = [route.address.run ?? profile, all ? 'All projects' : project.current, 'Kaizen']
+      .filter(Boolean)
+      .join(' · ');
   });
   // A new page resets both the scroll position and the keyboard focus.
   useLayoutEffect(() => {
     scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });
   }, [path]);
+  // The card that had the focus may be gone.
+  useLayoutEffect(() => {
+    if (document.activeElement === document.body) main.current?.focus({ preventScroll: true });
+  }, [data]);
   const state = exported ? `Saved ${localTime(exported.at)}` : failure?.code === 'offline' ? 'Offline' : 'Live';
   return (
     <>
@@ -97,7 +113,8 @@ function App() {
             </svg>
             <b>Kaizen</b>
           </Link>
-          {project.current && <Link to={{}}>{project.current}</Link>}
+          {(all || hasToken()) && <Link to={{ all: true }}>All projects</Link>}
+          {!all && project.current && <Link to={{}}>{project.current}</Link>}
           {profile && <Link to={{ profile }}>{profile}</Link>}
         </nav>
         <span class={`connection ${state === 'Live' ? 'live' : ''}`}>{state}</span>

@@ -1,21 +1,19 @@
 import type { Overview, ProfileRow } from '../../engine/trail/history/views.js';
-import { dollars, localTime, record } from '../../engine/trail/history/words.js';
+import { counted, dollars, localTime, record, standingOf } from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
 import { Attention } from './attention.js';
 import { Damaged, RunTable, Schedules } from './lists.js';
-import { Badge, Command, Link, Section, Sparkline } from './parts.js';
+import { Badge, Command, Link, Section, Sparkline, Stat, Table } from './parts.js';
+import { hasToken, usePage } from './source.js';
 
-function ProfileCard({ row: { profile, status, best_gain: best, trend, ...row } }: { row: ProfileRow }) {
-  const facts = [
-    `${row.runs} run${row.runs === 1 ? '' : 's'}`,
-    `${row.iterations_kept} kept`,
-    row.cost_usd !== null && dollars(row.cost_usd),
-  ];
+function ProfileCard({ row: { profile, ref, place, status, best_gain: best, trend, ...row } }: { row: ProfileRow }) {
+  const facts = [counted(row.runs, 'run'), `${row.iterations_kept} kept`, Boolean(row.cost_usd) && dollars(row)];
   return (
     <article class="card profile">
       <div class="spread">
         <h3>
-          <Link to={{ profile }}>{profile}</Link>
+          {place && <span class="place">{place} </span>}
+          <Link to={{ profile: ref }}>{profile}</Link>
         </h3>
         <Badge tone={status === 'active' ? 'info' : 'muted'}>{status}</Badge>
       </div>
@@ -45,20 +43,76 @@ const Welcome = () => (
   </section>
 );
 
+function Totals({ view }: { view: Overview }) {
+  const sum = (key: 'in_need' | 'ready' | 'running') => view.projects.reduce((total, row) => total + row[key], 0);
+  return (
+    <dl class="card stats">
+      <Stat label="Need you" tone={sum('in_need') > 0 ? 'warn' : undefined}>
+        {sum('in_need')}
+      </Stat>
+      <Stat label="To merge" tone={sum('ready') > 0 ? 'good' : undefined}>
+        {sum('ready')}
+      </Stat>
+      <Stat label="Running">{sum('running')}</Stat>
+      <Stat label={`Cost of ${counted(view.total_runs, 'run')}`}>{dollars(view)}</Stat>
+    </dl>
+  );
+}
+
+function Projects({ view }: { view: Overview }) {
+  const rows = view.projects.map((row) => [
+    <div key="name">
+      <b>{row.place}</b>
+      <div class="muted">{row.project}</div>
+    </div>,
+    standingOf(row) || null,
+    row.runs,
+    localTime(row.last_run_at ?? '') || null,
+    dollars(row),
+  ]);
+  return (
+    <Section title="Projects">
+      <Table head={['Project', 'Now', 'Runs', 'Last run', 'Cost']} rows={rows} />
+    </Section>
+  );
+}
+
+/** On one project's overview: what waits in the others. */
+function Elsewhere({ here }: { here: Overview }) {
+  const view = usePage({ all: true }, true).data?.view;
+  const isOther = ({ project }: { project: string }) => !here.projects.some((own) => own.project === project);
+  const others = view?.view === 'overview' ? view.projects.filter(isOther) : [];
+  const active = others.filter(standingOf).map((row) => `${row.place} (${standingOf(row)})`);
+  if (others.length === 0) return null;
+  return (
+    <p class={`card notice spread ${others.some(({ in_need }) => in_need > 0) ? 'warn' : 'info'}`}>
+      <span>
+        {active.length > 0
+          ? `In your other projects: ${active.join('; ')}.`
+          : `Nothing waits in ${counted(others.length, 'other project')}.`}
+      </span>
+      <Link to={{ all: true }}>See all projects</Link>
+    </p>
+  );
+}
+
 export function OverviewPage({ view, progress, schedules }: PageData & { view: Overview }) {
-  const { profiles, recent, damaged } = view;
+  const { profiles, recent, damaged, all } = view;
   return (
     <>
+      {!all && hasToken() && <Elsewhere here={view} />}
       {profiles.length === 0 ? (
         <Welcome />
       ) : (
         <>
-          <h1>Overview</h1>
+          <h1>{all ? 'All projects' : 'Overview'}</h1>
+          {all && <Totals view={view} />}
           <Attention view={view} progress={progress} />
+          {all && <Projects view={view} />}
           <Section title="Profiles">
             <div class="grid">
               {profiles.map((row) => (
-                <ProfileCard key={row.profile} row={row} />
+                <ProfileCard key={row.ref} row={row} />
               ))}
             </div>
           </Section>
@@ -67,7 +121,7 @@ export function OverviewPage({ view, progress, schedules }: PageData & { view: O
           </Section>
         </>
       )}
-      <Schedules {...schedules} profile={profiles[0]?.profile ?? 'code-refactoring'} />
+      {profiles.length + schedules.rows.length + schedules.warnings.length > 0 && <Schedules {...schedules} />}
       <Damaged damaged={damaged} />
     </>
   );

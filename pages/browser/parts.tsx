@@ -1,13 +1,17 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
+import type { KpiResult } from '../../engine/trail/history/views.js';
+import { isUnclear } from '../../engine/trail/history/words.js';
 import type { Address, Failure } from '../data.js';
-import { hrefOf } from './route.js';
-import { hasPage } from './source.js';
+import { hasPage, hrefOf } from './route.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'info' | 'muted';
 type Parent = { children: ComponentChildren };
 
 export const toneOf = (gain: number | null): Tone => (gain ? (gain > 0 ? 'good' : 'bad') : 'muted');
+
+/** What may be noise gets no colour. */
+export const provenGain = (kpi: KpiResult): number | null => (isUnclear(kpi) ? null : kpi.gain_percent);
 
 export const Badge = ({ tone = 'muted', children }: Parent & { tone?: Tone }) => (
   <span class={`badge ${tone}`}>{children}</span>
@@ -16,6 +20,13 @@ export const Badge = ({ tone = 'muted', children }: Parent & { tone?: Tone }) =>
 /** Plain text where an exported file does not hold the page. */
 export const Link = ({ to, children }: Parent & { to: Address }) =>
   hasPage(to) ? <a href={hrefOf(to)}>{children}</a> : <span>{children}</span>;
+
+export const PullRequest = ({ url }: { url?: string | null }) =>
+  url ? (
+    <a href={url} target="_blank" rel="noreferrer">
+      Pull request
+    </a>
+  ) : null;
 
 export const Section = ({ title, children }: Parent & { title: string }) => (
   <section aria-label={title}>

@@ -7,9 +7,8 @@ import type {
   RunView,
   Trajectory,
 } from '../../engine/trail/history/views.js';
-import { DECISIONS, move, spread } from '../../engine/trail/history/words.js';
-import { hrefOf } from './route.js';
-import { hasPage } from './source.js';
+import { decisionOf, move, spread } from '../../engine/trail/history/words.js';
+import { hasPage, hrefOf } from './route.js';
 
 export interface Point {
   label: string;
@@ -39,16 +38,17 @@ const told = (before: number | null, after: number | null, change: Interval | nu
 
 export function iterationPoints({ run, iterations }: RunView, { name, baseline, direction }: KpiResult): Point[] {
   let best = baseline;
-  const points = iterations.map(({ iteration, decision, title, kpi_deltas }): Point => {
+  const points = iterations.map((row): Point => {
+    const { iteration, decision, held, title, kpi_deltas } = row;
     const { before = null, after = null, interval = null } = kpi_deltas[name] ?? {};
     if (decision === 'keep' && after !== null) best = better(direction, best, after);
     return {
       label: String(iteration),
-      kind: decision === 'keep' ? 'kept' : decision === 'revert' ? 'reverted' : 'neutral',
+      kind: decision === 'keep' ? 'kept' : decision === 'revert' && !held ? 'reverted' : 'neutral',
       value: after,
       best,
       interval: around(before, interval),
-      text: `Iteration ${iteration}, ${DECISIONS[decision]}: ${told(before, after, interval)}. ${title ?? ''}`,
+      text: `Iteration ${iteration}, ${decisionOf(row)}: ${told(before, after, interval)}. ${title ?? ''}`,
       href: hrefOf({ run: run.ref }, iteration),
     };
   });
@@ -58,18 +58,19 @@ export function iterationPoints({ run, iterations }: RunView, { name, baseline, 
   ];
 }
 
-/** A new measurer starts a new best, and a flagged run sets none. */
+/** A new measurer starts a new best, and a flagged or discarded run sets none. */
 export function runPoints({ runs }: ProfileView, { points, direction }: Trajectory): Point[] {
   const byRef = new Map(runs.map((run) => [run.ref, run]));
   let best: number | null = null;
   return points.map(({ ref, baseline, current, interval, measurer_changed: marked }) => {
     const run = byRef.get(ref);
     const isFlagged = run?.adversarial_review === 'flagged';
-    best = better(direction, better(direction, marked ? null : best, baseline), isFlagged ? baseline : current);
+    const counts = !isFlagged && run?.merge !== 'discarded';
+    best = better(direction, better(direction, marked ? null : best, baseline), counts ? current : baseline);
     const notes = [isFlagged && ' Flagged by the review.', marked && ' The measurer changed.'].filter(Boolean);
     return {
       label: `#${Number(/\d+$/.exec(ref)?.[0]) || ref}`,
-      kind: run?.iterations_kept && !isFlagged ? 'kept' : 'reverted',
+      kind: run?.iterations_kept && counts ? 'kept' : 'reverted',
       value: current,
       start: baseline,
       best,

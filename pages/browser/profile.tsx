@@ -7,23 +7,24 @@ import { BeforeAndAfter, Damaged, RunTable, Schedules } from './lists.js';
 import { Badge, Section, Stat } from './parts.js';
 import { runPoints } from './points.js';
 
-const NAMES = { neutral: 'start of a run', kept: 'kept changes', reverted: 'nothing kept, or flagged' };
+const NAMES = { neutral: 'start of a run', kept: 'kept changes', reverted: 'nothing kept, flagged or discarded' };
 
 const share = ({ delta, gain_percent }: Trajectory['own']) =>
   gain_percent === null ? words.signed(delta) : words.percent(gain_percent);
 
 export function ProfilePage({ view, progress, schedules }: PageData & { view: ProfileView }) {
-  const { profile, status, returns, advice, notes } = view;
+  const { profile, place, status, returns, advice, notes } = view;
   const series = view.kpis.map((kpi) => ({
     ...kpi,
     gain: kpi.own.gain_percent,
-    figure: share(kpi.own),
-    move: `${words.move(kpi.first, kpi.last)}${kpi.drift.delta === 0 ? '' : `, drift ${share(kpi.drift)}`}`,
+    figure: words.about(kpi.noisy && kpi.own.delta !== 0, share(kpi.own)),
+    move: `${words.move(kpi.first, kpi.last)}${kpi.drift.delta === 0 ? '' : `, drift${kpi.noisy ? ' or noise' : ''} ${share(kpi.drift)}`}`,
     points: runPoints(view, kpi),
   }));
   return (
     <>
       <h1>
+        {place && <span class="place">{place}</span>}
         {profile} <Badge tone={status === 'active' ? 'info' : 'muted'}>{status}</Badge>
       </h1>
       {advice && <p class="card notice warn">{advice}</p>}
@@ -38,7 +39,7 @@ export function ProfilePage({ view, progress, schedules }: PageData & { view: Pr
         <Stat label="Returns" note={returns ? words.RETURNS[returns] : 'it takes three ended runs and a gain'}>
           {returns ?? 'not known'}
         </Stat>
-        <Stat label="Cost">{words.dollars(view.cost_usd)}</Stat>
+        <Stat label="Cost">{words.dollars(view)}</Stat>
       </dl>
       <div class="stack">
         <KpiCharts all={series} lead={view.best_gain?.kpi} step="run" names={NAMES} />
@@ -50,7 +51,7 @@ export function ProfilePage({ view, progress, schedules }: PageData & { view: Pr
       <Section title="Runs">
         <RunTable runs={view.runs.toReversed()} />
       </Section>
-      <Schedules {...schedules} profile={profile} />
+      <Schedules {...schedules} />
       <Damaged damaged={view.damaged} />
     </>
   );

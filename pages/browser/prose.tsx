@@ -12,8 +12,8 @@ export function Diff({ text }: { text: string }) {
   const kindOf = (line: string) => {
     if (line.startsWith('diff ')) isInHunk = false;
     if (line.startsWith('@@')) isInHunk = true;
-    if (!isInHunk) return PREAMBLE.test(line) ? 'meta' : 'file';
-    return { '+': 'added', '-': 'removed', '@': 'hunk' }[line.charAt(0)];
+    if (!isInHunk) return PREAMBLE.test(line) ? 'meta' : line.startsWith('diff ') ? 'file' : 'note';
+    return { '+': 'added', '-': 'removed', '@': 'hunk', '\\': 'note' }[line.charAt(0)];
   };
   return (
     <pre class="diff">
@@ -28,6 +28,12 @@ export function Diff({ text }: { text: string }) {
     </pre>
   );
 }
+
+/** Stars within a word or a path are a glob or a power, and underscores a name such as __init__.py. */
+const isEmphasis = ({ raw }: Token, before?: Token, after?: Token): boolean =>
+  /^\*\*[^/*].*(?<![/*])\*\*$/s.test(raw) &&
+  /(^|[\s("])$/.test(before?.raw ?? '') &&
+  /^($|[\s)",;:!?]|\.(?!\w))/.test(after?.raw ?? '');
 
 function shape(token: MarkedToken): ComponentChildren {
   switch (token.type) {
@@ -51,8 +57,7 @@ function shape(token: MarkedToken): ComponentChildren {
     case 'codespan':
       return <code>{token.text}</code>;
     case 'strong':
-      // Underscores are more often a name, such as __init__.py, than emphasis.
-      return token.raw.startsWith('*') ? <b>{shapes(token.tokens)}</b> : token.raw;
+      return <b>{shapes(token.tokens)}</b>;
     case 'text':
       return token.tokens ? shapes(token.tokens) : token.raw;
     default:
@@ -60,7 +65,12 @@ function shape(token: MarkedToken): ComponentChildren {
   }
 }
 
-const shapes = (tokens: Token[]): ComponentChildren => tokens.map((token) => shape(token as MarkedToken));
+const shapes = (tokens: Token[]): ComponentChildren =>
+  tokens.map((token, at) =>
+    token.type === 'strong' && !isEmphasis(token, tokens[at - 1], tokens[at + 1])
+      ? token.raw
+      : shape(token as MarkedToken),
+  );
 
 function shaped(text: string): ComponentChildren {
   try {

@@ -8,22 +8,36 @@ export interface Route {
   iteration?: number;
 }
 
+const pathNow = (): string => location.hash.slice(1) || exported?.home || '/';
+
+/** Links and buttons stay among all projects, or within the one, unless they say otherwise. */
+export const inScope = (address: Address): Address => ({ all: /^\/all(\/|$)/.test(pathNow()), ...address });
+
 export const hrefOf = (address: Address, iteration?: number): string =>
-  `#${pathOf(address)}${iteration === undefined ? '' : `/${iteration}`}`;
+  `#${pathOf(inScope(address))}${iteration === undefined ? '' : `/${iteration}`}`;
+
+export const hasPage = (address: Address): boolean =>
+  !exported || Object.hasOwn(exported.pages, pathOf(inScope(address)));
 
 function read(): Route {
-  const token = /^#token=([\w-]+)$/.exec(location.hash)?.[1];
+  const [, token, path = '/'] = /^#token=([\w-]+)(\/all)?$/.exec(location.hash) ?? [];
   if (token) {
     stored('token', token);
     // Removing the token from the address bar keeps it out of screenshots and bookmarks.
-    history.replaceState(null, '', '#/');
+    history.replaceState(null, '', `#${path}`);
+    document.dispatchEvent(new Event('kaizen-token'));
   }
-  const [, kind, name = '', iteration] = (location.hash.slice(1) || exported?.home || '/').split('/');
-  if (!name || (kind !== 'run' && kind !== 'profile')) return { address: {} };
+  const [, kind, name = '', iteration] = pathNow()
+    .replace(/^\/all/, '')
+    .split('/');
+  if (!name || (kind !== 'run' && kind !== 'profile')) return { address: inScope({}) };
   try {
-    return { address: { [kind]: decodeURIComponent(name) }, iteration: iteration ? Number(iteration) : undefined };
+    return {
+      address: inScope({ [kind]: decodeURIComponent(name) }),
+      iteration: iteration ? Number(iteration) : undefined,
+    };
   } catch {
-    return { address: { [kind]: name } };
+    return { address: inScope({ [kind]: name }) };
   }
 }
 

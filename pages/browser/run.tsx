@@ -6,8 +6,9 @@ import { Attention } from './attention.js';
 import { KpiCharts } from './chart.js';
 import { Flames } from './flames.js';
 import { Iteration } from './iteration.js';
+import { Keeps } from './keeps.js';
 import { BeforeAndAfter, Damaged, State } from './lists.js';
-import { Badge, Link, Section } from './parts.js';
+import { Badge, Link, PullRequest, provenGain, Section } from './parts.js';
 import { iterationPoints } from './points.js';
 import { Prose } from './prose.js';
 
@@ -26,14 +27,14 @@ function Review({ view: { run, review, findings } }: { view: RunView }) {
 }
 
 function Heading({ view }: { view: RunView }) {
-  const { run, usage, builds_on } = view;
+  const { run, usage, builds_on, pull_request } = view;
   const facts = [
     `Started ${words.localTime(run.started_at)}`,
     `${run.iterations_kept} of ${run.iterations_completed} kept`,
     usage && duration(usage.active_seconds),
     run.agent && `${run.agent} agent`,
     `cost ${words.costOf(view)}`,
-    run.merge !== 'waiting' && words.mergeOf(run),
+    (run.merge !== 'waiting' || run.iterations_taken > 0) && words.mergeOf(run),
   ];
   return (
     <div>
@@ -45,7 +46,9 @@ function Heading({ view }: { view: RunView }) {
       <p class="muted">
         {facts.filter(Boolean).join(' · ')}
         {builds_on && ' · builds on '}
-        {builds_on && <Link to={{ run: builds_on }}>{builds_on}</Link>}
+        {builds_on && <Link to={{ run: words.refOf(run.place, builds_on) }}>{builds_on}</Link>}
+        {pull_request && ' · '}
+        <PullRequest url={pull_request} />
       </p>
     </div>
   );
@@ -56,9 +59,9 @@ export function RunPage({ view, progress, open }: PageData & { view: RunView; op
   const lead = words.headline(run)?.name;
   const series = run.kpis.map((kpi) => ({
     ...kpi,
-    gain: kpi.gain_percent,
+    gain: provenGain(kpi),
     figure: words.gain(kpi),
-    move: `${words.move(kpi.baseline, kpi.current)}${kpi.interval ? `, ${words.spread(kpi.interval)}` : ''}`,
+    move: [words.move(kpi.baseline, kpi.current), words.gainSpread(kpi)].filter(Boolean).join(', '),
     points: iterationPoints(view, kpi),
   }));
   return (
@@ -66,7 +69,13 @@ export function RunPage({ view, progress, open }: PageData & { view: RunView; op
       <Heading view={view} />
       {run.error && <pre class="card notice bad">{run.error}</pre>}
       <Attention view={view} progress={progress} />
-      <KpiCharts all={series} lead={lead} step="iteration" names={NAMES} />
+      <KpiCharts
+        all={series}
+        lead={lead}
+        step="iteration"
+        names={iterations.some(({ held }) => held) ? { ...NAMES, neutral: 'baseline, or held' } : NAMES}
+      />
+      <Keeps view={view} />
       <Section title="Iterations">
         {iterations.length === 0 ? (
           <p class="card empty">No iteration is recorded.</p>

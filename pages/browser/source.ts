@@ -1,9 +1,10 @@
 // Where the page gets its data: from the file that it is in, or from its server.
 import { useEffect, useState } from 'preact/hooks';
-import { type Action, type Address, type Export, type Failure, type PageData, pathOf } from '../data.js';
+import { type Address, type Export, type Failure, type Order, type PageData, pathOf } from '../data.js';
 
 const BUSY_MS = 1000;
 const IDLE_MS = 3000;
+const ASIDE_MS = 15_000;
 const OFFLINE: Failure = {
   code: 'offline',
   message: 'the dashboard’s server does not answer',
@@ -11,8 +12,6 @@ const OFFLINE: Failure = {
 };
 
 export const exported: Export | null = JSON.parse(document.getElementById('export')?.textContent ?? 'null');
-
-export const hasPage = (address: Address): boolean => !exported || Object.hasOwn(exported.pages, pathOf(address));
 
 const remembered = new Map<string, string>();
 
@@ -27,6 +26,11 @@ export function stored(key: string, value?: string): string | undefined {
   }
 }
 
+/** Whether this page may act on runs, and read those of other projects. */
+export const hasToken = (): boolean => !exported && Boolean(stored('token'));
+
+const authorized = () => ({ Authorization: `Bearer ${stored('token')}` });
+
 interface Loaded {
   path?: string;
   data?: PageData;
@@ -36,9 +40,11 @@ interface Loaded {
 
 async function load(address: Address, last: Loaded): Promise<Loaded> {
   const path = pathOf(address);
-  const query = new URLSearchParams(Object.entries(address).filter(([, value]) => value));
+  const { all, ...page } = address;
+  const query = new URLSearchParams(Object.entries(page).filter(([, value]) => value));
+  const headers = { ...(all && authorized()), ...(last.tag && { 'If-None-Match': last.tag }) };
   try {
-    const response = await fetch(`/api/page?${query}`, { headers: last.tag ? { 'If-None-Match': last.tag } : {} });
+    const response = await fetch(`/api/${all ? 'all' : 'page'}?${query}`, { headers });
     if (response.status === 304) return last;
     const body = await response.json();
     return response.ok ? { path, data: body, tag: response.headers.get('ETag') ?? '' } : { path, failure: body.error };
@@ -48,7 +54,7 @@ async function load(address: Address, last: Loaded): Promise<Loaded> {
 }
 
 /** Reloads a page's data while it is visible. Returns a function that stops it. */
-function follow(address: Address, show: (loaded: Loaded) => void): () => void {
+function follow(address: Address, show: (loaded: Loaded) => void, isAside: boolean): () => void {
   let [last, timer, turn]: [Loaded, number, number] = [{}, 0, 0];
   async function poll() {
     const mine = ++turn;
@@ -58,9 +64,9 @@ function follow(address: Address, show: (loaded: Loaded) => void): () => void {
     last = next;
     show(next);
     const isBusy = next.data?.progress.some(({ run }) => run.status === 'running');
-    timer = setTimeout(poll, isBusy ? BUSY_MS : IDLE_MS);
+    timer = setTimeout(poll, isAside ? ASIDE_MS : isBusy ? BUSY_MS : IDLE_MS);
   }
-  const events = ['visibilitychange', 'kaizen-acted'];
+  const events = ['visibilitychange', 'kaizen-acted', 'kaizen-token'];
   for (const event of events) document.addEventListener(event, poll);
   void poll();
   return () => {
@@ -70,19 +76,20 @@ function follow(address: Address, show: (loaded: Loaded) => void): () => void {
   };
 }
 
-export function usePage(address: Address): Loaded {
+/** A page that `isAside` is only mentioned on this one, and so reloaded less often. */
+export function usePage(address: Address, isAside = false): Loaded {
   const path = pathOf(address);
   const [loaded, setLoaded] = useState<Loaded>({});
-  useEffect(() => (exported ? undefined : follow(address, setLoaded)), [path]);
+  useEffect(() => (exported ? undefined : follow(address, setLoaded, isAside)), [path]);
   if (!exported) return loaded.path === path ? loaded : {};
   const absent = { code: 'usage', message: 'that page is not in this file', fix: '`kaizen dashboard` shows all.' };
-  return hasPage(address) ? { data: exported.pages[path] } : { failure: absent };
+  return Object.hasOwn(exported.pages, path) ? { data: exported.pages[path] } : { failure: absent };
 }
 
 export type Outcome = { done: string } | { error: Failure };
 
-export async function send(order: { run: string; action: Action; task_id?: string; note?: string; release?: boolean }) {
-  const headers = { Authorization: `Bearer ${stored('token')}`, 'Content-Type': 'application/json' };
+export async function send(order: Order & Address) {
+  const headers = { ...authorized(), 'Content-Type': 'application/json' };
   const outcome: Outcome = await fetch('/api/action', { method: 'POST', headers, body: JSON.stringify(order) })
     .then((response) => response.json())
     .catch(() => ({ error: OFFLINE }));

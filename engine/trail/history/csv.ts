@@ -1,5 +1,5 @@
 import { plain } from '../../system/text.js';
-import type { HistoryView, Overview, ProfileView, RunView, Waiting } from './views.js';
+import type { HistoryView, Overview, ProfileRow, ProfileView, RunRow, RunView, Waiting } from './views.js';
 
 type Cell = string | number | boolean | null | undefined;
 
@@ -18,31 +18,34 @@ function table<Row>(rows: Row[], own: (keyof Row & string)[], more: [string, (ro
 }
 
 function ofOverview({ profiles, waiting }: Overview): Cell[][] {
-  const count = (need: Waiting['needs'], profile: string) =>
-    waiting.filter(({ needs, run }) => needs === need && run.profile === profile).length;
+  const count = (need: Waiting['needs'], { profile, place }: ProfileRow) =>
+    waiting.filter(({ needs, run }) => needs === need && run.profile === profile && run.place === place).length;
   return table(
     profiles,
     ['profile', 'runs', 'last_run_at', 'status', 'iterations_kept', 'cost_usd'],
     [
       ['best_gain_kpi', ({ best_gain }) => best_gain?.kpi],
       ['best_gain_percent', ({ best_gain }) => best_gain?.percent],
-      ['waiting_for_person', ({ profile }) => count('person', profile)],
-      ['waiting_for_merge', ({ profile }) => count('merge', profile)],
+      ['waiting_for_person', (row) => count('person', row)],
+      ['waiting_for_merge', (row) => count('merge', row)],
+      ['cost_known', ({ cost_known }) => cost_known],
+      ['place', ({ place }) => place],
     ],
   );
 }
 
 function ofProfile({ runs, kpis }: ProfileView): Cell[][] {
   const tally = ['run_id', 'started_at', 'status', 'iterations_completed', 'iterations_kept'] as const;
+  const ofKpis = kpis.flatMap(({ name }) =>
+    (['baseline', 'current', 'gain_percent'] as const).map((key): [string, (run: RunRow) => Cell] => [
+      `${name}_${key}`,
+      (run) => run.kpis.find((kpi) => kpi.name === name)?.[key],
+    ]),
+  );
   return table(
     runs,
     [...tally, 'convergence_reason', 'adversarial_review', 'cost_usd', 'merge', 'measurer_changed'],
-    kpis.flatMap(({ name }) =>
-      (['baseline', 'current', 'gain_percent'] as const).map((key): [string, (run: (typeof runs)[number]) => Cell] => [
-        `${name}_${key}`,
-        (run) => run.kpis.find((kpi) => kpi.name === name)?.[key],
-      ]),
-    ),
+    [...ofKpis, ['cost_known', ({ cost_known }) => cost_known]],
   );
 }
 

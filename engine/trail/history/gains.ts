@@ -1,5 +1,6 @@
 import { readIterations } from './iterations.js';
-import type { Direction, Gain, KpiResult, RunRow } from './views.js';
+import type { Cost, Direction, Gain, KpiResult, RunRow } from './views.js';
+import { isUnclear } from './words.js';
 
 /** How many runs' decisions are read to learn which way a KPI points. */
 const WITNESSES = 3;
@@ -43,14 +44,30 @@ export function settleGains(runs: RunRow[]): void {
 }
 
 function gainsOf({ run_id, kpis }: RunRow): Gain[] {
-  return kpis.flatMap(({ name, gain_percent: percent, direction, baseline, current, drift, observational }) => {
-    const size = percent ?? gainPercent(direction, moveOf({ baseline, current, drift }), 1) ?? 0;
-    return size > 0 && !observational ? { kpi: name, percent, baseline, current, run_id } : [];
+  return kpis.flatMap((kpi) => {
+    const { name, gain_percent: percent, direction, baseline, current, noisy, observational } = kpi;
+    const size = percent ?? gainPercent(direction, moveOf(kpi), 1) ?? 0;
+    return size > 0 && !observational && !isUnclear(kpi)
+      ? { kpi: name, percent, baseline, current, noisy, run_id }
+      : [];
   });
 }
 
-/** A flagged run's gain may be no gain, so it sets no record. A gain from zero counts where there is no other. */
+/**
+ * A flagged run's gain may be no gain, so it sets no record; nor does a discarded one's. A gain from zero counts where
+ * there is no other.
+ */
 export function bestGain(runs: readonly RunRow[]): Gain | null {
-  const gains = runs.filter((run) => run.adversarial_review !== 'flagged').flatMap(gainsOf);
+  const gains = runs
+    .filter((run) => run.adversarial_review !== 'flagged' && run.merge !== 'discarded')
+    .flatMap(gainsOf);
   return gains.sort((a, b) => (b.percent ?? 0) - (a.percent ?? 0))[0] ?? null;
+}
+
+export function totalCost(runs: readonly Cost[]): Cost {
+  const costs = runs.flatMap(({ cost_usd }) => cost_usd ?? []);
+  return {
+    cost_usd: costs.length > 0 ? Number(costs.reduce((sum, cost) => sum + cost).toFixed(6)) : null,
+    cost_known: runs.every(({ cost_known }) => cost_known),
+  };
 }

@@ -1,7 +1,8 @@
 // A model wrote the original plugin's records, so any field may be missing or of another type.
 import { join } from 'node:path';
-import { entryAt, readJson, readText } from '../../system/files.js';
-import { clip, plain } from '../../system/text.js';
+import { entryAt, readBytes, readJson } from '../../system/files.js';
+import { clip, decodeText, plain } from '../../system/text.js';
+import { readablePatch } from '../../workspace/readable-patch.js';
 import type { Interval, Verdict } from './views.js';
 
 export type Fields = Record<string, unknown>;
@@ -46,12 +47,18 @@ export function record(folder: string, name: string): Fields | undefined {
   return isFields(value) ? value : undefined;
 }
 
-/** A page of the trail. A link is not followed, or a cloned project could get any file into an exported history. */
-export function page(folder: string, name: string, max: number): string | undefined {
-  const path = join(folder, name);
+/** A link is not followed, or a cloned project could get any file into an exported history. */
+function fromFile(path: string, read: (bytes: Buffer) => string): string | undefined {
   try {
-    return entryAt(path)?.isFile() ? clip(plain(readText(path)?.slice(0, 2 * max) ?? ''), max) : undefined;
+    const bytes = entryAt(path)?.isFile() && readBytes(path);
+    return bytes ? read(bytes) : undefined;
   } catch {
     return undefined;
   }
 }
+
+export const page = (folder: string, name: string, max: number): string | undefined =>
+  fromFile(join(folder, name), (bytes) => clip(plain(decodeText(bytes).slice(0, 2 * max)), max));
+
+export const diffIn = (folder: string, max: number): string | undefined =>
+  fromFile(join(folder, 'diff.patch'), (bytes) => readablePatch(bytes, max));

@@ -6,15 +6,24 @@ import { readIterations } from './iterations.js';
 import { type Fields, fields, page, record } from './loose.js';
 import { isSummary, type Place, rowOf } from './row.js';
 import type { Damage, RunRow } from './views.js';
+import { refOf } from './words.js';
 
-export interface Runs {
+/** Which projects a history covers. */
+export interface Coverage {
+  /** The one that was asked about. */
   project: string;
+  all: boolean;
+  /** Each project's folder, with its short name. */
+  places: Map<string, string>;
+}
+
+export interface Runs extends Coverage {
   /** Oldest first. */
   runs: RunRow[];
   damaged: Damage[];
 }
 
-function placesOf(project: string): Place[] {
+function placesIn(project: string): Place[] {
   const placeOf =
     (level: Place['level']) =>
     (trail: string): Place | [] => {
@@ -24,6 +33,20 @@ function placesOf(project: string): Place[] {
     };
   const { own, user } = recoverRuns(project);
   return [...own.flatMap(placeOf('project')), ...user.flatMap(placeOf('user'))];
+}
+
+/** Every project lists the user's runs, which count once. A project that cannot be read must not hide the others. */
+function placesOf({ project: asked, places }: Coverage, damaged: Damage[]): Place[] {
+  const found = new Map<string, Place>();
+  for (const project of new Set([asked, ...places.keys()])) {
+    try {
+      for (const place of placesIn(project)) if (!found.has(place.trail)) found.set(place.trail, place);
+    } catch (error) {
+      if (project === asked) throw error;
+      damaged.push({ run_id: project, trail: project, problem: messageOf(error), shown: false });
+    }
+  }
+  return [...found.values()];
 }
 
 /** What the other records say of a run that has no journal. */
@@ -80,10 +103,10 @@ async function rebuild(place: Place): Promise<{ run?: RunRow; damage?: Damage }>
 const inOrder = (a: RunRow, b: RunRow): number =>
   a.started_at === b.started_at ? a.run_id.localeCompare(b.run_id) : a.started_at < b.started_at ? -1 : 1;
 
-/** The project's runs and the user's, from one small file each. */
-export async function readRuns(project: string): Promise<Runs> {
-  const { runs, damaged }: Runs = { project, runs: [], damaged: [] };
-  for (const place of placesOf(project)) {
+/** The projects' runs and the user's, from one small file each. */
+export async function readRuns(coverage: Coverage): Promise<Runs> {
+  const { runs, damaged }: Pick<Runs, 'runs' | 'damaged'> = { runs: [], damaged: [] };
+  for (const place of placesOf(coverage, damaged)) {
     const summary = record(place.trail, 'summary.json');
     if (Number(summary?.format_version) > FORMAT_VERSION) {
       const problem = 'a newer kaizen wrote it; update kaizen to see it';
@@ -95,7 +118,12 @@ export async function readRuns(project: string): Promise<Runs> {
       if (damage) damaged.push(damage);
     }
   }
-  const own = new Set(runs.filter(({ level }) => level === 'project').map(({ run_id }) => run_id));
-  for (const run of runs) if (run.level === 'user' && own.has(run.run_id)) run.ref = `user:${run.run_id}`;
-  return { project, runs: runs.sort(inOrder), damaged };
+  for (const run of runs) {
+    run.place = coverage.places.get(run.project) ?? '';
+    run.ref = refOf(run.place, run.run_id);
+  }
+  const own = new Set(runs.filter(({ level }) => level === 'project').map(({ ref }) => ref));
+  for (const run of runs)
+    if (run.level === 'user' && own.has(run.ref)) run.ref = refOf(run.place, `user:${run.run_id}`);
+  return { ...coverage, runs: runs.sort(inOrder), damaged };
 }

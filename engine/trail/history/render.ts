@@ -1,6 +1,7 @@
 import { columns, oneLine } from '../../system/text.js';
+import type { Block, Item } from './blocks.js';
 import { markdownTable, markdownText } from './markdown.js';
-import { type Block, type Item, outline } from './outline.js';
+import { outline } from './outline.js';
 import type { HistoryView } from './views.js';
 
 const line = (text: string): string => oneLine(text, 1000);

@@ -1,6 +1,6 @@
 import { holderOf } from '../../system/lock.js';
-import { type Fields, fields, instant, interval, list, number, text, verdict } from './loose.js';
-import type { KpiResult, RunRow } from './views.js';
+import { type Fields, fields, instant, interval, list, number, text, texts, verdict } from './loose.js';
+import type { Keep, KpiResult, RunRow } from './views.js';
 
 export type Place = Pick<RunRow, 'run_id' | 'profile' | 'level' | 'project' | 'trail'>;
 
@@ -17,20 +17,50 @@ function kpisOf(summary: Fields): KpiResult[] {
   const names = new Set([...known.keys(), ...Object.keys(baseline), ...Object.keys(current), ...Object.keys(stated)]);
   if (names.size === 0 && number(summary.improvement) !== null) names.add('improvement');
   return [...names].flatMap((name, index) => {
-    const { direction, unit, observational, interval: bounds, drift } = known.get(name) ?? {};
+    const { direction, unit, observational, interval: bounds, drift, noisy } = known.get(name) ?? {};
+    const [before, now] = [number(baseline[name]), number(current[name])];
     const kpi: KpiResult = {
       name,
       direction: direction === 'minimize' || direction === 'maximize' ? direction : null,
       unit: text(unit) ?? '',
       observational: observational === true,
-      baseline: number(baseline[name]),
-      current: number(current[name]),
+      baseline: before,
+      // With nothing kept, the code is the same, and so two estimates differ only by noise.
+      current: noisy && summary.iterations_kept === 0 ? before : now,
       gain_percent: number(stated[name]) ?? (index === 0 ? number(summary.improvement) : null),
       interval: interval(bounds),
+      noisy: noisy === true || interval(bounds) !== null,
       drift: number(drift) ?? undefined,
     };
     return (kpi.baseline ?? kpi.current ?? kpi.gain_percent) === null ? [] : kpi;
   });
+}
+
+/** A counter-example holds recorded values, which may be secrets, so it is never read. */
+function keepOf({
+  iteration,
+  iterations,
+  title,
+  commit: id,
+  behaviour,
+  doubts,
+  review_priority,
+  flagged,
+}: Fields): Keep {
+  const { verdict: found, calls, unrun_lines, reason } = fields(behaviour);
+  return {
+    iteration: number(iteration) ?? 0,
+    iterations: iterations ? list(iterations).flatMap((each) => number(each) ?? []) : undefined,
+    title: text(title) ?? '',
+    commit: commit(id),
+    behaviour: found
+      ? { verdict: String(found), calls: number(calls) ?? 0, unrun_lines: texts(unrun_lines), reason: text(reason) }
+      : undefined,
+    doubts: texts(doubts),
+    review_priority: number(review_priority) ?? 0,
+    flagged: flagged === true,
+    taken: false,
+  };
 }
 
 function statusOf(summary: Fields, trail: string): RunRow['status'] {
@@ -66,6 +96,7 @@ export function rowOf(summary: Fields, place: Place): RunRow {
   return {
     run_id: place.run_id,
     ref: place.run_id,
+    place: '',
     profile: text(summary.profile) ?? place.profile,
     level: place.level,
     project: (place.level === 'user' && text(summary.project)) || place.project,
@@ -76,7 +107,11 @@ export function rowOf(summary: Fields, place: Place): RunRow {
     updated_at: instant(summary.updated_at) ?? started_at,
     iterations_completed: number(summary.iterations_completed) ?? kept + (number(summary.iterations_reverted) ?? 0),
     iterations_kept: kept,
+    iterations_taken: 0,
     kpis: kpisOf(summary),
+    keeps: list(summary.kept)
+      .map((each) => keepOf(fields(each)))
+      .sort((a, b) => b.review_priority - a.review_priority),
     convergence_reason: text(summary.convergence_reason),
     adversarial_review: verdict(summary.adversarial_review),
     cost_usd: isUnseen ? null : cost,
@@ -87,8 +122,10 @@ export function rowOf(summary: Fields, place: Place): RunRow {
     base_commit: commit(summary.base_commit),
     head_commit: commit(summary.head_commit),
     merged_at: instant(summary.merged_at),
+    discarded_at: instant(summary.discarded_at),
     merge: null,
     contained_in: null,
+    obstacle: null,
     waiting_for: waitingFor(summary.waiting_for),
     error: text(fields(summary.error).message),
   };

@@ -19,12 +19,40 @@ export interface KpiResult {
   drift?: number;
   /** The 95% interval of `current - baseline`, for a noisy KPI. */
   interval: Interval | null;
+  /** Its values are estimates. */
+  noisy: boolean;
 }
 
-export interface RunRow {
+export interface Cost {
+  /** `null` where it is not known, as for an agent command. */
+  cost_usd: number | null;
+  /** False when `cost_usd` leaves out calls or runs whose price is unknown. */
+  cost_known: boolean;
+}
+
+/** A kept change, as a person has to judge it. */
+export interface Keep {
+  iteration: number;
+  /** With lookahead: every iteration whose change is in it. */
+  iterations?: number[];
+  title: string;
+  commit: string | null;
+  /** `calls`: those on which old and new code agreed. `unrun_lines`: the changed lines that none ran, as `path:line`. */
+  behaviour?: { verdict: string; calls: number; unrun_lines: string[]; reason: string | null };
+  /** Why it needs a person's eye, the gravest reason first. */
+  doubts: string[];
+  review_priority: number;
+  flagged: boolean;
+  /** The user's branch has it, or a copy of it. */
+  taken: boolean;
+}
+
+export interface RunRow extends Cost {
   run_id: string;
-  /** What `--run` takes: the id, with `user:` in front where a run of the project has the same. */
+  /** What `--run` takes: the id, behind `PLACE:`, and behind `user:` where a run of the project has the same. */
   ref: string;
+  /** A short name of its project, where that is not the one that was asked about. */
+  place: string;
   profile: string;
   level: 'project' | 'user';
   project: string;
@@ -37,30 +65,39 @@ export interface RunRow {
   updated_at: string;
   iterations_completed: number;
   iterations_kept: number;
+  /** How many of those the user's branch has. */
+  iterations_taken: number;
   kpis: KpiResult[];
   convergence_reason: string | null;
   adversarial_review: Verdict | null;
-  /** `null` where it is not known, as for an agent command. */
-  cost_usd: number | null;
-  /** False when `cost_usd` leaves out calls whose price is unknown. */
-  cost_known: boolean;
+  /** Those that most need a person's eye come first. */
+  keeps: Keep[];
   agent: string | null;
   measurer_hash: string | null;
   branch: string | null;
   base_commit: string | null;
   head_commit: string | null;
   merged_at: string | null;
+  discarded_at: string | null;
   /** `null` where there is nothing to merge, or not yet. `contained`: a later run that builds on it holds its commits. */
-  merge: 'waiting' | 'merged' | 'contained' | 'branch_deleted' | null;
+  merge: 'waiting' | 'merged' | 'contained' | 'branch_deleted' | 'discarded' | null;
   contained_in: string | null;
+  /** Why `kaizen merge` would refuse it now, such as a conflict. */
+  obstacle: string | null;
   waiting_for: { task_id: string; kind: string; title: string } | null;
   error: string | null;
 }
 
-export interface Waiting {
+/** Its gains and cost cover all that a merge would take, earlier runs included. */
+export interface Waiting extends Cost {
+  state: 'asking' | 'failed' | 'interrupted' | 'flagged' | 'paused' | 'blocked' | 'ready';
+  /** The same, coarser. */
   needs: 'person' | 'merge' | 'resume';
   run: RunRow;
   title: string;
+  kpis: KpiResult[];
+  /** The address of its pull request. */
+  pull_request: string | null;
   commands: string[];
 }
 
@@ -78,23 +115,55 @@ export interface Gain {
   percent: number | null;
   baseline: number | null;
   current: number | null;
+  noisy: boolean;
   run_id: string;
 }
 
-export interface ProfileRow {
+export interface ProfileRow extends Cost {
   profile: string;
+  /** What `kaizen history` takes: the name, behind `PLACE:`. */
+  ref: string;
+  place: string;
   runs: number;
   last_run_at: string;
   status: 'active' | 'converged';
   /** The largest gain of one run. */
   best_gain: Gain | null;
   iterations_kept: number;
-  cost_usd: number | null;
   /** The leading KPI at the ends of the latest runs. */
   trend: { kpi: string; values: number[] } | null;
 }
 
-export interface Trajectory extends Pick<KpiResult, 'name' | 'direction' | 'unit' | 'observational'> {
+export interface ProjectRow extends Cost {
+  project: string;
+  place: string;
+  runs: number;
+  running: number;
+  /** How many runs wait for a person, and how many only for a merge. */
+  in_need: number;
+  ready: number;
+  last_run_at: string | null;
+}
+
+export interface ScheduleRow {
+  id: string;
+  profile: string;
+  place: string;
+  status: 'scheduled' | 'due' | 'running' | 'paused' | 'broken';
+  when: string;
+  /** In words, in the schedule's own time zone. */
+  next: string;
+  next_at: string | null;
+  paused_because: string | null;
+  last: { at: string; outcome: string; message: string; run_id: string | null } | null;
+}
+
+export interface Schedules {
+  rows: ScheduleRow[];
+  warnings: string[];
+}
+
+export interface Trajectory extends Pick<KpiResult, 'name' | 'direction' | 'unit' | 'observational' | 'noisy'> {
   points: { ref: string; baseline: number; current: number; interval: Interval | null; measurer_changed: boolean }[];
   first: number;
   last: number;
@@ -103,6 +172,8 @@ export interface Trajectory extends Pick<KpiResult, 'name' | 'direction' | 'unit
   /** What changed between them. */
   drift: { delta: number; gain_percent: number | null };
   returns: Returns | null;
+  /** How many runs' gains are no part of `own`, since the last run did not start from them. */
+  left_out: number;
 }
 
 export interface Delta {
@@ -114,10 +185,31 @@ export interface Delta {
   interval: Interval | null;
 }
 
+/** What a person said to a change, before its trial or about its trade-off. */
+export interface Answer {
+  approved: boolean;
+  about: 'proposal' | 'tradeoff';
+  /** Counted from 1, where the iteration had several. */
+  candidate?: number;
+  note: string | null;
+}
+
+/** One of several proposals of an iteration, other than the one that was decided on. */
+export interface OtherCandidate {
+  candidate: number;
+  title: string;
+  /** What became of it, in words. */
+  outcome: string;
+  proposal?: string;
+  diff?: string;
+}
+
 export interface IterationRow {
   iteration: number;
   /** `open`: not decided yet. `unknown`: its decision.json is damaged. */
   decision: 'keep' | 'revert' | 'escalate' | 'open' | 'unknown';
+  /** A lookahead step: not kept by itself, but left standing for later changes to build on. */
+  held: boolean;
   reason: string | null;
   reasoning: string;
   title: string | null;
@@ -127,6 +219,8 @@ export interface IterationRow {
   /** `exact`, `sequential` or `weak`. */
   method: string | null;
   kpi_deltas: Record<string, Delta>;
+  answers: Answer[];
+  other_candidates: OtherCandidate[];
   /** The proposal of a kept change; with `pages`, of every one. */
   proposal?: string;
   analysis?: string;
@@ -156,16 +250,21 @@ export interface FlameView {
 interface View {
   format_version: number;
   project: string;
+  /** It covers every project of the user's. */
+  all: boolean;
   waiting: Waiting[];
   damaged: Damage[];
   /** How many entries a limit left out. */
   omitted: number;
 }
 
-export interface Overview extends View {
+export interface Overview extends View, Cost {
   view: 'overview';
   total_runs: number;
+  projects: ProjectRow[];
   profiles: ProfileRow[];
+  /** Only with `all`. */
+  schedules?: Schedules;
   /** Newest first. */
   recent: RunRow[];
 }
@@ -192,6 +291,7 @@ export interface RunView extends View {
   review?: string;
   usage: { model_calls: number; input_tokens: number; output_tokens: number; active_seconds: number } | null;
   builds_on: string | null;
+  pull_request: string | null;
   /** Only with `pages`. */
   flames?: { before: FlameView; after?: FlameView };
   warnings: string[];
