@@ -10,7 +10,7 @@ import type { Task } from '../tasks/ask.js';
 import type { Places } from '../trail/places.js';
 import type { Draft, DraftResult } from '../trial/draft.js';
 import type { Reader } from '../workspace/reader.js';
-import type { Workspace } from '../workspace/workspace.js';
+import type { Subject, Workspace } from '../workspace/workspace.js';
 import { offer, openWorkspace, readerFor } from './access.js';
 import type { Allowance } from './allowance.js';
 import { allowance, less, outOfMoney } from './allowance.js';
@@ -40,6 +40,8 @@ export interface AgentContext {
   drafts?: { try(draft: Draft): Promise<DraftResult>; ms: number };
   reader(): Reader;
   measurerConfig(): MeasurerConfig;
+  /** Lends a copy of the current code, in which commands run as the measurer's do. */
+  inCopy<T>(work: (copy: Subject) => Promise<T>): Promise<T>;
   /** Waits until no other task uses the workspace. */
   alone<T>(work: () => Promise<T>): Promise<T>;
   note(text: string): void;
@@ -104,6 +106,10 @@ const contextFor = (run: Run, task: OpenTask, left: Allowance): AgentContext => 
       : undefined,
   reader: () => readerFor(run),
   measurerConfig: () => run.resources.measurer.config,
+  async inCopy(work) {
+    const { sampling, workspace } = run.resources.effects(run.state);
+    return sampling.audit(await workspace.current(), [], ({ copy }) => work(copy));
+  },
   alone: (work) => run.alone(work),
   note: (text) => run.note(text),
 });
