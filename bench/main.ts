@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { enterSandbox } from '../tests/support/sandbox.js';
 import { benchDependencies } from './dependencies.js';
 import { benchHistory } from './history.js';
+import { benchKnobs } from './knobs.js';
 import { benchLargeRepository, benchLongRun } from './loop.js';
 import { benchMcp } from './mcp.js';
 import { benchMeasurer } from './measurer.js';
@@ -21,6 +22,7 @@ const PARTS: Record<string, () => Row[] | string | Promise<Row[] | string>> = {
   transcripts: benchTranscripts,
   history: benchHistory,
   noise: benchNoise,
+  knobs: benchKnobs,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

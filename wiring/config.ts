@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { BACKEND_NAMES } from '../agents/backends/index.js';
 import { KaizenError } from '../engine/errors.js';
 import { ROLES } from '../engine/loop/settings.js';
+import { templateSchema } from '../engine/profile/commit-template.js';
 import { entryAt, readText } from '../engine/system/files.js';
 import { FORMAT_VERSION, kaizenHome } from '../engine/system/package.js';
 import { nearest } from '../engine/system/text.js';
@@ -29,6 +30,7 @@ const configSchema = z
     base_url: name,
     prices: z.record(z.string(), z.object({ input: amount, output: amount })),
     agent_timeout: amount.pipe(z.number().positive()),
+    commit: z.object({ message: templateSchema }, 'must be such as {"message": "perf: {title}"}'),
     sandbox: z.union(
       [
         z.boolean(),
@@ -89,13 +91,13 @@ export function loadConfig(project: string): { config: Config; warnings: string[
   return { config, warnings: [...new Set([...user.warnings, ...own.warnings])] };
 }
 
-/** The project's `sandbox`, or else the user's. A fault in a file that does not mention it is not this one's to report. */
-export function configuredSandbox(project: string): Config['sandbox'] {
+/** The project's setting, or else the user's. A fault in a file that does not mention it is not this one's to report. */
+export function configured<Key extends 'sandbox' | 'commit'>(project: string, key: Key): Config[Key] | undefined {
   const files = [join(project, '.kaizen', 'config.json'), join(kaizenHome(), 'config.json')];
   return files
-    .filter((file) => readText(file)?.includes('sandbox'))
-    .map((file) => readConfig(file).config.sandbox)
-    .find((sandbox) => sandbox !== undefined);
+    .filter((file) => readText(file)?.includes(key))
+    .map((file) => readConfig(file).config[key])
+    .find((setting) => setting !== undefined);
 }
 
 /** A service has no shell profile, so this is where its API keys come from. */

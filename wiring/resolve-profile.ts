@@ -11,7 +11,7 @@ import {
 } from '../engine/profile/index.js';
 import { filesOfKnobs, knobsFromFlags } from '../engine/profile/knobs.js';
 import { projectPattern } from '../engine/workspace/scope.js';
-import { configuredSandbox } from './config.js';
+import { configured } from './config.js';
 import type { RunOptions } from './options.js';
 import { adapted } from './toolkit.js';
 
@@ -100,10 +100,12 @@ export function resolveProfile(options: RunOptions, places: ProfilePlaces): Reso
   const described = loaded
     ? withKpis(loaded.profile, options)
     : fromFlags(options, [...scopeOverrides, ...filesOfKnobs(knobs)]);
-  const sandbox = sandboxOf(options.sandbox, described.sandbox, configuredSandbox(places.project));
+  const commit = described.commit ?? configured(places.project, 'commit');
+  const sandbox = sandboxOf(options.sandbox, described.sandbox, configured(places.project, 'sandbox'));
   const profile = {
     ...withOverrides(described, options, scopeOverrides),
     ...(sandbox && { sandbox }),
+    ...(commit && { commit }),
     ...(knobs && { knobs }),
   };
   return {

@@ -21,7 +21,7 @@ function changedEntry({ entries }: ProtectedFiles, { path, before, after }: File
   return names?.find((name) => scriptsOf(manifestOf(before))[name] !== scriptsOf(manifestOf(after))[name]);
 }
 
-function partIn(files: ProtectedFiles, change: FileChange, scope: Scope): string | undefined {
+export function partIn(files: ProtectedFiles, change: FileChange, scope: Scope): string | undefined {
   const { path } = change;
   const fixed = 'is part of the measurer or a guard, and may not change';
   if (files.scripts.some((script) => script.toLowerCase() === path.toLowerCase())) return `${path} ${fixed}`;

@@ -56,6 +56,8 @@ const baselineSchema = z.object({
   units: z.record(text, text).optional(),
   /** What the measurer leaves in the workspace. */
   outputs: paths,
+  /** For each noisy KPI, about the smallest gain that a decision can show, as a share; and that in words for people. */
+  sensitivity: z.object({ smallest_gain: valuesSchema, notes: z.array(text) }).optional(),
   holdout: z.object({ ratchet: ratchetSchema, ms: z.number() }).optional(),
 });
 export type Baseline = z.infer<typeof baselineSchema>;

@@ -6,8 +6,7 @@ import { leftBehind, type Ruling, rulingOn, vetoed } from '../loop/ruling.js';
 import type { Iteration, RunState } from '../loop/state.js';
 import { chosenOf, isAutonomous, iterationOf, patchPathOf } from '../loop/state.js';
 import { rulesOf } from '../profile/index.js';
-import { describeDelta, settle } from '../ratchet/index.js';
-import { oneLine } from '../system/text.js';
+import { settle } from '../ratchet/index.js';
 import type { Answer } from '../tasks/answers.js';
 import { tradeoffBrief } from '../tasks/approval.js';
 import type { Asked } from '../tasks/ask.js';
@@ -16,18 +15,23 @@ import type { Blobs } from '../trail/blobs.js';
 import type { Effects } from '../trial/effects.js';
 import { EDITED_MEANWHILE } from '../workspace/change.js';
 import { copiesInGit } from '../workspace/git-copies.js';
+import { commitMessage } from './commit-message.js';
 
 type Needs = Pick<Effects, 'trail' | 'workspace' | 'warn'>;
 
 /** Keeps, as one commit, or reverts exactly. */
-export async function decide(state: RunState, effects: Needs): Promise<Happening[]> {
+export async function decide(state: RunState, effects: Needs & Pick<Effects, 'shell'>): Promise<Happening[]> {
   const { trail, workspace } = effects;
   const { profile, ratchet, holdout } = state;
   const iteration = iterationOf(state);
   const ruled = rule(state, trail.blobs);
   if ('type' in ruled) return [ruled];
 
-  const keep = () => workspace.keep(trail.blobs.load(chosenOf(iteration)?.change ?? []), commitMessage(state));
+  const keep = async () =>
+    workspace.keep(
+      trail.blobs.load(chosenOf(iteration)?.change ?? []),
+      await commitMessage(state, effects, profile.commit?.message),
+    );
   const kept = ruled.decision === 'keep' ? await keep() : undefined;
   const isKept = kept !== undefined;
   const ruling = ruled.decision === 'keep' && !isKept ? vetoed(EDITED_MEANWHILE) : ruled;
@@ -67,22 +71,6 @@ function rule(state: RunState, blobs: Blobs): Ruling | Asked {
   if (stop) return judged('The run stopped before anyone judged it.');
   if (isAutonomous(state) && !state.judgesTradeoffs) return judged('Nobody was there to judge it.');
   return ask(state, 'judge_tradeoff', 'tradeoff', tradeoffBrief(iteration, ruling.reasoning, blobs));
-}
-
-const wrapped = (text: string): string => text.replace(/(.{1,100})(?: |$)/g, '$1\n').trimEnd();
-
-function commitMessage(state: RunState): string {
-  const iteration = iterationOf(state);
-  const { title, rationale = '' } = chosenOf(iteration) ?? {};
-  const deltas = Object.entries(iteration.evidence?.comparison?.deltas ?? {});
-  const paragraphs = [
-    `kaizen(${state.profile.name}): iteration ${iteration.number} — ${title}`,
-    // Indented, an agent's words can pass neither for a delta nor for a trailer.
-    wrapped(oneLine(rationale, 1000)).replace(/^(?=\S+:|#|---)/gm, ' '),
-    deltas.map(([name, delta]) => describeDelta(name, delta)).join('\n'),
-    `Kaizen-Run: ${state.settings.run_id}\nKaizen-Iteration: ${iteration.number}\nKaizen-Measurer: ${state.measurer?.hash}`,
-  ];
-  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
 }
 
 export async function takeBack(state: RunState, { trail, workspace, warn }: Needs): Promise<void> {

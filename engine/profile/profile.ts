@@ -80,6 +80,7 @@ export const resolvedProfileSchema = z.object({
     link: paths.optional(),
     copy: paths.optional(),
   }),
+  commit: z.object({ message: text }).optional(),
   sandbox: sandboxSchema.optional(),
   limits: z
     .object({ minutes: z.number(), usd: z.number(), tokens: z.number(), tries: z.number(), changed_lines: z.number() })

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { templateSchema } from './commit-template.js';
 import {
   autonomy,
   choice,
@@ -195,6 +196,17 @@ export const frontMatter = section({
   })
     .prefault({})
     .describe('Where the run works.'),
+  commit: z
+    .preprocess(
+      (value) => (typeof value === 'string' ? { message: value } : value),
+      section({
+        message: templateSchema.describe(
+          'The subject, with {title}, {profile}, {iteration}, {run} and {kpi}. The deltas and trailers follow it.',
+        ),
+      }),
+    )
+    .optional()
+    .describe("How kept commits are worded. Default: the settings' own, else to suit commitlint, else kaizen's."),
   sandbox: sandbox.optional().describe('Runs measurers and guards under bubblewrap: true, or what they may also do.'),
   limits: section({
     minutes: positive('minutes').optional().describe('The longest that a run may take.'),
@@ -226,5 +238,8 @@ export function profileJsonSchema(): Record<string, unknown> {
       if (zodSchema instanceof z.ZodDefault) jsonSchema.default = zodSchema.def.defaultValue;
     },
   });
-  return { title: 'Front matter of a kaizen PROFILE.md', ...schema };
+  // Knobs bring their own scope.
+  const required = schema.required?.filter((key) => key !== 'mutation_targets');
+  const anyOf = [{ required: ['mutation_targets'] }, { required: ['knobs'] }];
+  return { title: 'Front matter of a kaizen PROFILE.md', ...schema, required, anyOf };
 }

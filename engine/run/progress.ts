@@ -38,5 +38,5 @@ export function progressLine(state: RunState, event: RunEvent): string | undefin
   const values = Object.entries(current).map(
     ([name, value]) => `${name} ${formatNumber(value)}${noisy.includes(name) ? ' (noisy)' : ''}`,
   );
-  return `Baseline: ${values.join(', ')}`;
+  return [`Baseline: ${values.join(', ')}`, ...(event.baseline.sensitivity?.notes ?? [])].join('\n');
 }

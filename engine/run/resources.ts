@@ -104,6 +104,6 @@ export class Resources {
   }
 
   private shell(): Shell {
-    return shellFor(this.trail, this.clock.signal, this.output.note);
+    return shellFor(this.trail, this.clock.signal, this.output.note, this.hidesTokens);
   }
 }

@@ -11,7 +11,7 @@ test('gains below epsilon add up, also across pauses, and a person sees all that
   expect(second.stdout + second.stderr).toMatch(/holds the steps that stand: Step 1[\s\S]*-100\n\+94/);
   const { json } = await project.kaizen('approve', '--json');
   expect(json).toMatchObject({ current: { score: 94 }, kept: [{ iterations: [1, 2] }] });
-  expect(project.git('log', '--format=%B', '-1', json.branch)).toMatch(/steps of iterations 1 \(Step 1\) and 2/);
+  expect(project.git('log', '--format=%B', '-1', json.branch)).toMatch(/steps of iterations 1 \(Step 1\), 2/);
 });
 
 test('a step that regresses any KPI does not stand, even in a greedy run', async () => {

@@ -9,7 +9,7 @@ import { entryAt } from '../../engine/system/files.js';
 import { kaizenHome } from '../../engine/system/package.js';
 import { originOf } from '../../engine/workspace/project.js';
 import { chooseAgent, openAgent } from '../agent.js';
-import { configuredSandbox, loadConfig } from '../config.js';
+import { configured, loadConfig } from '../config.js';
 import type { RunOptions } from '../options.js';
 
 export interface Finding {
@@ -70,7 +70,7 @@ async function trySandbox(project: string): Promise<Finding> {
   const { ok, note, problem } = findingsOf('runtime');
   let isAskedFor = false;
   try {
-    isAskedFor = Boolean(configuredSandbox(project));
+    isAskedFor = Boolean(configured(project, 'sandbox'));
     return ok(`${isAskedFor ? 'the sandbox is on, and' : '--sandbox'} works, with ${(await findBubblewrap()).path}`);
   } catch (error) {
     const { message, fix } = explain(error);

@@ -51,6 +51,7 @@ function baseline({ baseline: first, settings }: RunState) {
     ...first?.snapshot,
     samples,
     noisy: ratchet?.noisy,
+    smallest_gain: first?.sensitivity?.smallest_gain,
     previous_run: settings.previous?.run_id ?? null,
     drift,
   };
