@@ -34,6 +34,8 @@ export interface Plan
   /** Start from this commit, which holds the unmerged changes of an earlier run, and not from HEAD. */
   base?: { commit: string; run_id?: string };
   schedule?: string;
+  /** An id that was taken elsewhere, as for a job of the fleet. Its folder may be there already. */
+  id?: string;
   warnings: string[];
 }
 
@@ -115,9 +117,10 @@ export async function createRun(plan: Plan, builtins: readonly BuiltinMeasurer[]
     : '';
   const taken = branches.split('\n').map((name) => name.replace(/^kaizen\//, ''));
   const previous = previousRun(runs, plan);
-  return claimRunFolder(runs, profile.name, taken, async (id) => {
+  return claimRunFolder(runs, profile.name, taken, async (next) => {
+    const id = plan.id ?? next;
     if (!origin) checkAlone(project);
-    mkdirSync(join(runs, id));
+    mkdirSync(join(runs, id), { recursive: true });
     const settings: Settings = {
       run_id: id,
       project: plan.user ? project : undefined,
