@@ -46,6 +46,8 @@ export function engineChecks(state: RunState): string[] {
       : `Pins: the profile and the measurer (${measurer?.hash ?? 'none'}) were checked by hash around each trial.`,
     `Bounds: ${plural(kept.length, 'kept change')} passed the checks of scope, immutable files, measuring scripts, suppressions and skipped tests.`,
     guards ? `Guards: each kept change passed ${guards}.` : 'Guards: there were none, so nothing checked behaviour.',
+    profile.behaviour &&
+      `Behaviour: old and new code agreed in ${kept.filter(({ behaviour }) => behaviour?.verdict === 'same').length} of ${plural(kept.length, 'kept change')}.`,
     profile.holdout ? 'Holdout: no kept change was shown to regress on it.' : 'Holdout: there was none.',
     ratchet.noisy.length > 0
       ? `Noise: ${ratchet.noisy.join(', ')} varied, and old and new code were sampled in turn.`

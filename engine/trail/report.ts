@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import type { StopReason } from '../loop/events.js';
 import { formatNumber, gainInterval } from '../ratchet/index.js';
-import { plural, shellWord } from '../system/text.js';
+import { oneLine, plural, shellWord } from '../system/text.js';
 import type { Summary } from './records.js';
 
 const WHY: Record<StopReason, string> = {
@@ -74,7 +74,11 @@ export function nextCommands(summary: Summary, from?: string): string[] {
   if (status === 'running' || status === 'paused') return [command('resume')];
   if (!branch || merged_at || summary.discarded_at) return [];
   const look = `git${elsewhere} log -p ${base_commit?.slice(0, 7)}..${branch}`;
-  return [look, command('merge', summary.adversarial_review === 'flagged' ? ' --force' : '')];
+  if (summary.adversarial_review !== 'flagged') return [look, command('merge')];
+  // Summaries of earlier releases mark no change as flagged.
+  const sound = summary.kept.filter(({ flagged }) => !flagged).map(({ iteration }) => iteration);
+  const isPartly = sound.length > 0 && sound.length < summary.kept.length;
+  return [look, command('merge', isPartly ? ` --pick ${sound.join(',')}` : ' --force')];
 }
 
 export const WORKLOAD_OFFER =
@@ -87,6 +91,27 @@ export function copyWorkload({ workload, trail, project }: Summary): string | un
   return `mkdir -p ${shellWord(dirname(to))} && cp -n ${shellWord(from)} ${shellWord(to)}`;
 }
 
+type Kept = Summary['kept'][number];
+
+export const callsAgreed = ({ behaviour }: Pick<Kept, 'behaviour'>): string | undefined =>
+  behaviour && `${plural(behaviour.calls, 'call')} agreed`;
+
+/** The kept changes that are in doubt, in the order in which a person should read them. */
+export const toRead = ({ kept }: Summary): string[] =>
+  kept
+    .filter(({ doubts }) => doubts?.length)
+    .sort((a, b) => (b.review_priority ?? 0) - (a.review_priority ?? 0))
+    .map(({ iteration, doubts = [] }) => `Iteration ${iteration}: ${doubts.join(' ')}`);
+
+export const findingLine = ({ severity, text, iterations }: Summary['findings'][number]): string =>
+  `${severity}${iterations?.length ? `, of iteration ${iterations.join(', ')}` : ''}: ${text}`;
+
+function keptLine(kept: Kept): string {
+  const { iteration, title, commit, commit_skipped, flagged } = kept;
+  const where = commit?.slice(0, 7) ?? `in your files, not committed: ${commit_skipped}`;
+  return `${iteration}. ${title} (${[where, callsAgreed(kept), flagged && 'flagged'].filter(Boolean).join('; ')})`;
+}
+
 /** The report below the KPI table: label and text, line by line. */
 export function reportFacts(summary: Summary, from?: string): [string, string][] {
   const { kept, findings, adversarial_review: verdict, branch, merged_at } = summary;
@@ -94,13 +119,16 @@ export function reportFacts(summary: Summary, from?: string): [string, string][]
     lines
       .filter((line) => typeof line === 'string')
       .map((line, index): [string, string] => [index === 0 ? label : '', line]);
-  const keptLine = ({ iteration, title, commit, commit_skipped }: Summary['kept'][number]) =>
-    `${iteration}. ${title} (${commit?.slice(0, 7) ?? `in your files, not committed: ${commit_skipped}`})`;
   const older = kept.length > 20 && `… ${kept.length - 20} earlier ones`;
+  const doubtful = toRead(summary);
   const unreviewed = verdict === 'skipped' ? 'skipped: no model reviewed this run' : verdict;
   return [
     ...labelled('Kept', [older, ...kept.slice(-20).map(keptLine)]),
-    ...labelled('Review', [unreviewed, ...findings.slice(0, 10).map(({ severity, text }) => `${severity}: ${text}`)]),
+    ...labelled('Read', [
+      ...doubtful.slice(0, 5).map((text) => oneLine(text, 400)),
+      doubtful.length > 5 && `… ${doubtful.length - 5} more, in report.md`,
+    ]),
+    ...labelled('Review', [unreviewed, ...findings.slice(0, 10).map(findingLine)]),
     ...labelled('Cost', [costOf(summary)]),
     ...labelled('Branch', [
       branch && `${branch}${merged_at ? ' (merged)' : summary.discarded_at ? ' (discarded)' : ''}`,

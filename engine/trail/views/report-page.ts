@@ -8,11 +8,20 @@ import { clip, fenced } from '../../system/text.js';
 import { workFolderPattern } from '../../workspace/place.js';
 import { markdownTable, markdownText } from '../history/markdown.js';
 import type { Summary } from '../records.js';
-import { copyWorkload, costOf, kpiTable, outcomeOf, WORKLOAD_OFFER } from '../report.js';
+import {
+  callsAgreed,
+  copyWorkload,
+  costOf,
+  findingLine,
+  kpiTable,
+  outcomeOf,
+  toRead,
+  WORKLOAD_OFFER,
+} from '../report.js';
 import { readSummary } from '../runs.js';
 
 /** These keep the page within the 65,536 characters that GitHub allows for a pull request. */
-const MOST = { kept: 50, items: 10, cell: 200, item: 600 };
+const MOST = { kept: 50, items: 10, doubtful: 25, cell: 200, item: 600 };
 const manifestSchema = z.object({ builds_on: z.string() });
 
 function section(heading: string, ...blocks: (string | false)[]): string[] {
@@ -20,14 +29,17 @@ function section(heading: string, ...blocks: (string | false)[]): string[] {
   return filled.length > 0 ? [`## ${heading}`, ...filled] : [];
 }
 
-function list(items: readonly string[]): string {
-  const more = items.length > MOST.items ? [`and ${items.length - MOST.items} more`] : [];
-  return [...items.slice(0, MOST.items), ...more].map((text) => `- ${markdownText(clip(text, MOST.item))}`).join('\n');
+function list(items: readonly string[], most = MOST.items): string {
+  const more = items.length > most ? [`and ${items.length - most} more`] : [];
+  return [...items.slice(0, most), ...more].map((text) => `- ${markdownText(clip(text, MOST.item))}`).join('\n');
 }
 
-function keptRow({ iteration, title, files, deltas, commit, commit_skipped }: KeptChange): string[] {
+function keptRow(kept: KeptChange): string[] {
+  const { iteration, title, files, deltas, commit, commit_skipped } = kept;
   const moved = Object.entries(deltas).filter(([, { delta }]) => delta);
-  const effect = moved.map(([name, delta]) => describeDelta(name, delta)).join('; ');
+  const effect = [callsAgreed(kept), ...moved.map(([name, delta]) => describeDelta(name, delta))]
+    .filter(Boolean)
+    .join('; ');
   const where = commit?.slice(0, 7) ?? `not committed: ${commit_skipped}`;
   return [String(iteration), title, files.join(', '), effect, where].map((cell) => clip(cell, MOST.cell));
 }
@@ -85,12 +97,9 @@ export function reportPage(state: RunState, summary: Summary): string {
       kept.length < state.kept.length && `The last ${kept.length} of ${state.kept.length}:`,
       kept.length > 0 && markdownTable([['Iteration', 'Change', 'Files', 'Effect', 'Commit'], ...kept]),
     ),
+    ...section('What to read first', list(toRead(summary).map(portable), MOST.doubtful)),
     ...section('Earlier runs that it builds on', list(carriedRuns(dirname(trail), state.settings.builds_on))),
-    ...section(
-      'Review',
-      verdict !== null && VERDICTS[verdict],
-      list(findings.map(({ severity, text }) => `${severity}: ${portable(text)}`)),
-    ),
+    ...section('Review', verdict !== null && VERDICTS[verdict], list(findings.map(findingLine).map(portable))),
     ...(copy ? section('The benchmark', WORKLOAD_OFFER, fenced('sh', copy)) : []),
     ...section('Notes', list(summary.warnings.map(portable))),
     ...section('About this run', list(facts.filter((fact) => typeof fact === 'string').map(portable))),
