@@ -68,6 +68,7 @@ async function advance(run: Run): Promise<void> {
     takeWishes(run);
     const { state } = run;
     if (state.tasks.length > 0) return;
+    await run.beforeStep?.(step);
     run.tell({ type: 'step', step });
     for (const happening of await STEPS[step](state, run.resources.effects(state))) run.record(happening);
   }

@@ -18,6 +18,8 @@ export class Run {
   readonly clock: Clock;
   readonly resources: Resources;
   readonly listeners = new Set<(progress: Progress) => void>();
+  /** Awaited before each step, while nothing else happens in the run. */
+  beforeStep?: (step: Step) => Promise<void>;
   private owners = 0;
   private close: (() => void) | undefined;
   private queue: Promise<unknown> = Promise.resolve();
