@@ -10,7 +10,7 @@ import { showTime } from './schedules/wall-clock.js';
 function nextOf({ status, paused, next_at, timezone }: ScheduleView): string {
   if (paused) return `never, as it is paused: ${paused.reason}`;
   if (status === 'due') return 'now, as soon as the daemon gets to it';
-  return next_at ? `${showTime(next_at, timezone)} ${timezone}` : 'never';
+  return next_at ? showTime(next_at, timezone) : 'never';
 }
 
 /** Without its options and notify command, which can contain secret URLs. */
