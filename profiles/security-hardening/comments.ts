@@ -2,9 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Audit } from '../../engine/checks/check.js';
 import type { FileChange, Veto } from '../../engine/workspace/change.js';
-import { describe } from './compare.js';
-import { type Finding, squeezed } from './finding.js';
-import { type Scanned, scan } from './scan.js';
+import { describe } from '../findings/compare.js';
+import type { Scanned } from '../findings/finding.js';
+import { type Finding, squeezed } from '../findings/finding.js';
+import { scan } from './scan.js';
 
 const STYLES: [file: RegExp, comment: RegExp][] = [
   [/\.(py|rb|pl|r|(ba|z)?sh|ya?ml|toml|ini|cfg|exs?)$|(^|\/)(Dockerfile|Makefile)[^/]*$/i, /(^|\s)#(?!!).*/],

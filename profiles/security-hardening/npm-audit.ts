@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { emptyScan, type Finding, type Scan, severityOf } from './finding.js';
-import type { Sources } from './sarif.js';
+import { emptyScan, type Finding, type Scan, severityOf } from '../findings/finding.js';
+import type { Sources } from '../findings/sources.js';
 
 const advisory = z.object({
   name: z.string().optional(),

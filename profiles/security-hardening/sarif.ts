@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
-import type { FileFinder } from '../../engine/measure/report-paths.js';
-import { emptyScan, type Finding, type Scan, severityOf, squeezed } from './finding.js';
+import { emptyScan, type Finding, type Scan, severityOf, squeezed } from '../findings/finding.js';
+import type { Sources } from '../findings/sources.js';
 
 const list = <Item extends z.ZodType>(item: Item) => z.array(item).nullish();
 const text = z.string().nullish();
@@ -55,12 +55,6 @@ const runSchema = z.object({
 });
 type Run = z.infer<typeof runSchema>;
 type Result = z.infer<typeof resultSchema>;
-
-/** The project, as a report's reader needs it. */
-export interface Sources {
-  find: FileFinder;
-  linesOf(file: string): string[];
-}
 
 /** Linters report their own failures as results. */
 const FAILED = /^(fs\/|internalError|configuration$|io-error$|E902$)/;

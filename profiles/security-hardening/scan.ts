@@ -1,19 +1,13 @@
-import { join } from 'node:path';
 import { isObject, type JsonObject, jsonSpans } from '../../engine/measure/output/json-scanner.js';
 import { withoutCodes } from '../../engine/measure/output.js';
-import { fileFinder } from '../../engine/measure/report-paths.js';
 import { checkSucceeded, type ReportFile, runTool, toolFailure } from '../../engine/measure/reports.js';
 import type { CommandResult } from '../../engine/process/command.js';
-import { readText } from '../../engine/system/files.js';
 import { oneLine } from '../../engine/system/text.js';
 import type { Subject } from '../../engine/workspace/workspace.js';
-import { emptyScan, type Scan } from './finding.js';
+import { emptyScan, type Scan, type Scanned } from '../findings/finding.js';
+import { type Sources, sourcesOf } from '../findings/sources.js';
 import { readNpmAudit } from './npm-audit.js';
-import { readSarif, type Sources } from './sarif.js';
-
-export interface Scanned extends Scan {
-  exitCode: number;
-}
+import { readSarif } from './sarif.js';
 
 const SAW_NOTHING =
   /\b(?:Ran \d+ rules? on|Checked|Scanned|Scanning) 0 files\b|\bRan 0 rules\b|\b(?:Targets|Files) scanned: 0\b|\bNo files were (?:processed|scanned)\b|\bNothing to scan\b|\bNo Python files found\b/i;
@@ -37,16 +31,6 @@ function read({ path, text }: ReportFile, sources: Sources): Scan[] {
   const isCut = spans.some(({ object, start, end }) => !object && LOOKS_LIKE_REPORT.test(text.slice(start, end)));
   if (!isCut && (scans.length > 0 || !/\.sarif(\.json)?$/.test(path))) return scans;
   return [{ ...emptyScan(), errors: [`${path} is empty, cut off or not valid JSON`] }];
-}
-
-function sourcesOf(subject: Subject): Sources {
-  const texts = new Map<string, string[]>();
-  const linesOf = (file: string) => {
-    const lines = texts.get(file) ?? (readText(join(subject.root, file)) ?? '').split('\n');
-    texts.set(file, lines);
-    return lines;
-  };
-  return { find: fileFinder(subject), linesOf };
 }
 
 /** Offline, npm asks no registry, and reports that it found nothing. */

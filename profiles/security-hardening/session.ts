@@ -6,11 +6,12 @@ import { redact } from '../../engine/system/environment.js';
 import { oneLine, plural } from '../../engine/system/text.js';
 import type { Veto } from '../../engine/workspace/change.js';
 import type { Subject } from '../../engine/workspace/workspace.js';
+import { difference, findingsVeto } from '../findings/compare.js';
+import type { Scanned } from '../findings/finding.js';
+import { SEVERITIES } from '../findings/finding.js';
 import { silencedByComment } from './comments.js';
-import { difference, findingsVeto } from './compare.js';
-import { SEVERITIES } from './finding.js';
 import { forgedLock } from './lock-file.js';
-import { type Scanned, scan } from './scan.js';
+import { scan } from './scan.js';
 import { silencing } from './silencing.js';
 
 const MOST_HOT_SPOTS = 20;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { decodeText, oneLine } from '../../engine/system/text.js';
 import type { FileChange, Veto } from '../../engine/workspace/change.js';
-import { squeezed } from './finding.js';
+import { squeezed } from '../findings/finding.js';
 
 const DIRECTIVE =
   /\b(?:nosec|nosem(?:grep)?|noqa|nolint|nosonar|(?:es|ox)lint-disable|biome-ignore|(?:lgtm|codeql) ?\[|(?:trivy|tfsec|zizmor|nosec|devskim|skipcq|snyk|semgrep|njsscan|hadolint|deepcode|kics-scan|flawfinder)[: -]+ignore|(?:gosec|bearer|rubocop|phpcs):disable|(?:checkov|bridgecrew|ts):skip|gitleaks:allow|trufflehog:ignore|pragma: allowlist|secretlint-disable|cppcheck-suppress|SuppressFBWarnings)|\/\*\s*(?:eslint|globals?)\s/i;

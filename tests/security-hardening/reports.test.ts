@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fileFinder } from '../../engine/measure/report-paths.js';
-import { difference, findingsVeto } from '../../profiles/security-hardening/compare.js';
+import { difference, findingsVeto } from '../../profiles/findings/compare.js';
 import { findScanner } from '../../profiles/security-hardening/index.js';
 import { readSarif } from '../../profiles/security-hardening/sarif.js';
 import { silencing } from '../../profiles/security-hardening/silencing.js';

@@ -4,7 +4,8 @@ export type Severity = (typeof SEVERITIES)[number];
 export interface Finding {
   /** A scanner's rule, or an advisory with its package. */
   rule: string;
-  severity: Severity;
+  /** Only security scanners give one. */
+  severity?: Severity;
   message: string;
   /** Absent where the report names none of the project's files. */
   file?: string;
@@ -23,6 +24,10 @@ export interface Scan {
   errors: string[];
   /** Problems that the scanner reported without stopping. */
   warnings: string[];
+}
+
+export interface Scanned extends Scan {
+  exitCode: number;
 }
 
 export const emptyScan = (): Scan => ({ findings: [], scanned: [], errors: [], warnings: [] });
