@@ -15,7 +15,7 @@ export interface TextEdit {
 export type RuleProposal =
   { title: string; rationale: string; expected_impact?: string; edits: TextEdit[] } | { no_proposal: string };
 
-export interface RuleContext extends SourceFiles {
+export interface RuleContext extends SourceFiles, Pick<AgentContext, 'inCopy'> {
   /** The same object that the run's measurer was opened with. */
   config: MeasurerConfig;
   /** The measurer's top few, worst first; there may be more to do beyond them. */
@@ -41,7 +41,7 @@ export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefine
   let offered = { iteration: 0, ids: new Set<string>() };
 
   async function propose(
-    { state, workspace, signal, measurerConfig }: AgentContext,
+    { state, workspace, signal, measurerConfig, inCopy }: AgentContext,
     rules: RuleProposer,
   ): Promise<AgentReply> {
     const { number, snapshot } = iterationOf(state);
@@ -56,6 +56,7 @@ export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefine
       files: (await checkout.files()).filter((path) => Scope.of(state.profile).allows(path) && !scripts.includes(path)),
       hotSpots: snapshot.hot_spots,
       wasTried: (edits) => isKnown(idOf(edits)),
+      inCopy,
       signal,
     });
     if ('edits' in proposal) offered.ids.add(idOf(proposal.edits));

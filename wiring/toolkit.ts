@@ -5,6 +5,7 @@ import { findProject, realFolder } from '../engine/workspace/project.js';
 import type { Bundle } from '../profiles/bundle.js';
 import { claudeCodeUsage } from '../profiles/claude-code-usage/index.js';
 import { codeRefactoring } from '../profiles/code-refactoring/index.js';
+import { lintDebt } from '../profiles/lint-debt/index.js';
 import { performance } from '../profiles/performance/index.js';
 import { processImprovement } from '../profiles/process-improvement/index.js';
 import { securityHardening } from '../profiles/security-hardening/index.js';
@@ -17,6 +18,7 @@ export const bundles: readonly Bundle[] = [
   performance,
   testCoverage,
   securityHardening,
+  lintDebt,
 ];
 
 export const measurers = bundles.flatMap(({ measurer }) => measurer ?? []);
