@@ -23,7 +23,7 @@ function time(steps: number): number {
 export function realMeasurer(): Measurer {
   const trial = 500_000;
   const steps = (trial * SAMPLE_MS) / Math.min(time(trial), time(trial), time(trial));
-  return async ([scale = 1]) => ({ kpi0: time(steps * scale) });
+  return Object.assign(async ([scale = 1]: readonly number[]) => ({ kpi0: time(steps * scale) }), { isReal: true });
 }
 
 /** Loads every core while `action` runs. Threads cannot outlive the benchmark, however it ends. */

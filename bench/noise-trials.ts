@@ -1,5 +1,7 @@
+import { errorOfMean } from '../engine/measure/output/errors.js';
 import {
   compare,
+  errorKey,
   judge,
   median,
   type Rules,
@@ -8,10 +10,14 @@ import {
   takeBaseline,
   type Values,
 } from '../engine/ratchet/index.js';
-import { meter, type NoiseModel, seeded, TIMING } from './noise-model.js';
+import { harnessRun, meter, type NoiseModel, type Shape, seeded, TIMING } from './noise-model.js';
 
 /** Measures a version of the code, given as each KPI's true value relative to the old code's. */
-export type Measurer = (scales: readonly number[]) => Promise<Values>;
+export interface Measurer {
+  (scales: readonly number[]): Promise<Values>;
+  /** Its samples take the time that they take. */
+  isReal?: boolean;
+}
 
 export interface Scenario {
   label: string;
@@ -20,11 +26,17 @@ export interface Scenario {
   /** As a share; 2% unless given. The tolerance is the same. */
   epsilon?: number;
   maxPairs?: number;
+  /** How long a sample takes; 50 ms unless given. */
+  sampleMs?: number;
   /** The change is one of this many; the others do nothing. */
   candidates?: number;
   /** How many times one run is offered the change. Only for changes that do nothing. */
   iterations?: number;
   model?: NoiseModel;
+  /** In place of `model`. */
+  shape?: Shape;
+  /** In place of both: the mean of a harness's timings, with or without what they say about its error. */
+  harness?: 'mean' | 'samples';
   /** The true value of the old code; 100 unless given. */
   level?: (random: () => number) => number;
 }
@@ -39,7 +51,7 @@ export interface Tally {
 /** Plays one run of a scenario under some rule for deciding, and adds what happened to the tally. */
 export type Decider = (scenario: Scenario, measure: Measurer, tally: Tally) => Promise<void>;
 
-function rulesFor({ scales, epsilon = 0.02, maxPairs = 30 }: Scenario): Rules {
+function rulesFor({ scales, epsilon = 0.02, maxPairs }: Scenario): Rules {
   const threshold = { kind: 'share', amount: epsilon } as const;
   return {
     kpis: scales.map((_, index) => ({
@@ -70,8 +82,9 @@ function sidesOf({ scales, candidates = 1 }: Scenario, measure: Measurer, tally:
 export const ratchet: Decider = async (scenario, measure, tally) => {
   const rules = rulesFor(scenario);
   const { baseline, before, field } = sidesOf(scenario, measure, tally);
+  const now = measure.isReal ? undefined : () => tally.samples * (scenario.sampleMs ?? 50);
   let { ratchet } = await takeBaseline(rules, baseline, { exact: false });
-  const trial = (after: () => Promise<Values>) => compare(rules, ratchet, { before, after }, { exact: false });
+  const trial = (after: () => Promise<Values>) => compare(rules, ratchet, { before, after, now }, { exact: false });
   for (let iteration = 0; iteration < (scenario.iterations ?? 1); iteration++) {
     const heats = [];
     if (field.length > 1) for (const after of field) heats.push(await trial(after));
@@ -113,9 +126,18 @@ export function medianOf(count: number): Decider {
 export const emptyTally = (): Tally => ({ decisions: 0, kept: 0, samples: 0 });
 
 /** Each KPI has its own noise and drift, which is the worst case for false keeps. */
-function simulatedMeasurer({ scales, model = TIMING, level }: Scenario, random: () => number): Measurer {
+function simulatedMeasurer(
+  { scales, model = TIMING, shape, harness, level }: Scenario,
+  random: () => number,
+): Measurer {
   const truth = level?.(random) ?? 100;
-  const meters = scales.map(() => meter(model, random));
+  if (harness)
+    return async ([scale = 1]) => {
+      const times = harnessRun(truth * scale, random);
+      const error = harness === 'samples' ? errorOfMean(times) : undefined;
+      return { kpi0: times.reduce((sum, time) => sum + time) / times.length, [errorKey('kpi0')]: error ?? 0 };
+    };
+  const meters = scales.map(() => shape?.(random) ?? meter(model, random));
   return async (version) =>
     Object.fromEntries(meters.map((read, index) => [`kpi${index}`, read(truth * (version[index] ?? 1))]));
 }

@@ -23,7 +23,7 @@ import { planNow } from './runs.js';
 import { measurers } from './toolkit.js';
 
 /** Guesses for a first run, which no earlier one can stand in for. The docs state them. */
-const GUESS = { callsPerIteration: 1.3, secondsPerCall: 60, tokens: { input: 40_000, output: 3000 }, noisySamples: 25 };
+const GUESS = { callsPerIteration: 1.3, secondsPerCall: 60, tokens: { input: 40_000, output: 3000 }, noisySamples: 60 };
 const MAX_TIMING_MS = 120_000;
 
 /** What one iteration takes; undefined where that cannot be known. */
@@ -68,7 +68,10 @@ async function timeIteration(
   const started = performance.now();
   const measure = async () => JSON.stringify((await measureProject(cwd, options, signal, { profiles: false })).kpis);
   const [first, second] = [await measure(), await measure()];
-  const samples = first === second ? 2 : GUESS.noisySamples;
+  const samples =
+    first === second
+      ? 2
+      : Math.min(GUESS.noisySamples, 2 * (profile.measurement.max_pairs ?? Number.POSITIVE_INFINITY));
   let ms = (samples * (performance.now() - started)) / 2;
   if (guards.length === 0) return ms / 1000;
   await inCopy({ root: project, project, logs: folder }, async (copy) => {

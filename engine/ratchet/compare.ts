@@ -5,7 +5,6 @@ import { withParts } from './parts.js';
 import type { Comparison, Ratchet, Sampler } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
 import { deciding, guarded, names, read } from './rules.js';
-import { sampleNext } from './sampling.js';
 
 /** Samples a change until it is clear whether to keep it. `exact`: the measurer is known to be deterministic. */
 export async function compare(
@@ -15,17 +14,9 @@ export async function compare(
   options: { exact: boolean },
 ): Promise<Comparison> {
   const rules = withParts(declared, ratchet);
-  const experiment = new Experiment(
-    rules,
-    sampler.earlier ? { ...ratchet, carried: {} } : ratchet,
-    'gain',
-    guarded(rules),
-  );
-  if (options.exact) {
-    experiment.samples.after.push(await sampler.after());
-    return experiment.comparison();
-  }
-  return withEarlierLosses(rules, ratchet, sampler, await runExperiment(experiment, sampler));
+  const known = sampler.earlier ? { ...ratchet, carried: {} } : ratchet;
+  const comparison = await new Experiment(rules, known, 'gain', guarded(rules), sampler).run(options);
+  return options.exact ? comparison : withEarlierLosses(rules, ratchet, sampler, comparison);
 }
 
 /**
@@ -57,11 +48,9 @@ async function withEarlierLosses(
   for (const keeps of new Set(atRisk.map(keepsSince))) {
     if (!earlier || judge(rules, comparison).outcome !== 'keep') break;
     const kpis = atRisk.filter((kpi) => keepsSince(kpi) === keeps);
-    const experiment = new Experiment({ ...rules, kpis }, { ...ratchet, current: {}, carried: {} }, 'loss', kpis);
-    const { deltas, samples } = await runExperiment(experiment, {
-      before: () => earlier(keeps),
-      after: () => sampler.after(),
-    });
+    const sides = { before: () => earlier(keeps), after: () => sampler.after(), now: sampler.now };
+    const afresh = { ...ratchet, current: {}, carried: {} };
+    const { deltas, samples } = await new Experiment({ ...rules, kpis }, afresh, 'loss', kpis, sides).run();
     comparison.againstEarlier = [...(comparison.againstEarlier ?? []), { keeps, samples }];
     for (const kpi of kpis) {
       const [own, total] = [comparison.deltas[kpi.name], deltas[kpi.name]];
@@ -83,15 +72,9 @@ export async function holds(
     { ...rules, kpis: rules.kpis.filter((kpi) => read(ratchet.current, kpi) !== undefined) },
     ratchet,
   );
-  const comparison = await runExperiment(new Experiment(held, ratchet, 'loss', deciding(held)), sampler);
+  const comparison = await new Experiment(held, ratchet, 'loss', deciding(held), sampler).run();
   const regressed = names(deciding(held)).filter(
     (name) => comparison.missing.includes(name) || comparison.deltas[name]?.direction === 'regressed',
   );
   return { regressed, comparison };
-}
-
-async function runExperiment(experiment: Experiment, sampler: Sampler): Promise<Comparison> {
-  for (let quota = experiment.review(); quota; quota = experiment.review())
-    await sampleNext(experiment.samples, sampler, quota);
-  return experiment.comparison();
 }

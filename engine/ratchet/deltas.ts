@@ -1,5 +1,5 @@
 import { amountAt, difference, gain, oriented, reaches, storable } from './arithmetic.js';
-import { pairedGains } from './observed.js';
+import { pairedGains } from './pairs.js';
 import type { Direction, KpiDelta, Samples } from './records.js';
 import type { KpiRule } from './rules.js';
 import { column } from './rules.js';

@@ -1,12 +1,13 @@
+import { Allowance } from './allowance.js';
 import { reaches } from './arithmetic.js';
 import { exactDelta, marked, noisyDelta } from './deltas.js';
 import { observe, type Test, type TestResult } from './observed.js';
 import { partImproved, partRegressed } from './parts.js';
-import type { Comparison, Direction, KpiDelta, Ratchet, Samples } from './records.js';
+import type { Comparison, Direction, KpiDelta, Ratchet, Sampler, Samples } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
-import { column, pairLimit, read } from './rules.js';
-import { isMet, missingFrom, noisyIn, type Quota, quotaFor } from './sampling.js';
-import { beyondSpread, pairsForTest, sequentialTest, weakTest } from './significance.js';
+import { column, read } from './rules.js';
+import { isMet, missingFrom, noisyIn, type Quota, quotaFor, sampleNext } from './sampling.js';
+import { beyondSpread, isObviousLoss, pairsForTest, sequentialTest, weakTest } from './significance.js';
 
 /** `gain`: is this change worth keeping? `loss`: does it harm anything? */
 export type Question = 'gain' | 'loss';
@@ -19,15 +20,17 @@ interface Finding {
 
 /** The samples of one change, what they show so far, and which are still needed. */
 export class Experiment {
-  readonly samples: Samples = { before: [], after: [] };
+  private readonly samples: Samples = { before: [], after: [] };
   /**
    * The KPIs whose gain, or the parts whose loss, has been ruled out. They are not tested again, even if other KPIs
-   * need more samples, because the test's error rate depends on that.
+   * need more samples; otherwise many KPIs would seldom be settled at the same time.
    */
   private readonly ruledOut = new Set<string>();
   private findings: Finding[] = [];
   private noisy: string[] = [];
   private readonly parts: number;
+  private readonly allowance: Allowance;
+  private readonly sampler: Sampler;
 
   constructor(
     private readonly rules: Rules,
@@ -35,12 +38,23 @@ export class Experiment {
     private readonly question: Question,
     /** The KPIs that the question is about. */
     private readonly kpis: readonly KpiRule[],
+    sampler: Sampler,
   ) {
     this.parts = kpis.filter((kpi) => kpi.partOf).length;
+    this.allowance = new Allowance(rules, sampler.now);
+    this.sampler = this.allowance.timed(sampler);
+  }
+
+  /** Samples until the question is answered. `exact`: the measurer is known to be deterministic. */
+  async run({ exact } = { exact: false }): Promise<Comparison> {
+    if (exact) this.samples.after.push(await this.sampler.after());
+    else
+      for (let quota = this.review(); quota; quota = this.review()) await sampleNext(this.samples, this.sampler, quota);
+    return this.comparison();
   }
 
   /** Looks at the samples. Returns how many there should be, or nothing once the question is answered. */
-  review(): Quota | undefined {
+  private review(): Quota | undefined {
     const { before, after } = this.samples;
     if (after.length === 0) return { before: 0, after: 1 };
     this.noisy = noisyIn(this.rules, this.ratchet, this.samples, this.ratchet.current);
@@ -57,7 +71,7 @@ export class Experiment {
     return paired ? { before: pairs + 1, after: pairs + 1 } : quota;
   }
 
-  comparison(): Comparison {
+  private comparison(): Comparison {
     const deltas = this.rules.kpis.map((kpi) => {
       const delta = this.noisy.includes(kpi.name) ? this.noisyDelta(kpi) : this.exactDelta(kpi);
       return [kpi.name, marked(kpi, delta)];
@@ -85,7 +99,7 @@ export class Experiment {
   }
 
   private test(): Test {
-    const limit = pairLimit(this.rules);
+    const limit = this.allowance.pairs;
     return limit < pairsForTest(this.noisyKpis()) ? weakTest(limit) : sequentialTest(limit, this.noisyKpis());
   }
 
@@ -107,7 +121,7 @@ export class Experiment {
 
   private partRegressed(kpi: KpiRule): TestResult {
     if (this.ruledOut.has(kpi.name)) return 'no';
-    const answer = partRegressed(observe(kpi, this.ratchet, this.samples), pairLimit(this.rules), this.parts);
+    const answer = partRegressed(observe(kpi, this.ratchet, this.samples), this.allowance.pairs, this.parts);
     if (answer === 'no') this.ruledOut.add(kpi.name);
     return answer;
   }
@@ -129,7 +143,7 @@ export class Experiment {
     for (const kpi of this.kpis.filter(({ name }) => !this.noisy.includes(name))) {
       const { before, after, direction } = this.exactDelta(kpi);
       if (before === null || after === null || direction === 'unchanged') continue;
-      const needed = quotaFor(read(this.ratchet.agreed, kpi) ?? 0, before, after, pairLimit(this.rules));
+      const needed = quotaFor(read(this.ratchet.agreed, kpi) ?? 0, before, after, this.allowance.pairs);
       quota.before = Math.max(quota.before, needed.before);
       quota.after = Math.max(quota.after, needed.after);
     }
@@ -147,7 +161,7 @@ export class Experiment {
     if (this.missing().includes(kpi.name)) return exactDelta(kpi, current);
     const delta = noisyDelta(kpi, this.samples, current, this.missing().length > 0 ? 'unchanged' : this.direction(kpi));
     const { gain, tolerance, carried } = observe(kpi, this.ratchet, this.samples);
-    const isCumulative = delta.direction === 'regressed' && !reaches(-gain, tolerance);
+    const isCumulative = delta.direction === 'regressed' && !reaches(-gain(), tolerance);
     return isCumulative ? { ...delta, earlierLoss: carried } : delta;
   }
 
@@ -159,7 +173,6 @@ export class Experiment {
     if (finding.regressed === 'yes') return 'regressed';
     if (kpi.partOf) return partImproved(observed, this.parts) ? 'improved' : 'unchanged';
     // An experiment without a gain ends before a loss can be proven. An obvious loss is still labelled as a regression.
-    const isObvious = finding.regressed === 'open' && observed.gains.every((gain) => gain < 0);
-    return isObvious && beyondSpread(observed) === 'regressed' ? 'regressed' : 'unchanged';
+    return finding.regressed === 'open' && isObviousLoss(observed) ? 'regressed' : 'unchanged';
   }
 }

@@ -3,22 +3,21 @@ import { formatNumber } from './format.js';
 import type { Comparison } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
 import { column, deciding } from './rules.js';
-import { median } from './statistics.js';
+import { deviationOf, median } from './statistics.js';
 
 /** Later samples that are better than the first by this share are suspect, whatever the old code did. */
 const FAR_BETTER = 0.4;
 /** So is a gain of this share, if the first sample had less than `SHARED` of it. */
 const LEAP = 0.2;
 const SHARED = 0.25;
-/** The first sample must stand this many median deviations from the later ones. */
-const BEYOND_NOISE = 5;
+/** The first sample must stand this many standard deviations from the later ones. */
+const BEYOND_NOISE = 3.5;
 
 /** By how much the later samples are better than the first, or 0 if noise can explain that. */
 function lagOfFirst(kpi: KpiRule, [first = 0, ...later]: number[]): number {
   if (later.length === 0 || later.some((value) => gain(kpi, first, value) <= 0)) return 0;
-  const usual = median(later);
-  const lag = gain(kpi, first, usual);
-  return lag > BEYOND_NOISE * median(later.map((value) => Math.abs(value - usual))) ? lag : 0;
+  const lag = gain(kpi, first, median(later));
+  return lag > BEYOND_NOISE * deviationOf(later) ? lag : 0;
 }
 
 /**

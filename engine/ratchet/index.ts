@@ -1,8 +1,9 @@
 export { compare, holds } from './compare.js';
-export { compareEnds } from './ends.js';
+export { compareEnds, pairsForTotal, repeatGains } from './ends.js';
 export { firstSampleDoubt } from './first-sample.js';
 export { describeDelta, formatNumber, gainInterval, improvement, movesOf } from './format.js';
 export { judge, rank } from './judge.js';
+export { errorKey } from './pairs.js';
 export { isPartOf, withParts } from './parts.js';
 export { settle, takeBaseline, targetReached } from './ratchet.js';
 export {

@@ -1,4 +1,5 @@
 import { amountAt, gain, range } from './arithmetic.js';
+import { pairedGains } from './pairs.js';
 import type { Ratchet, Samples } from './records.js';
 import type { KpiRule } from './rules.js';
 import { column, read } from './rules.js';
@@ -6,10 +7,14 @@ import { estimate, median } from './statistics.js';
 
 /** What the samples so far say about one noisy KPI. Amounts are in its unit. */
 export interface Observed {
-  /** One for each pair. Differences within a pair cancel whatever drifts slowly. */
+  /** One for each pair that counts. */
   gains: number[];
-  /** The typical gain. */
-  gain: number;
+  /** How many were taken. */
+  pairs: number;
+  /** The typical gain. It is costly to work out, and most looks do not need it. */
+  gain(): number;
+  /** The typical value of the old code. */
+  level: number;
   epsilon: number;
   tolerance: number;
   spread: number;
@@ -27,14 +32,6 @@ export interface Test {
   method: 'sequential' | 'weak';
   improved(observed: Observed): TestResult;
   regressed(observed: Observed): TestResult;
-}
-
-export function pairedGains(kpi: KpiRule, samples: Samples): number[] {
-  return samples.before.flatMap((sample, index) => {
-    const before = read(sample, kpi);
-    const after = read(samples.after[index] ?? {}, kpi);
-    return before === undefined || after === undefined ? [] : [gain(kpi, before, after)];
-  });
 }
 
 /** The widest disagreement between readings of the same code. `known` is an earlier reading of the old code. */
@@ -59,7 +56,9 @@ export function observe(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Obser
   const carried = Math.max(0, read(ratchet.carried, kpi) ?? 0);
   return {
     gains,
-    gain: estimate(gains).value,
+    pairs: after.length,
+    gain: () => estimate(gains).value,
+    level,
     epsilon: amountAt(kpi.epsilon, level),
     tolerance: amountAt(kpi.tolerance, level),
     spread: read(ratchet.spread, kpi) ?? disagreement(kpi, samples, current),

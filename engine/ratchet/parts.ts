@@ -37,14 +37,15 @@ export function withParts(rules: Rules, { current, noisy }: Pick<Ratchet, 'curre
 }
 
 /** Whether a noisy part regressed. The more parts there are (`count`), the more evidence it takes. */
-export function partRegressed(observed: Observed, maxPairs: number, count: number): TestResult {
-  if (maxPairs >= pairsForTest(1)) return lossTest(observed, maxPairs, count);
-  const { gains, gain, tolerance, spread } = observed;
+export function partRegressed(observed: Observed, limit: number, count: number): TestResult {
+  if (limit >= pairsForTest(1)) return lossTest(observed, limit, count);
+  const { gains, pairs, tolerance, spread } = observed;
   if (gains.some((each) => each >= 0)) return 'no';
-  if (gains.length < maxPairs) return 'open';
+  if (pairs < limit) return 'open';
+  const gain = observed.gain();
   // Among many spreads of a few samples each, some are small by luck.
   return -gain > spread * (1 + Math.log(count) / 2) && reaches(-gain, tolerance) ? 'yes' : 'no';
 }
 
 export const partImproved = ({ gains, gain, epsilon }: Observed, count: number): boolean =>
-  reaches(gain, epsilon) && signedRank(gains).p <= FALSE_LABEL / count;
+  reaches(gain(), epsilon) && signedRank(gains).p <= FALSE_LABEL / count;

@@ -1,10 +1,12 @@
+import { Allowance } from './allowance.js';
 import { gain, oriented, range, storable } from './arithmetic.js';
 import { disagreement } from './observed.js';
 import { withParts } from './parts.js';
-import type { Comparison, KpiDelta, Ratchet, Values } from './records.js';
+import type { Comparison, KpiDelta, Ratchet, Sampler, Values } from './records.js';
 import type { KpiRule, Rules } from './rules.js';
 import { column, deciding, names, read, tabulate } from './rules.js';
 import { missingFrom } from './sampling.js';
+import { smallestGains } from './sensitivity.js';
 import { median } from './statistics.js';
 
 /** The same for a small max_pairs, where only the spread of these samples keeps noise from being taken for a gain. */
@@ -12,15 +14,20 @@ const BASELINE_SAMPLES = 5;
 /** The width of a 95% interval, in standard errors. */
 const INTERVAL_WIDTH = 3.92;
 
-/** Samples the unchanged code. It stops at a sample that lacks a deciding KPI, and leaves that KPI out of `current`. */
+/**
+ * Samples the unchanged code. It stops at a sample that lacks a deciding KPI, and leaves that KPI out of `current`.
+ * `pairs` is how many a decision can afford at this pace.
+ */
 export async function takeBaseline(
   rules: Rules,
   sample: () => Promise<Values>,
-  options: { exact: boolean },
-): Promise<{ ratchet: Ratchet; samples: Values[] }> {
+  options: { exact: boolean } & Pick<Sampler, 'now'>,
+): Promise<{ ratchet: Ratchet; samples: Values[]; pairs: number; smallestGains: Values }> {
+  const allowance = new Allowance(rules, options.now);
   const wanted = options.exact ? 1 : BASELINE_SAMPLES;
   const samples: Values[] = [];
-  while (samples.length < wanted && missingFrom(rules, samples).length === 0) samples.push(await sample());
+  while (samples.length < wanted && missingFrom(rules, samples).length === 0)
+    samples.push(await allowance.time(sample));
 
   const missing = missingFrom(rules, samples);
   // A part whose name differs from sample to sample cannot be followed.
@@ -38,11 +45,12 @@ export async function takeBaseline(
     carried: {},
     carriedError: {},
   };
-  return { ratchet, samples };
+  const pairs = allowance.pairs;
+  return { ratchet, samples, pairs, smallestGains: smallestGains(rules, samples, pairs) };
 }
 
 /** One KPI's part of the ratchet. */
-type KpiState = Partial<Record<Exclude<keyof Ratchet, 'noisy'>, number>>;
+type KpiState = Partial<Record<Exclude<keyof Ratchet, 'noisy' | 'mostPairs'>, number>>;
 
 /** The ratchet after a comparison. Even a reverted change shows which KPIs vary and which do not. */
 export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison, kept: boolean): Ratchet {
@@ -58,6 +66,7 @@ export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison
       return [kpi, advanceNoisy(kpi, { ...learnt, spread }, delta)];
     }),
   );
+  const mostPairs = Math.max(ratchet.mostPairs ?? 0, kept && noisy.length > 0 ? comparison.samples.before.length : 0);
   const table = (field: keyof KpiState) => tabulate(rules.kpis, (kpi) => states.get(kpi)?.[field]);
   return {
     current: table('current'),
@@ -68,6 +77,7 @@ export function settle(declared: Rules, ratchet: Ratchet, comparison: Comparison
     carried: table('carried'),
     carriedError: table('carriedError'),
     keepsSinceBest: table('keepsSinceBest'),
+    ...(mostPairs > 0 && { mostPairs }),
   };
 }
 

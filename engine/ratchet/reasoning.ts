@@ -1,11 +1,14 @@
 import { oriented } from './arithmetic.js';
 import { mayHaveGained } from './deltas.js';
 import { formatNumber, gainInterval, improvement } from './format.js';
+import { pairedGains } from './pairs.js';
 import type { Comparison, KpiDelta } from './records.js';
 import type { KpiRule, Rules, Threshold } from './rules.js';
 import { judged } from './rules.js';
 
 const PARTS_NAMED = 3;
+/** A quiet machine has a few disturbed pairs too. */
+const BUSY = 0.2;
 
 /** A comparison in a sentence or two, for the decision record and the progress line. */
 export function explain(rules: Rules, comparison: Comparison): string {
@@ -22,16 +25,20 @@ export function explain(rules: Rules, comparison: Comparison): string {
   if (clauses.length === 0) return 'No KPI decides, so nothing counts as a gain.';
   const findings = `${clauses.join('; ')}.`;
   if (method === 'exact') return findings;
-  const pairs = `${samples.before.length} ${samples.before.length === 1 ? 'pair' : 'pairs'} of samples`;
-  return method === 'sequential'
-    ? `${findings} The measurer is noisy; this rests on ${pairs}.`
-    : `${findings} This is weak evidence: the measurer is noisy and max_pairs is too small for a test, so ${pairs} had to clear the baseline's spread.`;
+  const taken = samples.before.length;
+  const pairs = `${taken} ${taken === 1 ? 'pair' : 'pairs'} of samples`;
+  if (method === 'weak')
+    return `${findings} This is weak evidence: the measurer is noisy and too few samples are allowed for a test, so ${pairs} had to clear the baseline's spread.`;
+  const tested = judged(rules).filter(({ name }) => noisy.includes(name));
+  const aside = Math.max(0, ...tested.map((kpi) => taken - pairedGains(kpi, samples).length));
+  const busy = aside > BUSY * taken ? `, of which ${aside} were set aside because the machine was busy` : '';
+  return `${findings} The measurer is noisy; this rests on ${pairs}${busy}.`;
 }
 
 function describe(kpi: KpiRule, change: KpiDelta, noisy: boolean): string {
   const { before, after, delta, direction, earlierLoss } = change;
   if (before === null || after === null || delta === null) return `${kpi.name} has no value to compare`;
-  if (delta === 0 && direction === 'unchanged') return `${kpi.name} stayed at ${formatNumber(after)}`;
+  if (delta === 0 && direction === 'unchanged' && !noisy) return `${kpi.name} stayed at ${formatNumber(after)}`;
   const move = `from ${formatNumber(before, after)} to ${formatNumber(after, before)}${size(kpi, before, after, change.interval)}`;
   if (earlierLoss !== undefined) {
     return `${kpi.name} regressed ${move}, which with ${formatNumber(earlierLoss)} lost since its best reaches the tolerance of ${threshold(kpi.tolerance)}`;

@@ -23,6 +23,8 @@ export const ratchetSchema = z.object({
   carriedError: valuesSchema,
   /** For a noisy KPI: how many changes were kept since its best. */
   keepsSinceBest: valuesSchema.optional(),
+  /** The most pairs of samples that a keep has taken. */
+  mostPairs: z.number().optional(),
 });
 
 const deltaSchema = z.object({
@@ -69,6 +71,8 @@ export interface Sampler {
    * only a sum of estimates, which runs low.
    */
   earlier?(keeps: number): Promise<Values>;
+  /** The clock, in milliseconds. A simulation has its own. */
+  now?: () => number;
 }
 
 export interface Verdict {

@@ -43,17 +43,13 @@ export function guarded(rules: Rules): KpiRule[] {
   return [...judged(rules), ...rules.kpis.filter((kpi) => kpi.partOf)];
 }
 
-export function pairLimit(rules: Rules): number {
-  return Math.max(1, Math.floor(rules.maxPairs ?? 30));
-}
-
 export function read(values: Values, kpi: KpiRule): number | undefined {
   const value = values[kpi.name];
   return Number.isFinite(value) ? value : undefined;
 }
 
 export function column(samples: readonly Values[], kpi: KpiRule): number[] {
-  return samples.flatMap((sample) => read(sample, kpi) ?? []);
+  return samples.map((sample) => read(sample, kpi)).filter((value) => value !== undefined);
 }
 
 /** One value for each KPI that has one. */

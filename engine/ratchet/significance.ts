@@ -1,90 +1,105 @@
-// Decides whether a noisy KPI moved: by a sequential signed-rank test, or by its spread if there are too few pairs.
+// Decides whether a noisy KPI moved: by a sequential test, or by its spread if there are too few pairs.
 
 import { reaches } from './arithmetic.js';
+import { evidenceOf } from './betting.js';
 import type { Observed, Test, TestResult } from './observed.js';
 import type { Direction } from './records.js';
-import { signedRank } from './statistics.js';
+import { deviationOf, signedRank } from './statistics.js';
 
-// The constants were set by simulation; the noise benchmark shows what they achieve.
+/** The chances of a false yes: over all the looks on the way, and at the last one, when no more pairs can be had. */
+interface Risk {
+  early: number;
+  last: number;
+}
 
-/** The allowed chance of a false gain in one comparison, over all its KPIs and all its looks at the data. */
-const FALSE_GAIN = 0.004;
-/** With few pairs the smallest chance that a rank test can show is 2^-pairs. Above this, there is no test. */
-const FALSE_GAIN_AT_MOST = 0.008;
-/** A gain is never ruled out on fewer pairs, since one outlier would be enough to miss a real one. */
-const FEWEST_PAIRS = 3;
-/** The futility boundary: a gain is ruled out when z falls below a line that starts at minus this value. */
-const FUTILITY_START = 1.6;
-/** How far that line rises by the last pair, where it is near the z that proves a gain. */
-const FUTILITY_RISE = 3.3;
-/** The line rises over at least this many pairs, so a small `maxPairs` does not make it steeper. */
-const FUTILITY_MIN_PAIRS = 30;
-/** The level at which a gain is shown to be under epsilon, or a loss under the tolerance. */
-const TOO_SMALL = 0.02;
+/** For one comparison, with all its KPIs. */
+const FALSE_GAIN: Risk = { early: 0.001, last: 0.001 };
 /** A regression needs less proof than a gain: a false one costs an iteration, a missed one stays in the code. */
-const LOSS_EARLY = 0.005;
-const LOSS_AT_LAST = 0.05;
-/** The chance that one comparison finds a loss in any of a KPI's parts, where there is none. */
-const FALSE_PART_LOSS = 0.03;
+const FALSE_LOSS: Risk = { early: 0.01, last: 0.04 };
+/** For all of a KPI's parts together. */
+const FALSE_PART_LOSS: Risk = { early: 0.015, last: 0.015 };
+/** With few pairs the smallest chance that any test can show is 2^-pairs. Above this, there is no test. */
+const FALSE_GAIN_AT_MOST = 0.008;
+/** The odds at which a gain is shown to be under epsilon, or a loss under the tolerance. */
+const TOO_SMALL = 20;
+
+// The rest decide only when to give up, so they cannot cause a false gain. They were set by simulation.
+
+/** The test looks for a move of this share of the value, but within these bounds in standard deviations of a pair. */
+const SOUGHT = { share: 0.045, least: 0.25, most: 0.385 };
+/** N pairs can prove a gain of this many standard deviations over √N: half the time, and four times in five. */
+const PROVABLE = { half: 3, mostly: 4.3 };
+/** It gives up when no move at all explains the pairs this many times better than the one that it looks for. */
+const GIVE_UP = { gain: 5.5, loss: 8 };
+/** Never on fewer pairs, since two outliers would be enough; but a loss beyond the spread in each of three will do. */
+const FEWEST_PAIRS = { usual: 6, obvious: 3 };
 
 /** The fewest pairs that can prove a gain, when any of `noisyKpis` KPIs might show one by luck. */
 export function pairsForTest(noisyKpis: number): number {
   return Math.ceil(Math.log2(Math.max(1, noisyKpis) / FALSE_GAIN_AT_MOST));
 }
 
-/**
- * Each look at the data is another chance of a false result. Looks share most of their data, so that chance grows only
- * with the logarithm of their number.
- */
-function levelFor(chance: number, maxPairs: number, noisyKpis: number): number {
-  const looks = 1 + 2 * Math.log(Math.max(1, maxPairs / pairsForTest(noisyKpis)));
-  return Math.max(chance / Math.max(1, noisyKpis) / looks, 2 ** -maxPairs);
+const soughtAt = (level: number, deviation: number): number =>
+  Math.min(SOUGHT.most, Math.max(SOUGHT.least, (SOUGHT.share * Math.abs(level)) / deviation || 0));
+
+/** The gain that the test keeps four times in five, where pairs differ by `deviation`. */
+export const provableGain = (level: number, deviation: number, limit: number): number =>
+  deviation * Math.max(soughtAt(level, deviation), PROVABLE.mostly / Math.sqrt(limit));
+
+/** Whether the differences are positive. `count` is how many KPIs share the risk. */
+function isShown(differences: number[], isLast: boolean, { early, last }: Risk, count: number): boolean {
+  if (evidenceOf(differences).odds >= count / early) return true;
+  return isLast && signedRank(differences).p <= Math.max(last / count, 2 ** -differences.length);
 }
 
-/** The gain test, applied to losses. It stops early on a part that does not move, so many parts cost few pairs. */
-export function lossTest(observed: Observed, maxPairs: number, parts: number): TestResult {
-  const { gains, gain, tolerance } = observed;
-  const losses = { ...observed, gains: gains.map((value) => -value), gain: -gain, epsilon: tolerance };
-  return improved(losses, levelFor(FALSE_PART_LOSS, maxPairs, parts), maxPairs);
+/** Whether more pairs are not worth taking: the moves are under the threshold, or look like none at all. */
+function isHopeless(moves: number[], threshold: number, sought: number, odds: number): boolean {
+  if (moves.length < FEWEST_PAIRS.usual) return false;
+  // Wald's likelihood ratio, as if the differences were normal.
+  if (sought * evidenceOf(moves).lead - (moves.length * sought ** 2) / 2 < -Math.log(odds)) return true;
+  return evidenceOf(moves.map((move) => threshold - move)).odds >= TOO_SMALL;
 }
 
-/** A signed-rank test that is looked at after every pair. */
-export function sequentialTest(maxPairs: number, noisyKpis: number): Test {
-  const level = levelFor(FALSE_GAIN, maxPairs, noisyKpis);
+/** A test that is looked at after every pair, up to `limit`. */
+export function sequentialTest(limit: number, noisyKpis: number): Test {
   return {
     method: 'sequential',
-    improved: (observed) => improved(observed, level, maxPairs),
-    regressed: (observed) => regressed(observed, maxPairs),
+    improved: (observed) => improved(observed, limit, Math.max(1, noisyKpis)),
+    regressed: (observed) => regressed(observed, limit, FALSE_LOSS, 1),
   };
 }
 
-function improved({ gains, gain, epsilon }: Observed, level: number, maxPairs: number): TestResult {
-  const { z, p } = signedRank(gains);
-  if (p <= level && reaches(gain, epsilon)) return 'yes';
-  if (gains.length >= maxPairs) return 'no';
-  if (gains.length < FEWEST_PAIRS) return 'open';
-  if (z < FUTILITY_RISE * Math.sqrt(gains.length / Math.max(maxPairs, FUTILITY_MIN_PAIRS)) - FUTILITY_START)
-    return 'no';
-  return signedRank(gains.map((value) => epsilon - value)).p <= TOO_SMALL ? 'no' : 'open';
+/** For one of many parts. Its earlier losses are left to the comparison with earlier code. */
+export const lossTest = (observed: Observed, limit: number, parts: number): TestResult =>
+  regressed({ ...observed, carried: 0, carriedSurely: 0 }, limit, FALSE_PART_LOSS, parts);
+
+function improved(observed: Observed, limit: number, count: number): TestResult {
+  const { gains, pairs, level, epsilon } = observed;
+  // The risk that the shortest test has to take falls to the usual one by 20 pairs.
+  const risk = { ...FALSE_GAIN, last: Math.max(FALSE_GAIN.last, FALSE_GAIN_AT_MOST * (pairsForTest(1) / limit) ** 2) };
+  if (isShown(gains, pairs >= limit, risk, count) && reaches(observed.gain(), epsilon)) return 'yes';
+  if (pairs >= limit || (pairs >= FEWEST_PAIRS.obvious && isObviousLoss(observed))) return 'no';
+  const sought = Math.max(soughtAt(level, deviationOf(gains)), PROVABLE.half / Math.sqrt(limit));
+  return isHopeless(gains, epsilon, sought, GIVE_UP.gain) ? 'no' : 'open';
 }
 
-function regressed({ gains, gain, tolerance, carried, carriedSurely }: Observed, maxPairs: number): TestResult {
-  const last = gains.length >= maxPairs;
-  if (reaches(carried - gain, tolerance) && gain < 0) {
-    const { p } = signedRank(gains.map((value) => carriedSurely - value));
-    if (p <= (last ? LOSS_AT_LAST : LOSS_EARLY)) return 'yes';
+function regressed(observed: Observed, limit: number, risk: Risk, count: number): TestResult {
+  const { gains, pairs, level, tolerance, carried, carriedSurely } = observed;
+  const sinceBest = gains.map((gain) => carriedSurely - gain);
+  if (isShown(sinceBest, pairs >= limit, risk, count)) {
+    const gain = observed.gain();
+    if (gain < 0 && reaches(carried - gain, tolerance)) return 'yes';
   }
-  if (last) return 'no';
-  const room = Math.max(0, tolerance - carried);
-  // With no tolerance left, a tie must count as no loss. The rank test would discard ties and sample to the last pair.
-  const slack = gains.map((value) => value + room || Number.MIN_VALUE);
-  return signedRank(slack).p <= TOO_SMALL ? 'no' : 'open';
+  if (pairs >= limit) return 'no';
+  const losses = gains.map((gain) => -gain);
+  const sought = soughtAt(level, deviationOf(gains));
+  return isHopeless(losses, Math.max(0, tolerance - carried), sought, GIVE_UP.loss) ? 'no' : 'open';
 }
 
 /** For too few pairs to test. A gain or loss must exceed the spread, and a gain must also show in every pair. */
-export function weakTest(maxPairs: number): Test {
+export function weakTest(limit: number): Test {
   const atLastPair = (observed: Observed, direction: Direction): TestResult => {
-    if (observed.gains.length < maxPairs) return 'open';
+    if (observed.pairs < limit) return 'open';
     return beyondSpread(observed) === direction ? 'yes' : 'no';
   };
   return {
@@ -94,8 +109,13 @@ export function weakTest(maxPairs: number): Test {
   };
 }
 
+export const isObviousLoss = (observed: Observed): boolean =>
+  observed.gains.every((gain) => gain < 0) && beyondSpread(observed) === 'regressed';
+
 /** The direction in which a KPI moved, if the move is larger than the spread between samples of the same code. */
-export function beyondSpread({ gain, epsilon, tolerance, spread, carried, carriedSurely }: Observed): Direction {
+export function beyondSpread(observed: Observed): Direction {
+  const { epsilon, tolerance, spread, carried, carriedSurely } = observed;
+  const gain = observed.gain();
   if (gain > spread && reaches(gain, epsilon)) return 'improved';
   if (gain < 0 && carriedSurely - gain > spread && reaches(carried - gain, tolerance)) return 'regressed';
   return 'unchanged';

@@ -2,13 +2,19 @@
 const EXACT_LIMIT = 50;
 
 export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
+  const sorted = new Float64Array(values).sort();
   const low = sorted[(sorted.length - 1) >> 1] ?? 0;
   return midpoint(low, sorted[sorted.length >> 1] ?? low);
 }
 
 function midpoint(a: number, b: number): number {
   return a === b ? a : a / 2 + b / 2;
+}
+
+/** The standard deviation of normal values that lie as far from their median. Outliers hardly move it. */
+export function deviationOf(values: readonly number[]): number {
+  const middle = median(values);
+  return 1.4826 * median(values.map((value) => Math.abs(value - middle)));
 }
 
 export interface SignedRank {

@@ -38,7 +38,7 @@ test('with no setting, only the real gain is kept, and the total comes from a fr
 test('with too few pairs for a test, a gain must clear the spread, and is called weak', async () => {
   const { project } = noisyProject(noise(7), { settings: { measurement: { command: 'sh bench.sh', max_pairs: 2 } } });
   const { trail } = await runSteps(project, [setScore(97), setScore(40)]);
-  expect(trail.reasons()).toEqual(['no_gain', 'improved']);
+  expect(trail.reasons()).toEqual(['unclear', 'improved']);
   const { brief } = trail.events().findLast(({ task }) => task?.kind === 'propose').task;
   expect(brief.match(/noise hid their effect|Dead ends|Step 1/g)).toEqual(['noise hid their effect', 'Step 1']);
   expect(trail.decision(2)).toMatchObject({ weak: true, reasoning: expect.stringMatching(/weak/i) });

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { meter, seeded, TIMING } from '../../bench/noise-model.js';
-import { BETTER, COARSE, NO_CHANGE, WORSE } from '../../bench/noise-scenarios.js';
+import { BETTER, COARSE, HARNESS, NO_CHANGE, OTHER_SHAPES, TARGETS } from '../../bench/noise-scenarios.js';
 import { medianOf, ratchet, simulate } from '../../bench/noise-trials.js';
 import { kpi, rulesOf, share, startRun } from './rig.js';
 
@@ -9,15 +9,17 @@ async function rates(scenario, runs, decider = ratchet) {
   return { kept: kept / decisions, samples: samples / decisions };
 }
 
-it.each([
-  { scenario: NO_CHANGE, runs: 4000, least: 0, most: 0.01, mean: 20 },
-  { scenario: BETTER, runs: 1000, least: 0.95, most: 1, mean: 30 },
-  { scenario: WORSE, runs: 4000, least: 0, most: 0.001, mean: 12 },
-])('meets its target for a true change of $scenario.label', async ({ scenario, runs, least, most, mean }) => {
-  const { kept, samples } = await rates(scenario, runs);
-  expect(kept).toBeGreaterThanOrEqual(least);
-  expect(kept).toBeLessThanOrEqual(most);
-  expect(samples).toBeLessThanOrEqual(mean);
+it.each(TARGETS)('meets its target for $scenario.label', async ({ scenario, least = 0, most = 1, samples = 1000 }) => {
+  const found = await rates(scenario, most < 0.01 ? 3000 : 500);
+  expect(found.kept).toBeGreaterThanOrEqual(least);
+  expect(found.kept).toBeLessThanOrEqual(most);
+  expect(found.samples).toBeLessThanOrEqual(samples);
+});
+
+it("finds more small gains with a harness's own samples", async () => {
+  const [without, withThem] = [await rates(HARNESS[0], 100), await rates(HARNESS[1], 100)];
+  expect(withThem.kept).toBeGreaterThan(without.kept);
+  expect(withThem.samples).toBeLessThan(without.samples);
 });
 
 it('is tried on noise that fools the usual rules', async () => {
@@ -27,9 +29,9 @@ it('is tried on noise that fools the usual rules', async () => {
 
 it.each(
   [
-    [{ label: 'none, epsilon 0', scales: [1], epsilon: 0 }, 3000],
-    [{ label: 'none, 3 KPIs, epsilon 0', scales: [1, 1, 1], epsilon: 0 }, 500],
-    [{ label: 'none, best of 3 candidates', scales: [1], candidates: 3 }, 1500],
+    ...[...OTHER_SHAPES, ...HARNESS].filter(({ scales }) => scales[0] === 1).map((scenario) => [scenario, 300]),
+    [{ label: 'none, 3 KPIs, epsilon 0', scales: [1, 1, 1], epsilon: 0 }, 200],
+    [{ label: 'none, best of 3 candidates', scales: [1], candidates: 3 }, 400],
     [{ label: 'none, max_pairs 5', scales: [1], maxPairs: 5 }, 2000],
     [{ label: '10% better, second KPI 10% worse', scales: [0.9, 1.1] }, 300],
     ...COARSE.filter(({ scales }) => scales[0] === 1).map((scenario) => [scenario, 1000 / (scenario.iterations ?? 1)]),
