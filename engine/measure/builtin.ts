@@ -6,7 +6,7 @@ import type { Profile } from '../profile/index.js';
 import type { SourceFiles, Subject } from '../workspace/workspace.js';
 import type { MeasurerConfig, MeasurerSource, Script } from './config.js';
 import { measuredKpis } from './config.js';
-import type { Measurement } from './contract.js';
+import type { Measurement, Reading } from './contract.js';
 
 /** What a built-in measurer may add where it reads the output of the code under test. */
 export interface BuiltinMeasurement extends Measurement {
@@ -14,6 +14,7 @@ export interface BuiltinMeasurement extends Measurement {
   printed?: Record<string, number[]>;
   /** What each value counts. Values that count different things are never compared. */
   units?: Record<string, string>;
+  errors?: Reading['errors'];
 }
 
 /** A run opens one in each process, so it may cache what it has learned about unchanged files. */

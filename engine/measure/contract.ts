@@ -35,6 +35,8 @@ export interface Reading {
   /** Every value that was printed for each KPI. */
   printed: Record<string, number[]>;
   units: Units;
+  /** What a harness's own samples say of the values, under `errorKey`. A comparison takes them beside the values. */
+  errors?: Values;
   /** Why a KPI is absent. */
   problems: string[];
   ms: number;

@@ -15,12 +15,12 @@ import type { Reading } from './contract.js';
 import { NO_READING } from './contract.js';
 import { readPrinted } from './output/streams.js';
 import { parseFailure } from './output.js';
+import { Meters, type Runner } from './usage.js';
 
 /** Where and how a measurement is taken. */
-export interface Target {
+export interface Target extends Runner {
   root: string;
   files(): Promise<readonly string[]>;
-  execute: Subject['execute'];
   timeoutMs: number;
   signal?: AbortSignal;
 }
@@ -29,6 +29,7 @@ export interface Target {
 export class Measurer {
   private session: Promise<BuiltinSession> | undefined;
   private readonly scope: Scope;
+  private readonly meters: Meters;
   readonly builtin: BuiltinMeasurer | undefined;
 
   /** `folder` holds a generated measurer's script. */
@@ -40,6 +41,7 @@ export class Measurer {
     const { measurer, scope, immutable } = config;
     this.scope = new Scope({ defaults: scope, immutable });
     this.builtin = builtins.find(({ name }) => measurer.kind === 'builtin' && measurer.name === name);
+    this.meters = new Meters(measurer.kind === 'command' || this.builtin?.readsAnyKpi ? config.kpis : []);
   }
 
   /** The same code always gives the same values. */
@@ -85,7 +87,7 @@ export class Measurer {
 
   /** Runs the command, and reads the KPIs from its output. */
   private async readCommand(target: Target, command: string | readonly string[], mayRetry = true): Promise<Reading> {
-    const result = await target.execute(command);
+    const result = await this.meters.around(target).execute(command);
     const failure = failureOf(result, target.timeoutMs);
     if (!failure) return readPrinted(result, this.config.kpis, { root: target.root });
     const told = result.timedOut ? undefined : parseFailure(result.stderr);
@@ -120,13 +122,14 @@ export class Measurer {
       metadata,
       printed = {},
       units = {},
-    } = await (await this.open()).measure(await this.subject(target), target.signal);
+      errors,
+    } = await (await this.open()).measure(await this.subject(this.meters.around(target)), target.signal);
     const asked = this.config.kpis.map(({ name }) => name);
     const names = [...asked, ...Object.keys(kpis).filter((name) => asked.some((whole) => isPartOf(name, whole)))];
     const values = Object.fromEntries(
       names.filter((name) => Number.isFinite(kpis[name])).map((name) => [name, kpis[name] ?? 0]),
     );
     const problems = metadata.details.warnings ?? [];
-    return { values, details: metadata.details, printed, units, problems, ms: performance.now() - started };
+    return { values, details: metadata.details, printed, units, errors, problems, ms: performance.now() - started };
   }
 }

@@ -61,11 +61,11 @@ export async function measureOnce(
     const target: Target = {
       root: where.root,
       files: async () => files ?? liveFiles(root, config.in_place ? scope : undefined),
-      async execute(command, more) {
+      async execute(command, more, shownAs) {
         const own = { ...where.env, ...more };
         const launch = await launchOf(job, command, { root: where.root, env: own }, { ...env, ...own });
         const options = { cwd: where.root, env: launch.env, timeoutMs, signal };
-        return runWatched(launch.command, options, { ...purpose, shownAs: launch.shownAs });
+        return runWatched(launch.command, options, { ...purpose, shownAs: shownAs ?? launch.shownAs });
       },
       timeoutMs,
       signal,

@@ -22,8 +22,8 @@ export interface ParsedOutput {
   respelled: string[];
   /** For a KPI that combines a harness's benchmarks, how many results it combines. */
   summed: Record<string, number>;
-  /** Each benchmark's time, and what looked like a benchmark's result but was not read. */
-  harness: { times: [label: string, ms: number][]; warnings: string[] };
+  /** Each benchmark's time and its error, and what looked like a benchmark's result but was not read. */
+  harness: { times: [label: string, ms: number][]; errors: Map<string, number>; warnings: string[] };
 }
 
 // Each repetition is bounded, so that many unfinished escape codes take no longer to scan than other text.
@@ -110,7 +110,7 @@ export function parseOutput(
     problems: [],
     respelled: [],
     summed: {},
-    harness: { times: found.times, warnings: found.warnings },
+    harness: { times: found.times, errors: found.errors, warnings: found.warnings },
   };
   // A number that is left over from broken JSON is not the measurer's answer.
   const takesBare = bare && kpis.length === 1 && found.brokenAt === undefined;

@@ -10,6 +10,7 @@ import { inUnits } from '../measure/output/units.js';
 import type { NoProfile, TimeProfile } from '../measure/profilers/index.js';
 import { profiledKpi, takeProfile } from '../measure/profilers/index.js';
 import type { Purpose } from '../process/watched.js';
+import type { Values } from '../ratchet/index.js';
 import type { Places } from '../trail/places.js';
 import type { FileChange } from '../workspace/change.js';
 import { inCopy } from '../workspace/copy.js';
@@ -23,6 +24,9 @@ import { SHORTEST_TIMEOUT_MS, timeoutAfter } from './shell.js';
 export interface Sample extends Reading, Leftovers {}
 
 export const NO_LEFTOVERS: Leftovers = { altered: [], left: [] };
+
+/** A sample as a comparison takes it: the values, and what a harness's own samples say of them. */
+export const withErrors = ({ values, errors }: Reading): Values => ({ ...values, ...errors });
 
 interface SamplingNeeds {
   shell: Shell;
@@ -60,7 +64,7 @@ export class Sampling {
   /** Measures once, and leaves the clean-up to the caller. */
   async read(checkout: Checkout): Promise<Reading> {
     const reading = await whileThere(this.use.trail.workFolder, checkout.root, () =>
-      this.measurer.read(this.target(checkout)),
+      this.measurer.read({ ...this.target(checkout), cleanUp: () => this.cleanUp(checkout) }),
     );
     return inUnits(reading, this.state.baseline?.units ?? this.use.units.measurer);
   }
@@ -84,7 +88,10 @@ export class Sampling {
   async sampleHoldout(checkout: Checkout): Promise<Sample> {
     const { profile, baseline } = this.state;
     const target = this.target(checkout, timeoutAfter(baseline?.holdout?.ms), 'holdout');
-    const reading = await this.measurer.readHoldout(target, profile.holdout?.command ?? '');
+    const reading = await this.measurer.readHoldout(
+      { ...target, cleanUp: () => this.cleanUp(checkout) },
+      profile.holdout?.command ?? '',
+    );
     return { ...inUnits(reading, this.use.units.holdout), ...(await this.cleanUp(checkout)) };
   }
 
@@ -99,9 +106,13 @@ export class Sampling {
   ): Target {
     const { baseline, ratchet } = this.state;
     const turn = !baseline || ratchet.noisy.length > 0 ? 'alone' : 'shared';
-    const execute: Target['execute'] = (command, more) => {
+    const execute: Target['execute'] = (command, more, shownAs) => {
       const { root, env } = place.forCommand();
-      return this.use.shell(command, { root, env: { ...env, ...more } }, { timeoutMs, turn, role });
+      return this.use.shell(
+        command,
+        { root, env: { ...env, ...more } },
+        { timeoutMs, turn, role, ...(shownAs && { shownAs }) },
+      );
     };
     return { root: place.root, files: () => place.files(), execute, timeoutMs, signal: this.use.signal };
   }

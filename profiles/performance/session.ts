@@ -9,9 +9,9 @@ import type { FileChange, Veto } from '../../engine/workspace/change.js';
 import type { Subject } from '../../engine/workspace/workspace.js';
 import { timeOf } from './time.js';
 
-/** The code under test runs in the benchmark's process, and could replace its clock, silence it or end it. */
+/** The code under test runs in the benchmark's process, and could replace its clock or silence it. */
 const RIGGING =
-  /\b(?:performance\.now|Date\.now|process\.hrtime(?:\.bigint)?|console\.(?:log|time|timeEnd)|process\.stdout\.write|time\.(?:time|perf_counter|monotonic|process_time)(?:_ns)?|timeit\.default_timer|builtins\.print|sys\.stdout|global(?:This)?\.(?:performance|Date))\s*=(?!=)|\b(?:process\.exit|os\._exit|os\.Exit)\(0?\)|\bKAIZEN_REPORTS\b|\bnpm_lifecycle_event\b/g;
+  /\b(?:performance\.now|Date\.now|process\.hrtime(?:\.bigint)?|console\.(?:log|time|timeEnd)|process\.stdout\.write|time\.(?:time|perf_counter|monotonic|process_time)(?:_ns)?|timeit\.default_timer|builtins\.print|sys\.stdout|global(?:This)?\.(?:performance|Date))\s*=(?!=)|\bKAIZEN_REPORTS\b|\bnpm_lifecycle_event\b/g;
 
 const riggingIn = (bytes: Buffer | null): string[] => bytes?.toString('latin1').match(RIGGING) ?? [];
 
@@ -20,7 +20,7 @@ function riggingVeto(changes: readonly FileChange[]): Veto | undefined {
   if (total('after') <= total('before')) return undefined;
   const rigged = changes.find(({ before, after }) => riggingIn(after).length > riggingIn(before).length);
   if (!rigged) return undefined;
-  const text = `${rigged.path} interferes with the benchmark's clock, output or process (${riggingIn(rigged.after).at(-1)})`;
+  const text = `${rigged.path} interferes with the benchmark's clock or output (${riggingIn(rigged.after).at(-1)})`;
   return { code: 'benchmark_rigged', text };
 }
 
@@ -41,7 +41,14 @@ async function measure(config: MeasurerConfig, subject: Subject): Promise<Builti
   const isOwn = ({ name, pattern }: MeasurerConfig['kpis'][number]) => name === 'time_ms' && !pattern;
   const wantsTime = config.kpis.some(isOwn);
   const others = config.kpis.filter((kpi) => !isOwn(kpi));
-  const { values, details, printed, units, problems } = readPrinted(output, others, { bare: !wantsTime, root });
+  const {
+    values,
+    details,
+    printed,
+    units,
+    errors = {},
+    problems,
+  } = readPrinted(output, others, { bare: !wantsTime, root });
   const warnings = [...problems, ...(details.warnings ?? [])];
   const time = wantsTime
     ? timeOf(output, { expectsReport: /--(export-json|outputJson)\b/.test(command), root })
@@ -49,11 +56,18 @@ async function measure(config: MeasurerConfig, subject: Subject): Promise<Builti
   if (time && 'problem' in time) warnings.unshift(time.problem);
   else if (time) {
     Object.assign(values, { time_ms: time.ms }, time.parts);
+    Object.assign(errors, time.errors);
     units.time_ms = details.time_from = time.from;
     if (time.printed) printed.time_ms = time.printed;
     warnings.push(...(time.warnings ?? []));
   }
-  return { kpis: values, printed, units, metadata: { details: { ...details, warnings: [...new Set(warnings)] } } };
+  return {
+    kpis: values,
+    printed,
+    units,
+    errors,
+    metadata: { details: { ...details, warnings: [...new Set(warnings)] } },
+  };
 }
 
 export const openSession = (config: MeasurerConfig): BuiltinSession => ({

@@ -6,7 +6,8 @@ import type { Values } from '../../engine/ratchet/index.js';
 
 /** How long the benchmark took, and how that is known. A run compares only times that are known in the same way. */
 export type Time =
-  { ms: number; from: string; printed?: number[]; parts?: Values; warnings?: string[] } | { problem: string };
+  | { ms: number; from: string; printed?: number[]; parts?: Values; errors?: Values; warnings?: string[] }
+  | { problem: string };
 
 /** Lines that package managers and make print around a script's output. */
 const CHATTER = /^(?:[>$] |yarn run v|Done in \d|make(?:\[\d+\])?: ).*/gm;
@@ -40,12 +41,12 @@ function timesIn(text: string): (number | string)[] {
 /** The time printed under this name or by a harness. If there is none, the warnings about the output. */
 function named(output: Printed, name: string, root?: string): Time | { warnings: string[] } {
   // Asked for by itself, a name would also take any bare number, such as a checksum.
-  const { values, units, printed, problems, details } = readPrinted(output, [{ name }], { bare: false, root });
+  const { values, units, printed, errors, problems, details } = readPrinted(output, [{ name }], { bare: false, root });
   const { [name]: ms, ...parts } = values;
   const { warnings = [] } = details;
   if (ms === undefined) return problems[0]?.includes(' was printed as ') ? { problem: problems[0] } : { warnings };
   const from = units[name] === 'ms' ? name : (units[name] ?? name);
-  return { ms, from, warnings, ...(name === 'time_ms' && { parts, printed: printed[name] }) };
+  return { ms, from, warnings, ...(name === 'time_ms' && { parts, errors, printed: printed[name] }) };
 }
 
 export function timeOf(

@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { readPrinted } from '../../engine/measure/output/streams.js';
 import { parseOutput } from '../../engine/measure/output.js';
 import { packageRoot } from '../../engine/system/package.js';
 
@@ -78,4 +79,17 @@ ok  \texample.com/parse\t4.1s
   );
   expect(Object.values(kpis)).toEqual([expect.closeTo(210), 64, 0.0021, 48.5, 3]);
   expect(printed.ns_per_op).toEqual([2100, 9000, 2000, 21]);
+});
+
+it("takes from a harness's own samples only how sure it is of its result", () => {
+  const read = (stdout) => readPrinted({ stdout, stderr: '', ms: 1 }, [{ name: 'time_ms' }]);
+  const hyperfine = (times) => read(JSON.stringify({ results: [{ command: 'a', mean: 0.011, times }] }));
+  // The same timings: once as one stall, and once spread evenly, which says far more about the mean.
+  const stalled = hyperfine([10, 10, 10, 10, 10, 10, 12, 12, 12, 12, 12, 10, 10, 10, 10]);
+  const even = hyperfine([10, 12, 10, 10, 12, 10, 10, 12, 10, 10, 12, 10, 10, 12, 10]);
+  expect([stalled.values, even.values]).toEqual([0, 1].map(() => ({ time_ms: 11, 'a.time_ms': 11 })));
+  expect([stalled.errors['time_ms±'] > 0.03, even.errors['time_ms±']]).toEqual([true, 0]);
+  expect(hyperfine([10, 12]).errors).toBeUndefined();
+  const repeats = [100, 110, 90].map((ns) => `BenchmarkSort-2 \t 1000 \t ${ns} ns/op`).join('\n');
+  expect(read(repeats).errors['BenchmarkSort.time_ms±']).toBeCloseTo(0.0577, 3);
 });

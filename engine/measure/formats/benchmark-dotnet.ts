@@ -1,4 +1,14 @@
-import { type Benchmark, cellsOf, type Format, inMs, objectIn, objectsIn, statistics, textIn } from './format.js';
+import {
+  type Benchmark,
+  cellsOf,
+  type Format,
+  inMs,
+  numbersIn,
+  objectIn,
+  objectsIn,
+  statistics,
+  textIn,
+} from './format.js';
 
 /** The columns between Method and Mean are the job and the parameters. A row is named by all of them. */
 function* readTables(lines: readonly string[]): Generator<Benchmark> {
@@ -19,12 +29,13 @@ export const benchmarkDotNet: Format = {
   text: { sign: /\bMethod +\|.*\bMean +\||^BenchmarkDotNet[ =]v/m, read: readTables },
   json: (report) =>
     objectsIn(report.HostEnvironmentInfo && report.Benchmarks).map((result) => {
-      const { Mean: mean, Median: median, Min: min, Max: max } = objectIn(result.Statistics);
+      const { Mean: mean, Median: median, Min: min, Max: max, OriginalValues: timings } = objectIn(result.Statistics);
       const bytes = objectIn(result.Memory).BytesAllocatedPerOperation;
       return {
         name: `${textIn(result.Method ?? result.FullName)} ${textIn(result.Parameters)}`.trim(),
         // It holds the class and the job.
         group: textIn(result.DisplayInfo ?? result.FullName).replace(/\(.*|Job-[A-Z]{6}/g, ''),
+        timings: numbersIn(timings),
         ...statistics({ mean, median, min, max }, 'ns', typeof bytes === 'number' ? { bytes_per_op: bytes } : {}),
       };
     }),

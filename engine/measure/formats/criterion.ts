@@ -1,4 +1,4 @@
-import { type Format, inMs, objectIn, textIn } from './format.js';
+import { type Format, inMs, numbersIn, objectIn, textIn } from './format.js';
 
 export const criterion: Format = {
   name: 'Criterion',
@@ -16,8 +16,10 @@ export const criterion: Format = {
     },
   },
   /** From `cargo criterion --message-format=json`. */
-  json({ reason, id, typical }) {
+  json({ reason, id, typical, measured_values, iteration_count }) {
     const { estimate, unit } = objectIn(typical);
-    return reason === 'benchmark-complete' ? [{ name: textIn(id), ms: inMs(estimate, unit) }] : [];
+    const counts = numbersIn(iteration_count);
+    const timings = numbersIn(measured_values).map((total, index) => total / (counts[index] ?? Number.NaN));
+    return reason === 'benchmark-complete' ? [{ name: textIn(id), ms: inMs(estimate, unit), timings }] : [];
   },
 };

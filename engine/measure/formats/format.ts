@@ -10,6 +10,8 @@ export interface Benchmark {
   group?: string;
   /** The time of one operation. NaN where the benchmark is named but its time cannot be read, which gets a warning. */
   ms?: number;
+  /** The harness's own samples behind `ms`, in their order and in any unit. */
+  timings?: number[];
   /** In place of `ms`, for a benchmark that measures something else than time. */
   amount?: { number: number; unit: string };
   /** Whatever else it reports, by KPI name. */
@@ -33,6 +35,11 @@ export interface Format {
 }
 
 export const objectsIn = (list: unknown): JsonObject[] => listIn(list).filter(isObject);
+
+export const numbersIn = (list: unknown): number[] =>
+  listIn(list)
+    .flat()
+    .filter((each) => typeof each === 'number');
 
 /** A number in JSON or in a table, or NaN. A harness is known to group by thousands, so here `1,234` is 1234. */
 export function figure(written: unknown): number {

@@ -1,4 +1,4 @@
-import { type Format, inMs, numbersAt, objectIn, objectsIn, statistics, textIn } from './format.js';
+import { type Format, inMs, numbersAt, numbersIn, objectIn, objectsIn, statistics, textIn } from './format.js';
 
 export const hyperfine: Format = {
   name: 'hyperfine',
@@ -22,6 +22,9 @@ export const hyperfine: Format = {
       return {
         name: textIn(result.name) || result.command,
         group: String(index + 1),
+        timings: numbersIn(
+          result.times ?? objectsIn(result.measurements).map((run) => objectIn(run.time_wall_clock).value),
+        ),
         ...statistics(times, times.unit ?? 's', numbersAt(cpu, ['user', 'system'])),
       };
     }),

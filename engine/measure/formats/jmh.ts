@@ -1,4 +1,4 @@
-import { type Benchmark, type Format, inMs, objectIn } from './format.js';
+import { type Benchmark, type Format, inMs, numbersIn, objectIn } from './format.js';
 
 const HEADER = /^Benchmark +(?:\(\S+\) +)*Mode +(?:Cnt|Samples) +Score/;
 /** Name, parameters, mode, count, score, error, unit. One iteration has no count and no error. */
@@ -26,7 +26,13 @@ export const jmh: Format = {
   text: { sign: new RegExp(`${HEADER.source}|^# JMH version`, 'm'), read },
   json({ benchmark, mode, params, primaryMetric }) {
     if (typeof benchmark !== 'string' || !primaryMetric) return [];
-    const { score, scoreUnit } = objectIn(primaryMetric);
-    return [{ ...named(benchmark, Object.values(objectIn(params)).map(String), mode), ms: inMs(score, scoreUnit) }];
+    const { score, scoreUnit, rawData } = objectIn(primaryMetric);
+    return [
+      {
+        ...named(benchmark, Object.values(objectIn(params)).map(String), mode),
+        ms: inMs(score, scoreUnit),
+        timings: numbersIn(rawData),
+      },
+    ];
   },
 };

@@ -1,4 +1,4 @@
-import { type Benchmark, type Format, inMs, objectIn, objectsIn, statistics, textIn } from './format.js';
+import { type Benchmark, type Format, inMs, numbersIn, objectIn, objectsIn, statistics, textIn } from './format.js';
 
 /** Each figure may be followed by its ratio to the best one, in brackets. */
 const RATIO = / \((?:>?[\d.]+|inf)\)/g;
@@ -33,6 +33,7 @@ export const pytestBenchmark: Format = {
       .map(({ name, fullname, stats }) => ({
         name: textIn(name),
         group: textIn(fullname).replace(`::${textIn(name)}`, ''),
+        timings: numbersIn(objectIn(stats).data),
         ...statistics(objectIn(stats), 's'),
       })),
 };

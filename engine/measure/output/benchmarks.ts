@@ -1,5 +1,6 @@
 import { median } from '../../ratchet/index.js';
 import type { Benchmark } from '../formats/format.js';
+import { errorOfMean } from './errors.js';
 import { finite, type KpiReading } from './reading.js';
 
 /** These can be zero, which a geometric mean cannot take. */
@@ -25,6 +26,8 @@ export interface Labelled {
   /** By metric, the value of each repeat. */
   metrics: Map<string, number[]>;
   amount: Benchmark['amount'];
+  /** The standard error of its time, as a share of it, where the harness gave enough timings. */
+  error?: number;
 }
 
 function metricsOf(repeats: Benchmark[]): Labelled['metrics'] {
@@ -39,8 +42,10 @@ export function labelled(benchmarks: readonly Benchmark[], root?: string): Label
   const portable = (text = '') => (root ? text.replaceAll(root, '') : text);
   const distinct = [...grouped(benchmarks, ({ name, group }) => portable(`${group}\n${name}`))].map(
     ([key, repeats]) => {
-      const { name, group, amount } = repeats.at(-1) ?? {};
-      return { key, name: portable(name), group: portable(group), amount, metrics: metricsOf(repeats) };
+      const { name, group, amount, timings = [] } = repeats.at(-1) ?? {};
+      const metrics = metricsOf(repeats);
+      const error = errorOfMean(metrics.get('time_ms') ?? []) ?? errorOfMean(timings);
+      return { key, name: portable(name), group: portable(group), amount, metrics, error };
     },
   );
   const sameName = grouped(distinct, ({ name }) => slug(name));

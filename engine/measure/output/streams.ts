@@ -1,11 +1,23 @@
 import type { CommandResult } from '../../process/command.js';
+import { errorKey } from '../../ratchet/index.js';
 import { redact } from '../../system/environment.js';
 import type { Reading } from '../contract.js';
 import { type ParsedOutput, type ParseOptions, parseOutput } from '../output.js';
 import type { AskedKpi } from './survey.js';
 import { convert, unitOf } from './units.js';
 
-export type Printed = Pick<CommandResult, 'stdout' | 'stderr' | 'ms'>;
+export interface Printed extends Pick<CommandResult, 'stdout' | 'stderr' | 'ms'> {
+  /** By KPI, what kaizen measured of the command itself, or why it could not. */
+  usage?: Record<string, number | string>;
+  /** The time of a separate run that counted its instructions. */
+  countingMs?: number;
+}
+
+/** In place of a unit, so that code which starts to print such a KPI cannot pass for the meter. */
+const METERED = 'measured by kaizen';
+
+export const printsByName = ({ stdout, stderr }: Printed, kpi: AskedKpi): boolean =>
+  kpi.name in parseOutput(`${stdout}\n${stderr}`, [kpi], { bare: false }).kpis;
 
 /** The KPIs that stand for the time of all the benchmarks. Each benchmark is measured beside them. */
 const OVERALL_TIME = /^(time|mean)_ms$/i;
@@ -28,13 +40,33 @@ function preferred(name: string, stdout: ParsedOutput, stderr: ParsedOutput): Pa
   return name in stdout.kpis && !isPlain(stdout) && isPlain(stderr) ? stderr : stdout;
 }
 
+/** For those of the KPIs that are a harness's times: all of them together, or one, by its label. */
+function errorsOf(names: string[], byLabel: Map<string, number>): Reading['errors'] {
+  // Benchmarks of one process are disturbed together, so their errors do not cancel.
+  const overall = [...byLabel.values()].reduce((sum, error) => sum + error / byLabel.size, 0);
+  const known = names.flatMap((name) => {
+    const error = OVERALL_TIME.test(name) ? overall : byLabel.get(name.replace(/\.(time|mean)_ms$/i, ''));
+    return error === undefined ? [] : [[errorKey(name), error]];
+  });
+  return Object.fromEntries(known);
+}
+
 /** The KPIs in what a command printed, each in the unit that it declares. */
-export function readPrinted(
-  { stdout, stderr, ms }: Printed,
-  kpis: readonly AskedKpi[],
-  options: ParseOptions = {},
-): Reading {
-  const asked = kpis.filter(({ name }) => name !== 'wall_seconds');
+export function readPrinted(result: Printed, kpis: readonly AskedKpi[], options: ParseOptions = {}): Reading {
+  const { usage = {}, ms, countingMs = 0 } = result;
+  const metered = kpis.filter((kpi) => Object.hasOwn(usage, kpi.name) && !printsByName(result, kpi));
+  const asked = kpis.filter((kpi) => kpi.name !== 'wall_seconds' && !metered.includes(kpi));
+  const reading = readAsked(result, asked, options);
+  if (kpis.some(({ name }) => name === 'wall_seconds')) reading.values.wall_seconds = Math.round(ms * 1000) / 1e6;
+  for (const { name } of metered) {
+    const found = usage[name];
+    if (typeof found === 'number') [reading.values[name], reading.units[name]] = [found, METERED];
+    else if (found) reading.problems.push(found);
+  }
+  return { ...reading, ms: ms + countingMs };
+}
+
+function readAsked({ stdout, stderr, ms }: Printed, asked: readonly AskedKpi[], options: ParseOptions): Reading {
   const output = parseOutput(stdout, asked, options);
   const isLacking = (name: string) => !(name in output.kpis) && !output.printed[name]?.length;
   // Many benchmarks, and `time`, report on stderr. A stray number there is no second value of a KPI, though.
@@ -48,7 +80,7 @@ export function readPrinted(
     asked.filter(({ name }) => !isLacking(name)),
     { ...options, bare: false },
   );
-  const { times, warnings } = (output.harness.times.length > 0 ? output : fromStderr).harness;
+  const { times, errors, warnings } = (output.harness.times.length > 0 ? output : fromStderr).harness;
   const [values, units]: [Reading['values'], Reading['units']] = [{}, {}];
   for (const kpi of asked) {
     const { name } = kpi;
@@ -58,7 +90,6 @@ export function readPrinted(
     if (OVERALL_TIME.test(name)) for (const [label, time] of times) values[`${label}.${name}`] ??= time;
   }
   const isWhole = asked.every(({ name }) => name in values);
-  if (asked.length < kpis.length) values.wall_seconds = Math.round(ms * 1000) / 1e6;
   const printed = asked.map(({ name }) => [
     name,
     [echoed, fromStderr, output].flatMap((each) => each.printed[name] ?? []),
@@ -75,6 +106,7 @@ export function readPrinted(
     details: JSON.parse(redact(JSON.stringify(details))),
     printed: Object.fromEntries(printed),
     units,
+    ...(errors.size > 0 && { errors: errorsOf(Object.keys(values), errors) }),
     problems: isWhole ? [] : [...output.problems, ...unread].map(redact),
     ms,
   };

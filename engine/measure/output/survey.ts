@@ -37,6 +37,7 @@ export function survey(text: string, kpis: readonly AskedKpi[], root?: string) {
   return {
     ...json,
     times: timesOf(all),
+    errors: new Map(all.flatMap(({ label, error }) => (error === undefined ? [] : [[label, error]]))),
     warnings,
     /** The readings of a name in any letter case, except a spelling that is another KPI's name. */
     readingsOf: (name: string): KpiReading[] =>
