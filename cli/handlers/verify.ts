@@ -1,4 +1,3 @@
-import { KaizenError } from '../../engine/errors.js';
 import type { Claim } from '../../engine/index.js';
 import { findRun, Run, verifyRun } from '../../engine/index.js';
 import { plural } from '../../engine/system/text.js';
@@ -6,40 +5,40 @@ import { measurers, placesFor } from '../../wiring/toolkit.js';
 import { clearStatusLine } from '../activity.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';
-import { showProgress } from '../progress.js';
+import { inForeground } from './landing.js';
 
-function show({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): void {
+function lineOf({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): string {
   const [style, word] = holds
     ? (['green', 'holds'] as const)
     : holds === null
       ? (['yellow', 'open '] as const)
       : (['red', 'FAILS'] as const);
-  clearStatusLine();
-  stream.write(`${paint(style, word, stream)}  ${paint(undefined, detail ? `${claim}: ${detail}` : claim)}\n`);
+  return `${paint(style, word, stream)}  ${paint(undefined, detail ? `${claim}: ${detail}` : claim)}`;
+}
+
+/** What fails or could not be confirmed comes first, so that "nothing fails" is not taken for "all is confirmed". */
+function report(runId: string, claims: Claim[]): string {
+  const [failed = [], open = [], held = []] = [false, null, true].map((holds) =>
+    claims.filter((claim) => claim.holds === holds),
+  );
+  const doubted = [...failed, ...open].length;
+  const unchecked = open.length > 0 ? `, and ${open.length} could not be checked` : '';
+  return [
+    ...(doubted > 0 ? [`Not confirmed: ${doubted} of ${plural(claims.length, 'claim')}.`] : []),
+    ...[...failed, ...open, ...held].map((claim) => lineOf(claim, process.stdout)),
+    `\n${runId}: of ${plural(claims.length, 'claim')}, ${held.length} hold and ${failed.length} fail${unchecked}.`,
+  ].join('\n');
 }
 
 export async function verify(call: Call): Promise<void> {
   // Not `openRun`, which repairs the summary and so would hide an alteration.
   const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), measurers);
-  let isInterrupted = false;
-  const onInterrupt = () => {
-    isInterrupted = true;
-    run.interrupt('suspend');
+  const showIfJson = (claim: Claim) => {
+    if (!call.json) return;
+    clearStatusLine();
+    process.stderr.write(`${lineOf(claim, process.stderr)}\n`);
   };
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, onInterrupt);
-  const hide = showProgress(run, () => 'Verifying');
-  const result = await verifyRun(run, (claim) => show(claim, call.json ? process.stderr : process.stdout))
-    .finally(hide)
-    .catch((error) => {
-      throw isInterrupted ? new KaizenError('system', 'the replay was interrupted', 'Run it again.') : error;
-    });
-  const count = (holds: boolean | null) => result.claims.filter((claim) => claim.holds === holds).length;
-  const open = count(null) > 0 ? `, and ${count(null)} could not be checked` : '';
-  print(
-    call,
-    result,
-    () =>
-      `\n${run.id}: of ${plural(result.claims.length, 'claim')}, ${count(true)} hold and ${count(false)} fail${open}.`,
-  );
+  const result = await inForeground(run, 'Verifying', () => verifyRun(run, showIfJson));
+  print(call, result, () => report(run.id, result.claims));
   if (!result.holds) process.exitCode = EXIT.failed;
 }

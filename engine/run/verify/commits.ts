@@ -37,7 +37,9 @@ async function mismatch({ state, project }: Trail): Promise<string | undefined> 
   let parent = settings.origin?.commit;
   for (const { commit = '', tree, iteration, deltas } of kept) {
     const [head = '', ...body] = (await git(project, ['cat-file', 'commit', commit])).split('\n\n');
-    const lines = [...head.split('\n'), ...body.slice(-2).join('\n').split('\n')];
+    // A line above the project's limit is folded.
+    const ending = body.slice(-2).join('\n').replaceAll('\n  ', ' ').replaceAll('\u200b', '');
+    const lines = [...head.split('\n'), ...ending.split('\n')];
     const expected = [
       `tree ${tree}`,
       `parent ${parent}`,

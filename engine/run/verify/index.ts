@@ -14,6 +14,8 @@ export interface Verification {
   run_id: string;
   /** No claim failed. */
   holds: boolean;
+  /** How many claims neither hold nor fail. */
+  unconfirmed: number;
   claims: Claim[];
 }
 
@@ -39,7 +41,8 @@ export async function verifyRun(run: Run, onClaim: (claim: Claim) => void = () =
     else if (!trail.state.settings.origin)
       add([unchecked(text, 'the run worked in place, on files that no commit holds whole')]);
     else for await (const found of repeatRun(trail, run.resources)) add(found);
-    return { run_id: run.id, holds: claims.every(({ holds }) => holds !== false), claims };
+    const count = (holds: Claim['holds']) => claims.filter((claim) => claim.holds === holds).length;
+    return { run_id: run.id, holds: count(false) === 0, unconfirmed: count(null), claims };
   } finally {
     unlock();
   }

@@ -6,13 +6,14 @@ import type { RunState } from '../../loop/state.js';
 import type { Kpi, Profile } from '../../profile/index.js';
 import { automatedKpis, reportedKpis, rulesOf } from '../../profile/index.js';
 import type { Comparison, KpiDelta } from '../../ratchet/index.js';
-import { compareEnds, describeDelta, formatNumber } from '../../ratchet/index.js';
+import { describeDelta, formatNumber, repeatGains } from '../../ratchet/index.js';
 import type { Effects } from '../../trial/effects.js';
+import { withErrors } from '../../trial/sampling.js';
 import type { Checkout } from '../../workspace/workspace.js';
 import type { Claim } from './claim.js';
 import { claim, unchecked } from './claim.js';
 
-type Needs = Pick<Effects, 'workspace' | 'guards' | 'sampling'>;
+type Needs = Pick<Effects, 'workspace' | 'guards' | 'sampling' | 'note'>;
 
 const decidingOf = (profile: Profile): Kpi[] => automatedKpis(profile).filter((kpi) => !kpi.observational);
 
@@ -56,6 +57,10 @@ export function checkValues(
   });
 }
 
+/** The ends of a delta's interval, as gains and as shares. */
+const gainsIn = ({ direction }: Kpi, { before, delta, interval }: Partial<KpiDelta> = {}): number[] =>
+  (interval ?? [delta ?? 0]).map((bound) => (direction === 'minimize' ? -bound : bound) / Math.abs(before || 1));
+
 /** A real gain can hide in a limited number of noisy pairs, so only evidence against it counts as a failure. */
 function weigh(text: string, kpi: Kpi, claimed: KpiDelta, fresh: KpiDelta | undefined, isWeak: boolean): Claim {
   if (!fresh || fresh.before === null || fresh.delta === null) return claim(text, 'measured again, it has no value');
@@ -63,20 +68,16 @@ function weigh(text: string, kpi: Kpi, claimed: KpiDelta, fresh: KpiDelta | unde
   if (fresh.direction === 'improved') return claim(text, false, detail);
   // So few pairs have no interval to speak of.
   if (isWeak || !fresh.interval) return unchecked(text, `too few samples to tell: ${detail}`);
-  const sign = kpi.direction === 'minimize' ? -1 : 1;
-  const most = Math.max(...fresh.interval.map((bound) => sign * bound)) / Math.abs(fresh.before || 1);
-  const least =
-    Math.min(...(claimed.interval ?? [claimed.delta ?? 0]).map((bound) => sign * bound)) /
-    Math.abs(claimed.before || 1);
-  return fresh.direction === 'regressed' || most < least
+  const most = Math.max(...gainsIn(kpi, fresh));
+  return fresh.direction === 'regressed' || most < Math.min(...gainsIn(kpi, claimed))
     ? claim(text, detail)
     : unchecked(text, `too noisy to tell: ${detail}`);
 }
 
-/** A noisy gain is compared afresh with the commit before it. */
+/** A noisy gain is compared afresh with the commit before it, in the time that the run had for it. */
 export function checkGains(
   { profile, ratchet }: RunState,
-  { sampling }: Needs,
+  { sampling, note }: Needs,
   label: string,
   deltas: Comparison['deltas'],
   sides: Record<'before' | 'after', () => Promise<Checkout>>,
@@ -86,10 +87,19 @@ export function checkGains(
     .filter(gained)
     .map(({ name }) => unchecked(`${label}: ${name} improved`, 'a person reported it'));
   const kpis = decidingOf(profile).filter((kpi) => ratchet.noisy.includes(kpi.name) && gained(kpi));
-  const sample = (side: keyof typeof sides) => async () => (await sampling.buildAndSample(await sides[side]())).values;
+  let count = 0;
+  const sample = (side: keyof typeof sides) => async () => {
+    note(`${label}: measuring its gain, sample ${++count}`);
+    return withErrors(await sampling.buildAndSample(await sides[side]()));
+  };
+  // A claim was picked for its size, and is often too high. So sampling ends against it only below half of it.
+  const halved = kpis.map((kpi) => {
+    const amount = Math.max(0, Math.min(...gainsIn(kpi, deltas[kpi.name])) / 2);
+    return { ...kpi, epsilon: { kind: 'share', amount } as const };
+  });
   return orFailure(`${label}: it can be measured`, async () => {
     if (kpis.length === 0) return reported;
-    const fresh = await compareEnds({ ...rulesOf(profile), kpis }, ratchet, {
+    const fresh = await repeatGains({ ...rulesOf(profile), kpis: halved }, ratchet, {
       before: sample('before'),
       after: sample('after'),
     });

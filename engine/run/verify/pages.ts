@@ -1,7 +1,6 @@
 // What a page has to say, in whatever words and order: the texts and verdicts that the journal holds.
 
-import type { Candidate } from '../../loop/change.js';
-import type { Review } from '../../loop/events.js';
+import type { Candidate, Review } from '../../loop/change.js';
 import type { Iteration } from '../../loop/state.js';
 import { oneLine } from '../../system/text.js';
 
