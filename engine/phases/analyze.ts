@@ -49,14 +49,13 @@ function describe(state: RunState, kpi: Kpi): { row: string; anomaly?: string } 
   };
 }
 
-function noiseLines({ ratchet: { noisy, spread, current }, profile }: RunState): string[] {
+function noiseLines({ ratchet: { noisy, spread, current }, profile, baseline }: RunState): string[] {
   return profile.kpis.flatMap(({ name, observational }) => {
     const percent = Math.round(Math.abs((100 * (spread[name] ?? 0)) / (current[name] ?? 0)));
     if (observational || !noisy.includes(name) || !Number.isFinite(percent) || percent < 2) return [];
-    return [
-      '',
-      `Samples of ${name} on the same code differ by about ${percent}%. A much smaller gain is hard to prove.`,
-    ];
+    const smallest = baseline?.sensitivity?.smallest_gain[name];
+    const gain = smallest ? `A gain under about ${formatNumber(100 * smallest)}%` : 'A much smaller gain';
+    return ['', `Samples of ${name} on the same code differ by about ${percent}%. ${gain} is hard to prove.`];
   });
 }
 

@@ -3,6 +3,7 @@ import { KaizenError, MeasurerFailure } from '../../errors.js';
 import type { Baseline, Happening } from '../../loop/events.js';
 import type { Settings } from '../../loop/settings.js';
 import type { RunState } from '../../loop/state.js';
+import { describeSensitivity } from '../../measure/advice.js';
 import { NO_READING } from '../../measure/contract.js';
 import { snapshotOf } from '../../measure/snapshot.js';
 import { isAncestor } from '../../process/git.js';
@@ -54,13 +55,16 @@ async function measureBaseline(state: RunState, effects: Needs): Promise<Baselin
     taken.push(await sampling.sample(checkout));
     return { ...taken.at(-1)?.values, ...report.kpis };
   };
-  const { ratchet, samples } = await takeBaseline(rulesOf(state.profile), take, { exact: sampling.measurer.isExact });
+  const { ratchet, samples, pairs, smallestGains } = await takeBaseline(rulesOf(state.profile), take, {
+    exact: sampling.measurer.isExact,
+  });
   const last = taken.at(-1) ?? NO_READING;
   sampling.measurer.checkComplete(ratchet.current, last.problems);
   const outputs = new Set(taken.flatMap(({ altered, left }) => [...altered, ...left]));
   const holdout = state.profile.holdout && (await measureHoldout(state.profile, effects, outputs));
   const timesPrinted = (name: string) => Math.max(...taken.map(({ printed }) => printed[name]?.length ?? 0));
   const slowest = { ...last, ms: Math.max(...taken.map(({ ms }) => ms)) };
+  const notes = describeSensitivity(state.profile, smallestGains, pairs);
   return {
     snapshot: snapshotOf(state.profile, slowest, ratchet.current, report.note),
     samples,
@@ -68,6 +72,7 @@ async function measureBaseline(state: RunState, effects: Needs): Promise<Baselin
     printed: Object.fromEntries(Object.keys(last.printed).map((name) => [name, timesPrinted(name)])),
     units: last.units,
     outputs: [...outputs],
+    ...(notes.length > 0 && { sensitivity: { smallest_gain: smallestGains, notes } }),
     holdout,
   };
 }
