@@ -157,5 +157,3 @@ export function faultOf(value: unknown): string | undefined {
   const [issue] = (happeningSchema.safeParse(value).error ?? timesSchema.safeParse(value).error)?.issues ?? [];
   return issue && `${issue.path.join('.')}: ${issue.message}`;
 }
-
-export type { Review } from './change.js';

@@ -8,7 +8,7 @@ import { compareEnds } from '../ratchet/index.js';
 import { remove } from '../system/files.js';
 import { saveLessons } from '../trail/lessons.js';
 import type { Effects } from '../trial/effects.js';
-import { unlessFailed } from '../trial/sampling.js';
+import { unlessFailed, withErrors } from '../trial/sampling.js';
 import { formerWorkFolder } from '../workspace/place.js';
 import type { Checkout } from '../workspace/workspace.js';
 import { profileOfKept } from './measure.js';
@@ -27,7 +27,7 @@ export async function conclude(
   let count = 0;
   const sample = async (checkout: Checkout) => {
     note(`comparing the first commit with the last, sample ${++count}`);
-    return (await sampling.buildAndSample(checkout)).values;
+    return withErrors(await sampling.buildAndSample(checkout));
   };
   const at = mayRun ? workspace.at?.bind(workspace) : undefined;
   const sampler = at && {

@@ -33,7 +33,7 @@ export function adHocProfile({ measure, minimize, maximize, scope, epsilon, time
     throw new KaizenError(
       'usage',
       '--measure needs a KPI',
-      "Add --minimize NAME or --maximize NAME: a name that the command prints, or wall_seconds for the command's own time.",
+      'Add --minimize NAME or --maximize NAME: a name that the command prints, or wall_seconds, cpu_seconds, peak_memory_mb or instructions, which any command has.',
     );
   }
   if (scope.length === 0) {

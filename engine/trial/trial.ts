@@ -18,7 +18,7 @@ import type { Checkout, Leftovers } from '../workspace/workspace.js';
 import { changeIn } from './candidate.js';
 import type { Effects } from './effects.js';
 import type { Sample } from './sampling.js';
-import { NO_LEFTOVERS, unlessFailed } from './sampling.js';
+import { NO_LEFTOVERS, unlessFailed, withErrors } from './sampling.js';
 import { applied, samplerFor, Vetoed, withOneCleanUp } from './sides.js';
 
 export type TrialNeeds = Pick<Effects, 'workspace' | 'guards' | 'sampling' | 'note'>;
@@ -82,7 +82,7 @@ export class Trial {
     const quick = isSteady ? withOneCleanUp(use.sampling, await this.apply()) : undefined;
     let last: Sample = { ...NO_READING, ...NO_LEFTOVERS };
     const sampler = samplerFor(state, use, this.changes, {
-      before: async (checkout) => ({ ...(await use.sampling.sample(checkout)).values, ...keptReport(state) }),
+      before: async (checkout) => ({ ...withErrors(await use.sampling.sample(checkout)), ...keptReport(state) }),
       after: async (checkout) => {
         last = await (quick?.sample() ?? use.sampling.sample(checkout));
         await this.checkRun({
@@ -90,7 +90,7 @@ export class Trial {
           by: 'the measurer',
           printed: { now: last.printed, atBaseline: baseline?.printed ?? {} },
         });
-        return { ...last.values, ...report.kpis };
+        return { ...withErrors(last), ...report.kpis };
       },
     });
     const comparison = await compare(rulesOf(profile), ratchet, sampler, { exact: isExact });
@@ -158,11 +158,11 @@ export class Trial {
   }
 
   private async compareHoldout(ratchet: Ratchet): Promise<string[] | Veto> {
-    const take = async (checkout: Checkout) => (await this.use.sampling.sampleHoldout(checkout)).values;
+    const take = async (checkout: Checkout) => withErrors(await this.use.sampling.sampleHoldout(checkout));
     const after = async (checkout: Checkout) => {
       const sample = await this.use.sampling.sampleHoldout(checkout);
       await this.checkRun({ altered: sample.altered, left: sample.left, by: 'the measurer' });
-      return sample.values;
+      return withErrors(sample);
     };
     try {
       const sampler = samplerFor(this.state, this.use, this.changes, { before: take, after });

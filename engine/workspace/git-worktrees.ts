@@ -24,7 +24,10 @@ export interface Status {
 export async function statusOf(top: string): Promise<Status> {
   const options = ['--porcelain=v2', '--branch', '-z', '-unormal', '--ignored=matching', '--no-renames'];
   const status: Status = { commit: '', staged: [], modified: [], others: [] };
-  for (const entry of splitNul(await git(top, ['status', ...options, '--ignore-submodules=dirty']))) {
+  // Without that lock, git does not write the whole index anew.
+  for (const entry of splitNul(
+    await git(top, ['--no-optional-locks', 'status', ...options, '--ignore-submodules=dirty']),
+  )) {
     const [, staged, modified, path = ''] = /^(?:1|u(?= )) (.)(.) (?:\S+ ){6}(.*)$/s.exec(entry) ?? [];
     if (entry.startsWith('# branch.oid ')) status.commit = entry.slice('# branch.oid '.length);
     else if (/^[?!] /.test(entry)) status.others.push(entry.slice(2).replace(/\/$/, ''));
