@@ -1,6 +1,6 @@
 // A command that has run for a while, and the words for it. The dashboard's page uses this too, so nothing here needs Node.
 
-export type Role = 'guard' | 'measurer' | 'profiler' | 'holdout' | 'set-up' | 'source' | 'agent' | 'hook';
+export type Role = 'guard' | 'measurer' | 'profiler' | 'replay' | 'holdout' | 'set-up' | 'source' | 'agent' | 'hook';
 
 export interface SlowCommand {
   role: Role;

@@ -135,7 +135,13 @@ function viewFor(job: Job, sandbox: Sandbox, { root, env: own }: CommandFolder, 
   view.set('read', ...sandbox.read.map((path) => placeOf(path, project)));
   view.set('write', top, job.temporary, ...sandbox.write.map((path) => placeOf(path, project)));
   // The folders from which kaizen collects what the command wrote.
-  view.set('write', own.KAIZEN_REPORTS, own.KAIZEN_STACKS, own.KAIZEN_SEEN && dirname(own.KAIZEN_SEEN));
+  view.set(
+    'write',
+    own.KAIZEN_REPORTS,
+    own.KAIZEN_STACKS,
+    own.KAIZEN_CALLS,
+    own.KAIZEN_SEEN && dirname(own.KAIZEN_SEEN),
+  );
   view.set('read', ...controlFiles(top, root));
   view.set('empty', join(project, '.kaizen/runs'));
   showGit(view, repository);

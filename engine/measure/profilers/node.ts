@@ -1,5 +1,6 @@
 import type { Profiler } from 'node:inspector';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { NODE_HOOK } from '../../process/hooks.js';
 import { readText } from '../../system/files.js';
 import { addTo, type Frame, type RuntimeProfiler, type Stack } from './stacks.js';
 
@@ -150,6 +151,6 @@ async function read(text: string, isInScope: (path: string) => boolean): Promise
 export const node: RuntimeProfiler = {
   sources: /\.([cm]?[jt]s|[jt]sx|vue|svelte|coffee)$/,
   hook: { name: 'hook.cjs', source: HOOK },
-  variable: { name: 'NODE_OPTIONS', separator: ' ', entry: (path) => `--require ${JSON.stringify(path)}` },
+  variable: NODE_HOOK,
   read,
 };

@@ -1,4 +1,4 @@
-import { dirname } from 'node:path';
+import { PYTHON_HOOK } from '../../process/hooks.js';
 import type { Frame, RuntimeProfiler, Stack } from './stacks.js';
 
 /**
@@ -100,6 +100,6 @@ const read = (text: string): Stack[] =>
 export const python: RuntimeProfiler = {
   sources: /\.py$/,
   hook: { name: 'sitecustomize.py', source: HOOK },
-  variable: { name: 'PYTHONPATH', separator: ':', entry: dirname },
+  variable: PYTHON_HOOK,
   read,
 };

@@ -1,4 +1,5 @@
 // What every profiler yields.
+import type { HookVariable } from '../../process/hooks.js';
 
 export interface Frame {
   name: string;
@@ -23,8 +24,7 @@ export interface RuntimeProfiler {
   sources: RegExp;
   /** It writes a file for each process into its own folder. */
   hook: { name: string; source: string };
-  /** The list in the environment that makes the runtime load the hook. */
-  variable: { name: string; separator: string; entry(hookPath: string): string };
+  variable: HookVariable;
   /** Reads what one process wrote. `isInScope` takes an absolute path. */
   read(text: string, isInScope: (path: string) => boolean): Stack[] | Promise<Stack[]>;
 }
