@@ -34,7 +34,8 @@ function parse(line: string): Message {
  * when this returns, and also die if the daemon is killed. `stop` suspends the run, so that it can be resumed.
  */
 export async function runWorker(job: Job, stop: AbortSignal, log: (text: string) => void): Promise<WorkerExit> {
-  const marker = `KAIZEN_TREE_${randomBytes(8).toString('hex')}`;
+  // With a command's prefix, its run would count as nested in another, and take no turns for noisy samples.
+  const marker = `KAIZEN_WORKER_${randomBytes(8).toString('hex')}`;
   // A daemon may outlive the version of Node that it was started with.
   const node = existsSync(process.execPath) ? [process.execPath] : nodeCommand();
   const argv = [...node, join(packageRoot, 'dist/daemon/night/worker.js')];
