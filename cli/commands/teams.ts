@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { handledBy } from '../command.js';
+import { handledBy, withMeasureFlags } from '../command.js';
 
 const landing = () => import('../handlers/landing.js');
 
@@ -25,4 +25,10 @@ export function addTeamCommands(program: Command): void {
   handledBy(withChoiceFlags(merge), async () => (await landing()).merge);
   const pr = program.command('pr [run]').description("push a run's commits, and open or update their pull request");
   handledBy(withDestinationFlags(withChoiceFlags(pr)), async () => (await landing()).pr);
+  const check = withMeasureFlags(program.command('check [profile]'))
+    .description('for CI: fail if HEAD is worse than its merge base')
+    .option('--epsilon <amount>', 'the smallest loss that counts: a number, or a share such as 2%')
+    .option('--base <ref>', "what HEAD will be merged into (default: the request's target in CI, or the main branch)")
+    .option('--markdown <file>', 'also write the result there; $GITHUB_STEP_SUMMARY gets it anyway');
+  handledBy(check, async () => (await import('../handlers/check.js')).check);
 }
