@@ -2,6 +2,7 @@ import { oneLine } from '../../engine/system/text.js';
 import {
   addSchedule,
   listSchedules,
+  nextOf,
   pauseSchedule,
   removeSchedule,
   resumeSchedule,
@@ -14,12 +15,6 @@ import type { SlotResult } from '../../wiring/schedules/records.js';
 import { showTime } from '../../wiring/schedules/wall-clock.js';
 import type { Call } from '../command.js';
 import { paint, print, warn } from '../output.js';
-
-function nextOf({ id, status, paused, next_at, timezone }: ScheduleView): string {
-  if (paused) return `never, as it is paused: ${paused.reason}. To go on: kaizen schedule resume ${id}`;
-  if (status === 'due') return 'now, as soon as the daemon gets to it';
-  return `${next_at ? showTime(next_at, timezone) : 'never'}${status === 'running' ? '; a run is under way' : ''}`;
-}
 
 function linesOf(result: SlotResult, zone: string): string[] {
   const named = result.run_id && result.outcome !== 'skipped' ? `, ${result.run_id}` : '';
@@ -34,7 +29,7 @@ function describe(schedule: ScheduleView): string {
         Project: [project],
         When: [when],
         Request: pr ? [`into ${pr.base ?? 'the default branch'} of ${pr.remote}`] : [],
-        Next: [nextOf(schedule)],
+        Next: [nextOf(schedule) + (schedule.paused ? `. To go on: kaizen schedule resume ${schedule.id}` : '')],
         Last: last ? linesOf(last, timezone) : ['no run yet'],
         Before: tried && tried !== last ? linesOf(tried, timezone) : [],
       };

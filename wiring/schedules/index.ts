@@ -11,7 +11,7 @@ import type { Schedule, SlotResult } from './records.js';
 import { claim, markServed, nextSlot, wasTried } from './state.js';
 import { type BrokenSchedule, changeSchedules, daemonPid, readSchedules } from './store.js';
 import { describeTiming, parseTiming, type When } from './timing.js';
-import { iso } from './wall-clock.js';
+import { iso, showTime } from './wall-clock.js';
 
 /** The flags of `kaizen schedule add`, in camel case: those of a run, when to run, and who gets the result. */
 export type ScheduleRequest = RunOptions & When & Destination & { notify?: string; pr?: boolean };
@@ -83,6 +83,13 @@ function viewOf(schedule: Schedule): ScheduleView {
     pr: schedule.pr ?? null,
     options,
   };
+}
+
+/** When it runs next, in words, and in its own time zone. */
+export function nextOf({ status, paused, next_at, timezone }: ScheduleView): string {
+  if (paused) return `never, as it is paused: ${paused.reason}`;
+  if (status === 'due') return 'now, as soon as the daemon gets to it';
+  return `${next_at ? showTime(next_at, timezone) : 'never'}${status === 'running' ? '; a run is under way' : ''}`;
 }
 
 function brokenView({ id, project, profile, problem }: BrokenSchedule): ScheduleView {
