@@ -44,6 +44,7 @@ export const runFields = {
   patience: field.number('Misses in a row'),
   lookahead: field.number('Iterations a small step may stand'),
   behaviour: field.text('same or any'),
+  knob: field.list('FILE:KEY=MIN..MAX or =A,B,C'),
   keep_going: field.flag('Then the next hot spot'),
   until: field.text('Ends by HH:MM'),
   goal: field.text("The person's wish"),

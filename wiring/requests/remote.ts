@@ -30,7 +30,7 @@ export async function upstreamOf(repository: string, branch: string | null | und
 export class Remote {
   private client: Promise<Client> | undefined;
 
-  private constructor(
+  constructor(
     readonly repository: string,
     readonly name: string,
     private readonly urls: string[],
@@ -98,7 +98,8 @@ export class Remote {
     await this.run(['push', ...alone, this.name, `${commit}:${ref}`], `push ${branch} to`, { hooks: true, logs });
   }
 
-  private async run(args: string[], doing: string, options: GitOptions = {}): Promise<string> {
+  /** `doing` goes into the error: "git could not DOING origin". */
+  async run(args: string[], doing: string, options: GitOptions = {}): Promise<string> {
     const own = Object.entries(process.env).filter(([name]) => FOR_THE_NETWORK.test(name));
     const attempt = (first: string[], env: Record<string, string>) =>
       tryGit(this.repository, [...first, ...args], {

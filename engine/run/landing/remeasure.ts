@@ -7,6 +7,7 @@ import type { Comparison, Rules, Sampler } from '../../ratchet/index.js';
 import { compareEnds, describeDelta, holds, takeBaseline } from '../../ratchet/index.js';
 import type { Keep } from '../../trail/keeps.js';
 import type { Effects } from '../../trial/effects.js';
+import { withErrors } from '../../trial/sampling.js';
 import type { Checkout } from '../../workspace/workspace.js';
 import type { Run } from '../run.js';
 
@@ -34,7 +35,7 @@ function samplerOf({ sampling, note }: Effects, sides: Sides): Sampler {
   let count = 0;
   const sample = (side: Side) => async () => {
     note(`measuring again, sample ${++count}`);
-    return (await sampling.buildAndSample(await sides[side]())).values;
+    return withErrors(await sampling.buildAndSample(await sides[side]()));
   };
   return { before: sample('before'), after: sample('after') };
 }
