@@ -3,7 +3,7 @@ import type { RunState } from '../loop/state.js';
 import { iterationOf } from '../loop/state.js';
 import { describeShare } from '../measure/profilers/index.js';
 import type { Kpi } from '../profile/index.js';
-import { formatNumber, improvement } from '../ratchet/index.js';
+import { formatNumber, improvement, provenFactor } from '../ratchet/index.js';
 import { hotSpotLines } from '../tasks/brief.js';
 
 /** A jump this large in one iteration is more often a broken measurement than a real change. */
@@ -19,12 +19,8 @@ function trendOf(kpi: Kpi, series: number[]): string {
 /** One sample of a noisy KPI says little, so only what the comparisons of kept changes showed is given. */
 function describeNoisy({ ratchet, kept, completed, trend }: RunState, kpi: Kpi): string {
   const now = ratchet.current[kpi.name] ?? 0;
-  const movesSince = (first: number) =>
-    kept.flatMap(({ iteration, deltas }) =>
-      iteration >= first && deltas[kpi.name]?.direction !== 'unchanged' ? (deltas[kpi.name] ?? []) : [],
-    );
   const valueAt = (first: number) =>
-    movesSince(first).reduce((value, { before, after }) => (before && after ? (value * before) / after : value), now);
+    now / provenFactor(kept.filter(({ iteration }) => iteration >= first).map(({ deltas }) => deltas[kpi.name]));
   const gainSince = (first: number) =>
     valueAt(first) === now ? 'none' : `about ${improvement(kpi, valueAt(first), now)}`;
   const direction = trendOf(kpi, trend.length > 1 ? [valueAt(completed + 2 - trend.length), now] : []);

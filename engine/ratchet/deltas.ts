@@ -37,7 +37,7 @@ export function noisyDelta(kpi: KpiRule, samples: Samples, known: number | undef
   });
   const deltas = pairedGains(kpi, samples).map((value) => oriented(kpi, value));
   if (before === undefined || after === undefined || deltas.length < 2) {
-    return plainDelta(before ?? known, after, direction);
+    return { ...plainDelta(before ?? known, after, direction), noisy: true };
   }
   const { value, low, high } = estimate(deltas);
   // The paired estimate differs a little from the difference of the medians, but before, after and delta should add up.
@@ -55,3 +55,13 @@ export function mayHaveGained(kpi: KpiRule, { before, delta, interval }: Partial
   const most = Math.max(...(interval ?? [delta]).map((bound) => oriented(kpi, bound)));
   return reaches(most, amountAt(kpi.epsilon, before ?? 0));
 }
+
+/**
+ * By what factor a series of kept changes moved a noisy KPI. Its values from different times cannot be compared, so
+ * only what each comparison showed counts.
+ */
+export const provenFactor = (deltas: readonly (KpiDelta | undefined)[]): number =>
+  deltas.reduce((factor, delta) => {
+    const { before, after, direction } = delta ?? {};
+    return before && after && direction !== 'unchanged' ? (factor * after) / before : factor;
+  }, 1);

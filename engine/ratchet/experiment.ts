@@ -168,7 +168,8 @@ export class Experiment {
   private direction(kpi: KpiRule): Direction {
     const observed = observe(kpi, this.ratchet, this.samples);
     const finding = this.findings.find((each) => each.kpi === kpi);
-    if (!finding) return beyondSpread(observed);
+    // Without fresh samples of the old code, a move may be the machine's.
+    if (!finding) return this.samples.before.length > 0 ? beyondSpread(observed) : 'unchanged';
     if (finding.improved === 'yes') return 'improved';
     if (finding.regressed === 'yes') return 'regressed';
     if (kpi.partOf) return partImproved(observed, this.parts) ? 'improved' : 'unchanged';

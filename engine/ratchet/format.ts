@@ -43,10 +43,10 @@ export function gainInterval(
 
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${formatNumber(value)}`;
 
-export function describeDelta(name: string, { before, after, delta, direction, interval }: KpiDelta): string {
+export function describeDelta(name: string, { before, after, delta, direction, interval, noisy }: KpiDelta): string {
   if (before === null || after === null || delta === null) return `${name}: absent`;
   const range = interval ? `, 95% interval ${signed(interval[0])} to ${signed(interval[1])}` : '';
-  const unproven = interval ? 'may be noise' : 'too small to count';
+  const unproven = interval || noisy ? 'may be noise' : 'too small to count';
   const move =
     delta === 0 ? 'unchanged' : `${signed(delta)}${range}, ${direction === 'unchanged' ? unproven : direction}`;
   return `${name}: ${formatNumber(before, after)} → ${formatNumber(after, before)} (${move})`;
@@ -58,11 +58,11 @@ export function movesOf(
   kpis: readonly Pick<KpiRule, 'name' | 'direction'>[],
 ): string {
   const groups: Record<'' | 'worse: ' | 'may be noise: ', string[]> = { '': [], 'worse: ': [], 'may be noise: ': [] };
-  for (const [name, { before, after, delta, direction, interval }] of Object.entries(deltas)) {
+  for (const [name, { before, after, delta, direction, interval, noisy }] of Object.entries(deltas)) {
     if (before === null || after === null || !delta) continue;
     const wanted = kpis.find((kpi) => kpi.name === name)?.direction;
     const isWorse = wanted ? delta > 0 === (wanted === 'minimize') : direction === 'regressed';
-    const isNoise = direction === 'unchanged' && interval && interval[0] <= 0 && interval[1] >= 0;
+    const isNoise = direction === 'unchanged' && (interval ? interval[0] <= 0 && interval[1] >= 0 : noisy);
     const group = groups[isNoise ? 'may be noise: ' : isWorse ? 'worse: ' : ''];
     group.push(`${name} ${formatNumber(before, after)} → ${formatNumber(after, before)}`);
   }

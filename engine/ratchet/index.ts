@@ -1,4 +1,5 @@
 export { compare, holds } from './compare.js';
+export { provenFactor } from './deltas.js';
 export { compareEnds, pairsForTotal, repeatGains } from './ends.js';
 export { firstSampleDoubt } from './first-sample.js';
 export { describeDelta, formatNumber, gainInterval, improvement, movesOf } from './format.js';

@@ -34,6 +34,8 @@ const deltaSchema = z.object({
   direction: z.enum(['improved', 'regressed', 'unchanged']),
   /** The 95% interval of `delta`; with fewer than six pairs, the range of their differences. */
   interval: z.tuple([computed, computed]).optional(),
+  /** Set where a noisy KPI has too few samples for an interval. */
+  noisy: z.literal(true).optional(),
   /** Set when the regression is only one together with earlier losses: the sum of those. */
   earlierLoss: computed.optional(),
   observational: z.literal(true).optional(),

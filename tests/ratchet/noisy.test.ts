@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { meter, seeded, TIMING } from '../../bench/noise-model.js';
-import { compareEnds, holds } from '../../engine/ratchet/index.js';
+import { compareEnds, holds, movesOf } from '../../engine/ratchet/index.js';
 import { cycle, kpi, rulesOf, share, startRun } from './rig.js';
 
 const timed = rulesOf([kpi('ms', { epsilon: share(0.02) })]);
@@ -65,7 +65,9 @@ describe('a noisy KPI', () => {
     const rules = rulesOf([kpi('size'), kpi('ms', { observational: true })]);
     const code = machine(3);
     const run = await startRun(rules, () => ({ size: 1234, ...code(100)() }));
-    expect(await run.offer({ size: 1111, ms: 300 })).toMatchObject({ outcome: 'keep', method: 'exact', order: 'nn' });
+    const result = await run.offer({ size: 1111, ms: 300 });
+    expect(result).toMatchObject({ outcome: 'keep', method: 'exact', order: 'nn' });
+    expect(movesOf(result.deltas, rules.kpis)).toMatch(/^size 1234 → 1111; may be noise: ms /);
   });
 });
 
