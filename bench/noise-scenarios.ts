@@ -5,13 +5,14 @@ export const NO_CHANGE: Scenario = { label: 'none', scales: [1], epsilon: 0 };
 export const BETTER: Scenario = { label: '10% better', scales: [0.9] };
 export const WORSE: Scenario = { label: '5% worse', scales: [1.05] };
 const SLIGHTLY_BETTER: Scenario = { label: '5% better', scales: [0.95] };
+const HIDDEN_LOSS: Scenario = { label: '10% better, second KPI 5% worse', scales: [0.9, 1.05] };
 
 /** The share that may be kept, and the most samples on average. */
 export const TARGETS: { scenario: Scenario; least?: number; most?: number; samples?: number }[] = [
   { scenario: NO_CHANGE, most: 0.002, samples: 60 },
   { scenario: SLIGHTLY_BETTER, least: 0.95 },
   { scenario: { label: '3% better, epsilon 1%', scales: [0.97], epsilon: 0.01 }, least: 0.8 },
-  { scenario: { label: '10% better, second KPI 5% worse', scales: [0.9, 1.05] }, most: 0.02 },
+  { scenario: HIDDEN_LOSS, most: 0.02 },
 ];
 
 const under = (label: string, settings: Partial<Scenario>, scenarios: Scenario[]): Scenario[] =>
@@ -25,7 +26,7 @@ export const HARDER: Scenario[] = [
   { label: '10% better, among 4 candidates', scales: [0.9], candidates: 4 },
   { label: '10% better, second KPI the same', scales: [0.9, 1] },
   ...under('1 s a sample', { sampleMs: 1000 }, [NO_CHANGE, SLIGHTLY_BETTER]),
-  ...under('10 s a sample', { sampleMs: 10_000 }, [NO_CHANGE, SLIGHTLY_BETTER, BETTER]),
+  ...under('10 s a sample', { sampleMs: 10_000 }, [NO_CHANGE, SLIGHTLY_BETTER, BETTER, HIDDEN_LOSS]),
   ...under('max_pairs 10', { maxPairs: 10 }, [NO_CHANGE, BETTER]),
 ];
 

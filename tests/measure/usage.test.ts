@@ -6,7 +6,7 @@ import { readPrinted } from '../../engine/measure/output/streams.js';
 import { inUnits } from '../../engine/measure/output/units.js';
 import { Meters } from '../../engine/measure/usage.js';
 import { runCommand } from '../../engine/process/command.js';
-import { tempFolder } from '../support/project.js';
+import { makeProject, tempFolder } from '../support/project.js';
 
 const has = (program) => spawnSync('sh', ['-c', `command -v ${program}`]).status === 0;
 const loop = (steps) => `awk 'BEGIN { for (i = 0; i < ${steps}; i++) sum += i; print 42 }'`;
@@ -84,3 +84,23 @@ it('leaves these names to a command that prints them, but not to one that only s
   const { units } = await measure('true', ['cpu_seconds']);
   expect(inUnits(printed, units).values).toEqual({ instructions: 7 });
 });
+
+it.for([[], ['performance']])(
+  '`kaizen measure` gives them for a command that prints neither, with the profile %s',
+  async (profile, { skip }) => {
+    skip(!has('time') && !has('python3'), 'neither GNU time nor python3 is installed');
+    const project = makeProject({ 'src/a.js': '' });
+    const flags = [
+      '--measure',
+      holding(80),
+      '--minimize',
+      'cpu_seconds',
+      '--minimize',
+      'peak_memory_mb',
+      '--scope',
+      'src',
+    ];
+    const { json, stderr } = await project.kaizen('measure', ...profile, ...flags, '--json');
+    expect([json?.kpis.cpu_seconds > 0, json?.kpis.peak_memory_mb > 80], stderr).toEqual([true, true]);
+  },
+);

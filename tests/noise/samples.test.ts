@@ -3,9 +3,11 @@ import { setScore } from '../support/project.js';
 import { idle, noise, noisyProject, runSteps } from './tape.js';
 
 test('with no setting, only the real gain is kept, and the total comes from a fresh comparison', async () => {
-  const { project, seen } = noisyProject(noise(1));
-  const { trail, stdout } = await runSteps(project, [idle(1), setScore(110), setScore(80), idle(2)]);
+  const { project, seen } = noisyProject(noise(1), { settings: { measurement: { command: 'sh bench.sh' } } });
+  const { trail, stdout, stderr } = await runSteps(project, [idle(1), setScore(110), setScore(80), idle(2)]);
   expect(trail.json('baseline.json').noisy).toEqual(['score']);
+  expect(stderr).toMatch(/smallest gain that can be shown is roughly [\d.]+% of score/);
+  expect(trail.json('baseline.json').smallest_gain.score).toBeGreaterThanOrEqual(0.02);
   expect([1, 2, 3, 4].map((number) => trail.decision(number).decision)).toEqual(['revert', 'revert', 'keep', 'revert']);
 
   const analysis = (number) => trail.text(`iterations/00${number}/analysis.md`);

@@ -28,7 +28,12 @@ echo $value >> ${log}
 awk -v value=$value 'NR == FNR { n++; next } FNR == n { printf "score=${format}\\n", value * $1; exit }' ${log} ${tape}
 `;
   const kpis = [{ name: 'score', direction: 'minimize', epsilon: '2%' }];
-  const project = scoreProject({ kpis, convergence: { patience: 9 }, ...settings }, { 'bench.sh': bench, ...files });
+  // The default would let an unlucky comparison take hundreds of samples.
+  const measurement = { command: 'sh bench.sh', max_pairs: 24 };
+  const project = scoreProject(
+    { kpis, measurement, convergence: { patience: 9 }, ...settings },
+    { 'bench.sh': bench, ...files },
+  );
   const seen = () => readFileSync(log, 'utf8').trim().split('\n').map(Number);
   return { project, seen, rewind };
 }

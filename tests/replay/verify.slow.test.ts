@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { seeded } from '../../bench/noise-model.js';
 import { noise, noisyProject, runSteps } from '../noise/tape.js';
 import { Project, scoreProject, setScore, tempFolder } from '../support/project.js';
 import { failing } from './claims.js';
@@ -136,4 +137,13 @@ test('a noisy gain is compared afresh: it holds, and fails once it is gone', asy
   const gone = await project.kaizen('verify', '--json');
   expect(gone.code).toBe(1);
   expect(failing(gone)).toMatch(/score improved: measured again/);
+
+  // On a machine so busy that any sample may take up to nine times as long.
+  const random = seeded(7);
+  rewind(noise(4).map((factor) => factor * 3 ** (2 * random())));
+  const { code, stdout } = await project.kaizen('verify');
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^Not confirmed: 1 of \d+ claims\.\nopen .*score improved/),
+  ]);
 });
