@@ -2,7 +2,7 @@
 
 import { rulesOf } from '../profile/index.js';
 import type { Values } from '../ratchet/index.js';
-import { improvement, withParts } from '../ratchet/index.js';
+import { improvement, provenFactor, withParts } from '../ratchet/index.js';
 import { plural } from '../system/text.js';
 import { LARGE_GAIN } from './doubts.js';
 import { reasonIs } from './reasons.js';
@@ -19,6 +19,11 @@ export function totals(state: RunState) {
   const { baseline: first, ratchet, total } = state;
   const baseline: Values = { ...first?.snapshot.kpis };
   const current: Values = { ...ratchet.current };
+  // Noisy values from different times cannot be compared. Runs of release 0.1.0, which lack `mostPairs`, recorded them so.
+  for (const name of ratchet.mostPairs ? ratchet.noisy : []) {
+    const start = baseline[name];
+    if (start) current[name] = start * provenFactor(state.kept.map(({ deltas }) => deltas[name]));
+  }
   for (const [name, { before, after }] of Object.entries(total?.deltas ?? {})) {
     if (before === null || after === null || !total?.noisy.includes(name)) continue;
     baseline[name] = before;

@@ -34,7 +34,7 @@ test('a run keeps no lucky seed, and warns of a leap that the holdout does not s
   );
   const { json } = await project.kaizen('run', 'score', '--budget', '3', '--agent-command', agent, '--json');
   expect(project.trail().reasons()).toEqual(['seed_changed', 'improved', 'improved']);
-  expect(json.warnings.filter((text) => text.includes('hardly on the holdout'))).toEqual([
+  expect(json.warnings.filter((text) => text.includes('hardly moved on the holdout'))).toEqual([
     expect.stringContaining('Iteration 2'),
   ]);
 });
