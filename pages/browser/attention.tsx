@@ -6,12 +6,13 @@ import type { PageData, Progress } from '../data.js';
 import { Buttons } from './buttons.js';
 import { asksYesOrNo, canBeTaken, whenEnded } from './choices.js';
 import { Gain, RunLink } from './lists.js';
-import { Badge, Command, PullRequest, type Tone } from './parts.js';
+import { Badge, Command, PullRequest, Sentence, type Tone } from './parts.js';
 import { Answers, Phases, Question, Slow, Steer } from './progress.js';
 import { hasPage, hrefOf } from './route.js';
 import { exported, hasToken } from './source.js';
 
 const SHOWN_READY = 4;
+const SHOWN_TITLES = 3;
 const TONES: Partial<Record<Waiting['state'], Tone>> = { ready: 'good', failed: 'bad', flagged: 'bad' };
 
 interface Subject {
@@ -55,11 +56,27 @@ function Actions({ run, waiting, progress, isOwnPage }: Subject) {
   );
 }
 
+/** What an ended run holds, in a line or two. */
+function Gist({ run }: { run: RunRow }) {
+  const titles = run.keeps.filter(({ taken }) => !taken).map(({ title }) => title);
+  const named = [...titles.slice(0, SHOWN_TITLES), ...(titles.length > SHOWN_TITLES ? ['…'] : [])].join(' · ');
+  return (
+    <>
+      {named && <p class="muted">{named}</p>}
+      {run.fix && (
+        <p class="muted">
+          <Sentence text={run.fix} />
+        </p>
+      )}
+      {gravestDoubt(run) && <p class="doubt">{gravestDoubt(run)}</p>}
+    </>
+  );
+}
+
 function Card(subject: Subject) {
   const { run, waiting, progress, isOwnPage } = subject;
   const tone = waiting ? (TONES[waiting.state] ?? 'warn') : 'info';
   const figures = waiting ?? run;
-  const doubt = !isOwnPage && !progress && gravestDoubt(run);
   return (
     <article class={`card attention ${tone}`} aria-label={run.ref} tabIndex={-1}>
       <div class="spread">
@@ -73,7 +90,7 @@ function Card(subject: Subject) {
         </span>
       </div>
       {waiting ? <p class="lead">{waiting.title}</p> : progress && <Phases progress={progress} />}
-      {doubt && <p class="muted">{doubt}</p>}
+      {!isOwnPage && !progress && <Gist run={run} />}
       {progress?.running.map((slow) => (
         <Slow key={`${slow.started_at} ${slow.log}`} slow={slow} />
       ))}

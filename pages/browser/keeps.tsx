@@ -60,7 +60,7 @@ function Change({ keep, row, isPicked, toggle }: Props) {
       </p>
       {row?.diff && (
         <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
-          <summary>{words.counted(row.files.length, 'file')} changed</summary>
+          <summary>Show the diff</summary>
           {isOpen && <Diff text={row.diff} />}
         </details>
       )}
@@ -94,7 +94,9 @@ export function Keeps({ view: { run, iterations } }: { view: RunView }) {
         </ol>
         {canAct && (
           <div class="stack padded">
-            <Buttons run={run} choices={afterReview(run, picked.length < open.length ? picked : undefined)} />
+            <Buttons run={run} choices={afterReview(run, picked.length < open.length ? picked : undefined)}>
+              {picked.length === 0 && <p class="muted">Tick the changes that you want.</p>}
+            </Buttons>
           </div>
         )}
       </div>

@@ -17,7 +17,7 @@ function ProfileCard({ row: { profile, ref, place, status, best_gain: best, tren
         </h3>
         <Badge tone={status === 'active' ? 'info' : 'muted'}>{status}</Badge>
       </div>
-      <div class="spread">
+      <div class="spread gain">
         <div>
           <div class={`figure ${best ? 'good' : 'muted'}`}>{best ? record(best) : 'No gain yet'}</div>
           <div class="muted">{best ? `best run, ${best.kpi}` : trend?.kpi}</div>
@@ -54,7 +54,12 @@ function Totals({ view }: { view: Overview }) {
         {sum('ready')}
       </Stat>
       <Stat label="Running">{sum('running')}</Stat>
-      <Stat label={`Cost of ${counted(view.total_runs, 'run')}`}>{dollars(view)}</Stat>
+      <Stat
+        label={`Cost of ${counted(view.total_runs, 'run')}`}
+        note={view.cost_known ? undefined : 'kaizen does not see every bill'}
+      >
+        {dollars(view)}
+      </Stat>
     </dl>
   );
 }

@@ -15,17 +15,24 @@ export function Diff({ text }: { text: string }) {
     if (!isInHunk) return PREAMBLE.test(line) ? 'meta' : line.startsWith('diff ') ? 'file' : 'note';
     return { '+': 'added', '-': 'removed', '@': 'hunk', '\\': 'note' }[line.charAt(0)];
   };
+  const lines = text.trimEnd().split('\n');
+  // The box scrolls, and so may show only the first of them.
+  const files = lines.flatMap((line) => /^diff --git "?a\/(.*?)"? "?b\//.exec(line)?.[1] ?? []);
   return (
-    <pre class="diff">
-      <code>
-        {text
-          .trimEnd()
-          .split('\n')
-          .map((line, index) => (
+    <>
+      {files.length > 1 && (
+        <p class="muted">
+          {files.length} files: {files.join(', ')}
+        </p>
+      )}
+      <pre class="diff">
+        <code>
+          {lines.map((line, index) => (
             <span key={index} class={kindOf(line)}>{`${line}\n`}</span>
           ))}
-      </code>
-    </pre>
+        </code>
+      </pre>
+    </>
   );
 }
 

@@ -67,7 +67,7 @@ export function RunPage({ view, progress, open }: PageData & { view: RunView; op
   return (
     <>
       <Heading view={view} />
-      {run.error && <pre class="card notice bad">{run.error}</pre>}
+      {run.error && <pre class="card notice bad">{[run.error, run.fix].filter(Boolean).join('\n\n')}</pre>}
       <Attention view={view} progress={progress} />
       <KpiCharts
         all={series}

@@ -123,7 +123,7 @@ function waitingItem(waiting: Waiting): Item {
   const { state, run, title, commands, pull_request } = waiting;
   const gains = run.iterations_kept > 0 && gainOf(waiting);
   const figures = [gains, waiting.cost_usd && words.dollars(waiting), pull_request].filter(Boolean).join(', ');
-  const details = [figures, words.gravestDoubt(run)].filter(Boolean);
+  const details = [figures, run.fix ?? '', words.gravestDoubt(run)].filter(Boolean);
   return { text: `${run.ref} ${words.NEEDS[state]}: ${title}`, details, commands };
 }
 

@@ -128,5 +128,6 @@ export function rowOf(summary: Fields, place: Place): RunRow {
     obstacle: null,
     waiting_for: waitingFor(summary.waiting_for),
     error: text(fields(summary.error).message),
+    fix: text(fields(summary.error).fix),
   };
 }

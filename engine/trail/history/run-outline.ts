@@ -59,6 +59,7 @@ export function ofRun(view: RunView): Block[] {
   const lines = [
     `Started ${words.localTime(run.started_at)}; ${words.outcomeOf(run)}, with ${run.iterations_kept} kept of ${plural(run.iterations_completed, 'iteration')}.`,
     run.error && `Error: ${run.error}`,
+    run.fix && `Fix: ${run.fix}`,
     `Cost: ${words.costOf(view)}`,
     run.branch && `Branch: ${run.branch}${run.merge ? ` (${words.mergeOf(run)})` : ''}`,
     view.builds_on && `Builds on: ${view.builds_on}`,

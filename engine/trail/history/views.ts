@@ -86,6 +86,8 @@ export interface RunRow extends Cost {
   obstacle: string | null;
   waiting_for: { task_id: string; kind: string; title: string } | null;
   error: string | null;
+  /** What to do about the error. */
+  fix: string | null;
 }
 
 /** Its gains and cost cover all that a merge would take, earlier runs included. */
