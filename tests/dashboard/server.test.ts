@@ -1,5 +1,8 @@
 import { request } from 'node:http';
+import { basename } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { noteProject } from '../../wiring/projects.js';
+import { withRuns } from '../history/original.js';
 import { agentDoing, scoreProject, setScore, until } from '../support/project.js';
 import { dashboardOf } from './support.js';
 
@@ -39,6 +42,17 @@ it('refuses an action without the token', async () => {
   expect(status()).toBe('paused');
 });
 
+it('shows other projects only with the token', async () => {
+  const other = withRuns([100, 90]);
+  noteProject(other.root);
+  const run = `run=${basename(other.root)}:2026-03-01-speed-001`;
+  for (const query of ['', run]) {
+    expect((await ask(`/api/all?${query}`)).status).toBe(401);
+    expect((await ask(`/api/page?all=true&${query}`)).text).not.toContain(other.root);
+    expect((await ask(`/api/all?${query}`, withToken())).text).toContain(other.root);
+  }
+});
+
 it('refuses another Host or Origin, even with the token', async () => {
   const hosts = ['other.test', `localhost.other.test:${dashboard.port}`, '127.0.0.1.other.test'];
   const origins = ['http://other.test', 'null', 'http://127.0.0.1:1'];
@@ -51,7 +65,7 @@ it('refuses another Host or Origin, even with the token', async () => {
 });
 
 it('says what is wrong with a request', async () => {
-  const bodies = ['{', { ...approval, action: 'merge' }, { ...approval, run: '../..' }, 'x'.repeat(70_000)];
+  const bodies = ['{', { ...approval, action: 'delete' }, { ...approval, run: '../..' }, 'x'.repeat(70_000)];
   for (const body of bodies) {
     const { status, text } = await ask('/api/action', withToken({ connection: 'close' }), body);
     expect([status, JSON.parse(text).error.code]).toEqual([400, 'usage']);

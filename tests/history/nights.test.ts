@@ -27,6 +27,7 @@ function twoNights({ buildsOn, values, review = 'passed' }) {
 it('offers one merge for a run that builds on an earlier one, and adds their gains', async () => {
   const { waiting, runs, kpis, second } = await twoNights({ buildsOn: FIRST, values: [80, 70] });
   expect(waiting).toMatchObject([{ title: '2 kept changes, with those of 1 earlier run', run: { run_id: second } }]);
+  expect(waiting[0].kpis).toMatchObject([{ baseline: 100, current: 70, gain_percent: 30 }]);
   expect(runs[0]).toMatchObject({ merge: 'contained', contained_in: second });
   expect(kpis[0]).toMatchObject({ own: { gain_percent: 30 }, drift: { delta: 0 } });
 });

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, it } from 'vitest';
-import { dashboardOf, inBrowser } from '../dashboard/support.js';
+import { eventually, inBrowsers, PHONE, sees } from '../dashboard/browser.js';
+import { served } from '../dashboard/support.js';
 import { connect } from '../mcp/client.js';
 import { agentDoing, tempFolder } from '../support/project.js';
 import { bench, speedProject, work } from './support.js';
@@ -83,34 +84,35 @@ it('keeps the hot spots of a noisy KPI, which is measured again in each iteratio
   expect([second.hot_spots, first.hot_spots[0].function, calls]).toEqual([first.hot_spots, 'slow', 'benchmark\n']);
 });
 
-inBrowser('the flame graphs', (open) => {
-  const box = (page, graph: string, name: string) =>
-    page.getByRole('figure', { name: graph }).locator(`g[name="${name}"] rect`);
-  const widthOf = async (locator) => Number(await locator.getAttribute('width'));
+inBrowsers(
+  'the flame graphs',
+  (open) => {
+    const box = (graph: string, name: string) => `figure[aria-label="${graph}"] g[name="${name}"] rect`;
+    const widthOf = (page, selector) => page.$eval(selector, (rect) => Number(rect.getAttribute('width')));
 
-  it('show before and after in the dashboard, and zoom', async () => {
-    const { origin, stop } = await dashboardOf(run.project);
-    const page = await open(`${origin}/#/run/${run.summary.run_id}`);
-    await box(page, 'After iteration 2', 'quick').waitFor();
-    expect(await box(page, 'After iteration 2', 'slow').count()).toBe(0);
-    await box(page, 'Before', 'quick').click();
-    await page.locator('figure p', { hasText: /^quick, src\/work\.js:1: [\d.]+%$/ }).waitFor();
-    const all = await widthOf(box(page, 'Before', 'all'));
-    await expect.poll(() => widthOf(box(page, 'Before', 'quick'))).toBeCloseTo(all);
-    await stop();
-  });
+    it('show before and after in the dashboard, and zoom', async () => {
+      const page = await open(`${(await served(run.project)).origin}/#/run/${run.summary.run_id}`);
+      await page.waitForSelector(box('After iteration 2', 'quick'));
+      expect(await page.$(box('After iteration 2', 'slow'))).toBeNull();
+      await page.click(box('Before', 'quick'));
+      await sees(page, /^quick, src\/work\.js:1: [\d.]+%$/m, 'figure p');
+      const all = await widthOf(page, box('Before', 'all'));
+      await eventually(async () => expect(await widthOf(page, box('Before', 'quick'))).toBeCloseTo(all));
+    });
 
-  it('fit a phone in the HTML report, which still opens with a damaged profile', async () => {
-    const { project, summary } = run;
-    project.write({ [`.kaizen/runs/${summary.run_id}/flames/002.json`]: '{"flame": 1' });
-    const { stdout } = await project.kaizen('history', '--run', summary.run_id, '--format', 'html');
-    const file = pathToFileURL(project.write({ 'report.html': stdout }).path('report.html')).href;
-    const page = await open(file, { viewport: { width: 360, height: 700 } });
-    await box(page, 'At the start', 'slow').waitFor();
-    expect(await widthOf(box(page, 'At the start', 'all'))).toBeLessThan(360);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-  });
-});
+    it('fit a phone in the HTML report, which still opens with a damaged profile', async () => {
+      const { project, summary } = run;
+      project.write({ [`.kaizen/runs/${summary.run_id}/flames/002.json`]: '{"flame": 1' });
+      const { stdout } = await project.kaizen('history', '--run', summary.run_id, '--format', 'html');
+      const file = pathToFileURL(project.write({ 'report.html': stdout }).path('report.html')).href;
+      const page = await open(file, { viewport: PHONE });
+      await page.waitForSelector(box('At the start', 'slow'));
+      expect(await widthOf(page, box('At the start', 'all'))).toBeLessThan(360);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    });
+  },
+  ['Chromium'],
+);
 
 it('a draft is profiled with its edits', async () => {
   const project = speedProject(

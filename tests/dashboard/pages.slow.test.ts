@@ -1,0 +1,4 @@
+import { inBrowsers } from './browser.js';
+import { exportedPages } from './exported.js';
+
+inBrowsers('the exported pages', exportedPages, ['Firefox']);
