@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { usesModel } from '../loop/settings.js';
 import type { RunState } from '../loop/state.js';
+import { pairsForTotal } from '../ratchet/index.js';
 
 /** `stop` and `time` end the run. `suspend` only lets go of it, to be resumed; so does `pause`, which is recorded. */
 export class Interrupt extends Error {
@@ -12,7 +13,6 @@ export class Interrupt extends Error {
 
 const POLL_MS = 100;
 const REVIEW_MS = 120_000;
-const FINAL_SAMPLES = 40;
 /** A gap this long between two looks at the time means that the machine was asleep. */
 const ASLEEP_MS = 12_000;
 
@@ -29,7 +29,7 @@ const canPause = ({ settings, iteration, tasks }: RunState): boolean =>
 function usableOf(limit: number, state: RunState): number {
   if (state.isCutShort || state.review) return Number.POSITIVE_INFINITY;
   if (state.stop || state.kept.length === 0) return limit;
-  const comparing = state.ratchet.noisy.length > 0 ? FINAL_SAMPLES * (state.latest?.execution_time_ms ?? 0) : 0;
+  const comparing = state.ratchet.noisy.length > 0 ? 2 * pairsForTotal(state.ratchet) * (state.latest?.execution_time_ms ?? 0) : 0;
   const reviewing = usesModel(state.agent) ? REVIEW_MS : 0;
   return limit - Math.min(limit / 5, comparing + reviewing);
 }
