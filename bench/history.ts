@@ -13,7 +13,7 @@ const [FEW, MANY] = [10, 1000];
 const LIMIT = 2;
 const PROFILES = ['speed', 'size', 'coverage'];
 
-/** How a run's commit was taken. History asks git about all but those that `kaizen merge` recorded. */
+/** How a run's commit was taken. */
 const KINDS = {
   recorded: 'merged with kaizen merge',
   byHand: 'merged by hand',

@@ -13,7 +13,7 @@ import { z } from 'zod';
 import { errnoOf, explain, KaizenError } from '../engine/errors.js';
 import { sha256 } from '../engine/system/files.js';
 import { packageRoot } from '../engine/system/package.js';
-import { ACTIONS } from '../pages/data.js';
+import { ACTIONS, FORGES, type Forge } from '../pages/data.js';
 import { documentOf } from '../pages/document.js';
 import { Pages } from '../pages/index.js';
 import { openHistory, pickRun } from '../wiring/history.js';
@@ -32,6 +32,8 @@ const actionSchema = z.object({
   release: z.boolean().optional(),
   pick: z.array(z.number().int().positive()).min(1).optional(),
   force: z.boolean().optional(),
+  forge: z.enum(Object.keys(FORGES) as Forge[]).optional(),
+  draft: z.boolean().optional(),
 });
 
 /** Any port, so that the dashboard also works through a forwarded one. */

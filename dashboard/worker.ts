@@ -91,7 +91,8 @@ const ACTIONS: Record<Order['action'], (run: Run, order: Order) => Promise<strin
     const { commits, into } = await mergeRun(run, force, pick);
     return commits > 0 ? `Merged ${plural(commits, 'commit')} into ${into}.` : 'There was nothing left to merge.';
   },
-  pr: async (run, { force, pick }) => describeRequest(await requestRun(run, { force, pick }), run),
+  pr: async (run, { force, pick, forge, draft }) =>
+    describeRequest(await requestRun(run, { force, pick, forge, draft }), run),
   discard: async (run) => describeDiscard(await discardRun(run, false)),
 };
 

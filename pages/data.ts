@@ -45,6 +45,9 @@ export interface Export {
 
 export const ACTIONS = ['approve', 'reject', 'stop', 'pause', 'resume', 'steer', 'merge', 'pr', 'discard'] as const;
 
+export const FORGES = { github: 'GitHub', gitlab: 'GitLab', gitea: 'Gitea' };
+export type Forge = keyof typeof FORGES;
+
 /** What a button asks for. */
 export interface Order {
   action: (typeof ACTIONS)[number];
@@ -56,6 +59,9 @@ export interface Order {
   pick?: number[];
   /** Also take what the review flagged. */
   force?: boolean;
+  /** For a pull request. Default: what the remote's URL says. */
+  forge?: Forge;
+  draft?: boolean;
 }
 
 export interface Failure {

@@ -2,14 +2,15 @@
 import { join, relative } from 'node:path';
 import { splitNul, tryGit } from '../engine/process/git.js';
 import { isInside, namesIn } from '../engine/system/files.js';
-import type { Coverage } from '../engine/trail/history/read.js';
+import { type Coverage, isHome } from '../engine/trail/history/read.js';
 import { ownerOf } from '../engine/trail/owner.js';
 import { runsFolder } from '../engine/trail/runs.js';
 import { NOT_SILENT } from '../engine/workspace/git-worktrees.js';
 import { gitRootOf, MANIFESTS } from '../engine/workspace/project.js';
 import { notedProjects, noteProject } from './projects.js';
 
-const hasRuns = (project: string): boolean => namesIn(runsFolder(project, false)).some((name) => name[0] !== '.');
+const hasRuns = (project: string): boolean =>
+  !isHome(project) && namesIn(runsFolder(project, false)).some((name) => name[0] !== '.');
 
 /** Runs are ignored by git, but what makes a folder a project is not. */
 async function packagesIn(project: string): Promise<string[]> {
@@ -23,8 +24,7 @@ export async function coverageOf(project: string): Promise<Coverage> {
   const root = gitRootOf(project);
   const noted = notedProjects().filter((other) => root && isInside(project, other) && gitRootOf(other) === root);
   const folders = new Set([project, ...noted, ...(root ? (await packagesIn(project)).filter(hasRuns) : [])]);
-  for (const folder of folders)
-    if (hasRuns(folder) && runsFolder(folder, false) !== runsFolder(folder, true)) noteProject(folder);
+  for (const folder of folders) if (hasRuns(folder)) noteProject(folder);
   return { project, all: false, places: new Map([...folders].map((folder) => [folder, relative(project, folder)])) };
 }
 

@@ -3,15 +3,8 @@ import { shellWord } from '../engine/system/text.js';
 import type { Coverage } from '../engine/trail/history/read.js';
 import type { RunRow, ScheduleRow, Schedules } from '../engine/trail/history/views.js';
 import { checkSchedule } from './schedules/checks.js';
-import { listSchedules, type ScheduleView } from './schedules/index.js';
+import { listSchedules, nextOf, type ScheduleView } from './schedules/index.js';
 import { parseTiming } from './schedules/timing.js';
-import { showTime } from './schedules/wall-clock.js';
-
-function nextOf({ status, paused, next_at, timezone }: ScheduleView): string {
-  if (paused) return `never, as it is paused: ${paused.reason}`;
-  if (status === 'due') return 'now, as soon as the daemon gets to it';
-  return next_at ? showTime(next_at, timezone) : 'never';
-}
 
 /** Without its options and notify command, which can contain secret URLs. */
 function rowOf(schedule: ScheduleView, place: string): ScheduleRow {

@@ -29,7 +29,8 @@ const canPause = ({ settings, iteration, tasks }: RunState): boolean =>
 function usableOf(limit: number, state: RunState): number {
   if (state.isCutShort || state.review) return Number.POSITIVE_INFINITY;
   if (state.stop || state.kept.length === 0) return limit;
-  const comparing = state.ratchet.noisy.length > 0 ? 2 * pairsForTotal(state.ratchet) * (state.latest?.execution_time_ms ?? 0) : 0;
+  const comparing =
+    state.ratchet.noisy.length > 0 ? 2 * pairsForTotal(state.ratchet) * (state.latest?.execution_time_ms ?? 0) : 0;
   const reviewing = usesModel(state.agent) ? REVIEW_MS : 0;
   return limit - Math.min(limit / 5, comparing + reviewing);
 }

@@ -3,6 +3,7 @@ import { branchOf } from '../loop/settings.js';
 import { headOf } from '../loop/state.js';
 import { git } from '../process/git.js';
 import { plural } from '../system/text.js';
+import { runsWithBranch } from '../trail/ask-git.js';
 import { branchTip } from '../workspace/project.js';
 import { drive } from './driver.js';
 import type { Run } from './run.js';
@@ -13,6 +14,8 @@ export interface Discarded {
   /** The branch that was deleted, and the commit that it was at. */
   branch: string | null;
   commit: string | null;
+  /** Later runs that build on it, and whose branches so still have its commits. */
+  still_in: string[];
   /** How many changes a run in place has left in the user's files. */
   left_in_place: number;
 }
@@ -52,15 +55,20 @@ export function discardRun(run: Run, force: boolean): Promise<Discarded> {
       outcome: discardedAt && !tip ? 'already discarded' : 'discarded',
       branch: tip ? branch : null,
       commit: tip ?? null,
+      still_in: (tip && runsWithBranch(repository, tip)) || [],
       left_in_place: settings.origin ? 0 : kept.length,
     };
   });
 }
 
-export function describeDiscard({ run_id, outcome, branch, commit, left_in_place }: Discarded): string {
+export function describeDiscard({ run_id, outcome, branch, commit, still_in, left_in_place }: Discarded): string {
   if (outcome === 'already discarded') return `${run_id} was discarded before.`;
-  if (branch)
-    return `Discarded ${run_id}, and deleted its branch. To get that back: \`git branch ${branch} ${commit?.slice(0, 12)}\``;
-  const left = ` It worked in place, so your files still have the ${plural(left_in_place, 'change')} that it kept.`;
-  return `Discarded ${run_id}.${left_in_place > 0 ? left : ''}`;
+  const sentences = [
+    `Discarded ${run_id}.`,
+    left_in_place > 0 &&
+      `It worked in place, so your files still have the ${plural(left_in_place, 'change')} that it kept.`,
+    still_in.length > 0 && `Its commits are still part of ${still_in.slice(0, 5).join(', ')}.`,
+    branch && `To get its branch back: \`git branch ${branch} ${commit?.slice(0, 12)}\``,
+  ];
+  return sentences.filter(Boolean).join(' ');
 }

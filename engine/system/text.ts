@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { stripVTControlCharacters } from 'node:util';
 
+export { plural } from './plural.js';
+
 /** Windows-1252 where it differs from Latin-1, from 0x80 up. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
@@ -41,8 +43,6 @@ export function lastLines(text: string, count: number): string {
     .map((line) => clip(line.trimEnd(), 240))
     .join('\n');
 }
-
-export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Quotes a word for a POSIX shell, where it needs that. */
 export const shellWord = (word: string): string =>

@@ -26,9 +26,9 @@ async function exported(call: Call, input: HistoryInput, view: HistoryView, form
 function nextOf(call: Call, view: HistoryView): string {
   if (view.view === 'overview' && view.total_runs === 0)
     return 'There are no runs yet. kaizen_profiles lists what can be run, and kaizen_start begins a run.';
-  const offers = view.waiting.slice(0, 3).map(({ needs, run }) => {
+  const offers = view.waiting.slice(0, 3).map(({ state, run }) => {
     const where = { ...call, project: run.project === view.project ? call.project : run.project };
-    return suggest(where, needs === 'merge' ? 'kaizen_merge' : 'kaizen_status', { run_id: run.run_id });
+    return suggest(where, state === 'ready' ? 'kaizen_merge' : 'kaizen_status', { run_id: run.run_id });
   });
   const show = 'Show the person this with its figures unchanged.';
   return offers.length > 0 ? `${show} Only if they ask about a run that waits, call ${offers.join(' or ')}.` : show;

@@ -2,7 +2,7 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { RunRow } from '../../engine/trail/history/views.js';
-import type { Order } from '../data.js';
+import { FORGES, type Forge, type Order } from '../data.js';
 import { inScope } from './route.js';
 import { send } from './source.js';
 
@@ -28,8 +28,31 @@ function Button({ label, look, isOff, onClick }: Pick<Choice, 'label' | 'look'> 
   );
 }
 
+function RequestOptions({ change }: { change(options: Partial<Order>): void }) {
+  return (
+    <>
+      <select
+        aria-label="Forge"
+        onChange={({ currentTarget }) => change({ forge: (currentTarget.value || undefined) as Forge })}
+      >
+        <option value="">Forge by its URL</option>
+        {Object.entries(FORGES).map(([value, name]) => (
+          <option key={value} value={value}>
+            {name}
+          </option>
+        ))}
+      </select>
+      <label>
+        <input type="checkbox" onChange={({ currentTarget }) => change({ draft: currentTarget.checked })} /> Draft
+      </label>
+    </>
+  );
+}
+
 /** It opens below the buttons and takes no answer at once, so the second tap of two cannot confirm the first. */
-function Confirmation({ choice: { confirm, look }, onClose }: { choice: Choice; onClose(isSure: boolean): void }) {
+function Confirmation({ choice, onClose }: { choice: Choice; onClose(confirmed?: Order): void }) {
+  const [options, setOptions] = useState<Partial<Order>>({});
+  const order = { ...choice.order, ...options };
   const [isReady, setReady] = useState(false);
   const panel = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -39,18 +62,19 @@ function Confirmation({ choice: { confirm, look }, onClose }: { choice: Choice; 
     }, CONFIRM_AFTER_MS);
     return () => clearTimeout(timer);
   }, []);
-  const [question, yes = ''] = confirm ?? [];
+  const [question, yes = ''] = choice.confirm ?? [];
   return (
     <div
       class="actions confirm"
       role="alertdialog"
       aria-label={question}
       ref={panel}
-      onKeyDown={({ key }) => key === 'Escape' && onClose(false)}
+      onKeyDown={({ key }) => key === 'Escape' && onClose()}
     >
       <p>{question}</p>
-      <Button label="Cancel" isOff={!isReady} onClick={() => onClose(false)} />
-      <Button label={yes} look={look ?? 'primary'} isOff={!isReady} onClick={() => onClose(true)} />
+      {order.action === 'pr' && <RequestOptions change={(changed) => setOptions({ ...options, ...changed })} />}
+      <Button label="Cancel" isOff={!isReady} onClick={() => onClose()} />
+      <Button label={yes} look={choice.look ?? 'primary'} isOff={!isReady} onClick={() => onClose(order)} />
     </div>
   );
 }
@@ -87,7 +111,9 @@ export function Buttons({ run, choices, children }: { run: RunRow; choices: Choi
           />
         ))}
       </div>
-      {open && <Confirmation key={asked} choice={open} onClose={(isSure) => (isSure ? act(open) : cancel())} />}
+      {open && (
+        <Confirmation key={asked} choice={open} onClose={(order) => (order ? act({ ...open, order }) : cancel())} />
+      )}
       {busy?.meanwhile && <p class="muted">{busy.meanwhile}</p>}
     </>
   );

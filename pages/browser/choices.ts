@@ -1,6 +1,6 @@
 // What a person can do with a run, by where it stands.
 import type { RunRow } from '../../engine/trail/history/views.js';
-import { counted } from '../../engine/trail/history/words.js';
+import { plural } from '../../engine/trail/history/words.js';
 import type { Progress } from '../data.js';
 import type { Choice } from './buttons.js';
 
@@ -40,7 +40,7 @@ export function whileOpen(progress: Progress, note?: string): Choice[] {
 function taking(run: RunRow, pick?: number[]): Choice[] {
   const chosen = run.keeps.filter(({ iteration, taken }) => !taken && (pick?.includes(iteration) ?? true));
   const force = pick ? chosen.some(({ flagged }) => flagged) : run.adversarial_review === 'flagged';
-  const what = pick ? counted(pick.length, 'picked change') : 'this run';
+  const what = pick ? plural(pick.length, 'picked change') : 'this run';
   const warning = force ? ' The review flagged it, so its gain may not be real.' : '';
   const again = 'Where its result was not measured yet, it is measured and guarded first.';
   const merge: Choice = {

@@ -1,5 +1,5 @@
 import type { Overview, ProfileRow } from '../../engine/trail/history/views.js';
-import { counted, dollars, localTime, record, standingOf } from '../../engine/trail/history/words.js';
+import { dollars, localTime, plural, record, standingOf } from '../../engine/trail/history/words.js';
 import type { PageData } from '../data.js';
 import { Attention } from './attention.js';
 import { Damaged, RunTable, Schedules } from './lists.js';
@@ -7,7 +7,7 @@ import { Badge, Command, Link, Section, Sparkline, Stat, Table } from './parts.j
 import { hasToken, usePage } from './source.js';
 
 function ProfileCard({ row: { profile, ref, place, status, best_gain: best, trend, ...row } }: { row: ProfileRow }) {
-  const facts = [counted(row.runs, 'run'), `${row.iterations_kept} kept`, Boolean(row.cost_usd) && dollars(row)];
+  const facts = [plural(row.runs, 'run'), `${row.iterations_kept} kept`, Boolean(row.cost_usd) && dollars(row)];
   return (
     <article class="card profile">
       <div class="spread">
@@ -55,7 +55,7 @@ function Totals({ view }: { view: Overview }) {
       </Stat>
       <Stat label="Running">{sum('running')}</Stat>
       <Stat
-        label={`Cost of ${counted(view.total_runs, 'run')}`}
+        label={`Cost of ${plural(view.total_runs, 'run')}`}
         note={view.cost_known ? undefined : 'kaizen does not see every bill'}
       >
         {dollars(view)}
@@ -94,7 +94,7 @@ function Elsewhere({ here }: { here: Overview }) {
       <span>
         {active.length > 0
           ? `In your other projects: ${active.join('; ')}.`
-          : `Nothing waits in ${counted(others.length, 'other project')}.`}
+          : `Nothing waits in ${plural(others.length, 'other project')}.`}
       </span>
       <Link to={{ all: true }}>See all projects</Link>
     </p>

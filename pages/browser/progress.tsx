@@ -56,7 +56,7 @@ export function Question({ progress }: { progress: Progress }) {
   return (
     <>
       <Prose text={brief.startsWith(title) ? brief.slice(title.length).replace(/^\./, '') : brief} />
-      {brief.includes('\n\\ Not shown: ') && (
+      {/ is in .*diff\.patch$/m.test(brief) && (
         <p>
           <a href={hrefOf({ run: run.ref }, iteration)}>Read the whole diff</a> before you answer.
         </p>

@@ -4,6 +4,8 @@ import { type Address, type Export, type Failure, type Order, type PageData, pat
 
 const BUSY_MS = 1000;
 const IDLE_MS = 3000;
+/** The server rests this many times as long as it worked, so that it takes little from a run that is measuring. */
+const REST = 4;
 const ASIDE_MS = 15_000;
 const OFFLINE: Failure = {
   code: 'offline',
@@ -59,12 +61,14 @@ function follow(address: Address, show: (loaded: Loaded) => void, isAside: boole
   async function poll() {
     const mine = ++turn;
     clearTimeout(timer);
+    const began = performance.now();
     const next = document.hidden && last.path ? last : await load(address, last);
     if (mine !== turn) return;
     last = next;
     show(next);
     const isBusy = next.data?.progress.some(({ run }) => run.status === 'running');
-    timer = setTimeout(poll, isAside ? ASIDE_MS : isBusy ? BUSY_MS : IDLE_MS);
+    const usual = isAside ? ASIDE_MS : isBusy ? BUSY_MS : IDLE_MS;
+    timer = setTimeout(poll, Math.max(usual, Math.min(ASIDE_MS, REST * (performance.now() - began))));
   }
   const events = ['visibilitychange', 'kaizen-acted', 'kaizen-token'];
   for (const event of events) document.addEventListener(event, poll);

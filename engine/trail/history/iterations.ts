@@ -30,6 +30,12 @@ function deltaOf(value: unknown): Delta {
 const reasonOf = ({ reason, no_proposal, apply_failed }: Fields): string | null =>
   text(reason) ?? (no_proposal === true ? 'no_proposal' : apply_failed === true ? 'apply_failed' : null);
 
+/** A counter-example holds recorded values, which may be secrets, and a history gets passed on. */
+const outputOf = ({ reason, output }: Fields, folder: string): string | undefined =>
+  reason === 'behaviour_differs'
+    ? `The counter-example is in ${join(folder, 'decision.json')}.`
+    : (text(output) ?? undefined);
+
 function titleOf(proposal: string | undefined): string | null {
   const heading = proposal?.trim().split('\n', 1)[0];
   return heading ? oneLine(heading.replace(/^#+\s*/, ''), 200) : null;
@@ -79,7 +85,7 @@ function readIteration(folder: string, iteration: number, pages: boolean): Itera
     ...(pages && {
       analysis: page(folder, 'analysis.md', MAX_PAGE),
       diff: diffIn(folder, MAX_DIFF),
-      output: text(ruling.output) ?? undefined,
+      output: outputOf(ruling, folder),
     }),
   };
 }

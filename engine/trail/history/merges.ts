@@ -98,7 +98,9 @@ async function settleProject(project: string, runs: RunRow[]): Promise<void> {
   markWhole(runs);
   trustRecords(runs, targets);
   markContained(runs);
-  const unsure = runs.filter((run) => isOpen(run) && run.merge !== 'contained').slice(-CLOSE_LOOKS);
+  const newest = (...states: RunRow['merge'][]) =>
+    runs.filter(({ merge }) => states.includes(merge)).slice(-CLOSE_LOOKS);
+  const unsure = [...newest('waiting'), ...newest('branch_deleted', 'discarded')];
   await Promise.all(unsure.map((run) => compareWithBranch(run, ours, tips)));
   markWhole(unsure);
   const whole = new Set(unsure.filter(({ merge }) => merge === 'merged').map(({ run_id }) => run_id));

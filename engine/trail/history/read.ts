@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors.js';
 import { entryAt } from '../../system/files.js';
 import { FORMAT_VERSION } from '../../system/package.js';
-import { parseRunId, recoverRuns } from '../runs.js';
+import { parseRunId, recoverRuns, runsFolder } from '../runs.js';
 import { readIterations } from './iterations.js';
 import { type Fields, fields, page, record } from './loose.js';
 import { isSummary, type Place, rowOf } from './row.js';
@@ -23,6 +23,9 @@ export interface Runs extends Coverage {
   damaged: Damage[];
 }
 
+/** In the home folder, `.kaizen/runs` holds the user's runs, of whatever project. */
+export const isHome = (folder: string): boolean => runsFolder(folder, false) === runsFolder(folder, true);
+
 function placesIn(project: string): Place[] {
   const placeOf =
     (level: Place['level']) =>
@@ -32,7 +35,7 @@ function placesIn(project: string): Place[] {
       return profile ? { run_id, profile, level, project, trail } : [];
     };
   const { own, user } = recoverRuns(project);
-  return [...own.flatMap(placeOf('project')), ...user.flatMap(placeOf('user'))];
+  return [...own.flatMap(placeOf(isHome(project) ? 'user' : 'project')), ...user.flatMap(placeOf('user'))];
 }
 
 /** Every project lists the user's runs, which count once. A project that cannot be read must not hide the others. */

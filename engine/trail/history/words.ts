@@ -1,5 +1,6 @@
 // History's wording. The dashboard's browser code shares it, so nothing here may need Node.
 import { formatNumber, gainInterval } from '../../ratchet/format.js';
+import { plural } from '../../system/plural.js';
 import type {
   Cost,
   Delta,
@@ -15,7 +16,7 @@ import type {
   Waiting,
 } from './views.js';
 
-export { formatNumber };
+export { formatNumber, plural };
 
 /** The eight phases of an iteration. */
 export const PHASES = ['measure', 'analyze', 'hypothesize', 'propose', 'apply', 'verify', 'decide', 'log'];
@@ -68,8 +69,6 @@ const DECISIONS: Record<IterationRow['decision'], string> = {
 };
 
 export const decisionOf = ({ decision, held }: IterationRow): string => (held ? 'held' : DECISIONS[decision]);
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** How a run or a profile of another project is named. */
 export const refOf = (place: string, name: string): string => (place ? `${place}:${name}` : name);
@@ -169,7 +168,7 @@ export function standingOf({ in_need, ready, running }: Pick<ProjectRow, 'in_nee
 export function behaviourOf({ behaviour }: Keep): string {
   if (!behaviour) return 'Old and new behaviour were not compared.';
   const { verdict, calls, unrun_lines: unrun } = behaviour;
-  const agreed = `${counted(calls, 'call')} agreed between old and new code`;
+  const agreed = `${plural(calls, 'call')} agreed between old and new code`;
   return verdict === 'same' && unrun.length === 0 ? `${agreed}, and every changed line ran.` : `${agreed}.`;
 }
 
