@@ -78,6 +78,12 @@ it('ranks kept changes by doubt, says what was compared, and shows a held step a
   ];
   const files = {
     'iterations/001/decision.json': { decision: 'revert', reason: 'held', held: true, title: 'Prepare' },
+    'iterations/004/decision.json': {
+      decision: 'revert',
+      reason: 'behaviour_differs',
+      output: example.call,
+      behaviour: { example },
+    },
   };
   originalRun(project, 1, [100, 100, 90, 80], { summary: { kept }, files });
   const text = await shown(project, { run: 'latest' });

@@ -70,6 +70,13 @@ it('tells projects of one name apart, and learns of an older one when its histor
   expect((await history(top.root)).total_runs).toBe(0);
 });
 
+it("gives a user's run to its own project, also when asked from the home folder", async () => {
+  const [home, project] = [new Project(tempFolder()), tempFolder()];
+  vi.stubEnv('KAIZEN_HOME', home.path('.kaizen'));
+  originalRun(home, 1, [2, 1], { summary: { project }, files: { 'project.json': { project } } });
+  expect((await history(home.root, { all: true })).projects).toMatchObject([{ project, runs: 1 }]);
+});
+
 it('lets an old failure go once a later run of its profile has ended', async () => {
   const project = plainFolder();
   const failures = async () => (await history(project.root)).waiting.map(({ run }) => run.run_id);

@@ -86,5 +86,6 @@ it('discards a paused run, but no branch that is checked out or has work of your
   await expect(discardRun(run, true)).rejects.toThrow('is checked out');
   project.write({ mine: '' }).commit().git('checkout', '-q', 'main');
   await expect(discardRun(run, false)).rejects.toThrow('has moved');
-  expect((await discardRun(run, true)).branch).toBe(json.branch);
+  project.git('branch', 'kaizen/later', json.branch);
+  expect(await discardRun(run, true)).toMatchObject({ branch: json.branch, still_in: ['later'] });
 });
