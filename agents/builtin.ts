@@ -1,3 +1,4 @@
+import { reasonIs } from '../engine/loop/reasons.js';
 import { iterationOf } from '../engine/loop/state.js';
 import type { MeasurerConfig } from '../engine/measure/config.js';
 import type { HotSpot } from '../engine/measure/contract.js';
@@ -22,6 +23,8 @@ export interface RuleContext extends SourceFiles, Pick<AgentContext, 'inCopy'> {
   hotSpots: readonly HotSpot[];
   /** Whether the same lines were changed in the same way before, and reverted or rejected. */
   wasTried(edits: readonly TextEdit[]): boolean;
+  /** Whether that was because a guard or a check failed. */
+  hasFailed(edits: readonly TextEdit[]): boolean;
   signal?: AbortSignal;
 }
 
@@ -56,6 +59,10 @@ export function builtinAgent(loadRules: (() => Promise<RuleProposer>) | undefine
       files: (await checkout.files()).filter((path) => Scope.of(state.profile).allows(path) && !scripts.includes(path)),
       hotSpots: snapshot.hot_spots,
       wasTried: (edits) => isKnown(idOf(edits)),
+      hasFailed: (edits) => {
+        const id = idOf(edits);
+        return state.deadEnds.some(({ patch_id, reason }) => patch_id === id && !reasonIs('ordinary', reason));
+      },
       inCopy,
       signal,
     });

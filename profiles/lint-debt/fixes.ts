@@ -1,7 +1,7 @@
 // The proposer that needs no model: the tools' own safe fixes, one rule at a time.
 
 import { join } from 'node:path';
-import type { RuleContext, RuleProposal, RuleProposer } from '../../agents/builtin.js';
+import type { RuleContext, RuleProposal, RuleProposer, TextEdit } from '../../agents/builtin.js';
 import { readBytes } from '../../engine/system/files.js';
 import { oneLine, plural } from '../../engine/system/text.js';
 import type { FileChange } from '../../engine/workspace/change.js';
@@ -62,6 +62,7 @@ async function changesOf(
 ): Promise<FileChange[]> {
   await fixRule(copy, findings);
   const changes = [...new Set(findings.map(({ file }) => file))]
+    .sort()
     .map((path) => ({
       path,
       before: readBytes(join(root, path)) ?? null,
@@ -72,23 +73,47 @@ async function changesOf(
   return changes;
 }
 
-async function firstFix(copy: Subject, { root, config, files, wasTried }: RuleContext): Promise<RuleProposal> {
+interface Fix {
+  /** One of the findings that it fixes. */
+  example: LintFinding;
+  edits: TextEdit[];
+}
+
+/** The fixes of each rule, the most frequent first. Then the halves of those that failed, since one file may be to blame. */
+async function* fixesIn(copy: Subject, { root, config, files, hasFailed }: RuleContext): AsyncGenerator<Fix> {
   const calls = callsIn(config.measurement.command ?? '');
   const [mayChange, vetoOf] = [new Set(files), silencing(copy, calls)];
-  const fixers = calls.filter(({ tool }) => tool.kpi === 'lint_findings');
-  const fixable = (await scan(copy, fixers)).findings.filter(({ file, mayFix }) => mayFix && mayChange.has(file));
-  let tried = 0;
+  const linters = calls.filter(({ tool }) => tool.kpi === 'lint_findings');
+  const fixable = (await scan(copy, linters)).findings.filter(({ file, mayFix }) => mayFix && mayChange.has(file));
+  const offered: Fix[] = [];
   for (const findings of groupsOf(fixable, ({ call, rule }) => `${call.command}\n${rule}`)) {
     const changes = (await changesOf(copy, root, findings)).filter((change) => !vetoOf([change]));
     const edits = changes.flatMap(({ path, after }) => (after ? { path, content: encodingOf(after).text } : []));
     if (edits.length === 0) continue;
-    const [{ rule, message, call }] = findings;
-    const rationale = `These are the fixes that \`${call.command}\` calls safe, for findings such as: ${oneLine(message, 200)}`;
-    if (!wasTried(edits)) return { title: `Fix ${rule} in ${plural(edits.length, 'file')}`, rationale, edits };
-    tried++;
+    offered.push({ example: findings[0], edits });
+    yield { example: findings[0], edits };
   }
-  const apart = tried > 0 ? `, apart from ${plural(tried, 'rule')} already tried` : '';
+  for (const { example, edits } of offered) {
+    if (edits.length < 2 || !hasFailed(edits)) continue;
+    const halves = [edits.slice(0, edits.length / 2), edits.slice(edits.length / 2)].map((half) => ({
+      example,
+      edits: half,
+    }));
+    offered.push(...halves);
+    yield* halves;
+  }
+}
+
+async function firstUntried(copy: Subject, context: RuleContext): Promise<RuleProposal> {
+  const tried = new Set<string>();
+  for await (const { example, edits } of fixesIn(copy, context)) {
+    const { rule, message, call } = example;
+    const rationale = `These are the fixes that \`${call.command}\` calls safe, for findings such as: ${oneLine(message, 200)}`;
+    if (!context.wasTried(edits)) return { title: `Fix ${rule} in ${plural(edits.length, 'file')}`, rationale, edits };
+    tried.add(rule);
+  }
+  const apart = tried.size > 0 ? `, apart from those already tried for ${oneLine([...tried].join(', '), 200)}` : '';
   return { no_proposal: `The tools have no safe fix left${apart}. A model (--agent) can take the rest.` };
 }
 
-export const proposeFixes: RuleProposer = (context) => context.inCopy((copy) => firstFix(copy, context));
+export const proposeFixes: RuleProposer = (context) => context.inCopy((copy) => firstUntried(copy, context));

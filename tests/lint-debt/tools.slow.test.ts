@@ -33,6 +33,15 @@ test('Biome: safe fixes are applied, and unsafe ones are not', async () => {
   expect(kept('src/a.js')).toContain('const b = "✔";\n  return a == b');
 });
 
+test('where the fix of one file fails a guard, the other files still get theirs', async () => {
+  const code = 'let b = 1;\nexport const a = b;\n';
+  const project = lintedProject({ 'biome.json': '{}', 'a.js': code, 'b.js': code });
+  const { titles, kept } = await fixAll(project, '--guard', 'grep -q let a.js', '--patience', '3', '--budget', '3');
+  expect(project.trail().reasons()).toEqual(['guard_failed', 'guard_failed', 'improved']);
+  expect(titles).toEqual(['Fix style/useConst in 1 file']);
+  expect(kept('b.js')).toContain('const b');
+});
+
 test('tsc: errors that exist do not stop the run, and only a real type is a gain', async () => {
   const twice = (type: string, tail = '') => writing('src/a.ts', `export const twice = (n${type}) => n * 2;${tail}`);
   const project = lintedProject({
@@ -108,3 +117,17 @@ test.skipIf(lacks('cargo clippy'))('Clippy: denied lints are counted once, and f
   expect(json).toMatchObject({ baseline: { lint_findings: 2 }, convergence_reason: 'target_reached' });
   expect(kept('src/lib.rs')).toContain('"🛒"; a.is_empty()\n');
 });
+
+test.skipIf(lacks('cargo clippy'))(
+  'Clippy: after a revert, its old findings are not replayed (needs clippy)',
+  async () => {
+    const project = lintedProject({
+      'Cargo.toml': '[package]\nname = "shop"\nversion = "0.1.0"\nedition = "2021"\n',
+      '.gitignore': 'target\nCargo.lock\nnode_modules\n',
+      'src/lib.rs': 'pub fn f(a: &str, b: &str) -> bool {\n    return a.len() == 0 || b.len() == 0;\n}\n',
+    });
+    const { kept } = await fixAll(project, '--guard', 'grep -q len src/lib.rs', '--patience', '2', '--budget', '2');
+    expect(project.trail().reasons()).toEqual(['guard_failed', 'improved']);
+    expect(kept('src/lib.rs')).toContain('\n    a.len() == 0 || b.len() == 0\n');
+  },
+);

@@ -23,7 +23,8 @@ const eslintFindings = ({ filePath: path, messages }: EslintFile): Reported[] =>
       rule: ruleId ?? (fatal ? 'syntax' : 'unused-directive'),
       message,
       isSyntax: fatal,
-      mayFix: Boolean(fix),
+      // The fix for an unused directive leaves a line of spaces.
+      mayFix: Boolean(fix && ruleId),
       edits: fix && (() => [{ start: fix.range[0], end: fix.range[1], text: fix.text }]),
     }));
 
@@ -78,8 +79,9 @@ export const biome: Tool = {
   fixing: (command, rule) => `${without(biomeLint(command), '(?!)', '--only')} --write --only=${rule}`,
 };
 
-/** Codes that the parser gives, among a few others. While a file does not parse, tsc checks no types at all. */
-const TSC_SYNTAX = /^TS(1\d{3}|17\d{3}|8\d{3})$/;
+/** The parser's ranges of codes, without the common ones about modules. While a file does not parse, tsc checks no types. */
+const TSC_SYNTAX =
+  /^TS(?!1192|120[2-8]|1259|128[67]|129[45]|1323|1343|1361|137[158]|1432|147[09]|148[45])(1\d{3}|17\d{3}|8\d{3})$/;
 
 export const tsc: Tool = {
   name: 'tsc',
