@@ -150,6 +150,7 @@ export type SaveProfileInput = Input<typeof saveProfile>;
 export const history = {
   profile: field.text("One profile's trend"),
   run: field.text('One run: its id, or latest'),
+  all: field.flag("Every project of the user's"),
   format: z.enum(HISTORY_FORMATS).optional().describe('Default: md'),
   limit: field.number('Most rows'),
 };
