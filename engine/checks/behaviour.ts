@@ -1,5 +1,6 @@
 import type { Behaviour } from '../behaviour/verdict.js';
 import type { Veto } from '../workspace/change.js';
+import type { Check } from './check.js';
 
 /** The example may hold secrets. It goes in `output`, which the proposer gets and no report shows. */
 export function vetoForBehaviour({ example }: Behaviour): Veto | undefined {
@@ -11,3 +12,13 @@ export function vetoForBehaviour({ example }: Behaviour): Veto | undefined {
     }
   );
 }
+
+export const sameBehaviour: Check = {
+  name: 'same_behaviour',
+  stage: 'gain',
+  async run({ compareBehaviour }) {
+    if (!compareBehaviour) return { unchecked: 'the profile allows any behaviour' };
+    const behaviour = await compareBehaviour();
+    return behaviour.reason ? { unchecked: behaviour.reason } : vetoForBehaviour(behaviour);
+  },
+};

@@ -1,6 +1,7 @@
 // What a check is, and what it is given at each stage of a change's way.
 
 import { z } from 'zod';
+import type { Behaviour } from '../behaviour/verdict.js';
 import type { Guard } from '../profile/index.js';
 import type { Knob } from '../profile/knobs.js';
 import type { Comparison, Values } from '../ratchet/index.js';
@@ -104,6 +105,8 @@ export interface GuardFailure {
 
 interface GainingChange extends Change {
   comparison: Comparison;
+  /** Runs old and new code on the same inputs. Absent where the profile allows any behaviour. */
+  compareBehaviour?(): Promise<Behaviour>;
   /** The KPIs that regressed on the holdout, or what kept it from being compared. Absent without a holdout. */
   compareHoldout?(): Promise<string[] | Veto>;
   /** Measures other changes in place of these; nothing if that fails. Absent where the files are the user's own. */

@@ -1,4 +1,5 @@
 import type { Veto } from '../workspace/change.js';
+import { sameBehaviour } from './behaviour.js';
 import type { Check, CheckAt, CheckResult, Stage, Stages } from './check.js';
 import { editedTests } from './edited-tests.js';
 import { emptyMeasurement } from './empty-measurement.js';
@@ -44,6 +45,7 @@ export const checksWith = (ofMeasurer: readonly Check[]): Check[] => [
 
   guards,
   suspectLines,
+  sameBehaviour,
   holdout,
   movedCode,
 ];

@@ -1,18 +1,19 @@
 // A model's reviews: of a doubtful change before it is kept, and of the whole run.
 
+import { vetoForBehaviour } from '../checks/behaviour.js';
 import { messageOf } from '../errors.js';
 import type { Finding, Review } from '../loop/change.js';
 import { reasonForFlag } from '../loop/doubts.js';
 import type { Happening } from '../loop/events.js';
 import type { RunState } from '../loop/state.js';
-import { iterationOf } from '../loop/state.js';
+import { chosenOf, iterationOf } from '../loop/state.js';
 import type { Answer } from '../tasks/answers.js';
 import { isFlagged } from '../tasks/answers.js';
 import type { Reply } from '../tasks/ask.js';
 import { ask, replyTo } from '../tasks/ask.js';
 import { reviewChangeBrief, reviewRunBrief } from '../tasks/review.js';
 import type { Effects } from '../trial/effects.js';
-import type { TrialNeeds } from '../trial/trial.js';
+import { type ReplayNeeds, replayOffered } from '../trial/replay.js';
 
 /** A review that did not happen is `skipped`, never `passed`. */
 function reviewIn({ answer, failure }: Reply<Answer<'review_run'>>): Review {
@@ -21,10 +22,7 @@ function reviewIn({ answer, failure }: Reply<Answer<'review_run'>>): Review {
 }
 
 /** A flag reverts the change, and so does an input of the reviewer's on which old and new code differ. */
-export async function reviewChange(
-  state: RunState,
-  effects: TrialNeeds & Pick<Effects, 'trail'>,
-): Promise<Happening[]> {
+export async function reviewChange(state: RunState, effects: ReplayNeeds): Promise<Happening[]> {
   const { blobs } = effects.trail;
   const iteration = iterationOf(state);
   const key = `review ${iteration.chosen ?? 0}`;
@@ -33,6 +31,12 @@ export async function reviewChange(
 
   const review = reviewIn(reply);
   const evidence = { guards: [], ...iteration.evidence, review };
+  const { inputs = [] } = reply.answer ?? {};
+  if (state.profile.behaviour && inputs.length > 0) {
+    const behaviour = await replayOffered(state, effects, blobs.load(chosenOf(iteration)?.change ?? []), inputs);
+    const veto = vetoForBehaviour(behaviour);
+    if (veto) return [{ type: 'verified', evidence: { ...evidence, behaviour, veto } }];
+  }
   if (review.verdict !== 'flagged') return [{ type: 'verified', evidence }];
   const veto = {
     code: 'review_flagged',

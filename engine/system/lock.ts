@@ -1,5 +1,5 @@
-import { mkdirSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { mkdirSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errnoOf } from '../errors.js';
 import { entryAt } from './files.js';
@@ -25,6 +25,28 @@ export function holderOf(path: string): number | undefined {
 }
 
 /**
+ * A run's lock lies in the user's project, where a link to nothing breaks tools that visit every file, such as Node 20's
+ * `node --test`. So there the link gets an empty file to point at.
+ */
+const targetOf = (path: string, owner: string): string | undefined =>
+  basename(path) === 'lock' && /^\d+:\w*$/.test(owner) ? join(dirname(path), owner) : undefined;
+
+function addTarget(path: string, owner: string): void {
+  const target = targetOf(path, owner);
+  try {
+    if (target) writeFileSync(target, '');
+  } catch {
+    // The lock holds without it.
+  }
+}
+
+function clear(path: string, owner: string): void {
+  if (ownerOf(path) !== owner) return;
+  // In this order, a kill in between leaves a lock that the next process clears, and no stray file.
+  for (const each of [targetOf(path, owner), path]) if (each) rmSync(each, { force: true });
+}
+
+/**
  * Takes a lock unless a living process holds it, and returns its release. The lock is a symbolic link whose target
  * names the owner: that is made in one step, and needs no room on a full disk.
  */
@@ -34,9 +56,8 @@ export function tryLock(path: string): (() => void) | undefined {
   for (;;) {
     try {
       symlinkSync(self, path);
-      return () => {
-        if (ownerOf(path) === self) rmSync(path, { force: true });
-      };
+      addTarget(path, self);
+      return () => clear(path, self);
     } catch (error) {
       if (errnoOf(error) !== 'EEXIST') throw error;
     }
@@ -45,7 +66,7 @@ export function tryLock(path: string): (() => void) | undefined {
     // Two processes may find the same dead owner; only one of them may clear its lock.
     const release = holds(owner, path) ? undefined : tryLock(`${path}.clearing`);
     if (!release) return undefined;
-    if (ownerOf(path) === owner) rmSync(path, { force: true });
+    clear(path, owner);
     release();
   }
 }

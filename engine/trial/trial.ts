@@ -17,11 +17,12 @@ import { EDITED_MEANWHILE } from '../workspace/change.js';
 import type { Checkout, Leftovers } from '../workspace/workspace.js';
 import { changeIn } from './candidate.js';
 import type { Effects } from './effects.js';
+import { compareBehaviour } from './replay.js';
 import type { Sample } from './sampling.js';
 import { NO_LEFTOVERS, unlessFailed, withErrors } from './sampling.js';
 import { applied, samplerFor, Vetoed, withOneCleanUp } from './sides.js';
 
-export type TrialNeeds = Pick<Effects, 'workspace' | 'guards' | 'sampling' | 'note'>;
+export type TrialNeeds = Pick<Effects, 'workspace' | 'guards' | 'sampling' | 'shell' | 'trail' | 'note'>;
 
 /** From a candidate to its evidence: checks, measurement, guards and holdout, until one of them says no. */
 export class Trial {
@@ -146,6 +147,9 @@ export class Trial {
       ...(await this.change()),
       comparison,
       note,
+      compareBehaviour:
+        this.state.profile.behaviour &&
+        (async () => (this.found.behaviour = await compareBehaviour(this.state, this.use, this.changes))),
       compareHoldout: holdout && (() => this.compareHoldout(holdout)),
       // In place, a kill would leave the other changes in the user's files.
       ...(!workspace.isInPlace && { measure, passesGuards }),
