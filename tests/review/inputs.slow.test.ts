@@ -4,12 +4,12 @@ import { APIS, notesProject, runWith } from '../models/model.js';
 
 test("a reviewer's input shows what no recorded call could, and the proposer gets to mend it", async () => {
   const project = notesProject({ behaviour: 'same', guards: ['true'] })
-    .write({ 'src/pad.js': "exports.pad = (text) => (text === '' ? '-' : text);\n" })
+    .write({
+      'src/pad.js': "// TODO\nexports.pad = (text) => (text === '' ? '-' : text);\n",
+      'count.sh': 'echo "todos=$(cat src/* | grep -c TODO)"\n',
+    })
     .commit();
-  const edits = [
-    { path: 'src/notes.txt', old: 'TODO 1\n', new: '' },
-    { path: 'src/pad.js', content: 'exports.pad = (text) => text;\n' },
-  ];
+  const edits = [{ path: 'src/pad.js', content: 'exports.pad = (text) => text;\n' }];
   const inputs = [{ file: 'src/pad.js', function: 'pad', arguments: [''] }];
   const { model, trail } = await runWith(APIS.anthropic, project, {
     propose: ({ attempt }) => ({
