@@ -1,6 +1,6 @@
 import { styleText } from 'node:util';
 import { explain } from '../engine/errors.js';
-import { plain } from '../engine/system/text.js';
+import { oneLine, plain } from '../engine/system/text.js';
 
 type Style = Parameters<typeof styleText>[0];
 
@@ -14,6 +14,9 @@ export function paint(style: Style | undefined, text: string, stream: NodeJS.Wri
 }
 
 export const say = (text: string): void => void process.stderr.write(`${text}\n`);
+
+/** For commands that serve for a long time. */
+export const log = (text: string): void => say(`${new Date().toISOString().slice(0, 19)}Z ${oneLine(text, 1000)}`);
 
 export const warn = (text: string): void => say(`${paint('yellow', 'warning:', process.stderr)} ${plain(text)}`);
 

@@ -1,10 +1,9 @@
 import { type DaemonResult, runDaemon } from '../../daemon/index.js';
 import { KaizenError } from '../../engine/errors.js';
-import { oneLine } from '../../engine/system/text.js';
 import { describeService, installService } from '../../wiring/schedules/service.js';
 import { daemonPid } from '../../wiring/schedules/store.js';
 import type { Call } from '../command.js';
-import { EXIT, print, say } from '../output.js';
+import { EXIT, log, print, say } from '../output.js';
 
 interface Flags {
   once?: boolean;
@@ -18,8 +17,6 @@ function parallelOf({ parallel = '1' }: Flags): number {
   if (/^[1-9]\d?$/.test(parallel)) return Number(parallel);
   throw new KaizenError('usage', `--parallel is "${parallel}", but needs a whole number from 1 to 99`);
 }
-
-const log = (text: string) => say(`${new Date().toISOString().slice(0, 19)}Z ${oneLine(text, 1000)}`);
 
 function exitCodeOf(results: DaemonResult[]): number {
   const worst = (['failed', 'flagged', 'paused'] as const).find((each) =>
