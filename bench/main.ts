@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { enterSandbox } from '../tests/support/sandbox.js';
 import { benchDependencies } from './dependencies.js';
+import { benchFleet } from './fleet.js';
 import { benchHistory } from './history.js';
 import { benchKnobs } from './knobs.js';
 import { benchLargeRepository, benchLongRun } from './loop.js';
@@ -22,6 +23,7 @@ const PARTS: Record<string, () => Row[] | string | Promise<Row[] | string>> = {
   transcripts: benchTranscripts,
   history: benchHistory,
   noise: benchNoise,
+  fleet: benchFleet,
   knobs: benchKnobs,
 };
 

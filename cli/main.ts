@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { KaizenError } from '../engine/errors.js';
 import { packageVersion } from '../engine/system/package.js';
+import { addFleetCommands } from './commands/fleet.js';
 import { addProfileCommands } from './commands/profile.js';
 import { addInstallCommands, addResultCommands } from './commands/project.js';
 import { addReportCommands, addRunCommands } from './commands/runs.js';
@@ -46,6 +47,7 @@ addReportCommands(program);
 addResultCommands(program);
 addProfileCommands(program);
 addScheduleCommands(program);
+addFleetCommands(program);
 addInstallCommands(program);
 
 // A closed pipe, as with `kaizen run | head`, must not crash the run.
