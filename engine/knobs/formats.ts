@@ -13,7 +13,7 @@ export interface Slot {
   value?: string;
 }
 
-export interface Format {
+interface Format {
   name: string;
   /** Every value with its dotted key. Throws `Unreadable`. */
   entries(text: string): (Slot & { key: string })[];
@@ -115,7 +115,7 @@ const toml: Format = {
 };
 
 const DEFINED = String.raw`#define[ \t]+(\w+)[ \t]`;
-const ASSIGNED = String.raw`(?:\w+[ \t]+){0,5}([\w$.-]+)(?:[ \t]*:[ \t]*[\w&]+)?[ \t]*(?:[:?]?=|:)`;
+const ASSIGNED = String.raw`(?:\w+[ \t]+){0,5}["']?([\w$.-]+)["']?(?:[ \t]*:[ \t]*[\w&]+)?[ \t]*(?:[:?]?=|:)`;
 const LONE_VALUE = String.raw`("[^"\r\n]*"|'[^'\r\n]*'|[\w.+-]+)[ \t]*(?:$|[;,#]|/[/*])`;
 /** A line that begins like `const NAME = 1`. Where an expression follows, it is found without a value. */
 const ASSIGNMENT = new RegExp(String.raw`^[ \t]*(?:${DEFINED}|${ASSIGNED})[ \t]*(?:${LONE_VALUE})?`, 'dgm');

@@ -32,6 +32,7 @@ describe('only the value changes', () => {
     ['Makefile:JOBS=1..9', 4, '# JOBS = 1\nJOBS ?= «2|4»\nall:\n\tmake -j$(JOBS)\n'],
     ['a.ts:SIZE=1..99', 64, 'export const SIZE: number = «8|64»; // why\nif (SIZE === 8) f();\n'],
     ['a.py:FAST=True,False', 'False', 'FAST = «True|False»\nprint(FAST)\n'],
+    ['a.py:size=1..99', 64, 'POOL = {\n    "size": «8|64»,\n}\n'],
     ['a.h:DEPTH=1..9', 4, '#define DEPTH «2|4» /* why */\n'],
   ])('%s', (flag, value, file) => {
     const version = (side: string, end: string) => file.replace(/«(.*)\|(.*)»/, side).replaceAll('\n', end);

@@ -23,7 +23,7 @@ export interface Tool {
   fixing?(command: string, rule: string): string;
 }
 
-export interface Report {
+interface Report {
   findings: Reported[];
   /** The files that it says it checked. */
   scanned?: string[];
