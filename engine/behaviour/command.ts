@@ -3,8 +3,9 @@ import { realpathSync } from 'node:fs';
 import type { CommandResult } from '../process/command.js';
 import { redact } from '../system/environment.js';
 import { clip } from '../system/text.js';
+import { unchecked } from './combine.js';
 import type { Version } from './plan.js';
-import { type Behaviour, unchecked } from './verdict.js';
+import type { Behaviour } from './verdict.js';
 
 /** Runs the command on one version, and says in which folder. */
 type RunOn = (version: Version) => Promise<CommandResult & { root: string }>;

@@ -9,8 +9,9 @@ import { packageRoot } from '../system/package.js';
 import { decodeText } from '../system/text.js';
 import type { FileChange } from '../workspace/change.js';
 import { LIMITS } from './calls.js';
+import { unchecked } from './combine.js';
 import { type Language, languageOf, type RecordingPlan, type ReplayPlan } from './plan.js';
-import { type Behaviour, behaviourSchema, type OfferedInput, unchecked } from './verdict.js';
+import { type Behaviour, behaviourSchema, type OfferedInput } from './verdict.js';
 
 export interface Replay {
   /** The project's folder, with the change in it. */

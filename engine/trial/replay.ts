@@ -1,8 +1,9 @@
 // Whether a change does what the old code did, by running both. docs/reference/behaviour.md has the method.
 import { join } from 'node:path';
+import { combined, unchecked } from '../behaviour/combine.js';
 import { compareCommand } from '../behaviour/command.js';
 import { type Replay, replay } from '../behaviour/replay.js';
-import { type Behaviour, combined, type OfferedInput, unchecked } from '../behaviour/verdict.js';
+import type { Behaviour, OfferedInput } from '../behaviour/verdict.js';
 import { isProse } from '../checks/shared/counting.js';
 import { isHarness } from '../checks/shared/harness.js';
 import type { RunState } from '../loop/state.js';

@@ -16,6 +16,12 @@ export function folderWith(files, modules = join(packageRoot, 'node_modules')) {
   return root;
 }
 
+export const environmentIn = (root) => ({
+  ...process.env,
+  PATH: `${root}/node_modules/.bin:${process.env.PATH}`,
+  PYTHONDONTWRITEBYTECODE: '1',
+});
+
 /** Makes the edits in `root`, and replays them on the calls of a command, or on offered inputs. Null deletes a file. */
 export async function replayIn(root, edits, inputs) {
   const listed = () => walk(root, (name) => /^(node_modules|dist|__pycache__)$/.test(name));
@@ -27,9 +33,8 @@ export async function replayIn(root, edits, inputs) {
     else writeAtomic(join(root, path), text);
     return { path, before, after: text === null ? null : Buffer.from(text) };
   });
-  const env = { ...process.env, PATH: `${root}/node_modules/.bin:${process.env.PATH}`, PYTHONDONTWRITEBYTECODE: '1' };
   const execute = async (command, timeoutMs) => {
-    const result = await runCommand(command, { cwd: root, env, timeoutMs });
+    const result = await runCommand(command, { cwd: root, env: environmentIn(root), timeoutMs });
     if (result.exitCode !== 0) throw new Error(`${command} failed:\n${result.stdout.slice(-3000)}${result.stderr}`);
     return result;
   };

@@ -3,6 +3,7 @@
 import { createRequire, syncBuiltinESMExports } from 'node:module';
 import { format } from 'node:util';
 import { Skip, type Skipped } from '../calls.js';
+import { Random } from '../random.js';
 import type { Callable, Members } from './values.js';
 
 const require = createRequire(import.meta.url);
@@ -16,6 +17,7 @@ export const world = {
   /** Timers fire in order of their time, without the wait. */
   timers: [] as { at: number; fire(): void }[],
   now: 0,
+  random: new Random(),
 };
 
 const READS = /^(read|l?stat|fstat|exists|access|realpath|close|opendir)/;
@@ -109,6 +111,7 @@ export function isolate(): void {
   for (const [name, names] of Object.entries(BLOCKED)) precede(require(`node:${name}`), names, block);
   globalThis.fetch = async () => block('fetch', []) as never;
 
+  Math.random = () => world.random.below(2 ** 32) / 2 ** 32;
   precede(Math, /^random$/, note('random'));
   precede(require('node:crypto'), /^(random|generate)/, note('random'));
   precede(Object.getPrototypeOf(globalThis.crypto), /^(getRandomValues|randomUUID)$/, note('random'));

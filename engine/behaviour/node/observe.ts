@@ -1,7 +1,7 @@
 // What a caller can see of a value or an error.
 import { types } from 'node:util';
 import { type Effect, LIMITS, Skip, type Value } from '../calls.js';
-import { Encoder, isObject, isPlainData, type Members } from './values.js';
+import { Encoder, hasMethods, isObject, isPlainData, type Members } from './values.js';
 
 const TYPE_FAULT = /is not (a function|iterable|a constructor)|^Cannot (read|set|destructure|convert|use|create|mix)/;
 const OF_THE_RUNTIME =
@@ -16,9 +16,7 @@ function instance(value: Members, encoder: Encoder): Value {
 
 /** An object literal with methods is one whose fields may be private. */
 const withMethods = (value: Members, encoder: Encoder): Value | undefined =>
-  isPlainData(value) && Object.values(value).some((each) => typeof each === 'function')
-    ? instance(value, encoder)
-    : undefined;
+  isPlainData(value) && hasMethods(value) ? instance(value, encoder) : undefined;
 
 function other(value: Members, encoder: Encoder): Value {
   if (typeof value === 'function') return { type: 'function' };

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { LIMITS, type Recorded, type Reference, Skip, type Step, type Value } from '../calls.js';
 import { type RecordingPlan, sourceOf } from '../plan.js';
-import { type Callable, Encoder, isObject, isPlainData, type Members } from './values.js';
+import { type Callable, Encoder, hasMethods, isObject, isPlainData, type Members } from './values.js';
 
 /** A wrapped function. */
 interface Site {
@@ -161,7 +161,8 @@ export class Recorder {
     const before = this.callsIntoChange;
     const reachesChange = () => isChanged || this.callsIntoChange > before;
     const encoder = new Encoder(
-      (value) => (Array.isArray(value) || isPlainData(value) ? undefined : this.referenceTo(value)),
+      (value) =>
+        Array.isArray(value) || (isPlainData(value) && !hasMethods(value)) ? undefined : this.referenceTo(value),
       (value) => this.callbackOf(value),
     );
     try {

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { type Case, type Effect, needsOf, type Outcome, type Reply, type Request, Skip } from '../calls.js';
+import { Random } from '../random.js';
 import type { Bundle } from './bundle.js';
 import { isolate, world } from './isolation.js';
 import { CaseRun } from './steps.js';
@@ -50,6 +51,7 @@ function takeHits(): number[] {
 /** Those of the modules that load. */
 async function loadFor(cases: readonly Case[]): Promise<Map<string, unknown>> {
   const [loaders, modules] = [new Map<unknown, () => unknown>(), new Map<string, unknown>()];
+  world.random = new Random(Number(process.env.KAIZEN_SEED));
   world.loading++;
   await evaluate(loaders, hit, require, require);
   for (const file of new Set(cases.flat().flatMap(needsOf))) {

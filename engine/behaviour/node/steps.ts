@@ -10,8 +10,10 @@ const { setImmediate } = globalThis;
 const MOST_TIMERS = 200;
 const MOST_CALLBACKS = 1000;
 const WORK = new Script('globalThis.__kaizen_work()');
-/** A callback that is there for its effect: it has no `return` with a value, or only pushes to a list. */
-const LISTENER = /^[^{]*\{(?![\s\S]*\breturn\s*[^\s;}])[\s\S]*\}$|=>\s*[\w.]+\.push\(/;
+/** A callback that is there for its effect: it has no `return` with a value, or it pushes to a list. */
+const LISTENER = /^[^{]*\{(?![\s\S]*\breturn\s*[^\s;}])[\s\S]*\}$|\.push\(/;
+/** Variables of a test in which a callback only takes notes, and what they start as. */
+const NOTES = { '[]': /(?<![\w$.])[a-z_$][\w$]*(?=\.push\()/gi, '0': /(?<![\w$.])[a-z_$][\w$]*(?=\+\+| \+= 1\b)/gi };
 
 /** Only a script can be stopped in the middle of a loop. */
 function within(ms: number, work: () => unknown): unknown {
@@ -111,10 +113,17 @@ export class CaseRun {
 const compiled = new Map<string, () => Callable>();
 
 function compileCallback(text: string): Callable {
+  const notes = () =>
+    Object.entries(NOTES).flatMap(([start, names]) =>
+      (text.match(names) ?? []).map((name) => `var ${name} = ${start};`),
+    );
   // The second form is for a method. `__name` is what tsx puts around inner functions.
   for (const source of compiled.has(text) ? [] : [`(${text})`, `Object.values({${text}})[0]`]) {
     try {
-      compiled.set(text, runInThisContext(`'use strict'; (__name = (each) => each) => ${source}`));
+      compiled.set(
+        text,
+        runInThisContext(`'use strict'; (__name = (each) => each) => { ${notes().join('')} return ${source}; }`),
+      );
       break;
     } catch {}
   }

@@ -15,6 +15,8 @@ export function isPlainData(value: object): boolean {
   return typeof value === 'object' && isLiteral;
 }
 
+export const hasMethods = (value: object): boolean => Object.values(value).some((each) => typeof each === 'function');
+
 function primitive(value: unknown): Value {
   if (value === undefined) return { type: 'undefined' };
   if (typeof value === 'bigint') return { type: 'bigint', text: String(value) };

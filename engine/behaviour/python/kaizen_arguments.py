@@ -1,9 +1,12 @@
 """Records the arguments that are of no standard type."""
+import copy
 import marshal
 import sys
 from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
 
 from kaizen_values import Skip, fields_of, is_namedtuple
+
+COPYABLE_ITERATORS = [type(iter(each)) for each in ([], (), range(0), "")]
 
 
 def names_in(code):
@@ -32,6 +35,8 @@ def argument(value, encoder, reference_to, root):
     reference = reference_to(value)
     if reference:
         return {"type": "reference", **reference}
+    if type(value) in COPYABLE_ITERATORS:
+        return {"type": "iterator", "items": encoder.items(copy.copy(value))}
     if isinstance(value, ModuleType):
         return {"type": "module", "text": value.__name__}
     if isinstance(value, FunctionType) and (not is_foreign(value, root) or "<" in value.__qualname__):

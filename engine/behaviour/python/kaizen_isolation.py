@@ -123,5 +123,6 @@ def isolate():
     clocks = ["time", "monotonic", "perf_counter", "process_time"]
     precede(time, [*clocks, *(f"{name}_ns" for name in clocks)], note("clock"))
     time.sleep = lambda seconds: None
+    random.seed(os.environ["KAIZEN_SEED"])
     precede(os, ["urandom"], note("random"))
     precede(random, ["_urandom", *(name for name in random.__all__ if name.islower())], note("random"))

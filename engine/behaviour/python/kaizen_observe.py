@@ -46,12 +46,15 @@ def other(value, encoder):
     return {"type": "instance", "text": kind.__name__, "entries": encoder.entries(public)}
 
 
-def observe(value):
+def consuming(value, encoder):
     """Each item of an iterator is looked at as it comes, since a generator may yield one list again and again."""
-    encoder = Encoder(other)
     if not isinstance(value, Iterator):
-        return encoder.encode(value)
-    return {"type": "iterator", "items": [observe(item) for item in itertools.islice(value, MOST_YIELDS)]}
+        return other(value, encoder)
+    return {"type": "iterator", "items": encoder.items(itertools.islice(value, MOST_YIELDS))}
+
+
+def observe(value):
+    return Encoder(consuming).encode(value)
 
 
 def observe_if_small(value):

@@ -46,6 +46,8 @@ class Encoder:
         name = kind.__name__
         if SEQUENCES.get(name) is kind and getattr(value, "maxlen", None) is None:
             return {"type": name, "items": self.items(value)}
+        if kind is range:
+            return {"type": name, "items": self.items([value.start, value.stop, value.step])}
         if MAPPINGS.get(name) is kind:
             return {"type": name, "entries": self.entries(value.items())}
         if kind is defaultdict and value.default_factory in FACTORIES.values():
@@ -70,6 +72,10 @@ def decode(value, other):
         return int(value["text"])
     if name in SEQUENCES:
         return SEQUENCES[name](decode(item, other) for item in value["items"])
+    if name == "range":
+        return range(*value["items"])
+    if name == "iterator":
+        return iter([decode(item, other) for item in value["items"]])
     if name in MAPPINGS or name == "defaultdict":
         entries = {decode(key, other): decode(each, other) for key, each in value["entries"]}
         return MAPPINGS[name](entries) if name in MAPPINGS else defaultdict(FACTORIES[value["text"]], entries)

@@ -31,7 +31,7 @@ const SHRINKING = { batch: 60, cpuMs: 1200 };
 export class Experiment {
   readonly old: Runner;
   readonly new: Runner;
-  /** The old code again. Python's sets and hashes come out differently in each of these. */
+  /** The old code again. Python's sets, and what a module draws at random as it loads, differ in each of these. */
   private readonly twins: Runner[];
 
   constructor(
@@ -40,7 +40,7 @@ export class Experiment {
     private readonly rules: Strictness,
   ) {
     const seeded = (start: RunnerStart, seed: number) =>
-      new Runner({ ...start, env: { ...start.env, PYTHONHASHSEED: String(seed) } });
+      new Runner({ ...start, env: { ...start.env, PYTHONHASHSEED: `${seed}`, KAIZEN_SEED: `${seed}` } });
     [this.old, this.new] = [seeded(old, 1), seeded(fresh, 1)];
     this.twins = [2, 3, 4].map((seed) => seeded(old, seed));
   }
@@ -121,7 +121,7 @@ export class Experiment {
     return smallest;
   }
 
-  stop(): void {
-    for (const runner of [this.old, this.new, ...this.twins]) runner.stop();
+  async stop(): Promise<void> {
+    await Promise.all([this.old, this.new, ...this.twins].map((runner) => runner.stop()));
   }
 }

@@ -4,8 +4,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readText } from '../../system/files.js';
 import { type Case, needsOf, SKIPPED } from '../calls.js';
+import { combined, unchecked } from '../combine.js';
 import { type ChangedFile, type Language, languageOf, type ReplayPlan } from '../plan.js';
-import { type Behaviour, combined, unchecked } from '../verdict.js';
+import type { Behaviour } from '../verdict.js';
 import { Coverage, changedLines, type Line } from './changed-lines.js';
 import type { Strictness } from './compare.js';
 import { Experiment } from './experiment.js';
@@ -17,7 +18,7 @@ import { Search } from './search.js';
 import { Tally } from './tally.js';
 
 /** For the search and its runners together, from the start of this process. */
-const CPU_MS = 3000;
+const CPU_MS = 3300;
 const MOST_FILES = 40;
 /** The lines around a changed one whose literals come second. */
 const AROUND = 15;
@@ -95,7 +96,7 @@ async function replay(language: Language, untilMs: number): Promise<Behaviour> {
     const isInCode = (word: string) => words.has(word);
     return await new Search({ experiment, tally, language, dictionary, isInCode, untilMs }).run(recording, !offered);
   } finally {
-    experiment.stop();
+    await experiment.stop();
   }
 }
 

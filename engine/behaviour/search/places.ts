@@ -12,6 +12,7 @@ export interface Place {
 /** A large value is cut down before its parts are looked at. */
 const MOST_PARTS = 30;
 const OPAQUE = /^(function|reference|pickle|module|cycle)$/;
+export const HAS_FIELDS = /^(arguments|new|Date|range)$/;
 
 export const isOpaque = (value: Value): boolean => isTagged(value) && OPAQUE.test(value.type);
 
@@ -19,8 +20,7 @@ export const typeOf = (value: Value): string => (isTagged(value) ? value.type : 
 
 /** Its items differ in meaning, so its length is part of its shape. */
 export const isFixed = ({ type, items = [] }: Tagged): boolean =>
-  /^(arguments|new|Date)$/.test(type) ||
-  (type === 'tuple' && (items.length <= 3 || new Set(items.map(typeOf)).size > 1));
+  HAS_FIELDS.test(type) || (type === 'tuple' && (items.length <= 3 || new Set(items.map(typeOf)).size > 1));
 
 function* placesIn(place: Place): Generator<Place> {
   const { value, role } = place;

@@ -1,5 +1,6 @@
 // A process that runs cases on one version of the code, in either language.
 import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import type { Duplex } from 'node:stream';
 import { kill } from '../../process/tree.js';
@@ -47,14 +48,17 @@ export class Runner {
       }
     }
     this.cpu = { now: 0, ofKilled: this.cpuMs + SILENCE_MS.running / 2 };
-    this.stop();
+    await this.stop();
     const failed: Outcome = { effects: [], hits: [], skipped: isLoaded ? 'slow' : 'load', ms: 0 };
     return isLoaded ? [...outcomes, failed].slice(0, request.cases.length) : request.cases.map(() => failed);
   }
 
-  stop(): void {
-    if (this.child?.pid) kill(-this.child.pid, 'SIGKILL');
+  async stop(): Promise<void> {
+    const { child } = this;
     this.child = undefined;
+    if (!child?.pid) return;
+    kill(-child.pid);
+    if (child.exitCode === null && child.signalCode === null) await once(child, 'exit');
   }
 
   private channel(): Duplex {

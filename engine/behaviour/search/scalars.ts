@@ -1,6 +1,7 @@
 // Variations of strings and numbers.
+
+import type { Random } from '../random.js';
 import type { Literals } from './literals.js';
-import type { Random } from './random.js';
 
 /** The literals of the changed lines, of the functions around them, and of the files. */
 export type Dictionary = readonly Literals[];

@@ -2,9 +2,9 @@
 // came nearest to the change.
 import { type Case, SKIPPED, type Skipped } from '../calls.js';
 import type { Language } from '../plan.js';
+import { Random } from '../random.js';
 import type { Behaviour } from '../verdict.js';
 import type { Experiment, Found, Pair } from './experiment.js';
-import { Random } from './random.js';
 import type { Recording } from './recording.js';
 import type { Dictionary } from './scalars.js';
 import { Shapes } from './shapes.js';
@@ -25,7 +25,9 @@ export interface SearchNeeds {
 const BATCH = 150;
 /** These are tried even where loading the code has taken all the time. */
 const LEAST_BATCHES = 3;
-const MOST_BATCHES = 60;
+const MOST_BATCHES = 40;
+/** A variation that has been tried is varied further, this often. */
+const MOST_TRIES = 4;
 /** The share of the time for the recorded calls. */
 const RECORDED_SHARE = 0.5;
 const EDGES = { cases: 8, variations: 600 };
@@ -97,7 +99,9 @@ export class Search {
     for (let batches = 0; batches < MOST_BATCHES && !this.found && this.seeds.length > 0; batches++) {
       if (batches >= LEAST_BATCHES && experiment.cpuMs > untilMs) return;
       for (const { steps } of this.pickSeeds(Math.max(0, BATCH - queue.length))) {
-        const varied = variations.vary(steps);
+        let varied = variations.vary(steps);
+        for (let tries = 1; tries < MOST_TRIES && this.tried.has(JSON.stringify(varied)); tries++)
+          varied = variations.vary(varied);
         if (this.isUntried(varied)) queue.push(varied);
       }
       if (queue.length === 0) return;
@@ -146,7 +150,7 @@ export class Search {
     );
     if (typeof result === 'object') this.found = result;
     else {
-      this.unsteady.add(seen.steps.at(-1)?.name ?? '');
+      if (result) this.unsteady.add(seen.steps.at(-1)?.name ?? '');
       this.use.tally.skip('unsteady', pair);
       this.use.tally.doubt ??= `cannot be compared, as a call ${SKIPPED.unsteady}`;
     }
@@ -158,8 +162,9 @@ export class Search {
     const isAtLimit = why === 'slow' && isVaried && old.ms > 5;
     if (tally.doubt || isAtLimit || (isVaried && (why === 'missing' || why === 'large'))) return;
     const again = await experiment.alone(steps, isVaried);
-    if (again?.new.skipped && !again.skipped)
-      tally.doubt = `${SKIPPED[again.new.skipped]}, in a call where the old code does not`;
+    const skipped = again?.skipped ? undefined : again?.new.skipped;
+    const what = skipped === 'unrecordable' ? 'uses a callback that cannot be replayed' : skipped && SKIPPED[skipped];
+    tally.doubt = what && `${what}, in a call where the old code does not`;
   }
 
   private keep(pair: Pair, isVaried: boolean): void {

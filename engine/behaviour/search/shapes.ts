@@ -1,11 +1,12 @@
 // What the recorded calls show of each argument. Variations stay within it.
 import { type Case, type Entry, isTagged, type Step, type Tagged, type Value } from '../calls.js';
-import { isFixed, type Place, placesOf, typeOf } from './places.js';
+import { HAS_FIELDS, isFixed, type Place, placesOf, typeOf } from './places.js';
 
 const MOST_VALUES = 300;
 
 export class Shapes {
-  private readonly values = new Map<string, Map<string, Value>>();
+  private readonly values = new Map<string, Value[]>();
+  private readonly known = new Set<string>();
   readonly steps: Step[] = [];
   /** Every string that was seen. */
   readonly strings: string[] = [];
@@ -22,16 +23,16 @@ export class Shapes {
   }
 
   private add(role: string, value: Value): void {
-    const known = this.values.get(role) ?? new Map<string, Value>();
-    this.values.set(role, known);
-    const text = known.size < MOST_VALUES ? JSON.stringify(value) : undefined;
-    if (!text || known.has(text)) return;
-    known.set(text, value);
+    const values = this.seenAs(role);
+    const key = values.length < MOST_VALUES && JSON.stringify([role, value]);
+    if (!key || this.known.has(key)) return;
+    this.known.add(key);
+    this.values.set(role, [...values, value]);
     if (typeof value === 'string' && value.length < 500) this.strings.push(value);
   }
 
-  seenAs(role: string): Value[] {
-    return [...(this.values.get(role)?.values() ?? [])];
+  seenAs(role: string): readonly Value[] {
+    return this.values.get(role) ?? [];
   }
 
   /** Those of one type, such as all the lists. */
@@ -50,7 +51,7 @@ export class Shapes {
     const lengths = new Set(this.alike(place).map(({ items }) => items?.length));
     const isRow = place.role.endsWith('/');
     const { value } = place;
-    if (!isTagged(value) || /^(arguments|new|Date)$/.test(value.type)) return false;
+    if (!isTagged(value) || HAS_FIELDS.test(value.type)) return false;
     return lengths.size > 1 || !(isFixed(value) || isRow);
   }
 

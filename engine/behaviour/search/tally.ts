@@ -73,6 +73,8 @@ export class Tally {
       ({ hits }) => unrun > 0 && !hits.every(isPassed) && this.unrun(hits).length < unrun,
     );
     const [nearest] = (this.calls > 0 ? missed : this.skipped).toSorted((a, b) => b.nearness - a.nearness);
+    if (nearest && nearest.nearness < 2 && this.isInFunctions)
+      return `no call that could be replayed ran the changed code; one into its file ${SKIPPED[nearest.why]}`;
     if (nearest) return `a call of the changed code ${SKIPPED[nearest.why]}`;
     return this.calls > 0
       ? undefined

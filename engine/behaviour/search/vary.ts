@@ -1,7 +1,7 @@
 // Makes new cases from recorded ones, with the same types and shapes.
 import { type Case, type Entry, isTagged, type Tagged, type Value } from '../calls.js';
+import type { Random } from '../random.js';
 import { isOpaque, type Place, placesOf, typeOf } from './places.js';
-import type { Random } from './random.js';
 import { type Dictionary, edgeNumbers, edgeStrings, lengthNear, variedNumber, variedString } from './scalars.js';
 import type { Shapes } from './shapes.js';
 
@@ -78,11 +78,17 @@ export class Variations {
   }
 
   private withOtherValue(steps: Case): Case {
-    const places = placesOf(steps).filter(({ value, role }) => value !== null || this.shapes.seenAs(role).length > 1);
+    const isOpen = ({ value, role }: Place) =>
+      !(value === null || isOpaque(value) || typeOf(value) === 'arguments') || this.shapes.seenAs(role).length > 1;
+    const places = placesOf(steps).filter(isOpen);
+    if (places.length === 0) return steps;
     // By depth first, or the many items of a list would crowd out the list itself.
     const { depth } = this.random.pick(places);
-    const level = this.random.chance(0.5) ? depth : this.random.below(depth + 1);
-    const place = this.random.pick(places.filter((each) => each.depth === level));
+    const level = this.random.chance(0.5) ? depth : Math.min(depth, 1 + this.random.below(depth));
+    const place = this.random.pickFrom(
+      places.filter((each) => each.depth === level),
+      level < depth ? places : [],
+    );
     // Equal values bring out ties, duplicates and keys that are found.
     const twins = places.filter(({ value }) => !isTagged(value) && typeOf(value) === typeOf(place.value));
     const isCopied = twins.length > 1 && this.random.chance(0.15);

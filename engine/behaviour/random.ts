@@ -1,6 +1,6 @@
 /** The same numbers in each replay, so that `kaizen verify` tries the same inputs. */
 export class Random {
-  private state = 0x2f6e2b1;
+  constructor(private state = 1) {}
 
   /** From 0, and below `limit`. */
   below(limit: number): number {
