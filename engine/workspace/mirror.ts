@@ -1,5 +1,5 @@
 // The one copier of a project's files: for agent commands, drafts in place, and checks that need a copy.
-import { constants, copyFileSync, existsSync, mkdirSync, readlinkSync, symlinkSync } from 'node:fs';
+import { constants, copyFileSync, existsSync, lutimesSync, mkdirSync, readlinkSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { z } from 'zod';
 import { entryAt, isInside, listable, readJson, remove, writeAtomic } from '../system/files.js';
@@ -87,7 +87,7 @@ export class Mirror {
       putFile(this.root, path, null);
       this.copied.delete(path);
     }
-    const written = [...wanted].filter((path) => this.copy(root, path));
+    const written = [...wanted].filter((path) => this.copy(root, path, isFresh));
     if (isFresh) {
       await copyDependencies(dependencies.from, this.root, dependencies.paths);
       await after?.();
@@ -149,7 +149,8 @@ export class Mirror {
     if (original && copy) this.copied.set(path, { original: stampOf(original), copy: stampOf(copy) });
   }
 
-  private copy(from: string, path: string): boolean {
+  /** Build tools go by times: a first copy keeps them, and a file that is put back later must look newer than any build. */
+  private copy(from: string, path: string, keepsTime: boolean): boolean {
     const [source, target] = [join(from, path), join(this.root, path)];
     const entry = entryAt(source);
     if (!(entry?.isFile() || entry?.isSymbolicLink()) || isSame(this.copied.get(path)?.original, entry)) return false;
@@ -158,6 +159,7 @@ export class Mirror {
     const linked = entry.isSymbolicLink() && resolve(dirname(source), readlinkSync(source));
     if (linked) symlinkSync(isInside(from, linked) ? join(this.root, relative(from, linked)) : linked, target);
     else copyFileSync(source, target, constants.COPYFILE_FICLONE);
+    if (keepsTime) lutimesSync(target, entry.atimeMs / 1000, entry.mtimeMs / 1000);
     this.note(path, entry);
     return true;
   }

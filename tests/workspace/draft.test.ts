@@ -1,6 +1,7 @@
 import { execSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, statSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { inCopy } from '../../engine/workspace/copy.js';
 import { InPlace } from '../../engine/workspace/in-place.js';
 import { Scope } from '../../engine/workspace/scope.js';
 import { Worktree } from '../../engine/workspace/worktree.js';
@@ -61,4 +62,11 @@ describe.each(['worktree', 'in place'])('a draft (%s)', (mode) => {
     expect([sh(draft.root, 'cat src/* data/* large/*'), draft.isBuilt]).toEqual(['a b d open 1', false]);
     expect(statSync(`${draft.root}/node_modules/p/index.js`).ctimeMs, 'no second copy').toBe(ctimeMs);
   });
+});
+
+test('a copy keeps the times by which a build tool knows that its output is stale', async () => {
+  const project = makeProject({ 'a-source': 'new\n', 'z-output': 'old\n' }, { git: false });
+  utimesSync(project.path('z-output'), 1, 1);
+  const plan = { root: project.root, project: project.root, logs: tempFolder() };
+  expect(await inCopy(plan, async ({ root }) => sh(root, 'find a-source -newer z-output'))).toBe('a-source');
 });
