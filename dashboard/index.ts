@@ -15,6 +15,7 @@ import { sha256 } from '../engine/system/files.js';
 import { packageRoot } from '../engine/system/package.js';
 import { ACTIONS, FORGES, type Forge } from '../pages/data.js';
 import { documentOf } from '../pages/document.js';
+import type { FleetStatus } from '../pages/fleet-data.js';
 import { Pages } from '../pages/index.js';
 import { openHistory, pickRun } from '../wiring/history.js';
 import type { ActionRequest, ActionResult } from './worker.js';
@@ -82,13 +83,22 @@ function runAction(request: ActionRequest): Promise<string> {
   });
 }
 
-function appFor(project: string, token: string): Hono {
+interface Options {
+  port?: number;
+  /** The link opens on all projects. */
+  all?: boolean;
+  /** Absent where no queue is configured. */
+  readFleet?: () => Promise<FleetStatus>;
+}
+
+function appFor(project: string, token: string, readFleet: Options['readFleet']): Hono {
   const [app, page] = [new Hono(), documentOf()];
   const servePages = (all: boolean): Handler => {
     const pages = new Pages();
     return async (c) => {
-      const { profile, run } = c.req.query();
-      return c.json(await pages.of(await openHistory(project, all), { profile, run }));
+      const { profile, run, fleet } = c.req.query();
+      const data = await pages.of(await openHistory(project, all), { profile, run });
+      return c.json({ ...data, fleet: readFleet && (all && fleet ? await readFleet() : true) });
     };
   };
   app.use(secureHeaders({ xFrameOptions: 'DENY', strictTransportSecurity: false }), ownPagesOnly, (c, next) => {
@@ -126,11 +136,13 @@ async function listen(server: Server, port: number | undefined): Promise<void> {
 }
 
 /** Serves a project's dashboard on loopback. The token is in the link's fragment, which browsers send to no one. */
-export async function serveDashboard(project: string, port?: number, opensOnAll = false) {
+export async function serveDashboard(project: string, { port, all, readFleet }: Options) {
   const token = randomBytes(24).toString('base64url');
-  const server = createServer(getRequestListener(appFor(project, token).fetch, { overrideGlobalObjects: false }));
+  const server = createServer(
+    getRequestListener(appFor(project, token, readFleet).fetch, { overrideGlobalObjects: false }),
+  );
   await listen(server, port);
   const taken = (server.address() as AddressInfo).port;
   const close = () => server.close().closeAllConnections();
-  return { url: `http://${HOST}:${taken}/#token=${token}${opensOnAll ? '/all' : ''}`, port: taken, token, close };
+  return { url: `http://${HOST}:${taken}/#token=${token}${all ? '/all' : ''}`, port: taken, token, close };
 }

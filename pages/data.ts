@@ -1,16 +1,19 @@
 // What passes between the dashboard's server, or an exported file, and the page. Nothing here may need Node.
 import type { SlowCommand } from '../engine/process/slow.js';
 import type { HistoryView, RunRow, Schedules } from '../engine/trail/history/views.js';
+import type { FleetStatus } from './fleet-data.js';
 
 /** Which page: a run's, a profile's, or with neither the overview. */
 export interface Address {
   /** Among all the user's projects. */
   all?: boolean;
+  fleet?: boolean;
   profile?: string;
   run?: string;
 }
 
-export function pathOf({ all, profile, run }: Address): string {
+export function pathOf({ all, fleet, profile, run }: Address): string {
+  if (fleet) return '/all/fleet';
   const page = run ? `/run/${encodeURIComponent(run)}` : profile ? `/profile/${encodeURIComponent(profile)}` : '';
   return `${all ? '/all' : ''}${page}` || '/';
 }
@@ -30,6 +33,8 @@ export interface Progress {
 }
 
 export interface PageData {
+  /** Where a queue is configured: on the fleet's page its status, and on others `true`. */
+  fleet?: FleetStatus | true;
   view: HistoryView;
   progress: Progress[];
   /** `command` would add one, where there is none. */

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { HISTORY_FORMATS } from '../../wiring/history-formats.js';
 import { handledBy, withAgentFlags, withMeasureFlags } from '../command.js';
+import { withQueueFlag } from './fleet.js';
 
 const handlers = () => import('../handlers/measure.js');
 
@@ -15,8 +16,7 @@ export function addResultCommands(program: Command): void {
   handledBy(program.command('measurer <config>', { hidden: true }), async () => (await handlers()).measurer);
   const format = new Option('--format <format>', 'html is the dashboard as one file (default: text)');
   handledBy(
-    program
-      .command('history [profile]')
+    withQueueFlag(program.command('history [profile]'))
       .description('show what the runs gained, what they cost, and what waits for you')
       .option('--all', 'every project that you run or schedule; what needs you comes first')
       .option('--run <run>', 'one run: its id, the end of its id, or "latest"')
@@ -25,8 +25,7 @@ export function addResultCommands(program: Command): void {
     async () => (await import('../handlers/history.js')).showHistory,
   );
   handledBy(
-    program
-      .command('dashboard')
+    withQueueFlag(program.command('dashboard'))
       .description('follow, review and merge the runs of all your projects in the browser')
       .option('--all', 'open on all projects, and not on this one')
       .option('--port <n>', 'the port on 127.0.0.1 (default: 4747, or a free one)'),

@@ -3,6 +3,7 @@ import { type HistoryView, history } from '../../wiring/history.js';
 import { type HistoryFormat, renderHistory } from '../../wiring/history-formats.js';
 import type { Call } from '../command.js';
 import { warn } from '../output.js';
+import { fetchFleetRuns, type QueueFlags } from '../queue.js';
 
 async function render(view: HistoryView, format: HistoryFormat, limit?: number): Promise<string> {
   if (format === 'html') return (await import('../../pages/index.js')).exportHtml(view, limit);
@@ -10,11 +11,12 @@ async function render(view: HistoryView, format: HistoryFormat, limit?: number):
 }
 
 export async function showHistory(
-  call: Call<{ all?: boolean; run?: string; format?: HistoryFormat; limit?: number }>,
+  call: Call<QueueFlags & { all?: boolean; run?: string; format?: HistoryFormat; limit?: number }>,
 ): Promise<void> {
   const { all, run, limit, format = call.json ? 'json' : 'text' } = call.flags;
   if (call.json && format !== 'json')
     throw new KaizenError('usage', `--json and --format ${format} ask for two formats`, 'Leave one of them out.');
+  if (all) await fetchFleetRuns(call.flags);
   const view = await history(call.cwd, { all, profile: call.args[0], run, limit });
   const text = await render(view, format, limit);
   process.stdout.write(`${text}\n`);

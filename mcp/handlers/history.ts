@@ -12,7 +12,7 @@ const DEFAULT_ROWS = 20;
 
 /** The same question overwrites its earlier answer, so these files do not pile up. */
 async function exported(call: Call, input: HistoryInput, view: HistoryView, format: HistoryFormat): Promise<string> {
-  const key = sha256(JSON.stringify([view.project, input.profile, input.run])).slice(0, 8);
+  const key = sha256(JSON.stringify([view.project, input.all, input.profile, input.run])).slice(0, 8);
   const file = join(placesFor(call.cwd).home, 'exports', `history-${key}.${format === 'text' ? 'txt' : format}`);
   const text =
     format === 'html'
@@ -36,7 +36,7 @@ function nextOf(call: Call, view: HistoryView): string {
 
 async function historyReply(input: HistoryInput, call: Call): Promise<Reply> {
   const { profile, run, format = 'md' } = input;
-  const all = await openHistory(call.cwd);
+  const all = await openHistory(call.cwd, input.all);
   if (format === 'html') {
     const whole = await viewOf(all, { profile, run, limit: input.limit });
     const file = await exported(call, input, whole, format);

@@ -46,13 +46,16 @@ function Actions({ run, waiting, progress, isOwnPage }: Subject) {
   }
   if (isOwnPage && canBeTaken(run)) return null;
   return (
-    <Buttons run={run} choices={whenEnded(run)}>
-      {!isOwnPage && hasPage({ run: run.ref }) && (
-        <a class="button" href={hrefOf({ run: run.ref })}>
-          {canBeTaken(run) ? 'Review' : 'Details'}
-        </a>
-      )}
-    </Buttons>
+    <>
+      {run.mirrored && run.merge && commands}
+      <Buttons run={run} choices={whenEnded(run)}>
+        {!isOwnPage && hasPage({ run: run.ref }) && (
+          <a class="button" href={hrefOf({ run: run.ref })}>
+            {run.merge ? 'Review' : 'Details'}
+          </a>
+        )}
+      </Buttons>
+    </>
   );
 }
 

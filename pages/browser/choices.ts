@@ -11,10 +11,10 @@ const STOP: Choice = {
   confirm: ['A stopped run keeps its gains, and cannot be resumed.', 'Yes, end this run'],
 };
 
-function discarding({ branch, iterations_kept: kept, status }: RunRow): Choice {
+function discarding({ branch, iterations_kept: kept, status, mirrored }: RunRow): Choice {
   const order = { action: 'discard' } as const;
   const hasEnded = status === 'done' || status === 'failed';
-  if (hasEnded && (!branch || kept === 0)) return { label: 'Dismiss', order };
+  if (hasEnded && (!branch || kept === 0 || mirrored)) return { label: 'Dismiss', order };
   const rest = branch ? 'its branch is deleted' : 'what it kept stays in your files';
   const question = `${hasEnded ? 'Its records stay' : 'The run ends'}, and ${rest}.`;
   return { label: 'Discard', look: 'danger', order, confirm: [question, 'Yes, discard this run'] };
@@ -59,7 +59,8 @@ function taking(run: RunRow, pick?: number[]): Choice[] {
   return run.obstacle && !pick ? [] : [merge, request];
 }
 
-export const canBeTaken = ({ merge }: RunRow): boolean => merge === 'waiting' || merge === 'contained';
+export const canBeTaken = ({ merge, mirrored }: RunRow): boolean =>
+  !mirrored && (merge === 'waiting' || merge === 'contained');
 
 /** On a card. What was flagged is taken only from the run's own page, where the reasons are. */
 export const whenEnded = (run: RunRow): Choice[] => [

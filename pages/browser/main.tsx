@@ -7,6 +7,7 @@ import { render } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { localTime, refOf } from '../../engine/trail/history/words.js';
 import { type PageData, pathOf } from '../data.js';
+import { FleetPage } from './fleet.js';
 import { OverviewPage } from './overview.js';
 import { Link, Problem, Sentence } from './parts.js';
 import { ProfilePage } from './profile.js';
@@ -73,6 +74,7 @@ function Toast() {
 
 function Page({ data, route }: { data: PageData; route: Route }) {
   const { view } = data;
+  if (typeof data.fleet === 'object') return <FleetPage fleet={data.fleet} />;
   if (view.view === 'overview') return <OverviewPage {...data} view={view} />;
   if (view.view === 'profile') return <ProfilePage {...data} view={view} />;
   return <RunPage {...data} view={view} open={route.iteration} />;
@@ -117,6 +119,7 @@ function App() {
           {!all && project.current && <Link to={{}}>{project.current}</Link>}
           {profile && <Link to={{ profile }}>{profile}</Link>}
         </nav>
+        {data?.fleet && hasToken() && <Link to={{ fleet: true }}>Fleet</Link>}
         <span class={`connection ${state === 'Live' ? 'live' : ''}`}>{state}</span>
         <ThemeButton />
       </header>

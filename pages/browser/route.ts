@@ -30,6 +30,7 @@ function read(): Route {
   const [, kind, name = '', iteration] = pathNow()
     .replace(/^\/all/, '')
     .split('/');
+  if (kind === 'fleet') return { address: { all: true, fleet: true } };
   if (!name || (kind !== 'run' && kind !== 'profile')) return { address: inScope({}) };
   try {
     return {

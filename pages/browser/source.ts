@@ -43,7 +43,9 @@ interface Loaded {
 async function load(address: Address, last: Loaded): Promise<Loaded> {
   const path = pathOf(address);
   const { all, ...page } = address;
-  const query = new URLSearchParams(Object.entries(page).filter(([, value]) => value));
+  const query = new URLSearchParams(
+    Object.entries(page).flatMap(([key, value]) => (value ? [[key, String(value)]] : [])),
+  );
   const headers = { ...(all && authorized()), ...(last.tag && { 'If-None-Match': last.tag }) };
   try {
     const response = await fetch(`/api/${all ? 'all' : 'page'}?${query}`, { headers });

@@ -60,7 +60,7 @@ inBrowsers('the view of all projects', (open, browser) => {
     await page.select('[aria-label=Forge]', 'gitea');
     await press(page, 'Draft');
     await press(page, 'Yes, push');
-    await page.waitForSelector(`a[href="${gitea.url}/team/morning/pulls/1"]`);
+    await page.waitForSelector('a[href$="/team/morning/pulls/1"]');
     expect(await repo('GET /pulls/1')).toMatchObject({ draft: true, head: { ref: run.branch } });
   });
 });

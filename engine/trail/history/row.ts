@@ -1,4 +1,5 @@
 import { holderOf } from '../../system/lock.js';
+import { kaizenHome } from '../../system/package.js';
 import { type Fields, fields, instant, interval, list, number, text, texts, verdict } from './loose.js';
 import type { Keep, KpiResult, RunRow } from './views.js';
 
@@ -101,6 +102,7 @@ export function rowOf(summary: Fields, place: Place): RunRow {
     level: place.level,
     project: (place.level === 'user' && text(summary.project)) || place.project,
     trail: place.trail,
+    mirrored: place.project.startsWith(`${kaizenHome()}/fleet/`),
     original: summary.format_version === undefined,
     status: statusOf(summary, place.trail),
     started_at,

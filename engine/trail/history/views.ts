@@ -57,6 +57,8 @@ export interface RunRow extends Cost {
   level: 'project' | 'user';
   project: string;
   trail: string;
+  /** `project` is kaizen's own copy of a repository that the fleet ran on. It has no files to merge into. */
+  mirrored: boolean;
   /** Written by the original plugin. */
   original: boolean;
   /** `unfinished`: a run of the original plugin that recorded no end. */

@@ -65,6 +65,7 @@ function titleOf(state: Waiting['state'], run: RunRow, chain: RunRow[]): string 
     run.merge === 'waiting' && plural(kept, 'kept change'),
     chain.length > 1 && `with those of ${plural(chain.length - 1, 'earlier run')}`,
     taken > 0 && `of which ${taken} taken`,
+    run.mirrored && run.merge === 'waiting' && 'to merge in your own clone',
     run.obstacle && `but ${run.obstacle}`,
   ];
   const what = parts.filter(Boolean).join(', ');
@@ -82,9 +83,10 @@ function commandsFor(state: Waiting['state'], run: RunRow, from: string): string
   const look = `kaizen history --run ${shellWord(run.ref.slice(refOf(run.place, '').length))}${elsewhere}`;
   if (run.waiting_for) return answersTo(run.waiting_for).map(([verb, rest]) => command(verb, rest));
   if (NEEDS[state] === 'resume') return [command('resume')];
-  if (state === 'ready') return [command('merge')];
+  const merge = run.mirrored ? `kaizen merge ${shellWord(run.run_id)}` : command('merge');
+  if (state === 'ready') return [merge];
   if (state === 'flagged') return [look];
-  return [look, run.merge === 'waiting' && !run.obstacle ? command('merge') : command('discard')];
+  return [look, run.merge === 'waiting' && !run.obstacle ? merge : command('discard')];
 }
 
 /** What these runs need from a person, the most pressing and the newest first. `from` is the project that they are in. */
