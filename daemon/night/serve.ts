@@ -1,13 +1,11 @@
 // Runs one slot of a schedule. After a kill it is called again, and resumes the run that it had started.
 
 import { existsSync } from 'node:fs';
-import { explain, KaizenError } from '../../engine/errors.js';
+import { KaizenError } from '../../engine/errors.js';
 import type { Summary } from '../../engine/index.js';
 import { findProject, nextCommands, outcomeOf, Run, summaryOf, untilFree } from '../../engine/index.js';
-import { redact } from '../../engine/system/environment.js';
 import { oneLine } from '../../engine/system/text.js';
-import { describeRequest, type Requested, requestRun } from '../../wiring/requests/index.js';
-import type { Destination } from '../../wiring/requests/options.js';
+import type { Requested } from '../../wiring/requests/index.js';
 import { startOfSeries } from '../../wiring/requests/series.js';
 import { type RunWithAgent, startRun, withAgent, work } from '../../wiring/runs.js';
 import { planOf } from '../../wiring/schedules/checks.js';
@@ -16,6 +14,7 @@ import { readScheduleRecord, scheduledRuns, writeScheduleRecord } from '../../wi
 import type { Claim, Schedule, SlotResult } from '../../wiring/schedules/records.js';
 import { startingPointFor } from '../../wiring/schedules/starting-point.js';
 import { measurers } from '../../wiring/toolkit.js';
+import { addToRequest, catchUp } from './request.js';
 
 export interface SlotReport extends Pick<SlotResult, 'outcome' | 'message' | 'run_id'> {
   notes?: string[];
@@ -91,6 +90,7 @@ async function runOfSlot(schedule: Schedule, claim: Claim, follow: (run: Run) =>
     return notRun('missed', `No run had begun by ${schedule.timing.until}.`);
 
   const plan = planOf(schedule);
+  const late = own && schedule.pr ? await catchUp(own.folder, schedule.pr) : [];
   const { head, notes, ...start } = schedule.pr
     ? await startOfSeries(plan.project, `kaizen/${schedule.id}`, schedule.pr)
     : await startingPointFor(plan);
@@ -99,31 +99,14 @@ async function runOfSlot(schedule: Schedule, claim: Claim, follow: (run: Run) =>
   const opened = await startRun(schedule.cwd, schedule.options, { ...start, schedule: schedule.id });
   writeScheduleRecord(opened.run.folder, { slot: claim.slot, head, recipe: settingsHash(plan) });
   follow(opened.run);
-  return finishRun(opened, claim, notes);
-}
-
-/** A flagged run's other commits go into the request too. */
-async function withRequest(served: SlotReport, destination: Destination): Promise<SlotReport> {
-  const { summary, notes = [] } = served;
-  const pick = summary?.kept.flatMap(({ iteration, flagged }) => (flagged ? [] : iteration)) ?? [];
-  if (!summary || summary.status === 'paused' || pick.length === 0) return served;
-  const run = new Run(summary.trail, measurers);
-  try {
-    const request = await requestRun(run, {
-      ...destination,
-      pick: pick.length < summary.kept.length ? pick : undefined,
-    });
-    return { ...served, request, notes: [...notes, describeRequest(request, run)] };
-  } catch (thrown) {
-    const { code, message, fix } = explain(thrown);
-    const error = { code, message: redact(message), fix };
-    const failure = `${served.message} But its pull request failed: ${oneLine(error.message, 400)}`;
-    return { ...served, outcome: 'failed', message: failure, error, notes: [...notes, ...(fix ? [fix] : [])] };
-  }
+  return finishRun(opened, claim, [...late, ...notes]);
 }
 
 /** Starts, resumes or skips the slot's run. `follow` is called with the run before any work on it. */
 export async function serveSlot(schedule: Schedule, claim: Claim, follow: (run: Run) => void): Promise<SlotReport> {
   const served = await runOfSlot(schedule, claim, follow);
-  return schedule.pr ? withRequest(served, schedule.pr) : served;
+  if (!schedule.pr || !served.summary) return served;
+  const { request, error, notes } = await addToRequest(served.summary, schedule.pr);
+  const failure = error && { outcome: 'failed' as const, message: `${served.message} Its pull request failed.`, error };
+  return { ...served, ...failure, request, notes: [...(served.notes ?? []), ...notes] };
 }

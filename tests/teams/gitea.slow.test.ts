@@ -100,11 +100,11 @@ describe.skipIf(!has('gitea'))('against a real Gitea (skipped without `gitea` on
     ];
     const added = await project.kaizen('schedule', 'add', 'sum', '--pr', '--forge', 'gitea', ...flags, '--json');
     const branch = `kaizen/${added.json.schedule.id}`;
-    async function night(step: string) {
+    async function night(step: string, outcome = 'done') {
       writeFileSync(join(outside, 'step'), `echo Lower it; ${step}`);
       await project.kaizen('schedule', 'trigger', 'sum');
       const { json, stderr } = await project.kaizen('daemon', '--once', '--json');
-      expect(json.results, stderr).toMatchObject([{ outcome: 'done' }]);
+      expect(json.results, stderr).toMatchObject([{ outcome }]);
       return JSON.parse(sh(project, `cat ${outside}/told`));
     }
     const colleague = cloneOf(withLogin);
@@ -146,7 +146,11 @@ describe.skipIf(!has('gitea'))('against a real Gitea (skipped without `gitea` on
 
     await merge(2, 'squash');
     await until(async () => (await repo('GET /pulls/2')).merged);
-    expect(await night(set('c', 40))).toMatchObject({ baseline: { total: 250 }, request: { number: 3, commits: 1 } });
+    await repo('POST /branch_protections', { rule_name: 'kaizen/**' });
+    expect(await night(set('c', 40), 'failed')).toMatchObject({ baseline: { total: 250 }, iterations_kept: 1 });
+    await repo(`DELETE /branch_protections/${encodeURIComponent('kaizen/**')}`);
+    expect(await night('true')).toMatchObject({ baseline: { total: 240 }, iterations_kept: 0 });
+    expect(await repo('GET /pulls?state=open')).toMatchObject([{ number: 3, head: { ref: `${branch}-3` } }]);
     expect([project.git('rev-parse', 'HEAD'), project.git('status', '--porcelain')]).toEqual([head, '']);
   });
 });
