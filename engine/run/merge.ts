@@ -115,6 +115,7 @@ async function mergeInto(run: Run, destination: Origin, choice: Choice): Promise
   const kpi_deltas =
     outcome === 'fast-forward' ? undefined : await remeasure(run, { before: ours, after: commit }, chosen, fix);
   const result = await signed(repository, commit, [ours]);
+  run.signal.throwIfAborted();
   await fastForward(trail, destination, result);
   return { ...done(outcome, result), kpi_deltas };
 }

@@ -107,3 +107,27 @@ test('noise alone holds, and a real loss under the same noise does not', async (
   project.write({ 'src/a': '110\n' });
   expect(await check()).toMatchObject({ holds: false, regressed: ['total'] });
 });
+
+test('a loss of time is traced to its function by a profile of each side', async () => {
+  const work = (name: string) =>
+    `function ${name}() { let n = 0; for (let i = 0; i < 2e7; i++) n += Math.sqrt(i); return n; }\n`;
+  // The KPI is a count, so that only the profile depends on the clock.
+  const project = makeProject({
+    'bench.js': "console.log('work_ms=' + 100 * require('./src/work.js')().length);\n",
+    'src/work.js': `${work('parse')}module.exports = () => [parse()];\n`,
+  });
+  project
+    .write({ 'src/work.js': `${work('parse')}${work('audit')}module.exports = () => [audit(), audit(), audit()];\n` })
+    .commit();
+  const { json } = await project.kaizen(
+    'check',
+    '--measure',
+    'node bench.js',
+    '--minimize',
+    'work_ms',
+    '--base',
+    'HEAD^',
+    '--json',
+  );
+  expect(json.hot_spots[0]).toMatchObject({ file: 'src/work.js', function: 'audit', kpi: 'work_ms', before: null });
+});

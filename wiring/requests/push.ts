@@ -79,12 +79,10 @@ export async function pushTo(run: Run, remote: Remote, base: Base, pick: Choice[
   const { branch, tip } = await branchFor(run, remote);
   const onto = await startFor(run, base, branch, tip, pick);
   const built = await build(run, onto, `${remote.name}/${onto === base.tip ? base.branch : branch}`, pick);
-  const published = tip && onto !== base.tip ? [base.tip, tip] : [base.tip];
-  const commit = built ? await signed(repository, built.commit, published) : published[1];
-  const keeps =
-    commit && (built || (await chosenFor(run, base.tip, pick)).length > 0)
-      ? await keepsIn(repository, commit, base.tip)
-      : [];
+  const staying = onto === base.tip ? undefined : tip;
+  const commit = built ? await signed(repository, built.commit, [base.tip, staying ?? base.tip]) : staying;
+  const isInBase = !built && (await chosenFor(run, base.tip, pick)).length === 0;
+  const keeps = commit && !isInBase ? await keepsIn(repository, commit, base.tip) : [];
   if (!commit || keeps.length === 0) return undefined;
 
   const earlier = readRequest(folder);
@@ -93,9 +91,10 @@ export async function pushTo(run: Run, remote: Remote, base: Base, pick: Choice[
     const isAlone = before === onto || (commit === headOf(state) && before === state.settings.origin?.commit);
     const deltas = isAlone ? built?.deltas : await measureBetween(run, { before, after: commit });
     // Noted first, so that a push which is cut off is still known for kaizen's own.
-    const own = [...(earlier.own ?? []), ...(onto === base.tip ? [commit] : [])];
+    const own = [...(earlier.own ?? []), ...(staying ? [] : [commit])];
     noteRequest(folder, { branch, commit, own, kpi_deltas: deltas });
   }
+  run.signal.throwIfAborted();
   if (commit !== tip) await remote.push(commit, branch, tip, folder);
   return { branch, commit, base: base.branch, keeps, isNew: commit !== tip };
 }

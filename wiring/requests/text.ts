@@ -29,7 +29,9 @@ function ownDeltas(state: RunState): Deltas {
   const { baseline, current, improvement: gains } = totals(state);
   const exact = Object.entries(gains).map(([name, gain]) => {
     const [before = 0, after = 0] = [baseline[name], current[name]];
-    const direction = before === after ? 'unchanged' : gain.startsWith('-') ? 'regressed' : 'improved';
+    const way = gain.startsWith('-') ? 'regressed' : 'improved';
+    const counts = before !== after && state.kept.some(({ deltas }) => deltas[name]?.direction === way);
+    const direction = counts ? way : 'unchanged';
     const { partOf } = state.kept.at(-1)?.deltas[name] ?? {};
     return [name, { before, after, delta: after - before, direction, partOf }];
   });

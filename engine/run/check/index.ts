@@ -32,9 +32,10 @@ export interface Compared {
 
 async function takeBaseline(run: Run, workspace: Workspace): Promise<void> {
   for (const step of ['prepare', 'guards', 'measurer', 'baseline'] as const) {
-    // What a run warns of here is about the changes that it goes on to make.
+    // What a run tells its listeners here is about the changes that it goes on to make.
     const effects = { ...run.resources.effects(run.state, workspace), warn: () => {} };
-    for (const happening of await STEPS[step](run.state, effects)) run.record(happening);
+    for (const happening of await STEPS[step](run.state, effects))
+      run.trail.append({ ...happening, at: new Date().toISOString(), active_ms: 0 });
   }
 }
 
