@@ -18,14 +18,14 @@ const FIRST = 7;
 const MEMORY = 20;
 const LARGEST_STEP = 3;
 
-export interface Evidence {
+interface Bets {
   /** The most that the money has been multiplied by, when betting that the differences are positive. */
   odds: number;
   /** The sum of the differences in standard deviations, without the outliers. */
   lead: number;
 }
 
-export function evidenceOf(differences: readonly number[]): Evidence {
+export function betOn(differences: readonly number[]): Bets {
   const purses = STAKES.map((stake) => ({ stake, money: 1 / STAKES.length }));
   const moves = differences.filter((difference) => difference !== 0);
   let [odds, sum, squares, usual] = [1, 0, 0, 0];

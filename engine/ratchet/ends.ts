@@ -2,7 +2,7 @@
 // changes and to stop their sampling.
 
 import { Allowance } from './allowance.js';
-import { evidenceOf } from './betting.js';
+import { betOn } from './betting.js';
 import { exactDelta, marked, noisyDelta } from './deltas.js';
 import { disagreement, observe } from './observed.js';
 import { pairedGains } from './pairs.js';
@@ -35,7 +35,7 @@ export function repeatGains(rules: Rules, ratchet: Ratchet, sampler: Sampler): P
   return compareUntil(rules, ratchet, sampler, (samples) =>
     rules.kpis.every((kpi) => {
       const { gains, epsilon } = observe(kpi, { ...ratchet, current: {} }, samples);
-      return [gains, gains.map((gain) => epsilon - gain)].some((each) => evidenceOf(each).odds >= SETTLED);
+      return [gains, gains.map((gain) => epsilon - gain)].some((each) => betOn(each).odds >= SETTLED);
     }),
   );
 }

@@ -18,6 +18,8 @@ export interface Observed {
   epsilon: number;
   tolerance: number;
   spread: number;
+  /** Like `spread`, but among these samples. The machine may have got busier since. */
+  spreadNow: number;
   /** What earlier keeps are estimated to have lost since the best. */
   carried: number;
   /** `carried` minus its standard error, and at least 0. */
@@ -48,7 +50,8 @@ export function observe(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Obser
   const paired = before.length > 0 ? pairedGains(kpi, samples) : after.map((value) => gain(kpi, level, value));
   // A value that depends on the checkout's path differs by the same amount in every pair, whatever the change did. So
   // while neither side varies, a move counts only as far as it is also a move from the last known value.
-  const steady = after.length > 1 && range(before) === 0 && range(after) === 0;
+  const spreadNow = Math.max(range(before), range(after));
+  const steady = after.length > 1 && spreadNow === 0;
   const gains =
     steady && current !== undefined
       ? paired.map((value) => median([0, value, gain(kpi, current, after[0] ?? current)]))
@@ -62,6 +65,7 @@ export function observe(kpi: KpiRule, ratchet: Ratchet, samples: Samples): Obser
     epsilon: amountAt(kpi.epsilon, level),
     tolerance: amountAt(kpi.tolerance, level),
     spread: read(ratchet.spread, kpi) ?? disagreement(kpi, samples, current),
+    spreadNow,
     carried,
     carriedSurely: Math.max(0, carried - (read(ratchet.carriedError, kpi) ?? 0)),
   };

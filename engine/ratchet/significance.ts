@@ -1,7 +1,7 @@
 // Decides whether a noisy KPI moved: by a sequential test, or by its spread if there are too few pairs.
 
 import { reaches } from './arithmetic.js';
-import { evidenceOf } from './betting.js';
+import { betOn } from './betting.js';
 import type { Observed, Test, TestResult } from './observed.js';
 import type { Direction } from './records.js';
 import { deviationOf, signedRank } from './statistics.js';
@@ -48,7 +48,7 @@ export const provableGain = (level: number, deviation: number, limit: number): n
 
 /** Whether the differences are positive. `count` is how many KPIs share the risk. */
 function isShown(differences: number[], isLast: boolean, { early, last }: Risk, count: number): boolean {
-  if (evidenceOf(differences).odds >= count / early) return true;
+  if (betOn(differences).odds >= count / early) return true;
   return isLast && signedRank(differences).p <= Math.max(last / count, 2 ** -differences.length);
 }
 
@@ -56,8 +56,8 @@ function isShown(differences: number[], isLast: boolean, { early, last }: Risk, 
 function isHopeless(moves: number[], threshold: number, sought: number, odds: number): boolean {
   if (moves.length < FEWEST_PAIRS.usual) return false;
   // Wald's likelihood ratio, as if the differences were normal.
-  if (sought * evidenceOf(moves).lead - (moves.length * sought ** 2) / 2 < -Math.log(odds)) return true;
-  return evidenceOf(moves.map((move) => threshold - move)).odds >= TOO_SMALL;
+  if (sought * betOn(moves).lead - (moves.length * sought ** 2) / 2 < -Math.log(odds)) return true;
+  return betOn(moves.map((move) => threshold - move)).odds >= TOO_SMALL;
 }
 
 /** A test that is looked at after every pair, up to `limit`. */
@@ -109,8 +109,11 @@ export function weakTest(limit: number): Test {
   };
 }
 
+/** Every pair lost. Three do so by luck one time in eight, so few pairs must also agree on how much. */
 export const isObviousLoss = (observed: Observed): boolean =>
-  observed.gains.every((gain) => gain < 0) && beyondSpread(observed) === 'regressed';
+  observed.gains.every((gain) => gain < 0) &&
+  beyondSpread(observed) === 'regressed' &&
+  (observed.pairs >= FEWEST_PAIRS.usual || -observed.gain() > observed.spreadNow);
 
 /** The direction in which a KPI moved, if the move is larger than the spread between samples of the same code. */
 export function beyondSpread(observed: Observed): Direction {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { meter, seeded, TIMING } from '../../bench/noise-model.js';
-import { evidenceOf } from '../../engine/ratchet/betting.js';
+import { betOn } from '../../engine/ratchet/betting.js';
 import { compare, compareEnds, judge, repeatGains, settle, takeBaseline } from '../../engine/ratchet/index.js';
 import { pairedGains } from '../../engine/ratchet/pairs.js';
 import { kpi, rulesOf, share } from './rig.js';
@@ -30,7 +30,7 @@ it('cannot expect to win on signs that are coin tosses, however often it looks',
   const sizes = fc.array(fc.double({ min: 0, max: 1e6, noNaN: true }), { minLength: 1, maxLength: 9 });
   const property = fc.property(sizes, fc.integer({ min: 2, max: 100 }), (all, odds) => {
     const signed = (bits) => all.map((size, index) => (bits & (1 << index) ? size : -size));
-    const wins = Array.from({ length: 2 ** all.length }, (_, bits) => evidenceOf(signed(bits)).odds >= odds);
+    const wins = Array.from({ length: 2 ** all.length }, (_, bits) => betOn(signed(bits)).odds >= odds);
     expect(wins.filter(Boolean).length / wins.length).toBeLessThanOrEqual(1 / odds);
   });
   fc.assert(property, { seed: 3, numRuns: 60 });
