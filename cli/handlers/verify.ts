@@ -5,6 +5,7 @@ import { measurers, placesFor } from '../../wiring/toolkit.js';
 import { clearStatusLine } from '../activity.js';
 import type { Call } from '../command.js';
 import { EXIT, paint, print } from '../output.js';
+import { fetchNamedRun } from '../queue.js';
 import { inForeground } from './landing.js';
 
 function lineOf({ claim, holds, detail }: Claim, stream: NodeJS.WriteStream): string {
@@ -31,6 +32,7 @@ function report(runId: string, claims: Claim[]): string {
 }
 
 export async function verify(call: Call): Promise<void> {
+  await fetchNamedRun(call);
   // Not `openRun`, which repairs the summary and so would hide an alteration.
   const run = new Run(findRun(placesFor(call.cwd).project, call.args[0]), measurers);
   const showIfJson = (claim: Claim) => {
