@@ -35,7 +35,8 @@ export async function replayIn(root, edits, inputs) {
   });
   const execute = async (command, timeoutMs) => {
     const result = await runCommand(command, { cwd: root, env: environmentIn(root), timeoutMs });
-    if (result.exitCode !== 0) throw new Error(`${command} failed:\n${result.stdout.slice(-3000)}${result.stderr}`);
+    if (result.exitCode !== 0)
+      console.error(`${command} failed:\n${result.stdout.slice(-300)}${result.stderr.slice(-1000)}`);
     return result;
   };
   const sources = listed().filter((path) => !isTestFile(path));

@@ -48,7 +48,8 @@ function projectFiles({ root, sources, files }: ReplayPlan, version: Version, pr
     }
     if (found.path.includes('/node_modules/')) return { path: found.path, namespace: 'dependency' };
     const source = sourceOf(relative(root, found.path), known);
-    return { path: source ? join(root, source) : found.path };
+    // Only where esbuild finds a file by itself does it apply the file's tsconfig.json.
+    return source && join(root, source) !== found.path ? { path: join(root, source) } : undefined;
   }
 
   return (esbuild: PluginBuild) => {

@@ -7,11 +7,12 @@ import { types } from 'node:util';
 import vm from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
 import type { RecordingPlan } from '../plan.js';
+import { CallLog } from './call-log.js';
 import { Recorder } from './recorder.js';
 import { type Callable, isObject, type Members } from './values.js';
 
 const plan: RecordingPlan & { moduleHook: string } = JSON.parse(readFileSync(join(__dirname, 'plan.json'), 'utf8'));
-const recorder = new Recorder(plan, __dirname);
+const recorder = new Recorder(plan, new CallLog(__dirname));
 
 /** Compilers make exports getters, which may not even be redefined. */
 function withGettersWrapped(file: string, exports: Members): Members {

@@ -1,10 +1,9 @@
 // Wraps what the project's modules export, and writes down the calls that reach them from outside the change.
-import { openSync, writeSync } from 'node:fs';
-import { isAbsolute, join, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { isAbsolute, relative } from 'node:path';
 import { types } from 'node:util';
-import { LIMITS, type Recorded, type Reference, Skip, type Step, type Value } from '../calls.js';
+import { LIMITS, type Reference, Skip, type Step, type Value } from '../calls.js';
 import { type RecordingPlan, sourceOf } from '../plan.js';
+import { type CallLog, callbackOf, callingFile } from './call-log.js';
 import { type Callable, Encoder, hasMethods, isObject, isPlainData, type Members } from './values.js';
 
 /** A wrapped function. */
@@ -20,35 +19,19 @@ interface Site {
 /** How far into a result its parts are remembered, for later calls on them. */
 const REACH = { depth: 3, members: 40 };
 
-/** The file of the nearest caller that is neither Node nor a dependency. */
-function callingFile(): string {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: NodeJS.CallSite[] } = {};
-  Object.assign(Error, { stackTraceLimit: 12, prepareStackTrace: (_: Error, frames: unknown) => frames });
-  Error.captureStackTrace(holder);
-  const [own, ...files] = (holder.stack ?? []).map((frame) => frame.getFileName() ?? '');
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  const file = files.find((each) => each !== own && /^(\/|file:\/\/\/)/.test(each) && !each.includes('/node_modules/'));
-  return file?.startsWith('file:') ? fileURLToPath(file) : (file ?? '');
-}
-
 export class Recorder {
   private readonly sources: Set<string>;
   private readonly known = new WeakMap<object, Reference>();
-  private readonly wrappers = new WeakSet<object>();
+  private readonly neverWrapped = new WeakSet<object>();
   private readonly sites = new Map<string, Site>();
   /** The wrapped functions that are running, the innermost last. */
   private readonly running: Site[] = [];
   private callsIntoChange = 0;
   private steps = 0;
-  private bytes = 0;
-  private output: number | undefined;
-  // Tests may replace these.
-  private readonly fs = { openSync, writeSync };
 
   constructor(
     private readonly plan: RecordingPlan,
-    private readonly folder: string,
+    private readonly log: CallLog,
   ) {
     this.sources = new Set(plan.sources);
   }
@@ -87,10 +70,10 @@ export class Recorder {
   }
 
   private wrapMethods(file: string, prototype: Members | null | undefined): void {
-    if (!prototype || this.wrappers.has(prototype) || !Object.hasOwn(prototype, 'constructor')) return;
+    if (!prototype || this.neverWrapped.has(prototype) || !Object.hasOwn(prototype, 'constructor')) return;
     if (/\[native code\]|^function EventEmitter\(/.test(Function.prototype.toString.call(prototype.constructor)))
       return;
-    this.wrappers.add(prototype);
+    this.neverWrapped.add(prototype);
     for (const [key, original] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
       const part = original.get ? 'get' : 'value';
       if (key === 'constructor' || typeof original[part] !== 'function' || !original.configurable) continue;
@@ -115,7 +98,7 @@ export class Recorder {
   }
 
   private wrap(original: object, site: Site, locate: (self: unknown) => Reference | undefined, isGetter = false) {
-    if (this.wrappers.has(original)) return original;
+    if (this.neverWrapped.has(original)) return original;
     const isChanged = this.plan.changed.includes(site.file);
     const through = (kind: Step['kind'], self: unknown, args: unknown[], call: () => unknown) => {
       if (isChanged) this.callsIntoChange++;
@@ -147,23 +130,27 @@ export class Recorder {
       },
     };
     const wrapper: Callable = new Proxy(original as Callable, traps);
-    this.wrappers.add(wrapper);
+    this.neverWrapped.add(wrapper);
     return wrapper;
   }
 
   /** Takes down the arguments before the call can change them. Returns what its result has to go through. */
   private begin(site: Site, kind: Step['kind'], callee: Reference | undefined, given: unknown[]) {
-    if (site.seen.size >= LIMITS.calls || this.bytes > LIMITS.bytes) return undefined;
+    if (site.seen.size >= LIMITS.calls || this.log.isFull) return undefined;
     const caller = callingFile();
     const source = this.sourceAt(caller);
     const isChanged = this.plan.changed.includes(site.file);
-    if (source && (!isChanged || this.plan.changed.includes(source))) return undefined;
+    if (!caller || (source && (!isChanged || this.plan.changed.includes(source)))) return undefined;
     const before = this.callsIntoChange;
     const reachesChange = () => isChanged || this.callsIntoChange > before;
     const encoder = new Encoder(
       (value) =>
         Array.isArray(value) || (isPlainData(value) && !hasMethods(value)) ? undefined : this.referenceTo(value),
-      (value) => this.callbackOf(value),
+      (value) => {
+        // A test that gets its own function back may compare the two.
+        this.neverWrapped.add(value);
+        return callbackOf(value);
+      },
     );
     try {
       if (!callee) throw new Skip('unrecordable');
@@ -171,7 +158,7 @@ export class Recorder {
       site.seen.add(JSON.stringify([callee, args]));
       const step = { ...callee, id: ++this.steps, kind, name: `${site.file}:${site.name}`, args };
       return (result: unknown) => {
-        this.write({ step, caller, isInner: Boolean(source), reachesChange: reachesChange() });
+        this.log.write({ step, caller, isInner: Boolean(source), reachesChange: reachesChange() });
         const remember = (value: unknown) => this.remember(site, value, { from: step.id, path: [] });
         // A handler of ours would hide a rejection that nobody handles, which matters little to a recording.
         if (!types.isPromise(result)) return remember(result);
@@ -181,7 +168,7 @@ export class Recorder {
     } catch (error) {
       const skipped = error instanceof Skip ? error.why : 'unrecordable';
       return (result: unknown) => {
-        this.write({ skipped, reachesChange: reachesChange() });
+        this.log.write({ skipped, reachesChange: reachesChange() });
         return result;
       };
     } finally {
@@ -194,19 +181,10 @@ export class Recorder {
     return found && { type: 'reference', ...found };
   }
 
-  private callbackOf(value: Members): Value {
-    if (typeof value !== 'function') throw new Skip('unrecordable');
-    const text = Function.prototype.toString.call(value);
-    if (!text.endsWith('{ [native code] }')) return { type: 'function', text };
-    const { name } = value as Callable;
-    if (Object.hasOwn(Math, name)) return { type: 'function', text: `Math.${name}` };
-    if (Object.hasOwn(globalThis, name)) return { type: 'function', text: name };
-    throw new Skip('unrecordable');
-  }
-
   /** Notes where a result's objects came from, and wraps its closures and methods. Returns what stands for it. */
   private remember(site: Site, value: unknown, reference: Reference): unknown {
     if (!isObject(value) || this.known.has(value) || types.isProxy(value) || types.isTypedArray(value)) return value;
+    if (this.neverWrapped.has(value)) return value;
     this.known.set(value, reference);
     if (typeof value === 'function') {
       const name = `${site.name}().${reference.path.filter((key) => typeof key === 'string').join('.')}`;
@@ -223,15 +201,5 @@ export class Recorder {
       if (typeof member === 'function') Reflect.set(value, key, kept);
     }
     return value;
-  }
-
-  private write(line: Recorded): void {
-    try {
-      this.output ??= this.fs.openSync(join(this.folder, `calls-${process.pid}-${process.hrtime.bigint()}`), 'a');
-      this.bytes += this.fs.writeSync(this.output, `${JSON.stringify(line)}\n`);
-    } catch {
-      // The test has taken away the right to write.
-      this.bytes = Number.POSITIVE_INFINITY;
-    }
   }
 }

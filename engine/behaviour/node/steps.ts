@@ -74,19 +74,22 @@ export class CaseRun {
 
   /** What a reference leads to, after the object that holds it. */
   private follow({ from, path }: Reference, stopsShort = false): [owner: unknown, value: unknown] {
-    if (typeof from === 'string' && !this.modules.has(from)) throw new Skip('load');
-    let [owner, value]: unknown[] = [
-      undefined,
-      typeof from === 'string' ? this.modules.get(from) : this.results.get(from),
-    ];
-    // What CommonJS exports is the default export here.
-    if (typeof from === 'string' && isObject(value) && !(String(path[0]) in value)) value = value.default;
+    let owner: unknown;
+    let value = typeof from === 'string' ? this.exportsOf(from, path[0]) : this.results.get(from);
     for (const [index, key] of path.entries()) {
       if (!isObject(value) || !(key in value)) throw new Skip('missing');
       [owner, value] = [value, stopsShort && index === path.length - 1 ? value : value[key]];
     }
     if (value === undefined) throw new Skip('missing');
     return [owner, value];
+  }
+
+  /** What CommonJS exports is the default export here, and its members are copied beside that. */
+  private exportsOf(file: string, name: string | number = ''): unknown {
+    const module = this.modules.get(file);
+    if (!isObject(module)) throw new Skip('load');
+    const { default: whole } = module;
+    return !(name in module) || (isObject(whole) && whole[name] === module[name]) ? whole : module;
   }
 
   private make({ type, text = '', from, path = [] }: Tagged): unknown {

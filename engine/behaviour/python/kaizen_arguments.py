@@ -25,10 +25,14 @@ def function(value, encoder):
     }
 
 
+def is_own(path, root):
+    return path.startswith(root + "/") and "-packages/" not in path
+
+
 def is_foreign(kind, root):
     """Whether a class comes from Python or a dependency, and so is the same in old and new code."""
     file = getattr(sys.modules.get(kind.__module__), "__file__", None) or ""
-    return kind.__module__ != "__main__" and ("-packages/" in file or not file.startswith(root + "/"))
+    return kind.__module__ != "__main__" and not is_own(file, root)
 
 
 def argument(value, encoder, reference_to, root):

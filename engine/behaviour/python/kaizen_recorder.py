@@ -6,7 +6,7 @@ import sys
 from importlib.machinery import SourceFileLoader
 from types import FunctionType, ModuleType
 
-from kaizen_arguments import argument
+from kaizen_arguments import argument, is_own
 from kaizen_values import Encoder, Skip, fields_of
 
 # How far into a result its parts are remembered, for later calls on them.
@@ -121,7 +121,7 @@ class Recorder:
 
     def calling_file(self):
         frame = sys._getframe(3)
-        while frame.f_back and not frame.f_code.co_filename.startswith(self.root):
+        while frame.f_back and not is_own(frame.f_code.co_filename, self.root):
             frame = frame.f_back
         return os.path.abspath(frame.f_code.co_filename)
 
@@ -154,7 +154,7 @@ class Recorder:
             self.write({**line, "reachesChange": site.is_changed or self.calls_into_change > before})
             if step and kind == "new":
                 self.remember(given[0], step["id"], ())
-            elif step and type(result) is FunctionType and id(result) not in self.known:
+            elif step and self.is_closure(result):
                 reference = {"from": step["id"], "path": []}
                 closure = Site(site.file, f"{site.name}()", site.is_changed, lambda: None)
                 result = self.wrap(result, closure, lambda args: ("call", reference, args))
@@ -163,6 +163,9 @@ class Recorder:
             return result
 
         return finish
+
+    def is_closure(self, value):
+        return type(value) is FunctionType and id(value) not in self.known and self.source_at(value.__code__.co_filename)
 
     def remember(self, value, origin, path):
         if not self.note(value, origin, path) or len(path) >= DEPTH or issubclass(type(value), (type, ModuleType)):

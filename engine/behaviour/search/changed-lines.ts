@@ -39,11 +39,12 @@ export class Coverage {
   readonly ofChange: Set<number>;
   /** All the probes of the functions that hold changed lines. */
   readonly nearChange: Set<number>;
-  readonly hasChangedFunction: boolean;
+  /** The probes by which those functions are entered. */
+  readonly functions: number[];
 
   constructor(lines: readonly Line[], probes: readonly Probe[]) {
     const all = probes.map((probe, id) => ({ ...probe, id })).sort((a, b) => a.last - a.first - (b.last - b.first));
-    const functions = new Set<Probe>();
+    const holders = new Set<Probe & { id: number }>();
     this.owners = new Map();
     for (const line of lines) {
       const around = all.filter((probe) => holds(probe, line));
@@ -57,13 +58,13 @@ export class Coverage {
           owners.flatMap(({ id, isFunction }) => (inFunction && !isFunction ? [] : id)),
         );
       const holder = around.find(({ isFunction }) => isFunction);
-      if (holder) functions.add(holder);
+      if (holder) holders.add(holder);
     }
     const isNear = ({ file, first }: Probe) =>
-      [...functions].some((each) => holds(each, { file, line: first, text: '' }));
+      [...holders].some((each) => holds(each, { file, line: first, text: '' }));
     this.ofChange = new Set([...this.owners.values()].flat());
     this.nearChange = new Set(all.filter(isNear).map(({ id }) => id));
-    this.hasChangedFunction = functions.size > 0;
+    this.functions = [...holders].map(({ id }) => id);
   }
 
   unrun(passed: ReadonlySet<number>): Line[] {

@@ -12,6 +12,7 @@ const NUMBER = /(?<![\w.])(?:0x[\da-f]+|\d[\d_]*(?:\.\d+)?(?:e-?\d+)?)/gi;
 const LOOKS_LIKE_PATTERN = /\\[dswDSW]|\[.+\]|\(.*\|.*\)|\.[*+]|\(\?|.\$$/;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', f: '\f', v: '\v', 0: '\0' };
 const LONGEST = 40;
+const MOST_PATTERNS = 15;
 
 const unescaped = (text: string): string =>
   text.replace(/\\(?:x([\da-f]{2})|u([\da-f]{4})|(.))/gi, (_, byte, unit, letter) =>
@@ -31,7 +32,7 @@ function matchesOf(pattern: string): string[] {
   }
 }
 
-export function literalsIn(lines: readonly string[], mostPatterns: number): Literals {
+export function literalsIn(lines: readonly string[]): Literals {
   const all = (pattern: RegExp) => lines.flatMap((line) => [...line.slice(0, 2000).matchAll(pattern)]);
   const quoted = all(STRING).map(([, isRaw, , text = '']) => (isRaw ? text : unescaped(text)));
   const patterns = new Set([
@@ -42,6 +43,6 @@ export function literalsIn(lines: readonly string[], mostPatterns: number): Lite
   // Fast code compares the codes of characters.
   const codes = numbers.filter((code) => Number.isInteger(code) && code > 8 && code < 0xd800);
   const characters = codes.flatMap((code) => [code - 1, code, code + 1].map((each) => String.fromCharCode(each)));
-  const strings = [...quoted, ...[...patterns].slice(0, mostPatterns).flatMap(matchesOf), ...characters];
+  const strings = [...quoted, ...[...patterns].slice(0, MOST_PATTERNS).flatMap(matchesOf), ...characters];
   return { strings: [...new Set(strings)].filter((text) => text && text.length <= LONGEST), numbers };
 }

@@ -3,7 +3,7 @@
 import type { Random } from '../random.js';
 import type { Literals } from './literals.js';
 
-/** The literals of the changed lines, of the functions around them, and of the files. */
+/** The literals of the changed lines, of those around them, of related lines elsewhere, and of the nearest files. */
 export type Dictionary = readonly Literals[];
 
 const CHARACTERS = [...' \n\t\r_-.,:;/\\\'"`=+*?!#$%&@|^~<>()[]{}019azAZ', 'é', 'ß', '😀', '\r\n', '\u00a0', '  '];

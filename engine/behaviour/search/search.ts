@@ -48,7 +48,7 @@ export class Search {
   /** Functions whose old code disagreed with itself. */
   private readonly unsteady = new Set<string>();
   private shapes: Shapes;
-  private found: Found | undefined;
+  private found: (Found & { hits: number[] }) | undefined;
 
   constructor(private readonly use: SearchNeeds) {
     this.shapes = new Shapes([], use.isInCode);
@@ -61,12 +61,12 @@ export class Search {
     for (const why of new Set(skipped)) tally.skip(why);
     await this.replay([...outer], share(RECORDED_SHARE));
     // A caller inside the project may make up for a difference, so its calls only stand in for missing ones.
-    if (tally.behaviour.verdict === 'unchecked' && !tally.doubt) await this.replay([...inner], share(RECORDED_SHARE));
+    if (tally.lacksCalls) await this.replay([...inner], share(RECORDED_SHARE));
     if (mayVary) await this.vary();
     if (!this.found) return tally.behaviour;
-    const { steps, effects, part } = this.found;
+    const { steps, effects, part, hits } = this.found;
     const example = exampleOf(steps, effects, part, language);
-    return { verdict: 'differs', calls: tally.calls, unrun_lines: tally.unrun(), example };
+    return { verdict: 'differs', calls: tally.calls, unrun_lines: tally.unrun(hits), example };
   }
 
   private async replay(queue: Case[], untilMs: number): Promise<void> {
@@ -148,7 +148,7 @@ export class Search {
       isVaried,
       this.shapes,
     );
-    if (typeof result === 'object') this.found = result;
+    if (typeof result === 'object') this.found = { ...result, hits: pair.new.hits };
     else {
       if (result) this.unsteady.add(seen.steps.at(-1)?.name ?? '');
       this.use.tally.skip('unsteady', pair);

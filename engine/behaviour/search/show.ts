@@ -21,7 +21,7 @@ function show(value: Value, language: Language): string {
   const { type, text, items, entries } = value;
   if (type === 'reference') return nameOf(value);
   if (language === 'python' && /^(function|pickle)$/.test(type)) return type === 'pickle' ? '<object>' : '<function>';
-  if (!items && !entries) return text ?? type;
+  if (!items && !entries) return text?.replace(/\s*\n\s*/g, ' ') ?? type;
   const named = (key: Value) =>
     type === 'arguments' ? `${key}=` : `${type === 'instance' ? key : show(key, language)}: `;
   const parts = [

@@ -31,16 +31,19 @@ export class Tally {
     return SIDES.some((side) => pair[side].hits.length > 0) ? 1 : 0;
   }
 
-  /** A change of constants or imports alone may show in any call. */
+  /** A change of constants alone, or of a function that builds them as the module loads, may show in any call. */
   get isInFunctions(): boolean {
-    return SIDES.some((side) => this.coverage[side].hasChangedFunction);
+    const { functions } = this.coverage.new;
+    const runsOnLoad = functions.some((id) => this.loaded.has(id));
+    return !runsOnLoad && SIDES.some((side) => this.coverage[side].functions.length > 0);
   }
 
   /** Returns whether the case passed a probe that none had, and a text that stands for its way through the change. */
   agreed(pair: Pair): { isNew: boolean; way: string } {
     const before = this.passed.old.size + this.passed.new.size;
     for (const side of SIDES) for (const id of pair[side].hits) this.passed[side].add(id);
-    if (this.nearnessOf(pair) >= 2 || (!this.isInFunctions && this.loaded.size > 0)) this.calls += pair.steps.length;
+    const nearness = this.nearnessOf(pair);
+    if (this.isInFunctions ? nearness >= 2 : nearness > 0 || this.loaded.size > 0) this.calls += pair.steps.length;
     this.doubt ??= pair.doubt;
     const way = SIDES.map((side) => pair[side].hits.filter((id) => this.coverage[side].nearChange.has(id))).join('|');
     return { isNew: this.passed.old.size + this.passed.new.size > before, way };
@@ -48,6 +51,11 @@ export class Tally {
 
   skip(why: Skipped, pair?: Pair): void {
     this.skipped.push({ why, hits: pair?.new.hits ?? [], nearness: pair ? this.nearnessOf(pair) : 0 });
+  }
+
+  /** Whether calls that were skipped may be why some changed lines have not run. */
+  get lacksCalls(): boolean {
+    return this.calls === 0 || (this.skipped.length > 0 && this.unrun().length > 0);
   }
 
   unrun(alsoPassed: readonly number[] = []): string[] {

@@ -90,7 +90,8 @@ export class Variations {
       level < depth ? places : [],
     );
     // Equal values bring out ties, duplicates and keys that are found.
-    const twins = places.filter(({ value }) => !isTagged(value) && typeOf(value) === typeOf(place.value));
+    const kindOf = (value: Value) => (Number.isInteger(value) ? 'whole' : typeOf(value));
+    const twins = places.filter(({ value }) => !isTagged(value) && kindOf(value) === kindOf(place.value));
     const isCopied = twins.length > 1 && this.random.chance(0.15);
     return place.with(isCopied ? this.random.pick(twins).value : this.otherValue(place));
   }
