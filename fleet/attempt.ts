@@ -94,7 +94,7 @@ export class Attempt {
     namesOf(job.data.repo);
     if (!takes(place.self, job)) {
       if ((await place.store.workers()).some((worker) => takes(worker, job)))
-        await this.later({ passed_at: undefined });
+        await this.later({ passed_at: undefined, note: undefined });
       const { passed_at = Date.now() } = progressOf(job);
       const note = "no worker's --allow matches its URL";
       if (Date.now() - passed_at < UNWANTED_MS) await this.later({ passed_at, note });
@@ -157,6 +157,7 @@ export class Attempt {
     };
     const timer = setInterval(() => this.checkCancelled().catch(() => {}), CANCEL_POLL_MS);
     try {
+      await place.turns.take(this, 'shared');
       return await runInChild(assignment, this.coordinator(order), {
         abandon: this.abandon.signal,
         cancel: this.cancel.signal,

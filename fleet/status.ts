@@ -81,7 +81,7 @@ export const isOpen = ({ state }: FleetJob): boolean => state === 'waiting' || s
 /** Fetches the trails of the jobs that have ended, for `kaizen history --all`. Says which it could not fetch. */
 export async function fetchEnded(jobs: readonly FleetJob[]): Promise<string[]> {
   const runs = new Map<string, string[]>();
-  for (const { repo, run_id, summary } of jobs)
+  for (const { repo, run_id, summary } of jobs.filter((job) => !isOpen(job)))
     if (run_id && isGitUrl(repo) && /^(done|failed)$/.test(summary?.status ?? ''))
       runs.set(repo, [...(runs.get(repo) ?? []), run_id]);
   const [left, problems] = [runs.entries(), [] as string[]];

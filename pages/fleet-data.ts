@@ -1,8 +1,15 @@
 // What `kaizen fleet status --json` prints, and the fleet's page shows. Nothing here may need Node.
-import type { Summary } from '../engine/index.js';
 
 export const JOB_STATES = ['running', 'waiting', 'failed', 'flagged', 'done', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
+
+/** A job has its run's whole summary, whose own type needs Node. */
+interface ShownOfSummary {
+  status: string;
+  iterations_kept: number;
+  iterations_completed: number;
+  improvement: Record<string, string>;
+}
 
 export interface FleetJob {
   id: string;
@@ -16,7 +23,7 @@ export interface FleetJob {
   branch: string | null;
   pull_request: string | null;
   /** As of the last iteration that ended. */
-  summary: Summary | null;
+  summary: ShownOfSummary | null;
   /** Why it was set aside, or why its last attempt failed. */
   error: string | null;
   /** What it waits for, or why there was nothing to do. */

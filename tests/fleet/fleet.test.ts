@@ -56,6 +56,7 @@ describe.skipIf(!has('valkey-server'))('the fleet (skipped without `valkey-serve
     desk.env.KAIZEN_QUEUE = '';
     const history = (await desk.kaizen('history', '--all', '--json')).json;
     expect(history).toMatchObject({ total_runs: 2, damaged: [], waiting: [{ state: 'ready' }, { state: 'ready' }] });
+    expect(history.waiting[0].commands).toEqual([`kaizen merge ${history.waiting[0].run.run_id}`]);
 
     const verified = await cloneOf(shop).kaizen('verify', jobs[0].run_id, '--json');
     expect(

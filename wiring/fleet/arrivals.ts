@@ -1,21 +1,28 @@
 // Brings the trails of fleet runs to a person's machine.
 import { mkdirSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { KaizenError } from '../../engine/errors.js';
+import { git } from '../../engine/process/git.js';
 import { entryAt, remove, writeAtomic } from '../../engine/system/files.js';
 import { waitForLock } from '../../engine/system/lock.js';
 import { kaizenHome } from '../../engine/system/package.js';
-import { findRun, runsFolder } from '../../engine/trail/runs.js';
+import { JOURNAL } from '../../engine/trail/restore.js';
+import { findRun, readSummary, runsFolder } from '../../engine/trail/runs.js';
 import { findProject, gitRootOf, realFolder } from '../../engine/workspace/project.js';
 import { noteProject } from '../projects.js';
+import { readRequest } from '../requests/record.js';
 import { Remote } from '../requests/remote.js';
-import { fetchTrails, listRemote } from './trails.js';
+import { fetchTrails, listRemote, TRAILS } from './trails.js';
 import { namesOf } from './urls.js';
 
 /** After this, a repository is asked again whether its branches were merged. */
 const FRESH_MS = 3600_000;
 
 /** Kaizen's clone of a repository that the fleet works on. It has the commits and trails, and no files. */
-export const mirrorOf = (url: string): string => join(kaizenHome(), 'fleet/repositories', ...namesOf(url));
+const mirrorOf = (url: string): string => join(kaizenHome(), 'fleet/repositories', ...namesOf(url));
+
+const hasTrail = (project: string, id: string): boolean =>
+  Boolean(entryAt(join(runsFolder(project, false), id, JOURNAL)));
 
 async function updateMirror(url: string, mirror: string, ids: readonly string[]): Promise<void> {
   if (!entryAt(join(mirror, '.git'))) {
@@ -34,24 +41,32 @@ async function updateMirror(url: string, mirror: string, ids: readonly string[])
     ['fetch', '--prune', '--update-head-ok', 'origin', '+refs/heads/*:refs/remotes/origin/*', ...main],
     'fetch from',
   );
+  const refs = await git(mirror, ['for-each-ref', '--format=%(refname) %(objectname)', TRAILS, 'refs/heads/kaizen/']);
+  const isCurrent = (id: string) => hasTrail(mirror, id) && refs.includes(`${TRAILS}${id} ${listing.trails.get(id)}`);
   await fetchTrails(
     remote,
     listing,
-    ids.filter((id) => listing.trails.has(id)),
+    ids.filter((id) => listing.trails.has(id) && !isCurrent(id)),
     mirror,
     ['--no-filter'],
   );
+  // A branch that was deleted there no longer waits for anybody.
+  const isDeleted = (id: string) =>
+    !listing.branches.has(readRequest(join(runsFolder(mirror, false), id)).branch ?? `kaizen/${id}`);
+  const deleted = (refs.match(/(?<=^refs\/heads\/kaizen\/)\S+/gm) ?? []).filter(isDeleted);
+  await git(mirror, ['update-ref', '--stdin'], {
+    input: deleted.map((id) => `delete refs/heads/kaizen/${id}\n`).join(''),
+  });
 }
 
 /** Makes these ended runs of one repository show in `kaizen history --all`. */
 export async function mirrorRuns(url: string, ids: readonly string[]): Promise<void> {
   const mirror = mirrorOf(url);
   const stamp = join(mirror, '.git/kaizen-fetched');
-  const missing = ids.filter((id) => !entryAt(join(runsFolder(mirror, false), id, 'events.jsonl')));
-  if (missing.length === 0 && Date.now() - (entryAt(stamp)?.mtimeMs ?? 0) < FRESH_MS) return;
+  if (ids.every((id) => hasTrail(mirror, id)) && Date.now() - (entryAt(stamp)?.mtimeMs ?? 0) < FRESH_MS) return;
   const release = await waitForLock(`${mirror}.lock`);
   try {
-    await updateMirror(url, mirror, missing);
+    await updateMirror(url, mirror, ids);
     writeAtomic(stamp, '');
     noteProject(realFolder(mirror));
   } finally {
@@ -80,6 +95,11 @@ export async function fetchRunIfMissing(cwd: string, id: string | undefined): Pr
     .filter(fits)
     .sort(new Intl.Collator('en', { numeric: true }).compare)
     .at(-1);
-  if (found) await fetchTrails(remote, listing, [found], project);
-  return found;
+  if (!found) return undefined;
+  await fetchTrails(remote, listing, [found], project);
+  const folder = join(runsFolder(project, false), found);
+  if (readSummary(folder)?.status !== 'running') return found;
+  // Left here, it would be taken for a run that was interrupted.
+  remove(folder);
+  throw new KaizenError('busy', `the fleet has not finished ${found}`, '`kaizen fleet status` shows how far it is.');
 }

@@ -37,7 +37,7 @@ const EARLIER_RUNS = 5;
 const LESSONS = 'lessons.md';
 const MEASURING: readonly Step[] = ['measure', 'verify', 'prune', 'conclude'];
 
-/** The numbers that this profile's runs have among these ids, as pairs, the highest first. */
+/** The numbers that this profile's runs have among these ids and branches, the highest first. */
 const numbered = (ids: Iterable<string>, profile: string) =>
   [...ids]
     .flatMap((id) => {
@@ -162,7 +162,6 @@ class Attempt {
 
 /** `follow` is called with the run before any work on it. */
 export async function serveJob(job: Assignment, coordinator: Coordinator, follow: (run: Run) => void): Promise<Report> {
-  await coordinator.takeTurn('shared');
   const clone = await cloneInto(job.folder, job.repo, job.order.ref, job.order.pr ?? {});
   const attempt = new Attempt(job, clone, coordinator);
   const opened = await attempt.open();

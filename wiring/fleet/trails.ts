@@ -8,6 +8,7 @@ import { runCommand } from '../../engine/process/command.js';
 import { commitOf, git, KAIZEN_IDENTITY, splitNul, tryGit } from '../../engine/process/git.js';
 import { projectEnvironment } from '../../engine/system/environment.js';
 import { entryAt, readJson, toJson, walk, writeAtomic } from '../../engine/system/files.js';
+import type { Summary } from '../../engine/trail/records.js';
 import { ignoreItself, isPassing, JOURNAL } from '../../engine/trail/restore.js';
 import { parseRunId, readSummary, runsFolder } from '../../engine/trail/runs.js';
 import type { Trail } from '../../engine/trail/trail.js';
@@ -15,7 +16,7 @@ import { NOT_SILENT } from '../../engine/workspace/git-worktrees.js';
 import { readRequest } from '../requests/record.js';
 import type { Remote } from '../requests/remote.js';
 
-const TRAILS = 'refs/kaizen/trails/';
+export const TRAILS = 'refs/kaizen/trails/';
 /** A longer log stays on the worker; the journal has the part that mattered. */
 const MAX_LOG_BYTES = 1_000_000;
 const READ_MS = 10 * 60_000;
@@ -78,13 +79,22 @@ function withPlaces(folder: string, project: string): void {
   }
 }
 
-/** Makes the branch that the run had on its worker. For an ended run, that is only while the remote still has it. */
-async function restoreBranch(remote: Remote, project: string, folder: string, { branches }: Listing): Promise<void> {
-  const { branch, head_commit, status } = readSummary(folder) ?? {};
-  if (!branch?.startsWith('kaizen/') || !head_commit || !/^\w+$/.test(head_commit)) return;
-  if (status !== 'running' && !branches.has(readRequest(folder).branch ?? branch)) return;
-  const refspec = `${head_commit}:refs/heads/${branch}`;
-  // A branch of that name with other commits is the user's, and stays.
+/** Where an ended run's own branch should be, going by the remote. Nowhere, once that has deleted it. */
+function tipOf(folder: string, { branch, head_commit }: Summary, { branches }: Listing): string | null | undefined {
+  const request = readRequest(folder);
+  const tip = branches.get(request.branch ?? branch ?? '');
+  // A pull request's commits may be copies, on a newer base.
+  return tip && request.commit ? head_commit : tip;
+}
+
+/** Gives the project the branch that the run had on its worker. One of that name with other commits stays as it is. */
+async function restoreBranch(remote: Remote, project: string, folder: string, listing: Listing): Promise<void> {
+  const summary = readSummary(folder);
+  if (!summary?.branch?.startsWith('kaizen/')) return;
+  const isContinued = summary.status === 'running' && remote.repository !== project;
+  const tip = isContinued ? summary.head_commit : tipOf(folder, summary, listing);
+  if (!tip || !/^\w+$/.test(tip)) return;
+  const refspec = `${tip}:refs/heads/${summary.branch}`;
   await tryGit(project, ['fetch', '--no-tags', '--no-write-fetch-head', remote.repository, refspec]);
 }
 
@@ -97,7 +107,10 @@ export async function fetchTrails(
   flags: string[] = [],
 ) {
   if (ids.length === 0) return;
-  const refspecs = ids.map((id) => `+${TRAILS}${id}:${TRAILS}${id}`);
+  const refspecs = ids.flatMap((id) => [
+    `+${TRAILS}${id}:${TRAILS}${id}`,
+    ...(listing.branches.has(`kaizen/${id}`) ? [`refs/heads/kaizen/${id}`] : []),
+  ]);
   const alone = ['--no-tags', '--no-write-fetch-head', '--recurse-submodules=no', ...flags];
   await remote.run(['fetch', ...alone, remote.name, ...refspecs], 'fetch trails from');
   ignoreItself(runsFolder(project, false));

@@ -13,7 +13,7 @@ const FORMS = [
 ].map((form) => new RegExp(`^${form}$`, 'u'));
 
 /** Whatever stands before an `@` may be a password. */
-export const shownUrl = (url: string): string => oneLine(url.replace(/(?<=\/\/).*@|^[^/]*:.*@/, '…@'), 200);
+export const shownUrl = (url: string): string => oneLine(url.replace(/(?<=\/\/).*@|^[^/]*:(?!\/\/).*@/, '…@'), 200);
 
 function partsOf(url: string): { host: string; names: string[] } | undefined {
   const { host = '', path = '' } = FORMS.map((form) => form.exec(url)?.groups).find(Boolean) ?? {};
