@@ -9,6 +9,7 @@ import { findRunIn } from '../../wiring/runs.js';
 import type { Call } from '../command.js';
 import { paint, print, say } from '../output.js';
 import { showProgress } from '../progress.js';
+import { fetchNamedRun } from '../queue.js';
 
 interface Flags {
   force?: boolean;
@@ -67,6 +68,7 @@ function describeMerge({ outcome, into, commit, commits }: Merged, { id, state }
 const pickIn = ({ pick }: Flags) => (pick === undefined ? undefined : parsePick(pick));
 
 export async function merge(call: Call<Flags>): Promise<void> {
+  if (call.args[0]) await fetchNamedRun(call);
   const [pick, run] = [pickIn(call.flags), runToTake(call)];
   const merged = await inForeground(run, 'Merging', () => mergeRun(run, call.flags.force ?? false, pick));
   print(call, merged, () => withDeltas(run, merged, describeMerge(merged, run, Boolean(pick))));
@@ -74,6 +76,7 @@ export async function merge(call: Call<Flags>): Promise<void> {
 }
 
 export async function pr(call: Call<Flags & Destination>): Promise<void> {
+  if (call.args[0]) await fetchNamedRun(call);
   const [pick, run] = [pickIn(call.flags), runToTake(call)];
   const requested = await inForeground(run, 'Pushing', () => requestRun(run, { ...call.flags, pick }));
   print(call, requested, () => withDeltas(run, requested, describeRequest(requested, run)));
