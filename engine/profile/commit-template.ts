@@ -3,7 +3,7 @@ import { z } from 'zod';
 const PLACEHOLDERS = ['title', 'profile', 'iteration', 'run', 'kpi'] as const;
 const PLACEHOLDER = /\{(\w+)\}/g;
 
-export type TemplateValues = Record<(typeof PLACEHOLDERS)[number], string>;
+type TemplateValues = Record<(typeof PLACEHOLDERS)[number], string>;
 
 const isKnown = (name: string): name is keyof TemplateValues => PLACEHOLDERS.some((known) => known === name);
 

@@ -11,7 +11,7 @@ const ACTIVE = [
   /\b(clos|fix|resolv|implement)\w*:?\s+(issues?\s+)?[A-Z]\w*-(?=\d)/gi,
   /\[(?=(skip|no|ci|actions)[\s_-]+(ci|skip|actions)\])|\bskip-(?=checks:)/gi,
   /\bBREAKING(?=[\s-]CHANGE)/g,
-  /<(?=!--)/g,
+  /<(?=!--)|\bKaizen-(?=\w+:)/g,
   /^\s*\/(?=\w)/gm,
 ];
 

@@ -66,6 +66,7 @@ test('defused text reads the same, and has nothing left that a forge acts on', (
     'https://',
     '[skip ci]',
     '<!--',
+    'Kaizen-Run: ',
     '\n',
     '/merge',
     ' ',
@@ -74,7 +75,9 @@ test('defused text reads the same, and has nothing left that a forge acts on', (
   fc.assert(
     fc.property(text, (given) => {
       expect(defused(given).replaceAll('\u200b', '')).toBe(given);
-      expect(defused(given)).not.toMatch(/@\w|[#!]\d|\bGH-\d|\bFixes APP-\d|:\/\/|\[skip ci|<!--|^\/merge/m);
+      expect(defused(given)).not.toMatch(
+        /@\w|[#!]\d|\bGH-\d|\bFixes APP-\d|:\/\/|\[skip ci|<!--|\bKaizen-Run:|^\/merge/m,
+      );
       expect(defused(defused(given))).toBe(defused(given));
     }),
     SEEDED,

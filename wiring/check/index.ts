@@ -37,7 +37,7 @@ export interface Checked extends Compared {
 }
 
 /** Lets a front end follow the run that does the measuring. */
-export type Watch = (run: Run, work: () => Promise<Compared>) => Promise<Compared>;
+type Watch = (run: Run, work: () => Promise<Compared>) => Promise<Compared>;
 
 const IS_BUILD = /\b(build\w*|compile|bundle|make)\b/;
 

@@ -19,7 +19,7 @@ export interface Token {
 }
 
 /** The host and path in a remote's URL, without any password. Undefined for a folder. */
-export function webUrlOf(remote: string): URL | undefined {
+function webUrlOf(remote: string): URL | undefined {
   const [, host, path] = /^(?:[^/@]+@)?([^/:]+):(?!\/\/)(.+)$/.exec(remote) ?? [];
   const url = URL.parse(host ? `ssh://${host}/${path}` : remote);
   if (!url?.hostname || url.protocol === 'file:') return undefined;

@@ -15,7 +15,7 @@ import { requestText } from './text.js';
 
 export { parsePick } from '../../engine/run/landing/choice.js';
 
-export type RequestOptions = Destination & Choice;
+type RequestOptions = Destination & Choice;
 
 export interface Requested {
   run_id: string;

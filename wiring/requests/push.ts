@@ -43,8 +43,12 @@ async function startFor(run: Run, base: Base, branch: string, tip: string | unde
   const { repository, folder, state } = run.trail;
   if (!tip) return base.tip;
   const { pr, origin } = state.settings;
-  // Such a run began from the branch, with the base merged in.
-  if (pr) return origin && (await isAncestor(repository, tip, origin.commit)) ? origin.commit : tip;
+  if (pr) {
+    // Such a run began from the branch, with the base merged in. Since then, people may have added or dropped commits.
+    const start = origin?.commit ?? tip;
+    const hasDropped = (await keepsIn(repository, start, tip, base.tip)).length > 0;
+    return !hasDropped && (await isAncestor(repository, tip, start)) ? start : tip;
+  }
   const [there, wanted] = [await keepsIn(repository, tip, base.tip), await chosenFor(run, base.tip, pick)];
   const hasNoOther = there.every((keep) => wanted.some((each) => isAmong(each, [keep])));
   const isCurrent = hasNoOther && there.length === wanted.length && (await isAncestor(repository, base.tip, tip));

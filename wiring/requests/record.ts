@@ -17,7 +17,7 @@ const recordSchema = destinationSchema.extend({
 });
 
 /** What `kaizen pr` adds to a run's trail, as `request.json`. */
-export type RequestRecord = z.infer<typeof recordSchema>;
+type RequestRecord = z.infer<typeof recordSchema>;
 
 export const readRequest = (folder: string): RequestRecord =>
   recordSchema.safeParse(readJson(join(folder, 'request.json'))).data ?? {};

@@ -94,10 +94,11 @@ export async function checkTakeable(trail: Trail, { pick, force }: Choice, verb:
 }
 
 /** The keeps that `onto` lacks: all of them, and those that were picked. `hasCopies`: it has others as new commits. */
-export async function keepsMissingFrom({ id, state, repository }: Trail, onto: string, pick: Choice['pick']) {
+export async function keepsMissingFrom({ state, repository }: Trail, onto: string, pick: Choice['pick']) {
   const head = headOf(state);
   const [ahead, theirs] = [await keepsIn(repository, head, onto), await keepsIn(repository, onto, head)];
   const missing = ahead.filter((keep) => !isAmong(keep, theirs));
-  const isPicked = ({ run_id, iteration }: Keep) => !pick || (run_id === id && pick.includes(iteration));
+  const picked = state.kept.filter(({ iteration }) => pick?.includes(iteration)).map(({ commit }) => commit);
+  const isPicked = ({ commit }: Keep) => !pick || picked.includes(commit);
   return { missing, chosen: missing.filter(isPicked), hasCopies: missing.length < ahead.length };
 }

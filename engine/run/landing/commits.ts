@@ -7,7 +7,7 @@ import { lastLines } from '../../system/text.js';
 import type { Keep } from '../../trail/keeps.js';
 import { removeWorktree } from '../../workspace/git-worktrees.js';
 
-export type Combined = { commit: string; conflict?: undefined } | { commit?: undefined; conflict: string };
+type Combined = { commit: string; conflict?: undefined } | { commit?: undefined; conflict: string };
 
 export const treeOf = async (repository: string, commit: string): Promise<string | undefined> => {
   const { ok, stdout } = await tryGit(repository, ['rev-parse', '--verify', `${commit}^{tree}`]);
