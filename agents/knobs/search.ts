@@ -63,7 +63,9 @@ function promiseOf({ rules, kpis }: Search, { axes }: Space, results: readonly R
     };
   });
   const outcomes = results.map(({ gains }) => (gains ? 1 : -1));
-  const works = measured.length < results.length && fit(axes, pointsOf(results), outcomes, 0);
+  // Far from all that was tried, a setting is as likely to work as those were: one crash must not end the exploring.
+  const usual = (2 * measured.length) / results.length - 1;
+  const works = usual < 1 && fit(axes, pointsOf(results), outcomes, usual);
   return (point: Point): number => {
     const guesses = models.map(({ model, enough, tooLow }) => {
       const guess = model(point);
