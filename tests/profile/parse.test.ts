@@ -164,7 +164,7 @@ describe('a file as people save it', () => {
 it('ships the JSON Schema that the code yields (`vitest run tests/profile -u` writes it anew)', async () => {
   const file = new URL('../../profiles/profile.schema.json', import.meta.url);
   const schema = profileJsonSchema();
-  expect(schema.required).toEqual(['name', 'kpis', 'mutation_targets']);
+  expect(schema.required).toEqual(['name', 'kpis']);
   // The formatter lays the file out in its own way, so only a difference in content counts.
   const shipped = readFileSync(file, 'utf8');
   const same = JSON.stringify(JSON.parse(shipped)) === JSON.stringify(schema);

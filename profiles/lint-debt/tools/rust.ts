@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { has, jsonLines, type Replacement, type Reported, type Tool, without } from './tool.js';
 
 interface Span {
@@ -53,10 +52,8 @@ export const clippy: Tool = {
   reporting(command) {
     const plain = without(command, '--fix|--allow-(?:dirty|staged|no-vcs)', '--message-format');
     const [, ofCargo, ofClippy = ''] = /^(.*?)(?:\s--(\s.*)?)?$/s.exec(plain) ?? [];
-    // Cargo goes by file times, so in a copy it may replay the findings of other code. A new option makes it look again.
-    const afresh = `--cfg=kaizen_${randomBytes(6).toString('hex')}`;
     // A lint that is denied would end the build before the other crates are checked.
-    return `${ofCargo} --message-format=json --${ofClippy} --cap-lints=warn ${afresh}`;
+    return `${ofCargo} --message-format=json --${ofClippy} --cap-lints=warn`;
   },
   read(output) {
     const lines = jsonLines<{ message?: Diagnostic; success?: boolean }>(output);
