@@ -9,10 +9,8 @@ import { Diff } from './prose.js';
 import { hasToken } from './source.js';
 
 function movesOf({ kpi_deltas }: IterationRow): string {
-  const counted = Object.entries(kpi_deltas).filter(
-    ([, { direction }]) => direction === 'improved' || direction === 'regressed',
-  );
-  const moves = counted.map(
+  const moved = Object.entries(kpi_deltas).filter(([, each]) => each.delta && !words.isUnclear(each));
+  const moves = moved.map(
     ([name, { before, after, interval }]) => `${name} ${words.about(Boolean(interval), words.move(before, after))}`,
   );
   return moves.join(', ');

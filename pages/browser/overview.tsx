@@ -103,17 +103,21 @@ function Elsewhere({ here }: { here: Overview }) {
 
 export function OverviewPage({ view, progress, schedules }: PageData & { view: Overview }) {
   const { profiles, recent, damaged, all } = view;
+  // It loads later than the rest, so it stands below the cards, whose buttons must not move.
+  const elsewhere = !all && hasToken() && <Elsewhere here={view} />;
   return (
     <>
-      {!all && hasToken() && <Elsewhere here={view} />}
       {profiles.length === 0 ? (
-        <Welcome />
+        <>
+          {elsewhere}
+          <Welcome />
+        </>
       ) : (
         <>
           <h1>{all ? 'All projects' : 'Overview'}</h1>
           {all && <Totals view={view} />}
           <Attention view={view} progress={progress} />
-          {all && <Projects view={view} />}
+          {all ? <Projects view={view} /> : elsewhere}
           <Section title="Profiles">
             <div class="grid">
               {profiles.map((row) => (

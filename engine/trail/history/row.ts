@@ -64,6 +64,10 @@ function keepOf({
   };
 }
 
+const unrunIn = ({ behaviour }: Keep): number => behaviour?.unrun_lines.length ?? 0;
+
+const byDoubt = (a: Keep, b: Keep): number => b.review_priority - a.review_priority || unrunIn(b) - unrunIn(a);
+
 function statusOf(summary: Fields, trail: string): RunRow['status'] {
   const { status, convergence_reason: reason, agent, updated_at } = summary;
   if (status === 'done' || status === 'failed' || status === 'paused') return status;
@@ -113,7 +117,7 @@ export function rowOf(summary: Fields, place: Place): RunRow {
     kpis: kpisOf(summary),
     keeps: list(summary.kept)
       .map((each) => keepOf(fields(each)))
-      .sort((a, b) => b.review_priority - a.review_priority),
+      .sort(byDoubt),
     convergence_reason: text(summary.convergence_reason),
     adversarial_review: verdict(summary.adversarial_review),
     cost_usd: isUnseen ? null : cost,
