@@ -1,7 +1,7 @@
 // From the lines that recorders wrote to cases that can be run.
 import { join } from 'node:path';
-import { namesIn, readText } from '../../system/files.js';
-import { type Case, isTagged, needsOf, type Recorded, type Skipped, type Step, type Value } from '../calls.js';
+import { entryAt, namesIn, readText } from '../../system/files.js';
+import { type Case, isTagged, LIMITS, needsOf, type Recorded, type Skipped, type Step, type Value } from '../calls.js';
 import type { Language } from '../plan.js';
 import type { OfferedInput } from '../verdict.js';
 
@@ -19,6 +19,7 @@ export interface Recording {
 type Call = Extract<Recorded, { step: Step }>;
 
 const MOST_STEPS = 24;
+const MOST_BYTES = 4 * LIMITS.bytes;
 
 /** A process that was killed leaves its last line unfinished. */
 function linesOf(path: string): Recorded[] {
@@ -82,7 +83,13 @@ function ordered(cases: readonly Call[][]): Case[] {
 }
 
 export function readRecording(folder: string): Recording {
-  const processes = namesIn(folder).flatMap((name) => (name.startsWith('calls-') ? [linesOf(join(folder, name))] : []));
+  const paths = namesIn(folder).flatMap((name) => (name.startsWith('calls-') ? join(folder, name) : []));
+  let bytes = 0;
+  const fits = (path: string) => {
+    bytes += entryAt(path)?.size ?? 0;
+    return bytes <= MOST_BYTES;
+  };
+  const processes = paths.filter(fits).map(linesOf);
   const callsIn = (lines: Recorded[]) => lines.filter((line) => 'step' in line);
   const cases = processes.flatMap((lines) => groupsOf(callsIn(lines)).flatMap(partsOf));
   const lines = processes.flat();

@@ -72,7 +72,7 @@ export class Search {
   private async replay(queue: Case[], untilMs: number): Promise<void> {
     const { experiment, tally } = this.use;
     for (let batches = 0; queue.length > 0 && !this.found; batches++) {
-      if (batches >= LEAST_BATCHES && experiment.cpuMs > untilMs) return;
+      if ((batches >= LEAST_BATCHES || tally.calls > 0) && batches > 0 && experiment.cpuMs > untilMs) return;
       const pairs = await experiment.run(queue.slice(0, BATCH), false, { twin: 0 });
       queue.splice(0, Math.max(1, pairs.length));
       for (const pair of pairs.filter((each) => each.skipped)) {

@@ -75,11 +75,9 @@ export class Tally {
 
   private reason(): string | undefined {
     if (this.doubt) return `the new code ${this.doubt}`;
-    const unrun = this.unrun().length;
-    const isPassed = (id: number) => this.passed.new.has(id);
-    const missed = this.skipped.filter(
-      ({ hits }) => unrun > 0 && !hits.every(isPassed) && this.unrun(hits).length < unrun,
-    );
+    // Only these came by a part of a changed function that no compared call did.
+    const isUnpassed = (id: number) => this.coverage.new.nearChange.has(id) && !this.passed.new.has(id);
+    const missed = this.unrun().length > 0 ? this.skipped.filter(({ hits }) => hits.some(isUnpassed)) : [];
     const [nearest] = (this.calls > 0 ? missed : this.skipped).toSorted((a, b) => b.nearness - a.nearness);
     if (nearest && nearest.nearness < 2 && this.isInFunctions)
       return `no call that could be replayed ran the changed code; one into its file ${SKIPPED[nearest.why]}`;

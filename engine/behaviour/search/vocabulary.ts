@@ -34,16 +34,23 @@ export function strictnessFor({ root, files, tolerance }: ReplayPlan, callers: r
   return { tolerance, isNamedOutside: (field) => named.has(field), isRenamed: (it) => old?.has(it) !== fresh?.has(it) };
 }
 
-/** Lines with a string that share a rare name with the change, as a lexer's rule for `Comment` does. */
+/**
+ * The start of each function that the change names, and lines with a string that share a rare name with it, as a lexer's
+ * rule for `Comment` does.
+ */
 function relatedLines(changed: readonly string[], all: readonly string[]): string[] {
   const names = wordsIn(changed, /\b[A-Za-z_]\w{3,}/g);
   const byName = new Map<string, string[]>();
   for (const line of all.filter((each) => /['"]|[=(] ?\//.test(each))) {
     for (const name of new Set(line.match(/\w+/g))) {
-      if (names.has(name)) byName.get(name)?.push(line) ?? byName.set(name, [line]);
+      const lines = byName.get(name) ?? [];
+      if (names.has(name) && lines.length <= COMMON) byName.set(name, [...lines, line]);
     }
   }
-  return [...byName.values()].filter(({ length }) => length <= COMMON).flat();
+  const definitions = all.flatMap((line, at) =>
+    names.has(/\b(?:function|def) (\w+)/.exec(line)?.[1] ?? '') ? all.slice(at, at + AROUND / 3) : [],
+  );
+  return [...definitions, ...[...byName.values()].filter(({ length }) => length <= COMMON).flat()];
 }
 
 export function vocabularyOf(
