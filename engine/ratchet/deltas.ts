@@ -49,11 +49,14 @@ export function noisyDelta(kpi: KpiRule, samples: Samples, known: number | undef
   return { ...ends, delta: value, direction, interval: [low, high] };
 }
 
-/** Whether the estimate is a gain, and the interval leaves room for one that counts. */
+/** Samples that leave room for a gain of this share have not shown that there is none, whatever their estimate. */
+const LARGE_GAIN = 0.1;
+
+/** Whether the interval leaves room for a gain that counts, and either leans that way or is too wide to tell. */
 export function mayHaveGained(kpi: KpiRule, { before, delta, interval }: Partial<KpiDelta> = {}): boolean {
-  if (!delta || oriented(kpi, delta) < 0) return false;
-  const most = Math.max(...(interval ?? [delta]).map((bound) => oriented(kpi, bound)));
-  return reaches(most, amountAt(kpi.epsilon, before ?? 0));
+  const most = Math.max(...(interval ?? [delta ?? 0]).map((bound) => oriented(kpi, bound)));
+  if (!reaches(most, amountAt(kpi.epsilon, before ?? 0))) return false;
+  return oriented(kpi, delta ?? 0) > 0 || most > LARGE_GAIN * Math.abs(before ?? 0);
 }
 
 /**

@@ -44,7 +44,7 @@ function describe(kpi: KpiRule, change: KpiDelta, noisy: boolean): string {
     return `${kpi.name} regressed ${move}, which with ${formatNumber(earlierLoss)} lost since its best reaches the tolerance of ${threshold(kpi.tolerance)}`;
   }
   if (direction !== 'unchanged') return `${kpi.name} ${direction} ${move}`;
-  if (noisy && mayHaveGained(kpi, change)) return `${kpi.name} went ${move}, which may be a gain but was not proven`;
+  if (noisy && mayHaveGained(kpi, change)) return `${kpi.name} went ${move}, so a gain is neither proven nor ruled out`;
   if (oriented(kpi, delta) > 0) return `${kpi.name} went ${move}, less than the epsilon of ${threshold(kpi.epsilon)}`;
   return `${kpi.name} went ${move}, ${noisy ? 'which may be noise' : `within the tolerance of ${threshold(kpi.tolerance)}`}`;
 }

@@ -79,7 +79,7 @@ export interface Sampler {
 
 export interface Verdict {
   outcome: 'keep' | 'revert' | 'tradeoff';
-  /** `unclear`: a noisy KPI seemed to gain, but that was not proven. */
+  /** `unclear`: a noisy KPI's gain was neither proven nor ruled out. */
   reason: 'improved' | 'unclear' | 'no_gain' | 'regressed' | 'tradeoff' | 'kpi_missing';
   reasoning: string;
 }

@@ -67,7 +67,17 @@ describe('the pairs of a decision', () => {
       offers.push(await (await bench(rulesWith({ seconds: 8 }), 500, meter(TIMING, seeded(seed * 7919)))).offer(95));
     const unclear = offers.filter(({ reason }) => reason === 'unclear');
     expect([unclear.length > 25, Math.max(...offers.map(({ pairs }) => pairs))]).toEqual([true, 8]);
-    expect(unclear[0].reasoning).toMatch(/may be a gain but was not proven/);
+    expect(unclear[0].reasoning).toMatch(/neither proven nor ruled out/);
+  });
+
+  it('seldom rule out a gain where the noise is far larger than it', async () => {
+    const reasons = [];
+    for (let seed = 1; seed <= 20; seed++) {
+      const random = seeded(seed * 7919);
+      const run = await bench(rulesWith({ maxPairs: 30 }), 50, (truth) => truth * 9 ** random());
+      reasons.push((await run.offer(90)).reason);
+    }
+    expect(reasons.filter((reason) => reason === 'unclear').length).toBeGreaterThanOrEqual(17);
   });
 
   it('are few for a clear loss, and many for a small gain', async () => {
