@@ -1,6 +1,7 @@
 // Prints the figures of docs/benchmarks.md and docs/reference/noise.md. `npm run bench -- NAME...` runs only some parts.
 import { cpus } from 'node:os';
 import { enterSandbox } from '../tests/support/sandbox.js';
+import { BEHAVIOUR_PARTS } from './behaviour/index.js';
 import { benchDependencies } from './dependencies.js';
 import { benchFleet } from './fleet.js';
 import { benchHistory } from './history.js';
@@ -25,6 +26,7 @@ const PARTS: Record<string, () => Row[] | string | Promise<Row[] | string>> = {
   noise: benchNoise,
   fleet: benchFleet,
   knobs: benchKnobs,
+  ...BEHAVIOUR_PARTS,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
