@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { connect } from '../mcp/client.js';
 import { tempFolder, until } from '../support/project.js';
 import { startGitea } from './gitea.js';
-import { cloneOf, has, runWith, set, sh, sumProject, valuesAt } from './support.js';
+import { cloneOf, has, resultOf, runWith, set, sh, sumProject, valuesAt } from './support.js';
 
 describe.skipIf(!has('gitea'))('against a real Gitea (skipped without `gitea` on the PATH)', () => {
   let gitea: Awaited<ReturnType<typeof startGitea>>;
@@ -44,7 +44,7 @@ describe.skipIf(!has('gitea'))('against a real Gitea (skipped without `gitea` on
     // A person's words stay, and so does their commit.
     await repo('PATCH /pulls/2', { title: 'Lower the total', body: `Please look.\n\n${opened.body}` });
     const { call } = await connect(project, { env: project.env });
-    expect(await call('pr', { pick: [1, 3] })).toMatchObject({ outcome: 'updated', number: 2, commits: 2 });
+    expect(await resultOf(call, 'pr', { pick: [1, 3] })).toMatchObject({ outcome: 'updated', number: 2, commits: 2 });
     expect(valuesAt(project, tip)).toEqual([90, 100, 70]);
     const updated = await repo('GET /pulls/2');
     expect(updated).toMatchObject({

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { ANALYSIS, connect } from '../mcp/client.js';
 import { tempFolder } from '../support/project.js';
-import { has, runWith, set, sh, sumProject, valuesAt } from './support.js';
+import { has, resultOf, runWith, set, sh, sumProject, valuesAt } from './support.js';
 
 test('on a branch that has moved, a change that now loses or gains nothing does not land', async () => {
   const project = sumProject();
@@ -69,7 +69,7 @@ test("a flagged run's other commits need no --force", async () => {
     stderr: expect.stringContaining('--pick 2.'),
   });
   expect(await project.kaizen('pr')).toMatchObject({ code: 4 });
-  expect((await call('merge')).said).toContain('`pick`: "2"');
-  expect(await call('merge', { pick: '2' })).toMatchObject({ outcome: 'picked', commits: 1 });
+  expect((await resultOf(call, 'merge')).said).toContain('`pick`: "2"');
+  expect(await resultOf(call, 'merge', { pick: '2' })).toMatchObject({ outcome: 'picked', commits: 1 });
   expect(valuesAt(project)).toEqual([100, 90, 100]);
 });

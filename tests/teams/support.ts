@@ -48,3 +48,9 @@ export function cloneOf(url: string, ...flags: string[]) {
 
 export const valuesAt = (project: Project, commit = 'HEAD') =>
   ['a', 'b', 'c'].map((name) => Number(project.git('show', `${commit}:src/${name}`)));
+
+/** Calls an MCP tool again for as long as it says that it is working, as a model is told to. */
+export async function resultOf(call, name: string, args = {}) {
+  const reply = await call(name, args);
+  return reply.status === 'working' ? resultOf(call, name, args) : reply;
+}
