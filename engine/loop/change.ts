@@ -25,7 +25,7 @@ export const hypothesisLine = ({ observation, hypothesis, prediction, confidence
   `- ${oneLine(observation, 300)} Cause: ${oneLine(hypothesis, 400)} Prediction: ${oneLine(prediction, 200)} (${confidence} confidence)`;
 
 /** One iteration's own change, which a later iteration takes up. */
-export const partSchema = z.object({ iteration: z.number(), title: text, change: z.array(storedChangeSchema) });
+const partSchema = z.object({ iteration: z.number(), title: text, change: z.array(storedChangeSchema) });
 export type Part = z.infer<typeof partSchema>;
 
 /** A change that was not kept, and deserves another try. */
