@@ -1,5 +1,5 @@
 // The fleet on one machine: a real Valkey on loopback, bare repositories, and workers with a home each.
-// `npm run bench -- fleet` takes about 20 minutes. `tsx bench/fleet.ts 8` is a small trial of the same.
+// `npm run bench -- fleet` takes about 25 minutes. `tsx bench/fleet.ts speed|kills [REPOSITORIES]` runs one part.
 import { loadavg } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -94,20 +94,34 @@ async function plainSeconds(): Promise<number> {
   return sum(times) / PLAIN_RUNS;
 }
 
-export async function benchFleet(count = 60): Promise<string> {
-  if (!has('valkey-server')) return 'Skipped: there is no valkey-server on the PATH.';
-  const loads = [loadavg()[0]];
-  const calm = async (workers: number) => {
-    const result = await batch(count, onWorkers(workers));
-    if (result.done !== count) throw new Error(`only ${result.done} of ${count} jobs kept both changes`);
-    loads.push(loadavg()[0]);
-    return result;
-  };
-  const [plain, one, two, four] = [await plainSeconds(), await calm(1), await calm(2), await calm(4)];
-  const kills = Math.ceil(count / 3);
-  const shaken = await batch(count, disturbed(kills, four.time * 0.7));
-  const same = shaken.branches.filter((branches, index) => branches === four.branches[index]).length;
+async function calm(count: number, workers: number) {
+  const result = await batch(count, onWorkers(workers));
+  if (result.done !== count) throw new Error(`only ${result.done} of ${count} jobs kept both changes`);
+  return { ...result, load: loadavg()[0] };
+}
 
+async function benchKills(count: number): Promise<string> {
+  const [kills, usual] = [Math.ceil(count / 3), await calm(count, 4)];
+  const shaken = await batch(count, disturbed(kills, usual.time * 0.7));
+  const same = shaken.branches.filter((branches, index) => branches === usual.branches[index]).length;
+  return speedTable([
+    {
+      what: `${kills} kills of workers, and one of the server`,
+      baseline: `undisturbed: ${usual.time.toFixed(0)} s`,
+      target: 'the same branches',
+      measured: `${same} of ${count} repositories (${shaken.time.toFixed(0)} s)`,
+      met: same === count && shaken.done === count,
+    },
+  ]);
+}
+
+async function benchSpeed(count: number): Promise<string> {
+  const [plain, one, two, four] = [
+    await plainSeconds(),
+    await calm(count, 1),
+    await calm(count, 2),
+    await calm(count, 4),
+  ];
   const speedUp = (workers: number, { time }: typeof one): Row => ({
     what: `${count} repositories on ${workers} workers`,
     baseline: `on 1 worker: ${one.time.toFixed(0)} s`,
@@ -126,13 +140,6 @@ export async function benchFleet(count = 60): Promise<string> {
       measured: `${added.toFixed(2)} s`,
       met: added < 2,
     },
-    {
-      what: `${kills} kills of workers, and one of the server`,
-      baseline: 'the undisturbed batch',
-      target: 'the same branches',
-      measured: `${same} of ${count} repositories (${shaken.time.toFixed(0)} s)`,
-      met: same === count && shaken.done === count,
-    },
   ];
   const { commands, traffic, memory, pushed } = one.usage;
   const bytes = (total: number) =>
@@ -147,11 +154,21 @@ export async function benchFleet(count = 60): Promise<string> {
     `| Server memory | ${bytes(memory)} |`,
     `| Branch and trail in the repository | ${bytes(pushed)} |`,
     '',
-    `Load before, and after 1, 2 and 4 workers: ${loads.map((load) => load.toFixed(1)).join(', ')}`,
+    `Load after 1, 2 and 4 workers: ${[one, two, four].map(({ load }) => load.toFixed(1)).join(', ')}`,
   ].join('\n');
 }
 
+const PARTS = { speed: benchSpeed, kills: benchKills };
+
+export async function benchFleet(parts = Object.keys(PARTS), count = 60): Promise<string> {
+  if (!has('valkey-server')) return 'Skipped: there is no valkey-server on the PATH.';
+  const tables = [];
+  for (const part of parts) tables.push(await PARTS[part](count));
+  return tables.join('\n\n');
+}
+
 if (process.argv[1]?.endsWith('fleet.ts')) {
+  const [part = 'speed', count = 60] = process.argv.slice(2);
   const leave = enterSandbox();
-  console.log(await benchFleet(Number(process.argv[2] ?? 60)).finally(leave));
+  console.log(await benchFleet([part], Number(count)).finally(leave));
 }

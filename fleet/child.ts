@@ -15,7 +15,7 @@ import type { Coordinator, Report } from '../wiring/fleet/coordinator.js';
 import type { Assignment } from '../wiring/fleet/job.js';
 import type { FromJob, ToJob } from './job-process.js';
 
-export interface Controls {
+interface Controls {
   /** Kills the process. What it has pushed stays, for the next attempt. */
   abandon: AbortSignal;
   /** Ends the run, with its gains. */

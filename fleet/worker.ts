@@ -21,7 +21,7 @@ import {
 } from './store.js';
 import { Turns } from './turns.js';
 
-export interface WorkerOptions extends Omit<FleetWorker, 'name'> {
+interface WorkerOptions extends Omit<FleetWorker, 'name'> {
   drain: boolean;
   /** After so long without a sign of life, its jobs go to another worker. */
   silenceSeconds: number;

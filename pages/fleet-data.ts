@@ -1,6 +1,6 @@
 // What `kaizen fleet status --json` prints, and the fleet's page shows. Nothing here may need Node.
 
-export const JOB_STATES = ['running', 'waiting', 'failed', 'flagged', 'done', 'cancelled'] as const;
+const JOB_STATES = ['running', 'waiting', 'failed', 'flagged', 'done', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
 
 /** A job has its run's whole summary, whose own type needs Node. */
@@ -62,8 +62,12 @@ export const byState = (a: FleetJob, b: FleetJob): number => JOB_STATES.indexOf(
 
 export function resultOf({ summary, note }: FleetJob): string {
   if (!summary) return note ?? '';
-  const gains = summary.iterations_kept > 0 ? Object.entries(summary.improvement).map((gain) => gain.join(' ')) : [];
-  return [`${summary.iterations_kept} of ${summary.iterations_completed} kept`, ...gains.slice(0, 2)].join(', ');
+  const moves = Object.entries(summary.improvement).filter(([, gain]) => Number.parseFloat(gain) !== 0);
+  const best = moves.sort(([, a], [, b]) => Number.parseFloat(b) - Number.parseFloat(a)).slice(0, 2);
+  return [
+    `${summary.iterations_kept} of ${summary.iterations_completed} kept`,
+    ...best.map(([kpi, gain]) => `${gain} ${kpi}`),
+  ].join(', ');
 }
 
 export const moneyOf = ({ spent_usd, limit_usd }: FleetStatus['batches'][number]): string =>

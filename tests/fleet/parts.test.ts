@@ -167,3 +167,14 @@ test('a job that measures noise is alone on its worker, and every job gets its t
     { ...SEEDED, numRuns: 100 },
   );
 });
+
+test('without a queue, BullMQ is not loaded', async () => {
+  const project = scoreProject();
+  project.env = { NODE_DEBUG: 'esm' };
+  const { code, stderr } = await project.kaizen('history', '--all');
+  expect([code, stderr.includes('cli/queue.js'), /node_modules\/(bullmq|ioredis)/.test(stderr)]).toEqual([
+    0,
+    true,
+    false,
+  ]);
+});

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { makeProject, until } from '../support/project.js';
 import { startGitea } from '../teams/gitea.js';
@@ -16,7 +17,9 @@ describe.skipIf(!has('valkey-server') || !has('gitea'))(
       const start = () =>
         fleet.worker(['--drain', '--silence', '4'], { allow: url.replace('shop.git', '*'), env: project.env });
       const first = start();
-      await until(async () => first.child.exitCode !== null || (await repo('GET /pulls')).length > 0);
+      await until(
+        async () => first.child.exitCode !== null || (await sleep(200).then(() => repo('GET /pulls'))).length > 0,
+      );
       first.child.kill('SIGKILL');
       await start().done;
 
