@@ -6,7 +6,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { makeProject, Project, scoreProject, startKaizen, tempFolder, until } from '../support/project.js';
 
-export const PASSWORD = 'queue/pass#word-42';
+const PASSWORD = 'queue/pass#word-42';
 
 export const has = (program: string) => spawnSync('sh', ['-c', `command -v ${program}`]).status === 0;
 
