@@ -93,7 +93,6 @@ export const resolvedProfileSchema = z.object({
 });
 
 export type Profile = z.infer<typeof resolvedProfileSchema>;
-export type Autonomy = Profile['autonomy'];
 export type GuidedPhase = (typeof GUIDED_PHASES)[number];
 export type Kpi = z.infer<typeof kpiSchema>;
 export type Guard = z.infer<typeof guardSchema>;

@@ -1,7 +1,6 @@
 import { KaizenError, messageOf } from '../errors.js';
 import type { Threshold } from '../ratchet/index.js';
 import { quoted } from './diagnostics.js';
-import type { Autonomy } from './profile.js';
 
 export const AUTONOMY_FIX = 'write "supervised", "autonomous" or "hybrid(N)", where N iterations run before it asks';
 export const THRESHOLD_FIX = "write a number in the KPI's unit, such as 0.5, or a share of its value, such as 2%";
@@ -26,6 +25,8 @@ export function readThreshold(text: string): Threshold | undefined {
   // 0.7 / 100 is 0.006999999999999999.
   return share ? { kind: 'share', amount: Number((amount / 100).toPrecision(15)) } : { kind: 'absolute', amount };
 }
+
+export type Autonomy = 'supervised' | 'autonomous' | `hybrid(${number})`;
 
 export function readAutonomy(text: string): Autonomy | undefined {
   const level = text.trim().toLowerCase();

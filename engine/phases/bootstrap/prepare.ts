@@ -50,22 +50,28 @@ export async function prepare(
 /** Each run passes on those that it inherited, so the last one that got going has them all. */
 function inheritedDeadEnds(earlierRuns: Iterable<Trail>): DeadEnd[] {
   for (const { state } of earlierRuns) {
-    if (state.baseline) return [...state.deadEnds, ...flaggedChanges(state)].slice(-INHERITED_DEAD_ENDS);
+    if (state.baseline) return [...state.deadEnds, ...unwantedKeeps(state)].slice(-INHERITED_DEAD_ENDS);
   }
   return [];
 }
 
-/** Proposers are told of them. They are not refused, since the flag may be about another change, or the measurer. */
-function flaggedChanges(state: RunState): DeadEnd[] {
-  const flagged = state.mergedAt ? [] : flaggedIterations(state);
-  return state.kept
-    .filter(({ iteration }) => flagged.includes(iteration))
-    .map(({ iteration, title, files }) => ({
-      run_id: state.settings.run_id,
+/** Proposers are told of them. They are not refused, since the fault may have been another change's, or the measurer's. */
+function unwantedKeeps(state: RunState): DeadEnd[] {
+  const { settings, kept, review, mergedAt, discardedAt } = state;
+  const flagged = flaggedIterations(state);
+  return kept.flatMap(({ iteration, title, files }) => {
+    const isFlagged = flagged.includes(iteration);
+    if (mergedAt || !(isFlagged || discardedAt)) return [];
+    const why = isFlagged
+      ? `the reviewer flagged its run. ${reasonForFlag(review, iteration)}`
+      : 'a person discarded its run.';
+    return {
+      run_id: settings.run_id,
       iteration,
       title,
       files: files.slice(0, 3),
-      reason: 'flagged',
-      why: oneLine(`It was kept, but the reviewer flagged its run. ${reasonForFlag(state.review, iteration)}`, 300),
-    }));
+      reason: isFlagged ? 'flagged' : 'discarded',
+      why: oneLine(`It was kept, but ${why}`, 300),
+    };
+  });
 }
