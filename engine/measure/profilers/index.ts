@@ -41,7 +41,13 @@ export function profiledKpi({ config, isExact }: Measurer, units: Units = {}): s
   if (profiler === 'off' || (isExact && typeof profiler !== 'object')) return undefined;
   const kpis = config.kpis.toSorted((a, b) => Number(a.observational) - Number(b.observational));
   const isTime = (unit = '') => convert(1, unit, 'ms') !== undefined;
-  const timed = kpis.find((kpi) => isTime(unitOf(kpi)) || isTime(units[kpi.name]) || SPEED.test(kpi.unit || kpi.name));
+  const timed = kpis.find(
+    (kpi) =>
+      isTime(unitOf(kpi)) ||
+      isTime(kpi.unit || kpi.name) ||
+      isTime(units[kpi.name]) ||
+      SPEED.test(kpi.unit || kpi.name),
+  );
   return (timed ?? (profiler && kpis[0]))?.name;
 }
 
