@@ -13,6 +13,9 @@ export const EQUIVALENT: Record<string, Record<string, string>> = {
     'lib/utils.js:471:25 + → -': 'Fewer than two characters are no hexadecimal pair either.',
   },
   inflection: {
+    'inflection.py:102:24 0 → 1': 'The rule only moves behind one that matches other words.',
+    'inflection.py:119:24 0 → 1': 'The rule only moves behind one that matches other words.',
+    'inflection.py:123:24 0 → 1': 'The rule only moves behind one that matches other words.',
     'inflection.py:26:6 r"(?i)(hive)$" → r"(?i)(hive)$X"': 'The last rule adds the same "s".',
   },
   iniconfig: {
@@ -36,6 +39,7 @@ export const EQUIVALENT: Record<string, Record<string, string>> = {
     'index.js:30:24 16 → 17': MARKER,
     'index.js:30:27 8 → 9': MARKER,
     'index.js:30:29 * → /': MARKER,
+    'index.js:88:43 < → <=': 'The empty string past the end adds nothing.',
   },
   toolz: {
     "toolz/itertoolz.py:680:10 '__no__pad__' → '__no__pad__X'": 'It changes only the text of a marker.',

@@ -22,7 +22,7 @@ function swapAt(node: Node) {
   return operator && Object.hasOwn(SWAPS, operator.text) ? [{ node: operator, text: SWAPS[operator.text] }] : [];
 }
 
-export interface Mutant extends Edit {
+interface Mutant extends Edit {
   /** The file with an exit in the mutant's place: if the tests still pass, they never get there. */
   exiting: string;
 }

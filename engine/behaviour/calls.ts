@@ -115,7 +115,7 @@ export class Skip extends Error {
 export const isTagged = (value: Value | undefined): value is Tagged => typeof value === 'object' && value !== null;
 
 /** A value and all that is in it. */
-export function* partsOf(value: Value): Generator<Value> {
+function* partsOf(value: Value): Generator<Value> {
   yield value;
   if (!isTagged(value)) return;
   for (const item of value.items ?? []) yield* partsOf(item);

@@ -60,6 +60,22 @@ test('a helper in another file is seen through the package, under unittest', asy
   expect(example).toEqual({ call: 'src/sql/__init__.py: strip("#")', old: 'returns ""', new: 'returns "#"' });
 });
 
+test("variations draw on a lexer's rule that the change only names", async () => {
+  const files = {
+    ...library(
+      `from lexer import kinds\ndef notes(text):\n    return sum(kind in ('LineNote', 'BlockNote') for kind in kinds(text))`,
+      `lib.notes('a -- b')`,
+    ),
+    'lexer.py': `import re\nRULES = [\n    (r'--.*', 'LineNote'),\n    (r'/\\*\\w*\\*/', 'BlockNote'),\n]\ndef kinds(text):\n    return [kind for rule, kind in RULES if re.search(rule, text)]\n`,
+  };
+  const { example } = await replayed(
+    files,
+    { 'lib.py': [`in ('LineNote', 'BlockNote')`, `== 'LineNote'`] },
+    'python3 test.py',
+  );
+  expect(example.call).toBe('lib.py: notes("/**/")');
+});
+
 test('floats may be added in another order, and a line that nothing ran is named', async () => {
   const source = 'def mean(xs):\n    if xs is None:\n        return 0\n    return sum(xs) / len(xs)';
   const edit = [/return 0\n.*/, 'return 0.0\n    return sum(reversed(xs)) / len(xs)'];

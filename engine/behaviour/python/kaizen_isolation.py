@@ -15,7 +15,7 @@ BLOCKED = (
     "ctypes.dlopen", "ctypes.dlsym", "ctypes.call_function", "pty.", "signal.", "syslog.", "webbrowser.",
     "builtins.input",
 )  # fmt: skip
-WHILE_IMPORTING = ("os.listdir", "os.scandir", "os.walk", "os.putenv", "os.unsetenv", "glob.", "pathlib.", "ctypes.dlopen")
+ON_IMPORT = ("os.listdir", "os.scandir", "os.walk", "os.putenv", "os.unsetenv", "glob.", "pathlib.", "ctypes.dlopen")
 WRITES = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC | os.O_APPEND
 OPEN_FILES = resource.getrlimit(resource.RLIMIT_NOFILE)
 
@@ -53,7 +53,7 @@ def block_unless_loading():
 
 def audit(event, args):
     if event.startswith(BLOCKED):
-        is_read = not args[2] & WRITES if event == "open" else event.startswith(WHILE_IMPORTING)
+        is_read = not args[2] & WRITES if event == "open" else event.startswith(ON_IMPORT)
         (block_unless_loading if is_read else block)()
 
 

@@ -165,7 +165,8 @@ class Recorder:
         return finish
 
     def is_closure(self, value):
-        return type(value) is FunctionType and id(value) not in self.known and self.source_at(value.__code__.co_filename)
+        is_new = type(value) is FunctionType and id(value) not in self.known
+        return is_new and self.source_at(value.__code__.co_filename)
 
     def remember(self, value, origin, path):
         if not self.note(value, origin, path) or len(path) >= DEPTH or issubclass(type(value), (type, ModuleType)):

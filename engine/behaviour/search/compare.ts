@@ -12,7 +12,7 @@ export interface Strictness {
 
 export type Part = 'result' | 'args' | 'receiver' | 'callbacks';
 
-export interface Difference {
+interface Difference {
   step: number;
   part: Part;
 }

@@ -24,7 +24,7 @@ export interface Found {
 }
 
 /** The time for one step. A variation that takes long is not worth the wait. */
-export const STEP_MS = { recorded: 1000, varied: 50 };
+const STEP_MS = { recorded: 1000, varied: 50 };
 const BATCH_MS = 300;
 const SHRINKING = { batch: 60, cpuMs: 1200 };
 
@@ -90,8 +90,7 @@ export class Experiment {
     isVaried: boolean,
     shapes: Shapes,
   ): Promise<Found | Skipped | undefined> {
-    const first = (await this.alone(seen.steps, isVaried, 0)) ?? undefined;
-    // A step of the history that is skipped would end the case.
+    const first = await this.alone(seen.steps, isVaried, 0);
     const pair =
       first?.found || first?.skipped ? first : await this.alone([...earlier.flat(), ...seen.steps], isVaried, 0);
     if (!pair?.found) return pair?.skipped;

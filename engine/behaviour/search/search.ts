@@ -12,7 +12,7 @@ import { exampleOf } from './show.js';
 import type { Nearness, Tally } from './tally.js';
 import { Variations } from './vary.js';
 
-export interface SearchNeeds {
+interface SearchNeeds {
   experiment: Experiment;
   tally: Tally;
   language: Language;
@@ -139,6 +139,7 @@ export class Search {
   }
 
   private async confirm(pair: Pair, seen: Found, before: readonly Pair[], isVaried: boolean): Promise<void> {
+    // A step that is skipped, or has a fault of type, would end the comparison.
     const earlier = before.filter(
       ({ old, new: fresh }) => !old.skipped && !fresh.skipped && !old.effects.some(({ error }) => error?.isTypeFault),
     );
