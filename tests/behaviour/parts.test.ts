@@ -75,7 +75,8 @@ test('variations keep the types, the fields, and the length of points', () => {
     for (const point of points) expect(point).toEqual([expect.any(Number), expect.any(Number)]);
   }
   expect(calls.map(([text]) => text)).toEqual(expect.arrayContaining(['', 'z']));
-  expect(calls.some(([, whole, rows]) => whole < 0 && rows.length === 0)).toBe(true);
+  expect(calls.map(([, whole]) => whole)).toContain(-3);
+  expect(calls.map(([, , rows]) => rows)).toContainEqual([]);
 });
 
 test('probes change nothing that code does, and tell which of its lines ran', () => {
