@@ -63,7 +63,7 @@ export function report(call: Call<unknown>, run: Run, { withWarnings = false, wi
     const warnings = withWarnings ? summary.warnings.map((text): [string, string] => ['Warning', text]) : [];
     const errors = withWarnings && summary.error ? [['Error', summary.error.message]] : [];
     const facts = [...errors, ...warnings, ...reportFacts(summary, findProject(process.cwd()))]
-      .filter(([label]) => !(label === 'Next' && run.owner))
+      .filter(([label]) => !(label === 'Next' && run.owner && !run.state.isPaused))
       .map(([label = '', text = '']) => `${paint('dim', label.padEnd(8))}${paint(undefined, text)}`);
     const heading = [
       paint('bold', summary.run_id),

@@ -18,7 +18,7 @@ test("the designer's steps lead to a saved profile that measures", async () => {
     const reply = await call(name, args);
     return reply.status === 'working' ? finished(name, args) : reply;
   };
-  const used = tools.filter(({ name }) => SKILL.includes(name));
+  const used = tools.filter(({ name }) => new RegExp(`\\b${name}\\b`).test(SKILL));
   expect(used.map(({ name }) => name).sort()).toEqual([...new Set(SKILL.match(/kaizen_\w+/g))].sort());
   const named = [...SKILL.matchAll(/`\{([a-z, ]+)\}`/g)].flatMap(([, names]) => names.split(', '));
   expect(used.flatMap(({ inputSchema }) => Object.keys(inputSchema.properties))).toEqual(expect.arrayContaining(named));
