@@ -15,7 +15,7 @@ See references/tips.md.
 
 test('every tool has described fields, a project, an output schema and annotations', async () => {
   const { tools } = await connect(scoreProject());
-  const names = 'history measure merge profiles read save_profile schedule start status steer stop submit try';
+  const names = 'history measure merge pr profiles read save_profile schedule start status steer stop submit try';
   expect(tools.map(({ name }) => name).sort()).toEqual(names.split(' ').map((name) => `kaizen_${name}`));
   for (const { name, inputSchema, outputSchema } of tools) {
     expect(inputSchema.properties, name).toHaveProperty('project');
