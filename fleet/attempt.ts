@@ -46,7 +46,7 @@ export class Attempt {
     readonly job: QueuedJob,
     private readonly token: string,
   ) {
-    this.money = new Money(place.store.redis, job);
+    this.money = new Money(place.store, job);
   }
 
   /** The job goes to the front of the queue, and this does not count as a failure. */

@@ -94,7 +94,7 @@ export async function cancelJobs(store: Store, names: readonly string[]) {
   const moved = await Promise.all(
     jobs.map(async (job) => {
       const isMoved = await move(job, store.cancelled);
-      if (isMoved) await new Money(store.redis, job).writeOff();
+      if (isMoved) await new Money(store, job).writeOff();
       return isMoved;
     }),
   );

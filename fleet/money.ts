@@ -2,7 +2,7 @@
 // A command is sent again if the connection broke before its answer, so each script is safe to repeat.
 import type { Redis } from 'ioredis';
 import type { Grant } from '../wiring/fleet/coordinator.js';
-import { KEY_SECONDS, keyOf, type QueuedJob } from './store.js';
+import { KEY_SECONDS, keyOf, type QueuedJob, type Store } from './store.js';
 
 /** The rest of the limit is kept for reviews, so that gains which were paid for do not go unreviewed. */
 const FOR_PROPOSING = 0.9;
@@ -30,7 +30,7 @@ export const spentBy = async (redis: Redis, batch: string): Promise<number> =>
 /** One job's dealings with its batch's money. */
 export class Money {
   constructor(
-    private readonly redis: Redis,
+    private readonly store: Store,
     private readonly job: QueuedJob,
   ) {}
 
@@ -40,20 +40,36 @@ export class Money {
 
   async reserve(call: string, wanted: number, limit: number, isReview: boolean): Promise<Grant> {
     const usable = isReview ? limit : limit * FOR_PROPOSING;
-    const answer = await this.redis.eval(RESERVE, 1, this.key, `${this.job.id}/${call}`, wanted, usable, KEY_SECONDS);
+    const answer = await this.store.redis.eval(
+      RESERVE,
+      1,
+      this.key,
+      `${this.job.id}/${call}`,
+      wanted,
+      usable,
+      KEY_SECONDS,
+    );
     const [usd, holds] = answer as [string, number];
-    return { usd: Number(usd) > wanted - 1e-8 ? wanted : Number(usd), mayGrow: holds > 0 };
+    const isShort = Number(usd) <= wanted - 1e-8;
+    // A dead worker's job may wait for the very workers that wait for its money.
+    const queue = this.store.jobs(this.job.data.label);
+    if (isShort) await this.settleWhere(async (id) => (await queue.getJobState(id)) !== 'active');
+    return { usd: isShort ? Number(usd) : wanted, mayGrow: holds > 0 };
   }
 
   async settle(call: string, usd: number): Promise<void> {
-    await this.redis.eval(SETTLE, 1, this.key, `${this.job.id}/${call}`, usd.toFixed(8));
+    await this.store.redis.eval(SETTLE, 1, this.key, `${this.job.id}/${call}`, usd.toFixed(8));
+  }
+
+  writeOff(isCutOff: (call: string) => boolean = () => true): Promise<void> {
+    return this.settleWhere(async (id, call) => id === this.job.id && isCutOff(call));
   }
 
   /** Nobody knows what a call cost that was cut off, so all that it held counts as spent. */
-  async writeOff(isCutOff: (call: string) => boolean = () => true): Promise<void> {
-    for (const [field, usd] of Object.entries(await this.redis.hgetall(this.key))) {
-      const [id, call] = field.split('/');
-      if (id === this.job.id && call && isCutOff(call)) await this.settle(call, Number(usd));
+  private async settleWhere(isCutOff: (id: string, call: string) => Promise<boolean>): Promise<void> {
+    for (const [field, usd] of Object.entries(await this.store.redis.hgetall(this.key))) {
+      const [id = '', call] = field.split('/');
+      if (call && (await isCutOff(id, call))) await this.store.redis.eval(SETTLE, 1, this.key, field, usd);
     }
   }
 }

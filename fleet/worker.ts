@@ -85,7 +85,7 @@ class Consumers {
         .on('failed', (job) => {
           if (!job?.finishedOn) return;
           this.count('failed');
-          new Money(store.redis, job).writeOff().catch(() => {});
+          new Money(store, job).writeOff().catch(() => {});
         }),
     );
   }

@@ -23,11 +23,14 @@ test.each(MODES)('%s: without an identity the commits are by kaizen, and no sett
 
 const UNABLE_TO_SIGN = { ...NAMED, 'commit.gpgSign': 'true', 'merge.verifySignatures': 'true', 'gpg.program': 'false' };
 
-test('worktree: required signing stops neither a run nor its merge', async () => {
+test('worktree: required signing stops no run, and a merge that cannot sign changes nothing', async () => {
   const project = configure(committed(), UNABLE_TO_SIGN);
   const { branch } = await improve(project, [setScore(80)]);
   expect(project.git('log', '-1', '--format=%an %G?', branch)).toBe('Zoë Test N');
   project.git('commit', '--allow-empty', '--no-gpg-sign', '-m', 'Later');
+  expect(await project.kaizen('merge')).toMatchObject({ code: 1, stderr: expect.stringContaining('could not sign') });
+  expect(project.git('log', '-1', '--format=%s')).toBe('Later');
+  project.git('config', 'commit.gpgSign', 'false');
   expect((await project.kaizen('merge', '--json')).json.outcome).toBe('merged');
 });
 
