@@ -28,9 +28,11 @@ test('a written benchmark is repaired, survives a kill, decides a run, and serve
   const home = process.env.KAIZEN_HOME ?? '';
   expect(walk(home, () => false).filter((path) => readText(join(home, path))?.includes('SECRET-HOLDOUT'))).toEqual([]);
   const proposing = await answer(analyzing, ANALYSIS);
-  const reviewing = await answer(proposing, PROPOSAL);
+  // So large a gain is reviewed before it is kept.
+  const early = await answer(proposing, PROPOSAL);
+  const reviewing = await answer(early, PASSED);
   const done = await answer(reviewing, PASSED);
-  for (const reply of [analyzing, proposing, reviewing, done]) expect(reply.said).not.toMatch(/SECRET|held\.js/);
+  for (const reply of [analyzing, proposing, early, reviewing, done]) expect(reply.said).not.toMatch(/SECRET|held\.js/);
   expect(done.summary.iterations_kept).toBe(1);
   expect(project.trail().json('iterations/001/verification.json').holdout).toBe('held');
   expect(project.git('diff', '--name-only', `main..kaizen/${run_id}`)).toBe('src/unique.js');
