@@ -22,13 +22,13 @@ export const field = {
       .describe(about),
 };
 
-const latest = field.text('Default: the latest');
-const delegate = field.flag('Your kaizen subagents answer the tasks');
+const latest = field.text('Default: latest');
+const delegate = field.flag('Your subagents answer');
 
 const measureFields = {
   profile: field.text('Name or path'),
   scope: field.list('Globs that may change'),
-  measure: field.text('Command that prints the KPIs'),
+  measure: field.text('Command printing KPIs'),
   minimize: field.list('KPIs to lower'),
   maximize: field.list('KPIs to raise'),
   timeout: field.number('Seconds to measure'),
@@ -42,14 +42,14 @@ export const runFields = {
   ...measureFields,
   budget: field.number('Iterations; 0: no limit'),
   patience: field.number('Misses in a row'),
-  lookahead: field.number('Iterations a small step may stand'),
+  lookahead: field.number('Turns a small step stands'),
   behaviour: field.text('same or any'),
   knob: field.list('FILE:KEY=MIN..MAX or =A,B,C'),
   keep_going: field.flag('Then the next hot spot'),
   until: field.text('Ends by HH:MM'),
   goal: field.text("The person's wish"),
   autonomy: field.text('supervised, autonomous or hybrid(N); only if the person says'),
-  agent: agentField.describe('Answers in your place, in the background; all but builtin cost money'),
+  agent: agentField.describe('Answers in your place; all but builtin cost money'),
   agent_command: field.text('Program that proposes'),
   model: field.list("The agent's: M or ROLE=M"),
   base_url: field.text("The agent's API"),
@@ -90,7 +90,7 @@ export const status = { run_id: latest, delegate, resume: field.flag('Restart a 
 export const read = {
   run_id: latest,
   task_id: field.text("Get this task's brief"),
-  path: field.text('File to read, or folder or glob to list'),
+  path: field.text('File, or folder or glob to list'),
   pattern: field.text('Regex to find, within path'),
   offset: field.number('First line'),
   limit: field.number('Lines'),
@@ -101,14 +101,14 @@ export const merge = {
   pick: z
     .preprocess((value) => (Array.isArray(value) || typeof value === 'number' ? String(value) : value), z.string())
     .optional()
-    .describe('Only these iterations, as 1,3'),
-  force: field.flag('Ask the person to take a flagged run'),
+    .describe('Iterations, as 1,3'),
+  force: field.flag('Ask to take a flagged run'),
 };
 
 /** Where a pull request goes. */
 export const destinationFields = {
   remote: field.text('Default: origin'),
-  base: field.text('Branch to merge into'),
+  base: field.text('Target branch'),
   draft: field.flag('As a draft'),
   forge: field.text('github, gitlab or gitea'),
 };
@@ -128,18 +128,18 @@ export type PrInput = Input<typeof pr>;
 
 export const measure = {
   ...measureFields,
-  samples: z.number().int().min(2).max(99).optional().describe('Repeat, to suggest epsilon from the noise'),
+  samples: z.number().int().min(2).max(99).optional().describe('Repeat, to suggest epsilon'),
 };
 
 export const profiles = {
-  name: field.text('Show and check this one'),
-  content: field.text('Check this PROFILE.md text'),
+  name: field.text('Show and check it'),
+  content: field.text('Check this PROFILE.md'),
 };
 
 export const saveProfile = {
   content: z.string().describe('The whole PROFILE.md'),
   references: z.record(z.string(), z.string()).optional().describe('Text by NAME.md'),
-  replace: field.flag('The person wants one of that name replaced'),
+  replace: field.flag('The person wants it replaced'),
   user: field.flag('For all projects'),
 };
 
@@ -149,8 +149,8 @@ export type SaveProfileInput = Input<typeof saveProfile>;
 
 export const history = {
   profile: field.text("One profile's trend"),
-  run: field.text('One run: its id, or latest'),
-  all: field.flag("Every project of the user's"),
+  run: field.text('An id, or latest'),
+  all: field.flag('All projects'),
   format: z.enum(HISTORY_FORMATS).optional().describe('Default: md'),
   limit: field.number('Most rows'),
 };
@@ -164,8 +164,8 @@ export const schedule = {
   cron: field.text('In place of every'),
   tz: field.text('Time zone'),
   until: runFields.until,
-  notify: field.text('Command that gets the summary'),
-  pr: field.flag('Keep one pull request up to date'),
+  notify: field.text('Command given the summary'),
+  pr: field.flag('Keep a pull request'),
 };
 
 export type HistoryInput = Input<typeof history>;

@@ -45,7 +45,7 @@ function parse<Shape extends z.ZodRawShape>(name: string, shape: Shape, given: R
 
 export function defineTool<Shape extends z.ZodRawShape>(definition: Definition<Shape>): Tool {
   const { name, description, annotations, unlisted, output, load } = definition;
-  const input = { ...definition.input, project: field.text('Project folder') };
+  const input = { ...definition.input, project: field.text('Folder') };
   return {
     name,
     listing: () => ({
@@ -53,7 +53,7 @@ export function defineTool<Shape extends z.ZodRawShape>(definition: Definition<S
       description,
       annotations,
       inputSchema: jsonSchema(input),
-      outputSchema: jsonSchema(output),
+      outputSchema: { ...jsonSchema(output), required: undefined },
     }),
     async call(given, callIn) {
       try {

@@ -12,13 +12,15 @@ const output = {
   summary: anObject.optional(),
 };
 
+/** The tool list goes with every prompt, so only kaizen_start spells out what the other run tools return too. */
+const asAtStart = { status: z.string(), next: z.string() };
+
 // Each of the first four may run the project's measurer and guards, and an in-place run changes the user's files. So
 // they keep the protocol's defaults: not read-only, possibly destructive, open to the world.
 export const TOOLS = [
   defineTool({
     name: 'kaizen_start',
-    description:
-      'Begin a run that improves the project, by a profile or by measure, minimize/maximize and scope. Then do what "next" says.',
+    description: 'Begin a run, by a profile or by measure, minimize/maximize and scope. Then do what "next" says.',
     annotations: { readOnlyHint: false },
     input: inputs.start,
     output,
@@ -29,15 +31,15 @@ export const TOOLS = [
     description: "Answer a run's open task. Safe to repeat.",
     annotations: { readOnlyHint: false, idempotentHint: true },
     input: inputs.submit,
-    output,
+    output: asAtStart,
     load: async () => (await import('./handlers/submit.js')).submit,
   }),
   defineTool({
     name: 'kaizen_status',
-    description: 'Where a run is, and its open task. Waits while it works, and continues it if it was interrupted.',
+    description: 'Where a run is, and its open task. Waits while it works; continues it if interrupted.',
     annotations: { readOnlyHint: false, idempotentHint: true },
     input: inputs.status,
-    output,
+    output: asAtStart,
     load: async () => (await handlers()).status,
   }),
   defineTool({
@@ -45,7 +47,7 @@ export const TOOLS = [
     description: 'End a run and keep its gains. A second call skips the review.',
     annotations: { readOnlyHint: false },
     input: inputs.stop,
-    output,
+    output: asAtStart,
     load: async () => (await handlers()).stop,
   }),
   defineTool({
@@ -83,7 +85,7 @@ export const TOOLS = [
   }),
   defineTool({
     name: 'kaizen_pr',
-    description: 'Push an ended run and open or update its pull request, only when the person asks.',
+    description: "Open a run's pull request, only when the person asks.",
     annotations: { readOnlyHint: false, idempotentHint: true },
     input: inputs.pr,
     output: { status: z.string(), outcome: z.string().optional() },
@@ -91,7 +93,7 @@ export const TOOLS = [
   }),
   defineTool({
     name: 'kaizen_measure',
-    description: 'Run the measurer on the files as they are: KPIs and hot spots.',
+    description: 'The KPIs and hot spots of the files as they are.',
     // Kaizen changes nothing, but the measurer may be any command.
     annotations: { readOnlyHint: false, idempotentHint: true },
     input: inputs.measure,
@@ -108,7 +110,7 @@ export const TOOLS = [
   }),
   defineTool({
     name: 'kaizen_save_profile',
-    description: 'Validate a profile and save it in .kaizen/profiles.',
+    description: 'Validate and save a profile.',
     annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
     input: inputs.saveProfile,
     output: { status: z.string(), file: z.string().optional() },
