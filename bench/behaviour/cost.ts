@@ -55,7 +55,14 @@ export async function costOfKeep(): Promise<Row[]> {
       const flags = ['--measure', `${command}; echo size=$(wc -c < ${file})`, '--minimize', 'size', '--scope', file];
       const rest = ['--guard', subject.tests, '--budget', '1', '--autonomy', 'autonomous', '--behaviour', behaviour];
       const argv = [process.execPath, kaizenMain, 'run', ...flags, ...rest, '--agent-command', `cp ${changed} ${file}`];
-      return timesOf(argv.map(shellWord).join(' '), root);
+      const { CPU } = timesOf(argv.map(shellWord).join(' '), root);
+      // Only VERIFY: by the clock, copying the dependencies varies by more than the check takes.
+      const at = (type: string) =>
+        project
+          .trail()
+          .events()
+          .find((event) => event.type === type).active_ms;
+      return { CPU, clock: at('verified') - at('applied') };
     };
     const [once, without, withCheck] = [timesOf(`${subject.tests}; ${command}`, root), run('any'), run('same')];
     const { behaviour } = project.trail().decision(1);

@@ -39,7 +39,10 @@ export class Mirror {
   private copied = new Map<string, Record<'original' | 'copy', Stamp>>();
   /** What was added once, and is not looked at again. */
   private added = new Set<string>();
-  private readonly listings = new Map<string, { stamp?: Stamp; files: string[]; folders: string[] }>();
+  private readonly listings = new Map<
+    string,
+    { stamp?: Stamp; isSettled: boolean; files: string[]; folders: string[] }
+  >();
   private isWhole = false;
   private readonly record?: string;
   private readonly watch?: FolderWatch;
@@ -132,10 +135,11 @@ export class Mirror {
   private *filesBelow(folder: string): Generator<{ folder: string; files: string[] }> {
     const stamp = entryAt(`${this.root}/${folder}`);
     let listing = this.listings.get(folder);
-    if (!listing?.stamp || !isSame(listing.stamp, stamp)) {
+    const isTrusted = listing?.isSettled || this.watch?.isQuiet(`${this.root}/${folder}`);
+    if (!listing || !isTrusted || !isSame(listing.stamp, stamp)) {
       this.watch?.add(`${this.root}/${folder}`);
-      const isSettled = stamp && stamp.ctimeMs < Date.now() - COARSEST_TIME_MS;
-      listing = { stamp: isSettled ? stampOf(stamp) : undefined, files: [], folders: [] };
+      const isSettled = stamp !== undefined && stamp.ctimeMs < Date.now() - COARSEST_TIME_MS;
+      listing = { stamp: stamp && stampOf(stamp), isSettled, files: [], folders: [] };
       for (const entry of listable(`${this.root}/${folder}`))
         if (entry.name !== '.git') listing[entry.isDirectory() ? 'folders' : 'files'].push(folder + entry.name);
       this.listings.set(folder, listing);

@@ -43,7 +43,10 @@ function Chart({ series: { name, points }, step }: { series: Series; step: strin
     const index = Math.max(0, Math.min(points.length - 1, wanted));
     plot.current?.setCursor({ left: plot.current.valToPos(index, 'x'), top: 0 });
   }
-  function open() {
+  function open({ detail: clicks, clientX }: MouseEvent) {
+    // A chart that was drawn under a resting pointer has no cursor yet.
+    if (clicks > 0)
+      plot.current?.setCursor({ left: Math.max(0, clientX - plot.current.over.getBoundingClientRect().left), top: 0 });
     const href = points[cursor()]?.href;
     if (href) location.hash = href;
   }
