@@ -23,18 +23,10 @@ const BENCHMARKS = {
   ],
 };
 
-/** By the clock, and the CPU time of all its processes. */
-function timesOf(command: string, root: string) {
+function timeOf(command: string, root: string): number {
   const started = performance.now();
-  const output = execFileSync('bash', ['-ec', `(${command}) >&2; times`], {
-    cwd: root,
-    env: environmentIn(root),
-    stdio: 'pipe',
-  });
-  const [, , user, system] = [...String(output).matchAll(/(\d+)m([\d.]+)s/g)].map(
-    ([, m, s]) => 60_000 * +m + 1000 * +s,
-  );
-  return { clock: performance.now() - started, CPU: user + system };
+  execFileSync('bash', ['-ec', command], { cwd: root, env: environmentIn(root), stdio: 'pipe' });
+  return performance.now() - started;
 }
 
 export async function costOfKeep(): Promise<Row[]> {
@@ -55,24 +47,20 @@ export async function costOfKeep(): Promise<Row[]> {
       const flags = ['--measure', `${command}; echo size=$(wc -c < ${file})`, '--minimize', 'size', '--scope', file];
       const rest = ['--guard', subject.tests, '--budget', '1', '--autonomy', 'autonomous', '--behaviour', behaviour];
       const argv = [process.execPath, kaizenMain, 'run', ...flags, ...rest, '--agent-command', `cp ${changed} ${file}`];
-      const { CPU } = timesOf(argv.map(shellWord).join(' '), root);
-      // Only VERIFY: by the clock, copying the dependencies varies by more than the check takes.
+      timeOf(argv.map(shellWord).join(' '), root);
+      // Only VERIFY: copying the dependencies varies by more than the check takes.
       const at = (type: string) =>
         project
           .trail()
           .events()
           .find((event) => event.type === type).active_ms;
-      return { CPU, clock: at('verified') - at('applied') };
+      return at('verified') - at('applied');
     };
-    const [once, without, withCheck] = [timesOf(`${subject.tests}; ${command}`, root), run('any'), run('same')];
+    const [once, without, withCheck] = [timeOf(`${subject.tests}; ${command}`, root), run('any'), run('same')];
     const { behaviour } = project.trail().decision(1);
     if (behaviour?.verdict !== 'same') throw new Error(`${subject.name} was not checked: ${JSON.stringify(behaviour)}`);
-    for (const kind of ['clock', 'CPU'] as const) {
-      const what = `the check of a keep in ${subject.name}, ${behaviour.calls} calls, ${kind} time`;
-      rows.push(
-        timeRow(what, 'guards, benchmark and 5 s', withCheck[kind] - without[kind], once[kind] + ALLOWANCE_MS, 1),
-      );
-    }
+    const what = `the check of a keep in ${subject.name}, ${behaviour.calls} calls`;
+    rows.push(timeRow(what, 'guards, benchmark and 5 s', withCheck - without, once + ALLOWANCE_MS, 1));
   }
   return rows;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { agentDoing, scoreProject, setScore } from '../support/project.js';
+import { agentDoing, scoreProject, setScore, tempFolder } from '../support/project.js';
 
 const KPIS = [{ name: 'score', direction: 'minimize', epsilon: 5 }];
 
@@ -45,4 +45,19 @@ test('runners-up that gained are tried on top of the winner before the agent is 
   expect(project.trail().decision(2).retry_of).toEqual([1]);
   expect(`${project.git('show', `${json.branch}:src/value`)}\n`).toBe(lines(20, 40));
   expect((await project.kaizen('verify', '--json')).json.holds).toBe(true);
+});
+
+test('two changes that the noise left unclear are tried again together, and no agent is asked', async () => {
+  // The noise is a cycle, so that the machine's speed does not decide the test.
+  const counter = `${tempFolder()}/n`;
+  const bench = `n=$(($(cat ${counter} 2>/dev/null || echo 0) + 1)); echo $n > ${counter}
+echo "score=$(($(cat src/value) + $(cat src/other) + n * n * 37 % 41))"\n`;
+  const project = scoreProject(
+    { measurement: { command: 'sh bench.sh', max_pairs: 10 } },
+    { 'bench.sh': bench, 'src/other': '100\n' },
+  );
+  const agent = agentDoing(setScore(88), 'echo 88 > src/other', 'exit 1');
+  await project.kaizen('run', 'score', '--budget', '3', '--agent-command', agent);
+  expect(project.trail().reasons().slice(0, 2)).toEqual(['unclear', 'unclear']);
+  expect(project.trail().decision(3)).toMatchObject({ retry_of: [1, 2], files: ['src/value', 'src/other'] });
 });
